@@ -10,7 +10,9 @@ export interface StorageConfig {
   databaseQuotaBytes: number;
   /** Default 2 GB; 0 keeps no IQ. */
   evidenceQuotaBytes: number;
-  /** Evidence, then delivered results, are removed to keep this much of the disk free. Default 200 MB. */
+  /** Past this in a day, a link's recordings, or the watch's, are cut short. Default 500 MB. */
+  evidencePerDayBytes: number;
+  /** Evidence is removed to keep this much of the disk free. Default 200 MB. */
   minFreeBytes: number;
 }
 
@@ -23,6 +25,7 @@ export const storageSchema = z
     keep_evidence: age.default(90 * 86_400),
     database_quota: size.refine((bytes) => bytes >= 1e6, "must be at least 1 MB").default(500e6),
     evidence_quota: size.default(2e9),
+    evidence_per_day: size.default(500e6),
     min_free: size.default(200e6),
   })
   .transform(
@@ -31,6 +34,7 @@ export const storageSchema = z
       keepEvidenceS: storage.keep_evidence,
       databaseQuotaBytes: storage.database_quota,
       evidenceQuotaBytes: storage.evidence_quota,
+      evidencePerDayBytes: storage.evidence_per_day,
       minFreeBytes: storage.min_free,
     }),
   )

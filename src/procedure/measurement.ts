@@ -24,8 +24,11 @@ export interface MeasureOptions {
   signal: AbortSignal;
   onProgress(progress: Progress): void;
   previous: AlignmentMemory | null;
-  /** Where a failing run's IQ may go, as `<base>.sigmf-meta` and `<base>.sigmf-data`; null to keep none. */
-  evidence: { base: string; maxBytes: number } | null;
+  /**
+   * Where a failing run's IQ may go, as `<base>.sigmf-meta` and `<base>.sigmf-data`; null to keep none.
+   * With `brief`, only as much as fits is wanted, and the link is not measured again for it.
+   */
+  evidence: { base: string; maxBytes: number; brief?: boolean } | null;
 }
 
 /** The outcome of one run. A fault of the post is an inconclusive result too. */

@@ -48,14 +48,18 @@ function frequencyOf(link: Subject, seen: Observation["frequency"], conditions: 
   };
 }
 
-function againstList(emission: Emission, neighbours: readonly KnownNeighbour[]): Emission {
-  const awayHz = (neighbour: KnownNeighbour) => Math.abs(emission.frequencyHz - neighbour.frequencyHz);
-  const listed = neighbours.find((neighbour) => awayHz(neighbour) <= neighbour.bandwidthHz / 2);
+/** The listed neighbour whose band holds this frequency, as the receiver indicated it. */
+export function neighbourAt(link: Subject, indicatedHz: number, conditions: Conditions): KnownNeighbour | undefined {
+  const trueHz = trueHzBy(conditions)(indicatedHz);
+  return link.neighbours?.find(({ frequencyHz, bandwidthHz }) => Math.abs(trueHz - frequencyHz) <= bandwidthHz / 2);
+}
+
+function againstList(emission: Emission, listed: KnownNeighbour | undefined): Emission {
   if (!listed || emission.source === "instrument" || emission.evidence.some((line) => line.includes(listed.name)))
     return emission;
   const evidence = [...emission.evidence, `listed as the neighbour ${listed.name}`];
   if (emission.kind !== "programme") return { ...emission, source: "other", evidence };
-  return emission.levelDbc > TWIN_DBC && awayHz(listed) < 25e3
+  return emission.levelDbc > TWIN_DBC && Math.abs(emission.frequencyHz - listed.frequencyHz) < 25e3
     ? { ...emission, source: "unknown", evidence }
     : emission;
 }
@@ -66,7 +70,7 @@ function spuriousOf(link: Subject, seen: Observation["spurious"], conditions: Co
   return {
     ...seen,
     emissions: seen.emissions.map((one) =>
-      againstList({ ...one, frequencyHz: trueHz(one.frequencyHz) }, link.neighbours ?? []),
+      againstList({ ...one, frequencyHz: trueHz(one.frequencyHz) }, neighbourAt(link, one.frequencyHz, conditions)),
     ),
     cells: seen.cells.map((cell) => ({ ...cell, fromHz: trueHz(cell.fromHz), toHz: trueHz(cell.toHz) })),
   };
@@ -133,17 +137,10 @@ export function observedPart({ onAir, observed }: Observation) {
   };
 }
 
-export function observationNotes(
-  { observed, notes }: Observation,
-  conditions: Conditions,
-  readings: LinkReadings,
-): string[] {
+export function observationNotes({ notes }: Observation, conditions: Conditions, readings: LinkReadings): string[] {
   const unscanned = !isMissing(readings.eirp) && conditions.groundGain === null;
   return [
     ...notes,
-    ...(observed.share >= 0.01 && observed.share < 0.995
-      ? [`Only ${Math.floor(100 * observed.share)} % of the hold time was seen.`]
-      : []),
     ...(unscanned
       ? [
           "No height scan showed the ground reflection. The eirp interval allows 6 dB for it, and takes the antenna to stand at a maximum (clause 3.6).",

@@ -125,6 +125,7 @@ export class Station {
     store.addResult(result, run.traces, this.config.mqtt !== undefined);
     const { id, verdict, fault } = result;
     log[fault ? "warn" : "info"]({ link: link.id, id, trigger, verdict, fault: fault?.message }, "measured");
+    await letLoopTurn();
     this.#tell((listener) => listener.result?.(result, run.traces));
     this.review();
     return { ...run, result };

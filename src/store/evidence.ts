@@ -1,13 +1,17 @@
 import { mkdirSync, readdirSync, rmSync, statfsSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
+import type { Clock } from "../base/clock.js";
 import type { StorageConfig } from "../config/storage.js";
 import { handToOwnerOf } from "./database.js";
+import { EvidenceRation } from "./evidence-ration.js";
 import { ID_PATTERN } from "./ids.js";
 import type { Losses } from "./losses.js";
 
 /** A 30 s hold at 2.4 MS/s is 144 MB in 8 bits; this leaves room for the retuned captures. */
 const MAX_RECORDING_BYTES = 500e6;
 const MIN_RECORDING_BYTES = 1e6;
+/** About a second of 8-bit samples at 2.4 MS/s. */
+const BRIEF_RECORDING_BYTES = 5e6;
 
 interface Recording {
   id: string;
@@ -27,12 +31,15 @@ export function freeBytes(folder: string): number | null {
 /** The folder of IQ recordings. Only files whose names start with an id are ever counted or removed. */
 export class Evidence {
   readonly folder: string;
+  readonly #ration: EvidenceRation;
 
   constructor(
     dataDir: string,
     private readonly losses: Losses,
     readonly free: () => number | null,
+    clock: Clock,
   ) {
+    this.#ration = new EvidenceRation(clock);
     this.folder = join(dataDir, "evidence");
   }
 
@@ -40,8 +47,8 @@ export class Evidence {
     return this.#recordings().reduce((sum, recording) => sum + recording.bytes, 0);
   }
 
-  /** Makes room for one more recording. Null if there can be none. */
-  offer(id: string, link: string, config: StorageConfig): { base: string; maxBytes: number } | null {
+  /** Makes room for one more recording by `source`, a link or the watch. Null if there can be none. */
+  offer(id: string, source: string, config: StorageConfig): { base: string; maxBytes: number; brief: boolean } | null {
     const wanted = Math.min(config.evidenceQuotaBytes / 2, MAX_RECORDING_BYTES);
     // Old evidence gives way to the quota for a recording that may never be made, but not to a tight disk.
     this.trim({ ...config, evidenceQuotaBytes: config.evidenceQuotaBytes - wanted });
@@ -53,7 +60,9 @@ export class Evidence {
     } catch {
       return null;
     }
-    return { base: join(this.folder, `${id}-${link}`), maxBytes };
+    const brief = !this.#ration.grant(id, source, config.evidencePerDayBytes);
+    const base = join(this.folder, `${id}-${source}`);
+    return { base, maxBytes: brief ? Math.min(maxBytes, BRIEF_RECORDING_BYTES) : maxBytes, brief };
   }
 
   /** Removes, oldest first, what is over the quota, in the way of free space, or no newer than `agedUpToId`. */
@@ -106,6 +115,7 @@ export class Evidence {
     } catch {
       // No folder, or one that cannot be read, holds nothing that can be removed.
     }
+    for (const { id, bytes } of found.values()) this.#ration.weigh(id, bytes);
     return [...found.values()];
   }
 }

@@ -42,7 +42,7 @@ export class Store {
     this.losses = new Losses(this.state, log);
     this.disk = new Disk(dataDir, { clock, log, state: this.state, losses: this.losses });
     this.outbox = new Outbox(this.disk, this.losses);
-    this.evidence = new Evidence(dataDir, this.losses, free);
+    this.evidence = new Evidence(dataDir, this.losses, free, clock);
     this.runningTime = new RunningTime(clock, this.state);
     this.evidence.removeUnfinished();
   }

@@ -97,6 +97,34 @@ describe("a run", () => {
     expect(readdirSync(folder)).toEqual([]);
   });
 
+  it.each([
+    [0.6, /Only (59|60) % of the hold time/],
+    [0.005, /Under 1 % of the hold time/],
+  ])("says so when the DSP keeps up for only %f of the hold", async (share, note) => {
+    const { post, measure } = site([transmitter()], { holdS: 1 });
+    const { dsp } = post;
+    post.dsp = {
+      ...dsp,
+      start(name, params, onEvent) {
+        const job = dsp.start(name, params, onEvent);
+        let left = 2 * share * params.stream.rateHz;
+        const push = ({ bytes }) => {
+          const kept = bytes.subarray(0, left);
+          left -= kept.length;
+          job.push({ bytes: kept, droppedSamples: 0 });
+          return (
+            kept.length === bytes.length ||
+            job.push({ bytes: kept.slice(0, 0), droppedSamples: (bytes.length - kept.length) / 2 })
+          );
+        };
+        return name === "link" ? { ...job, push } : job;
+      },
+    };
+    const { result } = await measure();
+    expect(result.observed.share).toBeCloseTo(share, 2);
+    expect(result.notes.join()).toMatch(note);
+  });
+
   it("judges nothing by a signal far too weak to be the link", async () => {
     const { result } = await site([transmitter({ eirpDbm: 15, frequencyHz: 410.26e6 })]).measure();
     expect(result.verdict).toBe("inconclusive");
@@ -218,6 +246,16 @@ describe("evidence", () => {
     expect(result.evidence.complete).toBe(false);
     const { segments } = await openRecording(result.evidence.iq);
     expect(2 * segments.reduce((sum, one) => sum + one.samples, 0)).toBeLessThanOrEqual(2e6);
+  });
+
+  it("is only the start of the run when it must be brief, and the whole hold still gives the verdict", async () => {
+    const evidence = { base: join(scratchFolder(), "r1"), maxBytes: 5e6, brief: true };
+    const { measure, link } = site([transmitter({ frequencyHz: 410.26e6 })], { holdS: 1.5 });
+    const { result } = await measure({ evidence });
+    expect(result).toMatchObject({ verdict: "fail", evidence: { complete: false }, observed: { seconds: 1.5 } });
+    expect(result.notes.join()).toMatch(/evidence_per_day/);
+    const again = await replay(await openRecording(result.evidence.iq), link, { header });
+    expect(again.result.checks.frequency.verdict).toBe("fail");
   });
 
   it("costs no result when it cannot be written", async () => {

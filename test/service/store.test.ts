@@ -308,6 +308,28 @@ describe("retention", () => {
     expect([readdirSync(store.evidence.folder), store.losses.dropped.evidence]).toEqual([["notes.txt"], 6]);
   });
 
+  test("a link that has written its day's evidence gets brief recordings, even once the quota has removed it", async () => {
+    const { open, record, clock } = shelf({ evidenceQuotaBytes: 14e6, evidencePerDayBytes: 10e6 });
+    const store = open();
+    const offer = (source: string) => store.evidence.offer(store.newId(), source, store.config);
+    const first = record(store, 6e6);
+    await clock.leap(HOUR_S);
+    expect(offer("a")).toMatchObject({ maxBytes: 7e6, brief: false });
+    record(store, 6e6);
+    store.prune();
+    expect([offer("a"), offer("b"), existsSync(first)]).toMatchObject([
+      { maxBytes: 5e6, brief: true },
+      { maxBytes: 7e6, brief: false },
+      false,
+    ]);
+    // Brief ones do not count, or a link that fails for ever would never get a whole one again.
+    record(store, 5e6);
+    await clock.leap(DAY_S - 2 * HOUR_S);
+    expect(offer("a")?.brief).toBe(true);
+    await clock.leap(HOUR_S);
+    expect(offer("a")?.brief).toBe(false);
+  });
+
   test("a recording that a power cut left unfinished is removed at the next start", () => {
     const { open, record } = shelf();
     const store = open();

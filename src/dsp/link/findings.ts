@@ -7,6 +7,8 @@ import type { Bandwidth } from "./bandwidth.js";
 export interface Sighting extends Emission {
   /** How many times over it carries the link's programme, where it does. */
   order: number | null;
+  /** It is on for only part of the time, so its absence from another capture proves nothing. */
+  intermittent: boolean;
   /** It runs over the edge of this tuning. */
   partial: boolean;
 }

@@ -8,13 +8,10 @@ const LEAST_TURN_DB = 3;
 /** Stronger than this, a signal from the same mast is more likely another transmitter than a fault of this one. */
 const STRONGEST_PRODUCT_DBC = -30;
 
-export const isSteady = (one: Sighting) =>
-  one.kind !== "burst" && !one.evidence.some((line) => line.includes("part of the time"));
-
 /** Whether an emission kept its frequency and its level against the carrier in another capture. */
 export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
   const link = linkIn(look);
-  if (!link || !isSteady(one)) return "unclear";
+  if (!link || one.intermittent) return "unclear";
   const again = link.emissions.find((other) => sameSignal(one, other) && other.source !== "instrument");
   if (again) {
     const changeDb = Math.abs(again.levelDbc - one.levelDbc);
@@ -24,7 +21,7 @@ export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
   const covered = link.emissions.some(
     (other) => Math.abs(other.frequencyHz - one.frequencyHz) < other.widthHz / 2 + 2500,
   );
-  const weakestDbc = cellAt(link, one.frequencyHz)?.sensitivityDbc?.[
+  const weakestDbc = cellAt(link.cells, one.frequencyHz)?.sensitivityDbc?.[
     one.order === 1 || one.kind === "line" ? one.kind : "noise"
   ];
   return !covered && weakestDbc !== undefined && weakestDbc < one.levelDbc - 4 ? "changed" : "unclear";

@@ -1,7 +1,7 @@
 import type { CaptureFindings, LinkFindings, Sighting } from "../../dsp/link/findings.js";
 import type { LinkParams } from "../../dsp/link/params.js";
 import type { Licence } from "../../spec/licence.js";
-import { isMissing } from "../../spec/readings.js";
+import { type Cell, isMissing } from "../../spec/readings.js";
 import { scanSpanHz } from "../../spec/rfs37.js";
 
 /**
@@ -37,5 +37,14 @@ export function sameSignal(a: Sighting, b: Sighting): boolean {
   return Math.abs(a.frequencyHz - b.frequencyHz) < Math.max(2500, broad ? Math.max(a.widthHz, b.widthHz) / 6 : 0);
 }
 
-export const cellAt = (link: LinkFindings, hz: number) =>
-  link.cells.find((cell) => hz >= cell.fromHz && hz <= cell.toHz);
+/** The cells must ascend. On the border of two, it is the lower. */
+export function cellAt(cells: readonly Cell[], hz: number): Cell | undefined {
+  let [low, high] = [0, cells.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((cells[middle]?.toHz ?? hz) < hz) low = middle + 1;
+    else high = middle;
+  }
+  const cell = cells[low];
+  return cell && hz >= cell.fromHz ? cell : undefined;
+}

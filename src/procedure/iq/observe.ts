@@ -12,6 +12,11 @@ import { sparingTunerSpurs } from "./sidebands.js";
 /** Where two tunings disagree on one signal, the view that says most against the link stands. */
 const PRECEDENCE: readonly Source[] = ["transmitter", "other", "unknown", "instrument"];
 const SENSITIVITY_STEP_HZ = 10e3;
+/** A smaller loss than this shows only in `observed`. */
+const WHOLE_SHARE = 0.995;
+
+const lossNote = (share: number) =>
+  `${share < 0.01 ? "Under 1" : `Only ${Math.floor(100 * share)}`} % of the hold time was seen.`;
 
 function emissionsOf(holds: Look[], looks: readonly Look[]): Sighting[] {
   const links = holds.flatMap((hold) => linkIn(hold) ?? []);
@@ -45,8 +50,12 @@ function bestCells(links: LinkFindings[]): Cell[] {
   );
 }
 
-function spuriousOf(holds: Look[], looks: readonly Look[], links: LinkFindings[]): Reading<SpuriousReading> {
-  const cells = bestCells(links);
+function spuriousOf(
+  holds: Look[],
+  looks: readonly Look[],
+  links: LinkFindings[],
+  cells: Cell[],
+): Reading<SpuriousReading> {
   const emissions = sparingTunerSpurs(emissionsOf(holds, looks), links[0]?.carrierHz ?? 0, cells, looks);
   const spoilt = holds.map((hold) => hold.findings.link).find((link) => isMissing(link));
   // What one tuning proves against the link stands, whatever became of the other.
@@ -67,12 +76,12 @@ function joined(traces: (Trace | undefined)[]): Trace | null {
     : null;
 }
 
-function sensitivityTrace(link: LinkFindings): Trace | null {
-  const [first, last] = [link.cells[0], link.cells.at(-1)];
+function sensitivityTrace(cells: Cell[]): Trace | null {
+  const [first, last] = [cells[0], cells.at(-1)];
   if (!first || !last) return null;
   const startHz = first.fromHz + SENSITIVITY_STEP_HZ / 2;
   const dbc = Array.from({ length: Math.round((last.toHz - first.fromHz) / SENSITIVITY_STEP_HZ) }, (_, i) => {
-    const cell = cellAt(link, startHz + i * SENSITIVITY_STEP_HZ);
+    const cell = cellAt(cells, startHz + i * SENSITIVITY_STEP_HZ);
     const level = cell ? cellSensitivity(cell) : null;
     return level === null ? null : Math.round(10 * level) / 10;
   });
@@ -92,11 +101,9 @@ export function observe(looks: readonly Look[]): Observation {
     (total, { findings }) => total + (findings.share > 0 ? findings.seconds / findings.share : 0),
     0,
   );
-  const common = {
-    onAir: lead?.findings.onAir ?? null,
-    gainDb: lead?.gainDb ?? 0,
-    observed: { seconds, share: spanned > 0 ? seconds / spanned : 0 },
-  };
+  const share = spanned > 0 ? seconds / spanned : 0;
+  const common = { onAir: lead?.findings.onAir ?? null, gainDb: lead?.gainDb ?? 0, observed: { seconds, share } };
+  const losses = spanned > 0 && share < WHOLE_SHARE ? [lossNote(share)] : [];
   const spectra = {
     peak: joined(holds.map((hold) => hold.findings.traces?.peak)),
     average: joined(holds.map((hold) => hold.findings.traces?.average)),
@@ -111,10 +118,11 @@ export function observe(looks: readonly Look[]): Observation {
       envelope: link,
       multiplex: link,
     };
-    return { ...common, ...readings, spurious: link, traces, notes: [] };
+    return { ...common, ...readings, spurious: link, traces, notes: losses };
   }
 
   const links = holds.flatMap((hold) => linkIn(hold) ?? []);
+  const cells = bestCells(links);
   const bandwidth6db = widest(
     links.map((one) => one.bandwidth6db),
     link.bandwidth6db,
@@ -137,13 +145,13 @@ export function observe(looks: readonly Look[]): Observation {
     bandwidth26db,
     envelope: link.envelope,
     multiplex: link.multiplex,
-    spurious: spuriousOf(holds, looks, links),
+    spurious: spuriousOf(holds, looks, links, cells),
     traces: {
       ...spectra,
-      sensitivity: sensitivityTrace({ ...link, cells: bestCells(links) }),
+      sensitivity: sensitivityTrace(cells),
       edges_6db_hz: edgesOf(bandwidth6db),
       edges_26db_hz: edgesOf(bandwidth26db),
     },
-    notes: link.notes,
+    notes: [...link.notes, ...losses],
   };
 }

@@ -11,7 +11,7 @@ import { indicatedHz } from "../conditions.js";
 import { type Bench, betweenReferences, type Corrections, correctionsOf } from "../corrections.js";
 import type { MeasureOptions } from "../measurement.js";
 import type { Observation } from "../observation.js";
-import { type LinkReadings, readingsOf } from "../readings.js";
+import { type LinkReadings, neighbourAt, readingsOf } from "../readings.js";
 import type { IqSetup } from "./capture.js";
 import { diskTape, type EvidenceRun, memoryTape, type Tape } from "./evidence.js";
 import { backedOff, holdEach, planTunings } from "./hold.js";
@@ -34,6 +34,8 @@ const USUAL_TRIALS = 4;
 
 const readingsFor = ({ link, route }: Bench, { seen, conditions }: Sitting): LinkReadings =>
   readingsOf(link, seen, conditions, route.path.antenna.sizeM);
+
+const withNote = (sitting: Sitting, note: string): Sitting => ({ ...sitting, notes: [...sitting.notes, note] });
 
 function failures(bench: Bench, sitting: Sitting): CheckName[] {
   const later = notAssessed("");
@@ -78,13 +80,10 @@ async function sit(
         tuningErrorHz: base.capabilities.tuningErrorHz(centreHz),
         asReference: lead === 0,
       });
-      const limit = spuriousLimitOf(link, readingsFor(bench, { ...corrections, seen: observe(holds) }).eirp);
+      const held = observe(holds);
+      const limit = spuriousLimitOf(link, readingsFor(bench, { ...corrections, seen: held }).eirp);
       const listed = (one: Sighting) =>
-        one.kind !== "programme" &&
-        link.neighbours.some(
-          ({ frequencyHz, bandwidthHz }) =>
-            Math.abs(one.frequencyHz - indicatedHz(frequencyHz, corrections.conditions.frequency)) <= bandwidthHz / 2,
-        );
+        one.kind !== "programme" && neighbourAt(link, one.frequencyHz, corrections.conditions) !== undefined;
       const matters = (one: Sighting) =>
         limit !== null && one.levelDbc + one.uncertaintyDb > limit.strict && !listed(one);
 
@@ -99,7 +98,8 @@ async function sit(
           );
       }
       const run = { linkHz: base.linkHz, usableHalfSpanHz: base.capabilities.usableHalfSpanHz };
-      return { ...corrections, seen: observe(looks), iq: setup.tape ? { tape: setup.tape, run } : undefined };
+      const seen = looks.length > holds.length ? observe(looks) : held;
+      return { ...corrections, seen, iq: setup.tape ? { tape: setup.tape, run } : undefined };
     } catch (error) {
       await setup.tape?.discard();
       throw error;
@@ -132,24 +132,21 @@ export async function measureByIq(
   const failed = failures(bench, first);
   if (failed.length === 0 || !tapeSetup) return { ...first, iq: undefined };
 
+  if (first.iq?.tape.complete) return first;
+  if (tapeSetup.brief) return withNote(first, "The evidence is cut short: this link has used its evidence_per_day.");
+
   const roomS = tapeSetup.maxBytes / (rateHz * SAMPLE_BYTES[format] * holds);
   const trials = failed.includes("spurious") ? USUAL_TRIALS : 0;
   const seconds = Math.min(link.holdTimeS, Math.max(roomS - trials * LONGEST_TRIAL_S, roomS / (1 + trials)));
-  if (first.iq?.tape.complete || seconds < 1) return first;
+  if (seconds < 1) return first;
   try {
     const again = await sit(bench, base, seconds, () => diskTape(tapeSetup));
     const repeated = failures(bench, again);
     if (failed.every((name) => repeated.includes(name))) return again;
     await again.iq?.tape.discard();
-    return {
-      ...first,
-      notes: [...first.notes, "The failure did not recur when the link was measured again for evidence."],
-    };
+    return withNote(first, "The failure did not recur when the link was measured again for evidence.");
   } catch (error) {
     // The first run is a result in its own right, and must not be lost to the second.
-    return {
-      ...first,
-      notes: [...first.notes, `The link could not be measured again for evidence: ${messageOf(error)}`],
-    };
+    return withNote(first, `The link could not be measured again for evidence: ${messageOf(error)}`);
   }
 }

@@ -1,6 +1,6 @@
 import type { Sighting } from "../../dsp/link/findings.js";
 import type { Cell } from "../../spec/readings.js";
-import { type Look, linkIn } from "./look.js";
+import { cellAt, type Look, linkIn } from "./look.js";
 
 /** No usable tuner has oscillator spurs this strong. */
 const STRONGEST_TUNER_SPUR_DBC = -45;
@@ -12,7 +12,7 @@ function referenceIsClean(one: Sighting, carrierHz: number, looks: readonly Look
     const reference = look.role === "reference" ? linkIn(look) : null;
     if (!reference) return false;
     const hz = reference.carrierHz + one.frequencyHz - carrierHz;
-    const weakestDbc = reference.cells.find((cell) => hz >= cell.fromHz && hz <= cell.toHz)?.sensitivityDbc?.line ?? 0;
+    const weakestDbc = cellAt(reference.cells, hz)?.sensitivityDbc?.line ?? 0;
     return (
       weakestDbc < one.levelDbc - PAIR_DB &&
       !reference.emissions.some((other) => Math.abs(other.frequencyHz - hz) < 1000)
@@ -38,8 +38,7 @@ export function sparingTunerSpurs(
         Math.abs(other.frequencyHz - mirrorHz) < 2500 &&
         Math.abs(other.levelDbc - one.levelDbc) < PAIR_DB + one.uncertaintyDb,
     );
-    const mirrorCell = cells.find((cell) => mirrorHz >= cell.fromHz && mirrorHz <= cell.toHz);
-    const hidden = (mirrorCell?.sensitivityDbc?.programme ?? Number.NEGATIVE_INFINITY) > one.levelDbc;
+    const hidden = (cellAt(cells, mirrorHz)?.sensitivityDbc?.programme ?? Number.NEGATIVE_INFINITY) > one.levelDbc;
     if (!paired && !hidden) return one;
     if (referenceIsClean(one, carrierHz, looks))
       return { ...one, evidence: [...one.evidence, "the reference has no such sideband"] };

@@ -5,7 +5,7 @@ import type { Scan } from "../../spec/traces.js";
 import type { Route } from "../post.js";
 import { referenceFor, withReference } from "../reference.js";
 import { capture, type IqSetup } from "./capture.js";
-import { crossExamine, isSteady, reactionOf } from "./cross-examine.js";
+import { crossExamine, reactionOf } from "./cross-examine.js";
 import { type Look, linkIn, type Role } from "./look.js";
 
 export interface TrialPlan {
@@ -44,7 +44,7 @@ export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Look[]
   const looks: Look[] = [];
   const suspects = () =>
     (linkIn(hold)?.emissions ?? [])
-      .filter((one) => isSteady(one) && plan.matters(one))
+      .filter((one) => !one.intermittent && plan.matters(one))
       .filter((one) => !looks.some((look) => look.role !== "reference" && reactionOf(one, look) === "changed"))
       .map((one) => crossExamine(one, hold, looks))
       .filter((one) => one.source === "transmitter" || one.source === "unknown");

@@ -1,7 +1,7 @@
 import { around, type Band, type Bins, contains, overlaps, slidingExtreme, widthOf } from "../bins.js";
 import { looksIn, piecesAbove, SMOOTHING_HZ } from "../segments.js";
 import { meanThreshold, peakThreshold } from "../thresholds.js";
-import type { Candidate } from "./candidate.js";
+import { type Candidate, PART_TIME } from "./candidate.js";
 import type { View } from "./view.js";
 
 /** The floor is not known better than this. */
@@ -63,13 +63,12 @@ export function withBursts(found: Candidate[], view: View): Candidate[] {
       )
         continue;
       const level = Math.max(power(piece), top * scale - landscape.floor.at(hz) * scale) / view.reference;
-      const burst = { power: level, scatter: 1, kind: "burst" as const };
+      const whileOn = { power: level, scatter: 1, intermittent: true };
       const same = near.find((one) => contains(one.band, hz) || Math.abs(one.hz - hz) < SMOOTHING_HZ / 2);
-      if (same)
-        Object.assign(same, { power: level, scatter: 1, evidence: [...same.evidence, "on for only part of the time"] });
+      if (same) Object.assign(same, whileOn, { evidence: [...new Set([...same.evidence, PART_TIME])] });
       else {
         const band = around(hz, Math.max(1500, (widthOf(piece) - SMOOTHING_HZ) / 2));
-        all.push({ ...burst, hz, band, order: null, source: "unknown", evidence: ["a brief burst"] });
+        all.push({ ...whileOn, kind: "burst", hz, band, order: null, source: "unknown", evidence: ["a brief burst"] });
       }
     }
   }

@@ -1,6 +1,8 @@
 import type { SignalKind, Source } from "../../../spec/result.js";
 import type { Band } from "../bins.js";
 
+export const PART_TIME = "on for only part of the time";
+
 /** An emission while the search is still working out what it is. Powers are against the reference. */
 export interface Candidate {
   hz: number;
@@ -11,6 +13,8 @@ export interface Candidate {
   kind: SignalKind;
   /** How many times over it carries the link's programme, where it does. */
   order: number | null;
+  /** On for only part of the time. */
+  intermittent: boolean;
   source: Source;
   evidence: string[];
 }

@@ -1,7 +1,7 @@
 import { around, contains, overlaps, sum, widthOf } from "../bins.js";
 import type { Line } from "../lines.js";
 import { looksIn, type Segment } from "../segments.js";
-import type { Candidate } from "./candidate.js";
+import { type Candidate, PART_TIME } from "./candidate.js";
 import type { Footprint } from "./footprint.js";
 import type { View } from "./view.js";
 
@@ -14,7 +14,7 @@ export interface Gathered {
   absorbed: Line[];
 }
 
-const onOff = (line: Line) => (line.intermittent ? ["on for only part of the time"] : []);
+const onOff = (line: Line) => (line.intermittent ? [PART_TIME] : []);
 
 function fromProduct(line: Line, { capture, carrierHz }: View): Candidate {
   const { excess } = capture.landscape;
@@ -51,6 +51,7 @@ function fromHump(hump: Segment, power: number, { capture, reference }: View): C
     scatter: noise / power,
     kind: "noise",
     order: null,
+    intermittent: false,
     source: "unknown",
     evidence: [],
   };

@@ -59,6 +59,7 @@ function sightingOf(one: Candidate, { capture: { geometry } }: View): Sighting {
     source: one.source,
     evidence: one.evidence,
     order: one.order,
+    intermittent: one.intermittent,
     partial: one.band.lowHz < usable.lowHz + 2000 || one.band.highHz > usable.highHz - 2000,
   };
 }
