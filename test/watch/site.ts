@@ -6,7 +6,7 @@ import { parseStation } from "../../src/config/load.js";
 import type { IqSource } from "../../src/devices/iq-source.js";
 import type { Positioner } from "../../src/devices/positioner.js";
 import type { Switchgear } from "../../src/devices/switchgear.js";
-import { inlineHost } from "../../src/dsp/host.js";
+import { type DspHost, inlineHost } from "../../src/dsp/host.js";
 import { calibrationOf } from "../../src/procedure/calibration.js";
 import type { Post } from "../../src/procedure/post.js";
 import { type WatchOptions, watchLinks } from "../../src/procedure/watch.js";
@@ -34,12 +34,14 @@ export interface SiteOptions {
   drops?(timeS: number): boolean;
   receiver?: SimReceiver;
   positioner?(timeS: () => number): Positioner;
+  dsp?: DspHost;
   /** More of the station file. */
   extra?: string;
   seed?: number;
 }
 
-export function createSite({ links, air, drops, receiver = DONGLE, positioner, extra = "", seed = 1 }: SiteOptions) {
+export function createSite(site: SiteOptions) {
+  const { links, air, drops, receiver = DONGLE, positioner, dsp = inlineHost, extra = "", seed = 1 } = site;
   const config = parseStation(
     `station: {id: test, data_dir: data}
 antennas: [{id: yagi, gain: 12 dBi, from: 400 MHz, to: 1 GHz, cable_loss: 3 dB, uncertainty: 1 dB}]
@@ -92,7 +94,7 @@ ${extra}`,
     config,
     clock,
     log: silentLog,
-    dsp: inlineHost,
+    dsp,
     instruments: new Map([["sdr", source]]),
     positioner: positioner?.(() => synthesiser.timeS) ?? null,
     switchgear: { async selectPort() {} } as unknown as Switchgear,

@@ -5,13 +5,15 @@ import { expect, test } from "vitest";
 import { DeviceError } from "../../src/base/errors.js";
 import type { Position, Positioner } from "../../src/devices/positioner.js";
 import { openRecording } from "../../src/devices/recordings/open.js";
+import { type DspHost, inlineHost } from "../../src/dsp/host.js";
+import type { IqBlock } from "../../src/dsp/samples.js";
 import { packTunings } from "../../src/procedure/watch/channel-plan.js";
 import { WatchMemory } from "../../src/procedure/watch/memory.js";
 import { SampleRing } from "../../src/procedure/watch/sample-ring.js";
 import type { Modulation } from "../../src/sim/scene.js";
 import { decodeIq, frequenciesHz } from "../support/iq.js";
 import { scratchFolder } from "../support/scratch.js";
-import { COMPOSITE, carrier, createSite, DONGLE, MONO, START } from "./site.js";
+import { COMPOSITE, carrier, createSite, DONGLE, MONO, type SiteOptions, START } from "./site.js";
 
 const receiver = { ...DONGLE, rateHz: 1_200_000 };
 const PROGRAMME: Modulation = { kind: "mono", seed: 1, deviationHz: 40e3 };
@@ -108,13 +110,39 @@ test("a receiver that is too narrow says so", async () => {
   expect(status).toEqual([{ link: "a", share: 0, note: "the sample rate of sdr is too low for it" }]);
 });
 
-function burstSite() {
+test("lost samples lower the share, and are named", async () => {
+  const { status } = await createSite({
+    links: [link("a", 410)],
+    air: () => [carrier(410e6, PROGRAMME)],
+    drops: (t) => t > 1 && t < 3,
+    receiver,
+  }).watch(4);
+  expect(status).toEqual([{ link: "a", share: expect.closeTo(0.47, 1), note: "samples are being lost" }]);
+});
+
+test("an event has its true time even if the DSP is two seconds behind", async () => {
+  const dsp: DspHost = {
+    ...inlineHost,
+    start(name, params, onEvent) {
+      const job = inlineHost.start(name, params, onEvent);
+      const queue: IqBlock[] = [];
+      const push = (block: IqBlock) => queue.push(block) <= 200 || job.push(queue.shift()!);
+      return name === "watch" ? { ...job, push } : job;
+    },
+  };
+  const { events } = await burstSite({ dsp }).watch(5);
+  expect(events).toMatchObject([{ kind: "over_deviation", atS: expect.closeTo(2, 1) }]);
+  expect(events[0]!.raisedS).toBeGreaterThan(4);
+});
+
+function burstSite(changes: Partial<SiteOptions> = {}) {
   const burst: Modulation = { kind: "tone", toneHz: 1000, deviationHz: 80e3 };
   return createSite({
     links: [link("a", 410)],
     air: (t) => [carrier(410e6, t > 1.995 && t < 2.045 ? burst : PROGRAMME)],
     drops: (t) => t > 2.495 && t < 2.595,
     receiver: { ...receiver, format: "ci16_le", noise: { dbmPerHz: -174, adcDbfs: -80 }, dcDbfs: -90, imageDbc: -80 },
+    ...changes,
   });
 }
 

@@ -27,7 +27,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
     channel: new Channel(stream, link, deviationLimitHz(link, settings)),
     state: { ...(params.state.links[link.id] ?? UNHEARD) },
   }));
-  let [filled, elapsed] = [0, 0];
+  let [filled, lost, elapsed] = [0, 0, 0];
 
   if (newcomers.background.balance) converter.correct(newcomers.background.balance);
 
@@ -69,9 +69,9 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
     }
     if (clipping || splatter || filled < windowSamples) newcomers.discard();
     else for (const found of newcomers.take(levels, (one) => describe(one) !== null)) findings.push(describe(found)!);
-    const heardS = filled / stream.rateHz;
-    filled = converter.clipped = 0;
-    return { endS: elapsed / stream.rateHz, heardS, clipping, findings, noisy };
+    const [heardS, lostS] = [filled / stream.rateHz, lost / stream.rateHz];
+    filled = lost = converter.clipped = 0;
+    return { endS: elapsed / stream.rateHz, heardS, lostS, clipping, findings, noisy };
   }
 
   function dispose(): void {
@@ -96,6 +96,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
     skip(samples) {
       for (const { channel } of links) channel.drain();
       newcomers.gap();
+      lost += samples;
       elapsed += samples;
     },
     finish() {

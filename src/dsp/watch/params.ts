@@ -81,6 +81,8 @@ export interface WatchWindow {
   /** From the job's start, gaps included. */
   endS: number;
   heardS: number;
+  /** Samples that the receiver or the queue dropped since the last window. */
+  lostS: number;
   clipping: boolean;
   findings: Finding[];
   /** Links whose carrier is there, but too noisy to show its deviation. */

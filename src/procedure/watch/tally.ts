@@ -3,11 +3,15 @@ import type { WatchWindow } from "../../dsp/watch/params.js";
 import type { WatchStatus } from "../../spec/watch-event.js";
 import type { Plan, Tuning } from "./plan.js";
 
+/** Losses come in bursts, and health is sent only every few minutes. */
+const LOSS_NOTED_MS = 300_000;
+
 /** How much of this watch each link has been heard for, and what stood in the way. */
 export class Tally {
   readonly #startMs: number;
   readonly #links: Map<string, { heardS: number; note: string | null }>;
   #turns = 1;
+  #lostMs = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly clock: Clock,
@@ -26,12 +30,15 @@ export class Tally {
     for (const entry of this.#links.values()) entry.note = reason;
   }
 
-  heard({ links }: Tuning, { heardS, clipping, noisy }: WatchWindow): void {
+  heard({ links }: Tuning, { heardS, lostS, clipping, noisy }: WatchWindow): void {
+    const nowMs = this.clock.monotonicMs();
+    if (lostS > 0) this.#lostMs = nowMs;
     for (const { id } of links) {
       const entry = this.#links.get(id);
       if (!entry) continue;
       if (!clipping) entry.heardS += heardS;
       if (clipping) entry.note = "the receiver is overloaded";
+      else if (nowMs - this.#lostMs < LOSS_NOTED_MS) entry.note = "samples are being lost";
       else if (noisy.includes(id)) entry.note = "it is too noisy to show over-deviation or dead air";
       else entry.note = this.#turns > 1 ? `its tuning is one of ${this.#turns}, heard in turn` : null;
     }

@@ -1,6 +1,7 @@
 import { withDeadline } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
 import type { Position } from "../../devices/positioner.js";
+import { SAMPLE_BYTES } from "../../dsp/samples.js";
 import type { Finding, WatchWindow } from "../../dsp/watch/params.js";
 import type { WatchEvent } from "../../spec/watch-event.js";
 import { chooseGain } from "../gain.js";
@@ -41,11 +42,12 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
   }
   const mayLowerGain = gainDb > (capabilities.gainsDb[0] ?? gainDb);
   const stream = streamInfo(capabilities, centreHz);
-  let [clippingS, regainAtS, regain, stayed] = [0, Infinity, false, true];
+  let [receivedS, clippingS, regainAtS, regain, stayed] = [0, 0, Infinity, false, true];
 
   function raise({ link, kind, agoS, value, detail }: Finding, endS: number): void {
     if (!memory.mayRaise({ link, kind }, post.clock.monotonicMs(), post.config.watch.repeatAfterS)) return;
-    const at = new Date(post.clock.now().getTime() - 1000 * agoS).toISOString();
+    // The DSP thread may be seconds behind the receiver.
+    const at = new Date(post.clock.now().getTime() - 1000 * (receivedS - endS + agoS)).toISOString();
     const event = {
       link,
       kind,
@@ -74,6 +76,7 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
     for await (const block of takeSamples(context, route.instrument, { centreHz, gainDb }, seconds)) {
       stayed = isHere(await antennaPosition(post, signal));
       if (!stayed) break;
+      receivedS += (block.droppedSamples + block.bytes.length / SAMPLE_BYTES[stream.format]) / stream.rateHz;
       recorder?.add(block);
       job.push(block);
       if (regain || job.failed) break;
