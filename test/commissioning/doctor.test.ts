@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { systemClock } from "../../src/base/clock.js";
 import { silentLog } from "../../src/base/log.js";
+import { measureDspLoad } from "../../src/cli/doctor/dsp-load.js";
 import { type Diagnosis, type ExamineOptions, examine } from "../../src/cli/doctor/examine.js";
 import { diskFinding } from "../../src/cli/doctor/host.js";
 import { loadStation } from "../../src/config/load.js";
@@ -26,6 +27,7 @@ const check = (path: string, options: Partial<ExamineOptions> = {}) =>
     signal: new AbortController().signal,
     syncProbe: async () => true,
     board: { temperatureC: 40, undervoltage: false },
+    loadOf: () => ({ measuring: 0.3, watching: 0.1, links: 1 }),
     ...options,
   });
 
@@ -65,6 +67,7 @@ positioner:
   const diagnosis = await check(path);
   expect(lines(diagnosis)).toEqual(
     has(
+      /^ok processor: with rx, measuring takes 30 % of a core, and watching 1 link 10 %/,
       /^ok broker/,
       /^ok controller mast: answers: height 2.00 m/,
       /^ok analyser rx: .*R820T/,
@@ -84,6 +87,27 @@ positioner:
     bandwidth_6db: "yes",
     bandwidth_26db: "yes",
     receiver_radiation: "no",
+  });
+});
+
+describe("the processor", () => {
+  async function findingWith(loadOf: ExamineOptions["loadOf"], sections = "") {
+    const { path } = writeStation({ analyser: dongleAt((await startDongle(() => [])).port), sections });
+    return (await check(path, { loadOf })).findings.find(({ subject }) => subject === "processor");
+  }
+
+  test("is timed on the receiver's own stream", async () => {
+    expect((await findingWith(measureDspLoad))?.message).toMatch(/takes [1-9]\d* % .* watching 1 link [1-9]\d* %/);
+  });
+
+  test("draws a warning if either job would not keep up, unless that is a watch that is off", async () => {
+    const slowWatch = () => ({ measuring: 0.5, watching: 1.25, links: 3 });
+    expect(await findingWith(slowWatch)).toMatchObject({
+      status: "warning",
+      message: expect.stringMatching(/3 links 125 %/),
+    });
+    expect(await findingWith(slowWatch, "watch: {enabled: false}")).toMatchObject({ status: "ok" });
+    expect(await findingWith(() => ({ measuring: 0.9, watching: 0.1, links: 1 }))).toMatchObject({ status: "warning" });
   });
 });
 

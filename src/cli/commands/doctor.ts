@@ -4,6 +4,7 @@ import { silentLog } from "../../base/log.js";
 import { systemSyncProbe } from "../../station/clock-trust.js";
 import { readBoard } from "../../station/sensors.js";
 import { exitSoon, onStopRequest } from "../agent-signals.js";
+import { measureDspLoad } from "../doctor/dsp-load.js";
 import { examine } from "../doctor/examine.js";
 import { formatDiagnosis } from "../doctor/format.js";
 import { EXIT } from "../exit.js";
@@ -14,7 +15,7 @@ async function doctor(flags: { config: string; json?: boolean }): Promise<void> 
   if (process.stderr.isTTY) console.error("Checking the post. Nothing will move.");
   try {
     const surroundings = { clock: systemClock, log: silentLog, syncProbe: systemSyncProbe, board: readBoard() };
-    const diagnosis = await examine(flags.config, { ...surroundings, signal: life.signal });
+    const diagnosis = await examine(flags.config, { ...surroundings, loadOf: measureDspLoad, signal: life.signal });
     console.log(flags.json ? JSON.stringify(diagnosis) : formatDiagnosis(diagnosis));
     if (!diagnosis.ready) process.exitCode = diagnosis.station === null ? EXIT.badInput : EXIT.noVerdict;
   } finally {

@@ -2,6 +2,7 @@ import { withDeadline } from "../../base/clock.js";
 import { DeviceError, messageOf } from "../../base/errors.js";
 import type { LinkConfig } from "../../config/links.js";
 import type { StationConfig } from "../../config/station.js";
+import type { IqCapabilities } from "../../devices/iq-source.js";
 import { chooseGain } from "../../procedure/gain.js";
 import type { Instrument, Post, RunContext } from "../../procedure/post.js";
 import { readReference, referenceFor } from "../../procedure/reference.js";
@@ -22,6 +23,8 @@ export interface Survey {
   busy: boolean;
   /** Null for an analyser that failed. */
   ranges: Map<string, { minHz: number; maxHz: number } | null>;
+  /** The IQ receivers that gave samples. */
+  receivers: Map<string, IqCapabilities>;
   /** By link, at the analyser's input, where the antenna points now. */
   levelsDbm: Map<string, number>;
   /** The analysers that read the reference. */
@@ -29,7 +32,14 @@ export interface Survey {
 }
 
 export async function surveyDevices(config: StationConfig, options: PostOptions, signal: AbortSignal): Promise<Survey> {
-  const survey: Survey = { findings: [], busy: false, ranges: new Map(), levelsDbm: new Map(), referenced: new Set() };
+  const survey: Survey = {
+    findings: [],
+    busy: false,
+    ranges: new Map(),
+    receivers: new Map(),
+    levelsDbm: new Map(),
+    referenced: new Set(),
+  };
   // With no positioner nothing can move, and with no power cycling a fault stays as it was found.
   const gpio = config.gpio && { ...config.gpio, powerCycle: [], heartbeat: undefined };
   let post: Post;
@@ -62,8 +72,10 @@ async function analyserFinding(context: RunContext, instrument: Instrument, surv
     const hz =
       post.config.links.map((link) => link.frequencyHz).find((one) => one > minHz && one < maxHz - 1e6) ??
       (minHz + maxHz) / 2;
-    if (instrument.kind === "iq") await chooseGain(context, instrument, Math.round(hz));
-    else {
+    if (instrument.kind === "iq") {
+      await chooseGain(context, instrument, Math.round(hz));
+      survey.receivers.set(instrument.id, await instrument.open(signal));
+    } else {
       const { rbwsHz, maxAttenuationDb: attenuationDb } = await instrument.open(signal);
       const rbwHz = rbwsHz.findLast((one) => one <= 100e3) ?? rbwsHz[0] ?? 0;
       await instrument.sweep({ startHz: hz, stopHz: hz + 1e6, rbwHz, points: 101, attenuationDb }, signal);

@@ -9,6 +9,7 @@ import { surveyDevices } from "./devices.js";
 import { type Finding, fault, ok } from "./finding.js";
 import { boardFindings, clockFinding, permissionFindings, storageFindings } from "./host.js";
 import { type Outlook, outlookOf } from "./outlook.js";
+import { type LoadMeter, processorFindings } from "./processor.js";
 import { calibrationFindings, linkFindings, Site } from "./site.js";
 
 export interface Diagnosis {
@@ -25,6 +26,7 @@ export interface ExamineOptions extends PostOptions {
   signal: AbortSignal;
   syncProbe: SyncProbe;
   board: BoardReadings;
+  loadOf: LoadMeter;
 }
 
 /** Checks a post from its station file outwards. Moves nothing, and stores and publishes nothing. */
@@ -58,6 +60,7 @@ export async function examine(stationPath: string, options: ExamineOptions): Pro
   const isOf = (id: string) => (finding: Finding) => finding.subject === `link ${id}`;
   const findings = [
     ...host,
+    ...processorFindings(config, survey.receivers, options.loadOf),
     await brokerFinding(config, { clock, signal, serviceRuns: survey.busy }),
     ...survey.findings.filter((finding) => !config.links.some(({ id }) => isOf(id)(finding))),
     ...config.analysers.flatMap((analyser) => calibrationFindings(site, analyser)),

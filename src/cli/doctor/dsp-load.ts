@@ -1,0 +1,69 @@
+import type { LinkConfig } from "../../config/links.js";
+import type { WatchConfig } from "../../config/watch.js";
+import type { IqCapabilities } from "../../devices/iq-source.js";
+import type { Job } from "../../dsp/jobs.js";
+import { JOBS } from "../../dsp/registry.js";
+import { linkParams } from "../../procedure/iq/look.js";
+import { streamInfo } from "../../procedure/samples.js";
+import { knownZones, packTunings, watchedLink } from "../../procedure/watch/channel-plan.js";
+import type { Arrival } from "../../sim/scene.js";
+import { CLEAN_DONGLE, Synthesiser } from "../../sim/synthesiser.js";
+
+/** Seconds that the DSP thread needs for each second of signal. */
+export interface DspLoad {
+  measuring: number;
+  watching: number;
+  /** The links in the tuning that was watched. */
+  links: number;
+}
+
+const PASS_S = 0.25;
+/** The first passes find the carrier and compile the code. */
+const WARM_UP_PASSES = 3;
+const TIMED_PASSES = 5;
+const LEVEL_DBFS = -18;
+
+/** The median pass, and what the job made of them all. */
+function timed<Result>(job: Job<Result, unknown>, bytes: Uint8Array): { load: number; result: Result } {
+  const passesS = Array.from({ length: WARM_UP_PASSES + TIMED_PASSES }, () => {
+    const startMs = performance.now();
+    job.push(bytes);
+    return (performance.now() - startMs) / 1000;
+  });
+  const sorted = passesS.slice(WARM_UP_PASSES).sort((a, b) => a - b);
+  return { load: (sorted[TIMED_PASSES >> 1] ?? 0) / PASS_S, result: job.finish() };
+}
+
+/** Times both jobs on simulated links in this receiver's fullest tuning. Null if no link fits one. */
+export function measureDspLoad(receiver: IqCapabilities, links: LinkConfig[], settings: WatchConfig): DspLoad | null {
+  const watched = links.map((link) => watchedLink(link, 1, receiver.usableHalfSpanHz, true));
+  const [tuning] = packTunings(watched, receiver).sort((a, b) => b.links.length - a.links.length);
+  const lead = links.find(({ id }) => id === tuning?.links[0]?.id);
+  if (!tuning || !lead) return null;
+
+  // Converting the samples is a small part of the cost, so one format stands for them all.
+  const { rateHz } = receiver;
+  const format = CLEAN_DONGLE.format;
+  const arrivals = tuning.links.map(
+    ({ frequencyHz, deviationHz }, seed): Arrival => ({
+      frequencyHz,
+      levelDbm: CLEAN_DONGLE.fullScaleDbm + LEVEL_DBFS - 10 * Math.log10(tuning.links.length),
+      modulation: { kind: "mono", seed, deviationHz: 0.7 * deviationHz },
+      order: 1,
+      gates: [],
+    }),
+  );
+  const synthesiser = new Synthesiser({ ...CLEAN_DONGLE, rateHz }, 1);
+  const bytes = synthesiser.render(arrivals, { centreHz: tuning.centreHz, gainDb: 0 }, Math.round(PASS_S * rateHz));
+
+  const stream = streamInfo({ ...receiver, format }, tuning.centreHz);
+  const measuring = timed(JOBS.link({ ...linkParams(lead, lead.frequencyHz), stream }), bytes);
+  const state = { links: {}, background: null };
+  const watching = timed(
+    JOBS.watch({ stream, links: tuning.links, zones: knownZones(links, 1), settings, state }),
+    bytes,
+  );
+  // A job that finds no carrier skips most of its work, so its time would flatter.
+  if (!measuring.result.onAir) return null;
+  return { measuring: measuring.load, watching: watching.load, links: tuning.links.length };
+}

@@ -1,0 +1,28 @@
+import type { StationConfig } from "../../config/station.js";
+import type { IqCapabilities } from "../../devices/iq-source.js";
+import type { measureDspLoad } from "./dsp-load.js";
+import { type Finding, ok, warning } from "./finding.js";
+
+export type LoadMeter = typeof measureDspLoad;
+
+/** A hot Pi slows by about a fifth. */
+const MOST_LOAD = 0.8;
+
+const percent = (load: number) => `${Math.ceil(100 * load)} %`;
+
+/** Whether one core keeps up with each IQ receiver. */
+export function processorFindings(
+  { links, watch }: StationConfig,
+  receivers: ReadonlyMap<string, IqCapabilities>,
+  loadOf: LoadMeter,
+): Finding[] {
+  return [...receivers].flatMap(([id, receiver]) => {
+    const load = loadOf(receiver, links, watch);
+    if (!load) return [];
+    const watching = `, and watching ${load.links} link${load.links === 1 ? "" : "s"} ${percent(load.watching)}`;
+    const message = `with ${id}, measuring takes ${percent(load.measuring)} of a core${watch.enabled ? watching : ""}`;
+    if (Math.max(load.measuring, watch.enabled ? load.watching : 0) <= MOST_LOAD) return ok("processor", message);
+    const fix = "stop other programs, cool the board, or use a faster one";
+    return warning("processor", `${message}, so samples may be lost`, fix);
+  });
+}
