@@ -1,5 +1,5 @@
 // Measures the DSP against FFTW and SciPy, and the time and memory of `analyse` and of the agent. Build first.
-// Usage: npx tsx scripts/bench.ts [spectrum] [analyse] [agent] [--seconds 3,30,300]
+// Usage: npx tsx scripts/bench.ts [spectrum] [analyse] [live] [agent] [--seconds 3,30,300]
 // It needs Linux, a C compiler, libfftw3-dev, Python with SciPy, and 1.5 GB in the temporary folder.
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, loadavg, tmpdir } from "node:os";
@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { benchAgent } from "./bench/agent.js";
 import { benchAnalyse } from "./bench/analyse.js";
+import { benchLive } from "./bench/live.js";
 import { benchSpectrum } from "./bench/spectrum.js";
 
 const { values, positionals } = parseArgs({
@@ -16,6 +17,7 @@ const { values, positionals } = parseArgs({
 const parts: Record<string, (folder: string) => Promise<void>> = {
   spectrum: benchSpectrum,
   analyse: (folder) => benchAnalyse(folder, values.seconds.split(",").map(Number)),
+  live: benchLive,
   agent: benchAgent,
 };
 

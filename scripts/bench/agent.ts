@@ -22,7 +22,7 @@ analysers:
     calibration: {full_scale: -10 dBm, level_uncertainty: 1 dB, frequency_error: 0 ppm, frequency_uncertainty: 1 ppm}
 links:
   - {id: a, frequency: 931 MHz, emission: 256KF8EHF, channel: 500 kHz, programme: composite, eirp_limit: 23 dBW,
-     distance: 1 km, hold_time: 10 s}
+     distance: 1 km, hold_time: 10 s, schedule: "0 0 1 1 *"}
 `;
 
 /** A run, a watch, over-deviation that is saved as evidence, and the failing run that the event asks for. */

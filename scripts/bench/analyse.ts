@@ -9,6 +9,10 @@ import { benchSignal, CARRIER_OFFSET_HZ } from "./signal.js";
 import { PASS_S } from "./spectrum.js";
 
 const LINK_HZ = 931e6;
+/** A shorter recording mostly times the start of Node, which SciPy's figure leaves out for Python. */
+const STEADY_S = 30;
+/** Time that is linear in the length gives at most 1. The rest allows for the scatter of two timings. */
+const MOST_GROWTH = 1.15;
 const FLAGS = [
   ...["--format", "cu8", "--rate", `${RATE_HZ}Hz`, "--centre", `${LINK_HZ - CARRIER_OFFSET_HZ}Hz`],
   ...["--frequency", `${LINK_HZ}Hz`, "--emission", "256KF8EHF", "--channel", "500kHz", "--json"],
@@ -21,7 +25,8 @@ export async function benchAnalyse(folder: string, lengthsS: number[]): Promise<
   const path = join(folder, "recording.cu8");
   await scipy.run();
 
-  let [writtenS, ratio] = [0, Number.NaN];
+  let writtenS = 0;
+  const ratios: number[] = [];
   for (const seconds of lengthsS) {
     for (; writtenS < seconds; writtenS++) appendFileSync(path, second);
     const { child, cost } = startProbed(folder, ["analyse", path, ...FLAGS]);
@@ -33,12 +38,15 @@ export async function benchAnalyse(folder: string, lengthsS: number[]): Promise<
     const { cpuMs, peakMb } = await cost;
     // An analysis that gave up early would be quick and small. This one must have found the planted product.
     if (JSON.parse(await output).checks.spurious.verdict === "pass") throw new Error("analyse missed the spur");
-    ratio = cpuMs / seconds / quantile(scipyMs, 0.5);
+    const ratio = cpuMs / seconds / quantile(scipyMs, 0.5);
     const perSecond = `${(cpuMs / seconds).toFixed(0)} ms per second, ${ratio.toFixed(2)} of SciPy`;
     show(`${seconds} s of signal, CPU with start-up`, `${(cpuMs / 1000).toFixed(1)} s: ${perSecond}`);
+    ratios.push(ratio);
+    if (seconds >= STEADY_S) judge(`${seconds} s of signal, analyse / SciPy`, ratio, 2, "");
     judge(`${seconds} s of signal, peak memory`, peakMb, 150, " MB");
   }
-  judge(`analyse / SciPy at ${writtenS} s`, ratio, 2, "");
+  const growths = ratios.slice(1).map((ratio, i) => ratio / (ratios[i] ?? Number.NaN));
+  if (growths.length > 0) judge("Worst growth in the cost of a second", Math.max(...growths), MOST_GROWTH, "");
   scipy.close();
   rmSync(path);
 }

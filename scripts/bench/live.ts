@@ -1,0 +1,52 @@
+import { measureDspLoad } from "../../src/cli/doctor/dsp-load.js";
+import { parseStation } from "../../src/config/load.js";
+import type { IqCapabilities } from "../../src/devices/iq-source.js";
+import { contendersFor, RATE_HZ } from "./contenders.js";
+import { quantile, show } from "./figures.js";
+import { benchSignal } from "./signal.js";
+import { PASS_S } from "./spectrum.js";
+
+const ROUNDS = 9;
+const DONGLE: IqCapabilities = {
+  model: "bench",
+  format: "cu8",
+  rateHz: RATE_HZ,
+  usableHalfSpanHz: 0.42 * RATE_HZ,
+  minHz: 24e6,
+  maxHz: 1.7e9,
+  gainsDb: [0],
+  tuningErrorHz: () => 0,
+};
+
+const stationText = (links: string[]) => `station: {id: bench, data_dir: data}
+antennas: [{id: yagi, gain: 12 dBi, from: 400 MHz, to: 1 GHz, cable_loss: 3 dB, uncertainty: 1 dB}]
+analysers: [{id: sdr, driver: rtl_tcp, host: localhost, antenna: yagi}]
+links: [${links.map((link, i) => `{id: l${i}, ${link}, eirp_limit: none, distance: 1 km}`).join(", ")}]`;
+
+const COMPOSITE = ["frequency: 931 MHz, emission: 256KF8EHF, channel: 500 kHz, programme: composite"];
+const MONOS = [410, 410.25, 410.5].map(
+  (mhz) => `frequency: ${mhz} MHz, emission: 110KF3EGN, channel: 250 kHz, programme: mono`,
+);
+
+/** What the DSP thread costs once it is running, timed as `stlmon doctor` times it. */
+export async function benchLive(folder: string): Promise<void> {
+  console.log(`The DSP thread at 2.4 MS/s: ms per second of signal, median of ${ROUNDS} rounds`);
+  const scipy = contendersFor(folder, benchSignal("cu8", PASS_S)).scipy();
+  await scipy.run();
+  for (const [label, links, job] of [
+    ["Measuring a composite link", COMPOSITE, "measuring"],
+    ["Watching a composite link", COMPOSITE, "watching"],
+    ["Watching three mono links", MONOS, "watching"],
+  ] as const) {
+    const config = parseStation(stationText(links), folder);
+    const [costsMs, ratios]: [number[], number[]] = [[], []];
+    for (let round = 0; round < ROUNDS; round++) {
+      const load = measureDspLoad(DONGLE, config.links, config.watch);
+      if (load?.links !== links.length) throw new Error("the links were not all heard in one tuning");
+      costsMs.push(1000 * load[job]);
+      ratios.push((1000 * load[job]) / ((await scipy.run()) / PASS_S));
+    }
+    show(label, `${quantile(costsMs, 0.5).toFixed(0)}, ${quantile(ratios, 0.5).toFixed(2)} of SciPy`);
+  }
+  scipy.close();
+}
