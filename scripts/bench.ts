@@ -1,6 +1,6 @@
 // Measures the DSP against FFTW and SciPy, and the time and memory of `analyse` and of the agent. Build first.
 // Usage: npx tsx scripts/bench.ts [spectrum] [analyse] [live] [agent] [--seconds 3,30,300]
-// It needs Linux, a C compiler, libfftw3-dev, Python with SciPy, and 1.5 GB in the temporary folder.
+// It needs Linux, a C compiler, libfftw3-dev, Python with SciPy, and 2 GB in the temporary folder.
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";

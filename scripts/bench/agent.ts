@@ -1,16 +1,23 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { loadStation } from "../../src/config/load.js";
 import { startDemoBroker } from "../../src/sim/demo-broker.js";
 import { startRtlTcpEmulator } from "../../src/sim/rtl-tcp-emulator.js";
 import type { Arrival } from "../../src/sim/scene.js";
+import { agePost } from "./aged-post.js";
 import { judge, show } from "./figures.js";
 import { startProbed } from "./probed.js";
 
 const WATCH_S = 20;
-const GIVE_UP_S = 900;
+const GIVE_UP_S = 400;
+/** Missed half a day ago, so there is one run at the start and no other. */
+const SCHEDULE = `0 ${(new Date().getUTCHours() + 12) % 24} * * *`;
 
-const stationText = (port: number, brokerUrl: string) => `station: {id: bench, data_dir: data, simulated: true}
+const stationText = (
+  port: number,
+  brokerUrl: string,
+) => `station: {id: bench, data_dir: data, simulated: true, time_zone: UTC}
 mqtt: {url: "${brokerUrl}"}
 antennas: [{id: yagi, gain: 12 dBi, from: 800 MHz, to: 1 GHz, cable_loss: 3 dB, uncertainty: 1 dB}]
 analysers:
@@ -22,17 +29,18 @@ analysers:
     calibration: {full_scale: -10 dBm, level_uncertainty: 1 dB, frequency_error: 0 ppm, frequency_uncertainty: 1 ppm}
 links:
   - {id: a, frequency: 931 MHz, emission: 256KF8EHF, channel: 500 kHz, programme: composite, eirp_limit: 23 dBW,
-     distance: 1 km, hold_time: 10 s, schedule: "0 0 1 1 *"}
+     distance: 1 km, hold_time: 10 s, schedule: "${SCHEDULE}"}
 `;
 
 /** A run, a watch, over-deviation that is saved as evidence, and the failing run that the event asks for. */
 export async function benchAgent(folder: string): Promise<void> {
-  console.log("stlmon run: two measurements and a watch event, on an emulated rtl_tcp at 2.4 MS/s, with a broker");
+  console.log("stlmon run on an aged post: two measurements and a watch event, with rtl_tcp emulated at 2.4 MS/s");
   const modulation = { kind: "composite" as const, seed: 1, deviationHz: 55e3 };
   const link: Arrival = { frequencyHz: 931e6, levelDbm: -50, modulation, order: 1, gates: [] };
   const [dongle, broker] = await Promise.all([startRtlTcpEmulator(() => [link]), startDemoBroker()]);
   const path = join(folder, "station.yaml");
   writeFileSync(path, stationText(dongle.port, broker.url));
+  agePost(loadStation(path));
   const { child, cost } = startProbed(folder, ["run", "--config", path]);
   const deadline = setTimeout(() => child.kill(), GIVE_UP_S * 1000);
 

@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, rmSync, statfsSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Clock } from "../base/clock.js";
+import { removeFile } from "../base/remove-file.js";
 import type { StorageConfig } from "../config/storage.js";
 import { handToOwnerOf } from "./database.js";
 import { EvidenceRation } from "./evidence-ration.js";
@@ -19,6 +20,9 @@ interface Recording {
   bytes: number;
 }
 
+const sizeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+const isFinished = ({ files }: Recording) => files.some((file) => file.endsWith(".sigmf-meta"));
+
 export function freeBytes(folder: string): number | null {
   try {
     const { bavail, bsize } = statfsSync(folder);
@@ -32,6 +36,10 @@ export function freeBytes(folder: string): number | null {
 export class Evidence {
   readonly folder: string;
   readonly #ration: EvidenceRation;
+  /** By file name. A finished recording never changes, and asking the size of hundreds would hold the event loop. */
+  #finishedBytes = new Map<string, number>();
+  /** Removed, but not yet counted as free by the file system. */
+  #releasingBytes = 0;
 
   constructor(
     dataDir: string,
@@ -52,7 +60,7 @@ export class Evidence {
     const wanted = Math.min(config.evidenceQuotaBytes / 2, MAX_RECORDING_BYTES);
     // Old evidence gives way to the quota for a recording that may never be made, but not to a tight disk.
     this.trim({ ...config, evidenceQuotaBytes: config.evidenceQuotaBytes - wanted });
-    const maxBytes = Math.floor(Math.min(wanted, (this.free() ?? Number.POSITIVE_INFINITY) - config.minFreeBytes));
+    const maxBytes = Math.floor(Math.min(wanted, this.#roomBytes() - config.minFreeBytes));
     if (maxBytes < MIN_RECORDING_BYTES) return null;
     try {
       mkdirSync(this.folder, { recursive: true });
@@ -70,7 +78,7 @@ export class Evidence {
     const recordings = this.#recordings();
     if (recordings.length === 0) return;
     const held = recordings.reduce((sum, recording) => sum + recording.bytes, 0);
-    const shortBytes = config.minFreeBytes - (this.free() ?? Number.POSITIVE_INFINITY);
+    const shortBytes = config.minFreeBytes - this.#roomBytes();
     let excessBytes = Math.max(held - config.evidenceQuotaBytes, shortBytes);
     for (const recording of recordings) {
       if (excessBytes <= 0 && recording.id > agedUpToId) break;
@@ -78,21 +86,29 @@ export class Evidence {
     }
   }
 
-  /** False if there was nothing left to remove. */
+  /** For a write that found the disk full, so it waits for the space. False if there was nothing left to remove. */
   removeOldest(): boolean {
-    return this.#recordings().some((recording) => this.#remove(recording));
+    return this.#recordings().some((recording) => this.#remove(recording, (path) => rmSync(path, { force: true })));
   }
 
   /** Samples with no description beside them are what a power cut leaves. Call before any run. */
   removeUnfinished(): void {
     for (const recording of this.#recordings()) {
-      if (!recording.files.some((file) => file.endsWith(".sigmf-meta"))) this.#remove(recording);
+      if (!isFinished(recording)) this.#remove(recording);
     }
   }
 
-  #remove(recording: Recording): boolean {
+  #roomBytes(): number {
+    return (this.free() ?? Number.POSITIVE_INFINITY) + this.#releasingBytes;
+  }
+
+  #remove({ files, bytes }: Recording, remove: (path: string) => Promise<void> | void = removeFile): boolean {
     try {
-      for (const file of recording.files) rmSync(join(this.folder, file), { force: true });
+      const releases = files.map((file) => remove(join(this.folder, file)));
+      this.#releasingBytes += bytes;
+      void Promise.all(releases).then(() => {
+        this.#releasingBytes -= bytes;
+      });
     } catch {
       return false;
     }
@@ -103,19 +119,27 @@ export class Evidence {
   /** Oldest first. */
   #recordings(): Recording[] {
     const found = new Map<string, Recording>();
+    const finishedBytes = new Map<string, number>();
     try {
       for (const file of readdirSync(this.folder).sort()) {
         const id = ID_PATTERN.exec(file)?.[0];
         if (!id) continue;
         const recording = found.get(id) ?? { id, files: [], bytes: 0 };
         recording.files.push(file);
-        recording.bytes += statSync(join(this.folder, file), { throwIfNoEntry: false })?.size ?? 0;
         found.set(id, recording);
+      }
+      for (const recording of found.values()) {
+        for (const file of recording.files) {
+          const bytes = this.#finishedBytes.get(file) ?? sizeOf(join(this.folder, file));
+          if (isFinished(recording)) finishedBytes.set(file, bytes);
+          recording.bytes += bytes;
+        }
+        this.#ration.weigh(recording.id, recording.bytes);
       }
     } catch {
       // No folder, or one that cannot be read, holds nothing that can be removed.
     }
-    for (const { id, bytes } of found.values()) this.#ration.weigh(id, bytes);
+    this.#finishedBytes = finishedBytes;
     return [...found.values()];
   }
 }

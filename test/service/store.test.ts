@@ -308,6 +308,26 @@ describe("retention", () => {
     expect([readdirSync(store.evidence.folder), store.losses.dropped.evidence]).toEqual([["notes.txt"], 6]);
   });
 
+  test("space that is still being freed is not made a second time, and a growing recording is weighed again", async () => {
+    const { open, record, bench } = shelf();
+    const store = open();
+    const files = times(3, () => record(store, 2e6));
+    bench.freeBytes = store.config.minFreeBytes - 1e6;
+    store.prune();
+    store.prune();
+    expect(files.map((file) => existsSync(file))).toEqual([false, true, true]);
+
+    bench.freeBytes = 1e12;
+    const growing = `${store.evidence.offer(store.newId(), "a", store.config)!.base}.sigmf-data`;
+    for (const bytes of [1000, 3000]) {
+      writeFileSync(growing, Buffer.alloc(bytes));
+      expect(store.evidence.bytes).toBe(2 * (2e6 + "{}".length) + bytes);
+    }
+
+    bench.freeBytes = store.config.minFreeBytes - 1e6;
+    await expect.poll(() => [store.prune(), existsSync(files[1]!)][1]).toBe(false);
+  });
+
   test("a link that has written its day's evidence gets brief recordings, even once the quota has removed it", async () => {
     const { open, record, clock } = shelf({ evidenceQuotaBytes: 14e6, evidencePerDayBytes: 10e6 });
     const store = open();

@@ -1,7 +1,8 @@
-import { createWriteStream, mkdirSync, rmSync } from "node:fs";
+import { createWriteStream, mkdirSync } from "node:fs";
 import { rename, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { finished } from "node:stream/promises";
+import { removeFile } from "../../base/remove-file.js";
 import { type IqBlock, SAMPLE_BYTES, type SampleFormat } from "../../dsp/samples.js";
 import { NAMESPACE, namespaced } from "./sigmf-meta.js";
 
@@ -53,7 +54,7 @@ export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogB
   );
 
   const remove = () => {
-    for (const path of [metaPath, partPath, dataPath]) quietly(() => rmSync(path, { force: true }));
+    for (const path of [metaPath, partPath, dataPath]) quietly(() => void removeFile(path));
   };
   const discard = async () => {
     stream.destroy();
