@@ -19,7 +19,10 @@ function collector(): Collect {
 
 /** For a process that streams samples, before it loads much. Each sweep takes well under a millisecond. */
 export function keepGarbageLow(): void {
-  setFlagsFromString("--semi-space-growth-factor=1");
+  const stopGrowth = () => setFlagsFromString("--semi-space-growth-factor=1");
+  stopGrowth();
+  // Setting up any heap, such as a new thread's, puts the factor back to 2 for the whole process.
+  process.on("worker", (worker) => worker.once("online", stopGrowth));
   const collect = collector();
   setInterval(() => collect({ type: "minor" }), SWEEP_EVERY_MS).unref();
 }
