@@ -18,7 +18,8 @@ it.each([
   [559, "two limited programmes keep falling into step"],
   [749, "a weaker neighbour does the same"],
   [812, "a hump is one bin wide"],
-])("site %d is not accused, where %s", async (seed) => {
+  [1366, "a bass note at one end pulls the count"],
+])("site %d gets no wrong verdict, where %s", async (seed) => {
   const site = drawSite(seed);
   const { result, holdsS } = await measureSite(site);
   expect(tally(outcomesOf(site, result, holdsS))).toMatchObject({ falsePasses: 0, falseFails: 0 });

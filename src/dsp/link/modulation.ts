@@ -31,6 +31,8 @@ export interface ModulationSetup {
 }
 
 const BLOCK_S = 0.02;
+/** Standard deviations for 95 %, with a margin for programme that is not Gaussian. */
+const COVERAGE = 2.5;
 /** A mean over one period of the stereo pilot removes it and keeps the audio. */
 const PILOT_HZ = 19e3;
 
@@ -147,20 +149,32 @@ export class ModulationMeter {
     this.block = { count: 0, power: 0, square: 0, audio: 0, audioSum: 0, audioSquare: 0 };
   }
 
+  /**
+   * The mean is wrong by the programme's phase at the two ends of each unbroken run, over the whole time. The scatter
+   * about a line through the phase says how large that usually is. A bass note at either end can be many times larger,
+   * and shows as a gap between the mean and that line's slope.
+   */
+  private meanStepHalfWidth(meanStep: number): number {
+    const { total, blocks, fit, blockLength } = this;
+    const covariance = fit.tp - (fit.t * fit.p) / blocks.count;
+    const spread = fit.tt - fit.t ** 2 / blocks.count;
+    const residual = fit.pp - fit.p ** 2 / blocks.count - covariance ** 2 / spread;
+    const wander = COVERAGE * Math.sqrt(Math.max(0, residual) / (blocks.count - 2));
+    const usual = (wander * Math.sqrt(2 * this.runs)) / total.count;
+    const seen = Math.abs(meanStep - covariance / spread / blockLength) + wander / Math.sqrt(spread) / blockLength;
+    return Math.max(usual, seen);
+  }
+
   /** Null if there was too little to say anything. */
   read(): Modulation | null {
-    const { total, blocks, fit, quiet, setup } = this;
+    const { total, blocks, quiet, setup } = this;
     if (blocks.count < 3) return null;
     const toHz = setup.rateHz / (2 * Math.PI);
     const meanStep = total.phase / total.count;
-    const covariance = fit.tp - (fit.t * fit.p) / blocks.count;
-    const residual = fit.pp - fit.p ** 2 / blocks.count - covariance ** 2 / (fit.tt - fit.t ** 2 / blocks.count);
-    // The mean is wrong by the programme's phase at the two ends of each unbroken run, over the whole time.
-    const wander = Math.sqrt((2 * this.runs * Math.max(0, residual)) / (blocks.count - 2));
     const meanPower = blocks.power / blocks.count;
     return {
       meanHz: setup.carrierHz + meanStep * toHz,
-      meanHalfWidthHz: ((2.5 * wander) / total.count) * toHz,
+      meanHalfWidthHz: this.meanStepHalfWidth(meanStep) * toHz,
       breaksHz: quiet.count >= 5 ? setup.carrierHz + (quiet.phase / (quiet.count * this.blockLength)) * toHz : null,
       peakDeviationHz: Math.max(total.highStep - meanStep, meanStep - total.lowStep) * toHz,
       programmeShare: 1 - quiet.count / blocks.count,
