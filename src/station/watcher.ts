@@ -21,15 +21,20 @@ export class Watcher {
   /** One for each post: what was learnt under an old station file does not hold under a new one. */
   readonly #memories = new WeakMap<Post, WatchMemory>();
   readonly #askedMs = new Map<string, number>();
+  /** Links with an event that no run has followed. A lasting fault is raised only once, so its request must wait. */
+  readonly #unmeasured = new Set<string>();
 
   constructor(
     private readonly station: Station,
     private readonly parts: { clock: Clock; log: Log; watch: Watch; requestRun(link: string): void },
-  ) {}
+  ) {
+    station.listeners.add({ result: ({ link }) => this.#unmeasured.delete(link) });
+  }
 
   /** Starts the watch if it should be running, and starts again one that has gone quiet. */
   async keepAlive(): Promise<void> {
     const { clock, log, watch } = this.parts;
+    this.#askForRuns();
     if (this.#current && clock.monotonicMs() - this.#current.heardMs > STALL_S * 1000) await this.stop();
     const { post, config, store } = this.station;
     if (this.#current || !config.watch.enabled || clock.monotonicMs() < this.#retryAtMs) return;
@@ -75,10 +80,18 @@ export class Watcher {
 
   #heard(event: WatchEvent): void {
     this.station.recordEvent(event);
+    this.#unmeasured.add(event.link);
+    this.#askForRuns();
+  }
+
+  #askForRuns(): void {
     const nowMs = this.parts.clock.monotonicMs();
-    const askedMs = this.#askedMs.get(event.link) ?? Number.NEGATIVE_INFINITY;
-    if (nowMs - askedMs < this.station.config.watch.measureEveryS * 1000) return;
-    this.#askedMs.set(event.link, nowMs);
-    this.parts.requestRun(event.link);
+    for (const link of this.#unmeasured) {
+      const askedMs = this.#askedMs.get(link) ?? Number.NEGATIVE_INFINITY;
+      if (nowMs - askedMs < this.station.config.watch.measureEveryS * 1000) continue;
+      this.#askedMs.set(link, nowMs);
+      this.#unmeasured.delete(link);
+      this.parts.requestRun(link);
+    }
   }
 }

@@ -163,6 +163,21 @@ describe("watching", () => {
     expect(bench.activeAlarms()).toEqual([]);
   });
 
+  test.each([
+    ["gets its run when the limit allows", "15 min", ["00:10", "00:25"]],
+    ["needs no run of its own if a scheduled one comes first", "70 min", ["00:10"]],
+  ])("an event that comes too soon after another %s", async (_, every, times) => {
+    const { bench, watch } = await watching(`watch: {measure_every: ${every}}`);
+    for (const kind of ["dead_air", "off_air"] as const) {
+      const at = bench.clock.now().toISOString();
+      watch.emit({ link: "a", kind, at, detail: "", value: null, unit: "dB", evidence: null });
+      await bench.pass(120, 5);
+    }
+    await bench.pass(1.5 * HOUR_S, 5);
+    const asked = bench.results.filter(({ trigger }) => trigger === "watch");
+    expect(asked.map(({ started_at }) => started_at.slice(11, 16))).toEqual(times);
+  });
+
   test("can be turned off", async () => {
     expect((await watching("watch: {enabled: false}")).watch.starts).toBe(0);
   });
