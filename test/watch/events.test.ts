@@ -75,6 +75,14 @@ describe("raises", () => {
     expect(events).toMatchObject([{ kind: "new_emission", value: near(dbc, 1.5), atS: near(1.5, 0.3) }]);
     expect(1e6 * Number(/([\d.]+) MHz/.exec(events[0]!.detail)?.[1])).toEqual(near(newcomer.frequencyHz, 10e3));
   });
+
+  test("a new signal at its true frequency, on a receiver that reads 37 kHz high", async () => {
+    const events = await eventsOf(3, (t) => (t < 1.5 ? [LINK] : [LINK, line(-420e3, -30)]), {
+      receiver: { ...DONGLE, ppm: 40 },
+      analyser: "calibration: {frequency_error: 40 ppm, frequency_uncertainty: 1 ppm}",
+    });
+    expect(events.map(({ detail }) => detail)).toEqual(["A new signal near 930.58 MHz, at -30 dBc"]);
+  });
 });
 
 describe("raises nothing for", () => {

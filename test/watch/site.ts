@@ -35,6 +35,8 @@ export interface SiteOptions {
   receiver?: SimReceiver;
   positioner?(timeS: () => number): Positioner;
   dsp?: DspHost;
+  /** More of the analyser's YAML mapping. */
+  analyser?: string;
   /** More of the station file. */
   extra?: string;
   seed?: number;
@@ -45,7 +47,7 @@ export function createSite(site: SiteOptions) {
   const config = parseStation(
     `station: {id: test, data_dir: data}
 antennas: [{id: yagi, gain: 12 dBi, from: 400 MHz, to: 1 GHz, cable_loss: 3 dB, uncertainty: 1 dB}]
-analysers: [{id: sdr, driver: rtl_tcp, host: localhost, antenna: yagi}]
+analysers: [{id: sdr, driver: rtl_tcp, host: localhost, antenna: yagi, ${site.analyser ?? ""}}]
 links: [${links.map((link) => `{${link}, eirp_limit: none, distance: 1 km}`).join(", ")}]
 ${extra}`,
     "/nowhere",
@@ -75,7 +77,7 @@ ${extra}`,
       minHz: 24e6,
       maxHz: 1.7e9,
       gainsDb: Array.from({ length: 26 }, (_, step) => 2 * step),
-      tuningErrorHz: () => 0,
+      tuningErrorHz: () => 55,
     }),
     async *stream(tuning) {
       for (let droppedSamples = 0; ; afterTime()) {

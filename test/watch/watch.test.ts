@@ -167,6 +167,7 @@ test("the evidence holds the burst at its true time, with a second before and tw
   expect(droppedSamples).toBe(0.1 * recording.rateHz);
   expect(wideS[0]).toBeCloseTo(2, 1.5);
   expect(wideS.at(-1)).toBeCloseTo(2.05, 1.5);
+  expect(recording.segments[0]!.centreUncertaintyHz).toBe(55);
   expect(recording.extra.watch_events).toMatchObject([{ link: "a", kind: "over_deviation" }]);
 });
 

@@ -60,7 +60,7 @@ export function measureDspLoad(receiver: IqCapabilities, links: LinkConfig[], se
   const measuring = timed(JOBS.link({ ...linkParams(lead, lead.frequencyHz), stream }), bytes);
   const state = { links: {}, background: null };
   const watching = timed(
-    JOBS.watch({ stream, links: tuning.links, zones: knownZones(links, 1), settings, state }),
+    JOBS.watch({ stream, links: tuning.links, zones: knownZones(links, 1), scale: 1, settings, state }),
     bytes,
   );
   // A job that finds no carrier skips most of its work, so its time would flatter.

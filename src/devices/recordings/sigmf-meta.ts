@@ -30,6 +30,7 @@ const metaSchema = z.object({
         "core:global_index": count.nullish(),
         "core:header_bytes": count.nullish(),
         "stlmon:gain_db": z.number().nullish(),
+        "stlmon:tuning_error_hz": z.number().nonnegative().optional(),
         "stlmon:dropped_samples": count.optional(),
         "stlmon:continues": z.boolean().optional(),
       }),
@@ -64,7 +65,7 @@ export function parseMeta(text: string, path: string): SigmfMeta {
 }
 
 /** The keys that describe the file itself, and so are no part of `extra`. */
-const STRUCTURAL = ["samples", "gain_db", "dropped_samples", "continues"];
+const STRUCTURAL = ["samples", "gain_db", "tuning_error_hz", "dropped_samples", "continues"];
 
 export function extraOf(keys: Record<string, unknown>): Record<string, unknown> {
   const ours = Object.entries(keys).flatMap(([key, value]) => {

@@ -17,6 +17,8 @@ export interface SigmfHeader {
 
 export interface CaptureHeader {
   centreHz: number;
+  /** Bound on the tuner's rounding of the centre. */
+  tuningErrorHz?: number;
   gainDb: number | null;
   datetime: string | Date;
   extra?: Record<string, unknown>;
@@ -71,8 +73,12 @@ export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogB
     get complete() {
       return complete;
     },
-    startCapture({ centreHz, gainDb, datetime, extra }) {
-      tuning = { "core:frequency": centreHz, "stlmon:gain_db": gainDb ?? undefined };
+    startCapture({ centreHz, tuningErrorHz, gainDb, datetime, extra }) {
+      tuning = {
+        "core:frequency": centreHz,
+        "stlmon:tuning_error_hz": tuningErrorHz,
+        "stlmon:gain_db": gainDb ?? undefined,
+      };
       opening = { "core:datetime": new Date(datetime).toISOString(), ...namespaced(extra) };
       gap = 0;
     },

@@ -69,6 +69,7 @@ async function layoutOf(meta: SigmfMeta, dataPath: string, offset: number, bytes
     skippedBytes += capture["core:header_bytes"] ?? 0;
     const run = { offset: offset + skippedBytes + start * sampleBytes, bytes: (end - start) * sampleBytes };
     const centreHz = capture["core:frequency"] ?? undefined;
+    const centreUncertaintyHz = capture["stlmon:tuning_error_hz"];
     const gainDb = capture["stlmon:gain_db"] ?? undefined;
     const extra = extraOf(capture);
     const last = tunings.at(-1);
@@ -76,7 +77,7 @@ async function layoutOf(meta: SigmfMeta, dataPath: string, offset: number, bytes
     const droppedSamples = capture["stlmon:dropped_samples"] ?? 0;
     if (last && ours && capture["stlmon:continues"]) last.runs.push({ ...run, droppedSamples });
     else if (last && !ours && alike) last.runs.push({ ...run, droppedSamples: gapBefore(captures, index) });
-    else tunings.push({ centreHz, gainDb, extra, runs: [{ ...run, droppedSamples }] });
+    else tunings.push({ centreHz, centreUncertaintyHz, gainDb, extra, runs: [{ ...run, droppedSamples }] });
   }
   return {
     dataPath,

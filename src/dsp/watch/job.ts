@@ -47,7 +47,8 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
     const nearest = links.filter(({ state }) => state.air === "on").sort((a, b) => distance(a) - distance(b))[0];
     if (!nearest?.state.level) return null;
     const dbc = toDb(power / nearest.state.level);
-    const detail = `A new signal near ${formatHz(1000 * Math.round(frequencyHz / 1000))}, at ${dbc.toFixed(0)} dBc`;
+    const trueHz = frequencyHz / params.scale;
+    const detail = `A new signal near ${formatHz(1000 * Math.round(trueHz / 1000))}, at ${dbc.toFixed(0)} dBc`;
     return dbc < settings.newEmissionDbc
       ? null
       : { link: nearest.link.id, kind: "new_emission", agoS, value: dbc, detail };

@@ -63,6 +63,8 @@ export interface WatchParams {
   links: WatchedLink[];
   /** Signals that are never new: every configured link, and the listed neighbours. */
   zones: Zone[];
+  /** What the receiver indicates for one true hertz. */
+  scale: number;
   settings: WatchSettings;
   state: WatchState;
 }

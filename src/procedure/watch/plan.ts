@@ -15,6 +15,8 @@ export interface Tuning {
   centreHz: number;
   links: WatchedLink[];
   zones: Zone[];
+  /** What the receiver indicates for one true hertz. */
+  scale: number;
 }
 
 export interface Plan {
@@ -94,7 +96,13 @@ export async function planWatch(post: Post, candidates: Candidate[], signal: Abo
       return watchedLink(link, scale, capabilities.usableHalfSpanHz, expected);
     });
     const zones = knownZones(post.config.links, scale);
-    const tunings = packTunings(links, capabilities).map((packed) => ({ ...packed, route, capabilities, zones }));
+    const tunings = packTunings(links, capabilities).map((packed) => ({
+      ...packed,
+      route,
+      capabilities,
+      zones,
+      scale,
+    }));
     plan.tunings.push(...tunings);
     for (const link of links.filter((one) => !tunings.some((tuning) => tuning.links.includes(one)))) {
       plan.unwatched.set(link.id, `the sample rate of ${route.analyser.id} is too low for it`);

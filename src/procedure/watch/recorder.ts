@@ -17,6 +17,8 @@ const STEP_BYTES = 1 << 18;
 
 export type EvidenceOffer = () => { base: string; maxBytes: number } | null;
 
+type Stream = StreamInfo & IqTuning & { tuningErrorHz: number };
+
 interface Recording {
   writer: SigmfWriter;
   path: string;
@@ -30,7 +32,7 @@ interface Recording {
 /** Keeps the last seconds of the stream, and saves those around each event. Events that overlap share a recording. */
 export class Recorder {
   readonly #ring = new SampleRing(RING_BYTES);
-  #stream: (StreamInfo & IqTuning) | null = null;
+  #stream: Stream | null = null;
   #recording: Recording | null = null;
   #saving: Promise<unknown> = Promise.resolve();
 
@@ -39,7 +41,7 @@ export class Recorder {
     private readonly offer: EvidenceOffer,
   ) {}
 
-  start(stream: StreamInfo & IqTuning): void {
+  start(stream: Stream): void {
     this.#stream = stream;
     this.#ring.restart(SAMPLE_BYTES[stream.format]);
   }
@@ -74,17 +76,17 @@ export class Recorder {
     await this.#saving;
   }
 
-  #begin(stream: StreamInfo & IqTuning, fromS: number, toS: number): Recording | null {
+  #begin(stream: Stream, fromS: number, toS: number): Recording | null {
     const room = this.offer();
     if (!room) return null;
-    const { format, rateHz, centreHz, gainDb } = stream;
+    const { format, rateHz, centreHz, tuningErrorHz, gainDb } = stream;
     const samples = Math.floor(room.maxBytes / SAMPLE_BYTES[format]);
     // Where room is short, the moment that the event was noticed matters more than what led up to it.
     const first = this.#ring.read(Math.round(Math.max((fromS - BEFORE_S) * rateHz, toS * rateHz - samples, 0)))?.sample;
     if (first === undefined) return null;
     const writer = createSigmfWriter(room.base, { format, rateHz, description: "The seconds around a watch event" });
     const datetime = new Date(this.post.clock.now().getTime() - (1000 * (this.#ring.end - first)) / rateHz);
-    writer.startCapture({ centreHz, gainDb, datetime });
+    writer.startCapture({ centreHz, tuningErrorHz, gainDb, datetime });
     return { writer, path: `${room.base}.sigmf-meta`, next: first, until: first, limit: first + samples, events: [] };
   }
 

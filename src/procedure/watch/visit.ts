@@ -31,7 +31,7 @@ export interface Listening {
 /** Listens at one tuning for up to `seconds`. Resolves to false if the antenna is no longer at `position`. */
 export async function visit(listening: Listening, tuning: Tuning, position: Position, seconds: number) {
   const { post, signal, memory, recorder } = listening;
-  const { route, capabilities, centreHz, links, zones } = tuning;
+  const { route, capabilities, centreHz, links, zones, scale } = tuning;
   const context = { post, signal, report() {} };
   const isHere = (other: Position | null) => other !== null && samePosition(post.positioner, position, other);
 
@@ -69,9 +69,9 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
     listening.onWindow(tuning, window);
   }
 
-  const params = { stream, links, zones, settings: post.config.watch, state: memory.recall(tuning) };
+  const params = { stream, links, zones, scale, settings: post.config.watch, state: memory.recall(tuning) };
   const job = post.dsp.start("watch", params, onWindow);
-  recorder?.start({ ...stream, gainDb });
+  recorder?.start({ ...stream, gainDb, tuningErrorHz: capabilities.tuningErrorHz(centreHz) });
   try {
     for await (const block of takeSamples(context, route.instrument, { centreHz, gainDb }, seconds)) {
       stayed = isHere(await antennaPosition(post, signal));
