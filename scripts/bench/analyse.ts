@@ -42,7 +42,8 @@ export async function benchAnalyse(folder: string, lengthsS: number[]): Promise<
     const perSecond = `${(cpuMs / seconds).toFixed(0)} ms per second, ${ratio.toFixed(2)} of SciPy`;
     show(`${seconds} s of signal, CPU with start-up`, `${(cpuMs / 1000).toFixed(1)} s: ${perSecond}`);
     ratios.push(ratio);
-    if (seconds >= STEADY_S) judge(`${seconds} s of signal, analyse / SciPy`, ratio, 2, "");
+    if (seconds >= Math.min(STEADY_S, Math.max(...lengthsS)))
+      judge(`${seconds} s of signal, analyse / SciPy`, ratio, 2, "");
     judge(`${seconds} s of signal, peak memory`, peakMb, 150, " MB");
   }
   const growths = ratios.slice(1).map((ratio, i) => ratio / (ratios[i] ?? Number.NaN));

@@ -5,7 +5,7 @@ import { type Finding, ok, warning } from "./finding.js";
 
 export type LoadMeter = typeof measureDspLoad;
 
-/** A hot Pi slows by about a fifth. */
+/** The rest is left for a board that slows itself when hot. */
 const MOST_LOAD = 0.8;
 
 const percent = (load: number) => `${Math.ceil(100 * load)} %`;
