@@ -55,9 +55,9 @@ export function neighbourAt(link: Subject, indicatedHz: number, conditions: Cond
 }
 
 function againstList(emission: Emission, listed: KnownNeighbour | undefined): Emission {
-  if (!listed || emission.source === "instrument" || emission.evidence.some((line) => line.includes(listed.name)))
-    return emission;
-  const evidence = [...emission.evidence, `listed as the neighbour ${listed.name}`];
+  if (!listed || emission.source === "instrument") return emission;
+  // A swept analyser has already said so.
+  const evidence = [...new Set([...emission.evidence, `listed as the neighbour ${listed.name}`])];
   if (emission.kind !== "programme") return { ...emission, source: "other", evidence };
   return emission.levelDbc > TWIN_DBC && Math.abs(emission.frequencyHz - listed.frequencyHz) < 25e3
     ? { ...emission, source: "unknown", evidence }

@@ -184,7 +184,8 @@ describe("whose signal is it?", () => {
       verdict: "inconclusive",
       emissions: [{ source: "unknown" }],
     });
-    const link = "neighbours: [{name: telemetry, frequency: 409.95 MHz, bandwidth: 12.5 kHz}]";
+    // The name is a word of the emission's own evidence.
+    const link = "neighbours: [{name: line, frequency: 409.95 MHz, bandwidth: 12.5 kHz}]";
     const listed = await site([transmitter({ products: [line] })], { link }).measure();
     expect(listed.result.checks.spurious.emissions).toMatchObject([{ source: "other" }]);
   });
