@@ -19,6 +19,7 @@ it.each([
   [749, "a weaker neighbour does the same"],
   [812, "a hump is one bin wide"],
   [1366, "a bass note at one end pulls the count"],
+  [2938, "the link is silent beside a neighbour's comb of lines"],
 ])("site %d gets no wrong verdict, where %s", async (seed) => {
   const site = drawSite(seed);
   const { result, holdsS } = await measureSite(site);

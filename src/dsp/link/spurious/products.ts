@@ -6,6 +6,8 @@ import type { View } from "./view.js";
 
 /** A matched line must stand this far over what unrelated signals could have made there. */
 export const FOOTPRINT_MARGIN = 3;
+/** And this far over the strongest plain line that it would account for. */
+const LEAST_GAIN = 2;
 /** Beside a stronger signal, a line must hold as much as this many of its strongest frames. */
 const LEAST_FRAMES = 6;
 /** And this share of the power around it: limiters bring two programmes into step again and again, at one offset. */
@@ -29,7 +31,7 @@ function standsOut(line: Line, view: View, footprint: Footprint): boolean {
   const floor = quantile(mean.within(around(strongest.lowHz, 4e3)), 0.5);
   const gathered = mean.total(strongest) - (floor * mean.within(strongest).length) / mean.noiseBins;
   return (
-    line.meanPower > 2 * gathered &&
+    line.meanPower > LEAST_GAIN * gathered &&
     line.meanPower > FOOTPRINT_MARGIN * footprint.within(line.band) &&
     hasBody(line, view)
   );
@@ -38,6 +40,8 @@ function standsOut(line: Line, view: View, footprint: Footprint): boolean {
 /** A line in the matched spectrum as a signal that carries the link's programme, or null if it may be anything else. */
 export function asProduct(line: Line, view: View, footprint: Footprint): Line | null {
   const { plain, matched, humps, capture } = view;
+  // Matching cannot multiply the power of a carrier that is mostly one line, so a line that seems to gain is a fluke.
+  if (LEAST_GAIN * plain.mean.total(footprint.strongestBand(view.carrierHz)) > 1) return null;
   const reach = around(line.hz, widthOf(capture.carrier.occupied) / 2);
   if (humps.some((hump) => overlaps(hump, reach) && hump.power > 1.5 * line.power)) {
     // Two programmes can fall into step for a moment, as when both are held at their limiters, and two tones for good.
@@ -47,6 +51,7 @@ export function asProduct(line: Line, view: View, footprint: Footprint): Line | 
       ? { ...line, power: line.meanPower, intermittent: false }
       : null;
   }
-  const isProduct = line.meanPower > 0 ? standsOut(line, view, footprint) : line.power > 2 * plain.peak.max(reach);
+  const isProduct =
+    line.meanPower > 0 ? standsOut(line, view, footprint) : line.power > LEAST_GAIN * plain.peak.max(reach);
   return isProduct ? line : null;
 }
