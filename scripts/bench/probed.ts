@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 export interface Cost {
   cpuMs: number;
   peakMb: number;
-  /** The longest stretch between two turns of the event loop: by the clock, and in the main thread's own CPU time. */
+  /** The longest stretch between two turns of the event loop: by the clock, and less any wait for a free core. */
   held: { wallMs: number; ownMs: number };
 }
 
