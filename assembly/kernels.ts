@@ -4,3 +4,4 @@ export { decimate, residual, slopeIm, slopeRe } from "./demodulate";
 export { forward, holdFrame } from "./fft-forward";
 export { inverse } from "./fft-inverse";
 export { fold } from "./fold";
+export { filteredEnergy } from "./predict";

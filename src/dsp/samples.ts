@@ -27,3 +27,11 @@ export interface Complex {
   re: Float32Array;
   im: Float32Array;
 }
+
+export const complexOf = (length: number): Complex => ({ re: new Float32Array(length), im: new Float32Array(length) });
+
+/** A view, not a copy. */
+export const partOf = ({ re, im }: Complex, from: number, to?: number): Complex => ({
+  re: re.subarray(from, to),
+  im: im.subarray(from, to),
+});

@@ -1,5 +1,5 @@
 import type { Estimate, Term } from "../rf/uncertainty.js";
-import type { SignalKind, Source } from "./result.js";
+import type { Identity, SignalKind, Source } from "./result.js";
 
 /** Why there is no reading: `inconclusive` if the post tried, `not_assessed` if it is not equipped to. */
 export interface Missing {
@@ -45,6 +45,17 @@ export interface MultiplexReading {
   peakDeviationHz: number | null;
 }
 
+/** How a signal's phase fits the link's. Uncertainties are at 95 %. */
+export interface Coherence {
+  deviationRatio: number;
+  ratioUncertainty: number;
+  /** Positive if it is later than the link. */
+  delayS: number;
+  delayUncertaintyS: number;
+  /** RMS phase noise that it does not share with the link. Null if none shows. */
+  ownNoiseRad: number | null;
+}
+
 export interface Emission {
   frequencyHz: number;
   /** The whole power of the signal. */
@@ -54,6 +65,12 @@ export interface Emission {
   kind: SignalKind;
   source: Source;
   evidence: string[];
+  identity?: Identity;
+  coherence?: Coherence;
+  /** The neighbour that makes it, or f1, f2 and f3 of the mix f1 + f2 - f3. */
+  parentsHz?: number[];
+  /** It was found in a band from which an FM signal had been removed, and so is not that signal. */
+  beneath?: boolean;
 }
 
 /** A stretch of the scan outside the channel, and the weakest signal of each kind that would have been found in it. */

@@ -19,6 +19,20 @@ export type Source = (typeof SOURCES)[number];
 export const SIGNAL_KINDS = ["programme", "line", "noise", "burst"] as const;
 export type SignalKind = (typeof SIGNAL_KINDS)[number];
 
+/** What an emission has been shown to be. Its `source` says whose it is. */
+export const IDENTITIES = [
+  "product",
+  "twin",
+  "twin_or_product",
+  "fm_link",
+  "digital",
+  "keyed",
+  "packets",
+  "neighbours_product",
+  "intermodulation",
+] as const;
+export type Identity = (typeof IDENTITIES)[number];
+
 const maybe = z.number().nullable();
 
 const checkSchema = z.object({
@@ -45,6 +59,22 @@ const emissionSchema = z.object({
   kind: z.enum(SIGNAL_KINDS),
   source: z.enum(SOURCES),
   evidence: z.array(z.string()).describe("Why it has that source"),
+  identity: z.enum(IDENTITIES).optional().describe("What it is, where that was shown"),
+  beneath_neighbour: z.boolean().optional().describe("It was found in a band from which an FM signal had been removed"),
+  parents_hz: z
+    .array(z.number())
+    .optional()
+    .describe("The neighbour that makes it, or f1, f2 and f3 of the intermodulation product f1 + f2 - f3"),
+  coherence: z
+    .object({
+      deviation_ratio: z.number().describe("Its deviation over the link's: a whole number for a true product"),
+      ratio_uncertainty: z.number(),
+      delay_us: z.number().describe("How much later than the link it carries the programme"),
+      delay_uncertainty_us: z.number(),
+      own_noise_rad: maybe.describe("RMS phase noise that it does not share with the link; null if none shows"),
+    })
+    .optional()
+    .describe("How its phase fits the link's, where it carries the link's programme. Uncertainties are at 95 %"),
 });
 
 const spanSchema = z.object({ from_hz: z.number(), to_hz: z.number() });
@@ -78,7 +108,14 @@ const checksSchema = z.object({
       .describe("The weakest signal of each kind that would have been found, outside the gaps"),
     span: spanSchema.nullable().describe("The scan that clause 4.2.2 asks for"),
     covered: maybe.describe("The share of the span outside the channel that was searched down to the limit"),
-    gaps: z.array(spanSchema.extend({ cause: z.string() })),
+    gaps: z.array(
+      spanSchema.extend({
+        cause: z.string(),
+        sensitivity_dbc: maybe
+          .optional()
+          .describe("The weakest product or line that would have been found in it; null out of reach"),
+      }),
+    ),
     skirt_dbc: maybe.describe("The carrier's own power beyond the channel edges, which clause 4.4 judges"),
   }),
   harmonics: checkSchema.extend({ harmonics: z.array(harmonicSchema) }),

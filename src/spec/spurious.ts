@@ -17,13 +17,50 @@ const LEAST_SHARE = 0.5;
 
 const dbc = (level: number) => formatValue(level, "dBc");
 
+function doubtAbout({ identity, parentsHz, beneath }: Emission, signal: string): string {
+  if (identity === "intermodulation" && parentsHz) {
+    const [first, second, third] = parentsHz.map((hz) => formatHz(1000 * Math.round(hz / 1000)));
+    const mix = `${first === second ? `2 × ${first}` : `${first} + ${second}`} - ${third}`;
+    return `A signal of ${signal} is the intermodulation product ${mix}. It may arise in any of those transmitters, in the mast's metalwork or in this receiver. Check the isolators on site.`;
+  }
+  const advice = beneath
+    ? "It lies beneath another signal; check it on site."
+    : `If it is ${identity === "twin_or_product" ? "a second link with the same programme" : "another licensee's"}, list it under neighbours; otherwise check it on site.`;
+  return `A signal of ${signal} could be neither tied to the transmitter nor cleared. ${advice}`;
+}
+
+function published(emission: Emission): Checks["spurious"]["emissions"][number] {
+  const { identity, beneath, parentsHz, coherence } = emission;
+  const fine = (value: number) => Math.round(1e5 * value) / 1e5 + 0;
+  return {
+    frequency_hz: Math.round(emission.frequencyHz),
+    level_dbc: rounded(emission.levelDbc, "dBc"),
+    uncertainty_db: rounded(emission.uncertaintyDb, "dB"),
+    width_hz: Math.round(emission.widthHz),
+    kind: emission.kind,
+    source: emission.source,
+    evidence: emission.evidence,
+    ...(identity && { identity }),
+    ...(beneath && { beneath_neighbour: true }),
+    ...(parentsHz && { parents_hz: parentsHz.map(Math.round) }),
+    ...(coherence && {
+      coherence: {
+        deviation_ratio: fine(coherence.deviationRatio),
+        ratio_uncertainty: fine(coherence.ratioUncertainty),
+        delay_us: rounded(1e6 * coherence.delayS, "µs"),
+        delay_uncertainty_us: rounded(1e6 * coherence.delayUncertaintyS, "µs"),
+        own_noise_rad: coherence.ownNoiseRad === null ? null : fine(coherence.ownNoiseRad),
+      },
+    }),
+  };
+}
+
 function emissionFinding(emission: Emission, limit: MovingLimit): Finding {
   const verdict = judgeSignal(emission.source, emission.levelDbc, emission.uncertaintyDb, limit);
   const signal = `${dbc(emission.levelDbc)} at ${formatHz(emission.frequencyHz)}`;
   if (verdict === "pass") return { verdict, reason: null };
   if (emission.source === "unknown") {
-    const advice = "If it is another licensee's, list it under neighbours; otherwise check it on site.";
-    return { verdict, reason: `A signal of ${signal} could be neither tied to the transmitter nor cleared. ${advice}` };
+    return { verdict, reason: doubtAbout(emission, signal) };
   }
   const relief = verdict === "inconclusive" && "Whether it is under -20 dBm eirp needs a calibrated eirp.";
   return { verdict, reason: sentences(`The transmitter emits ${signal}.`, relief) };
@@ -32,17 +69,18 @@ function emissionFinding(emission: Emission, limit: MovingLimit): Finding {
 function coverageFinding({ gaps, share, sensitivityDbc }: Coverage, limitDbc: number): Finding {
   const widthOf = (cause: GapCause) =>
     gaps.reduce((sum, gap) => sum + (gap.cause === cause ? gap.toHz - gap.fromHz : 0), 0);
+  const worstOfCause = (cause: GapCause) =>
+    Math.max(...gaps.flatMap((gap) => (gap.cause === cause ? (gap.worstDbc ?? []) : [])));
   if (widthOf("out of reach") > 0 || !sensitivityDbc) {
     const reason = `The receiver did not reach ${formatHz(widthOf("out of reach"))} of the scan. Use a higher sample rate or more tunings.`;
     return { verdict: "inconclusive", reason };
   }
   if (widthOf("noise") > 0) {
-    const worst = Math.max(...gaps.flatMap((gap) => (gap.cause === "noise" ? (gap.worstDbc ?? []) : [])));
-    const reason = `Over ${formatHz(widthOf("noise"))} of the scan, noise hides signals up to ${dbc(worst)}. A stronger signal or a longer hold time would help, unless it is the receiver's phase noise.`;
+    const reason = `Over ${formatHz(widthOf("noise"))} of the scan, noise hides signals up to ${dbc(worstOfCause("noise"))}. A stronger signal or a longer hold time would help, unless it is the receiver's phase noise.`;
     return { verdict: "inconclusive", reason };
   }
   if (widthOf("another signal") > 0) {
-    const reason = `Other signals cover ${formatHz(widthOf("another signal"))} of the scan, and a product could hide under them.`;
+    const reason = `Other signals cover ${formatHz(widthOf("another signal"))} of the scan, and a product of up to ${dbc(worstOfCause("another signal"))} could hide under them.`;
     return { verdict: share >= LEAST_SHARE ? "conditional_pass" : "inconclusive", reason };
   }
   const unseen = [
@@ -104,17 +142,7 @@ export function spuriousCheck(
     high: roundedOrNull(Number.isFinite(high) ? high : interval?.high, "dBc"),
     margin: limit && marginFrom !== null ? roundedOrNull(limit.nominal - marginFrom, "dBc") : null,
     budget: own ? [{ term: "level against the carrier", half_width: rounded(own.uncertaintyDb, "dB") }] : [],
-    emissions: reading.emissions
-      .toSorted((a, b) => a.frequencyHz - b.frequencyHz)
-      .map((emission) => ({
-        frequency_hz: Math.round(emission.frequencyHz),
-        level_dbc: rounded(emission.levelDbc, "dBc"),
-        uncertainty_db: rounded(emission.uncertaintyDb, "dB"),
-        width_hz: Math.round(emission.widthHz),
-        kind: emission.kind,
-        source: emission.source,
-        evidence: emission.evidence,
-      })),
+    emissions: reading.emissions.toSorted((a, b) => a.frequencyHz - b.frequencyHz).map(published),
     sensitivity_dbc: reached && {
       programme: roundedOrNull(reached.programme, "dBc"),
       line: roundedOrNull(reached.line, "dBc"),
@@ -122,7 +150,12 @@ export function spuriousCheck(
       burst: roundedOrNull(reached.burst, "dBc"),
     },
     covered: Math.floor(coverage.share * 100 + 1e-9) / 100,
-    gaps: gaps.map((gap) => ({ from_hz: Math.round(gap.fromHz), to_hz: Math.round(gap.toHz), cause: gap.cause })),
+    gaps: gaps.map((gap) => ({
+      from_hz: Math.round(gap.fromHz),
+      to_hz: Math.round(gap.toHz),
+      cause: gap.cause,
+      sensitivity_dbc: roundedOrNull(gap.worstDbc, "dBc"),
+    })),
     skirt_dbc: roundedOrNull(reading.skirtDbc, "dBc"),
   };
 }

@@ -17,7 +17,8 @@ export type Kernels = { memory: WebAssembly.Memory } & Record<
   | "forward"
   | "holdFrame"
   | "inverse"
-  | "fold",
+  | "fold"
+  | "filteredEnergy",
   Kernel
 >;
 

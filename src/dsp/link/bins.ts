@@ -12,6 +12,8 @@ export const contains = (band: Band, hz: number): boolean => hz >= band.lowHz &&
 export const overlaps = (a: Band, b: Band): boolean => a.lowHz <= b.highHz && b.lowHz <= a.highHz;
 export const widthOf = (band: Band): number => band.highHz - band.lowHz;
 
+export const powerOfTwoBelow = (value: number): number => 2 ** Math.max(0, Math.floor(Math.log2(value)));
+
 /** Sampling folds every frequency into ± half the rate. */
 export const folded = (hz: number, rateHz: number): number => hz - rateHz * Math.round(hz / rateHz);
 

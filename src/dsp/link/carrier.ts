@@ -1,4 +1,4 @@
-import { around, type Band, contains, widthOf } from "./bins.js";
+import { around, type Band, type Bins, contains, widthOf } from "./bins.js";
 import type { Geometry } from "./params.js";
 import type { Landscape, Segment } from "./segments.js";
 
@@ -15,6 +15,12 @@ export interface Carrier extends Segment {
 /** A neighbour weaker than this disturbs neither the demodulator nor the -26 dB points. */
 const INTRUDER = 10 ** -3.5;
 
+/** Whether as much power, within 6 dB, lies on the other side of a centre. */
+export function isMirrored(segment: Segment, centreHz: number, excess: Bins): boolean {
+  const image = excess.total({ lowHz: 2 * centreHz - segment.highHz, highHz: 2 * centreHz - segment.lowHz });
+  return image > segment.power / 4 && image < segment.power * 4;
+}
+
 /**
  * The emission centred in the channel. A subcarrier can break it into several segments, but FM sidebands come in
  * pairs: a segment with no counterpart across the centre is some other signal.
@@ -24,14 +30,10 @@ export function findCarrier({ excess, floor, segments }: Landscape, geometry: Ge
   const [strongest] = inChannel.toSorted((a, b) => b.power - a.power);
   if (!strongest) return null;
 
-  const mirrored = (segment: Segment, centreHz: number) => {
-    const image = excess.total({ lowHz: 2 * centreHz - segment.highHz, highHz: 2 * centreHz - segment.lowHz });
-    return image > segment.power / 4 && image < segment.power * 4;
-  };
   const weighted = inChannel.reduce((total, segment) => total + segment.power * segment.centreHz, 0);
   const middleHz = weighted / inChannel.reduce((total, segment) => total + segment.power, 0);
-  const centreHz = mirrored(strongest, middleHz) ? middleHz : strongest.centreHz;
-  const own = inChannel.filter((segment) => segment === strongest || mirrored(segment, centreHz));
+  const centreHz = isMirrored(strongest, middleHz, excess) ? middleHz : strongest.centreHz;
+  const own = inChannel.filter((segment) => segment === strongest || isMirrored(segment, centreHz, excess));
 
   const band = { lowHz: own[0]!.lowHz, highHz: own.at(-1)!.highHz };
   const power = excess.total(band);

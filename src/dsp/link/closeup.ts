@@ -2,37 +2,33 @@ import { RBW_HZ } from "../../spec/rfs37.js";
 import { Demodulator } from "../engine/demodulator.js";
 import { Downconverter } from "../engine/downconverter.js";
 import { Spectrum } from "../engine/spectrum.js";
-import { gaussianWindow, hann, noiseBandwidthBins } from "../engine/windows.js";
+import { gaussianWindow, noiseBandwidthBins } from "../engine/windows.js";
 import type { Complex } from "../samples.js";
 import type { PeakHold } from "./bandwidth.js";
-import { around, type Band, Bins, widthOf } from "./bins.js";
+import { around, type Band, Bins, powerOfTwoBelow, widthOf } from "./bins.js";
 import { type Carrier, passBandOf } from "./carrier.js";
-import type { FineSpectrum } from "./lines.js";
+import { FineFrames, type FineReadings } from "./fine/frames.js";
 import { type Modulation, ModulationMeter } from "./modulation.js";
+import type { Neighbour, SeeThrough } from "./neighbours/see-through.js";
 import type { Geometry } from "./params.js";
 import type { Landscape } from "./segments.js";
 
-export interface CloseupReadings {
+export interface CloseupReadings extends FineReadings {
   hold: PeakHold;
-  plain: FineSpectrum;
-  /** The spectrum of log x, against the carrier in both level and frequency. */
-  matched: FineSpectrum;
+  /** The FM signals that were removed before the long FFTs and the demodulator. */
+  neighbours: Neighbour[];
   modulation: Modulation | null;
   passBand: Band;
   /** In the pass band. */
   noisePower: number;
 }
 
-/** Narrow enough to see -70 dBc in 8 bits; wide enough that an oscillator's wander stays in one bin. */
-const FINE_BIN_HZ = 75;
 const HOLD_TRANSITION_HZ = 25e3;
 /** The peak hold spans the widest limit in clause 4.4 with room to spare. */
 const HOLD_RATE_HZ = 550e3;
 const DISCRIMINATOR_RATE_HZ = 300e3;
 /** RMS deviation under this share of the designator's bandwidth is silence. */
 const QUIET_SHARE = 0.0075;
-
-export const powerOfTwoBelow = (value: number): number => 2 ** Math.max(0, Math.floor(Math.log2(value)));
 
 /** Everything that can run only once the carrier has been found. */
 export class Closeup {
@@ -41,18 +37,17 @@ export class Closeup {
   private readonly holdShape: { rateHz: number; noiseBins: number; span: Band };
   private readonly demodulator: Demodulator;
   private readonly meter: ModulationMeter;
-  private readonly plain: Spectrum;
-  private readonly slope: Spectrum;
-  private readonly fineNoiseBins: number;
+  private readonly fine: FineFrames;
   private readonly passBand: Band;
   private readonly noisePower: number;
   /** Samples still to pass over before the first frame of the peak hold. */
   private lead: number;
 
   constructor(
-    private readonly geometry: Geometry,
+    geometry: Geometry,
     carrier: Carrier,
     landscape: Landscape,
+    private readonly seeThrough: SeeThrough,
   ) {
     const { rateHz, usable } = geometry;
     const decimation = powerOfTwoBelow(rateHz / HOLD_RATE_HZ);
@@ -81,22 +76,28 @@ export class Closeup {
       quietHz: QUIET_SHARE * geometry.designatorHz,
     });
 
-    const window = hann(Math.min(131_072, powerOfTwoBelow((Math.SQRT2 * rateHz) / FINE_BIN_HZ)));
-    this.plain = new Spectrum({ window, hop: window.length });
-    this.slope = new Spectrum({ window, hop: window.length });
-    this.fineNoiseBins = noiseBandwidthBins(window);
+    this.fine = new FineFrames({
+      geometry,
+      carrier,
+      passBand: this.passBand,
+      floor: landscape.floor,
+      neighbours: seeThrough.neighbours,
+      slopeDelay: this.demodulator.delaySamples,
+    });
   }
 
   push(x: Complex): void {
-    this.plain.push(x);
     const { re, im } = this.downconverter?.push(x) ?? x;
     this.hold.push({ re: re.subarray(this.lead), im: im.subarray(this.lead) });
     this.lead = Math.max(0, this.lead - re.length);
-    this.take(this.demodulator.push(x));
+    this.seeThrough.push(x, (heard, cleared) => {
+      this.fine.push(heard, cleared);
+      this.take(this.demodulator.push(cleared));
+    });
   }
 
   private take({ slope, phaseSteps, power }: ReturnType<Demodulator["push"]>): void {
-    this.slope.push(slope);
+    this.fine.pushSlope(slope);
     this.meter.push(phaseSteps, power);
   }
 
@@ -108,28 +109,20 @@ export class Closeup {
   /** No frame may span missing samples: the jump in phase would read as splatter. */
   gap(): void {
     this.flush();
-    for (const part of [this.hold, this.plain, this.slope, this.meter]) part.gap();
+    for (const part of [this.hold, this.seeThrough, this.fine, this.meter]) part.gap();
   }
 
   read(): CloseupReadings {
     this.flush();
-    const { rateHz } = this.geometry;
-    const fine = (power: ArrayLike<number>) => Bins.of(power, rateHz, this.fineNoiseBins);
-    // The demodulator gives the difference of log x from sample to sample; this undoes the difference.
-    const integrated = (power: ArrayLike<number>) => {
-      const bins = fine(power);
-      const gain = (i: number) => 4 * Math.sin((Math.PI * Math.max(Math.abs(bins.hz(i)), bins.stepHz)) / rateHz) ** 2;
-      return bins.with(bins.power.map((value, i) => value / gain(i)));
-    };
-    const { holdShape, hold, plain, slope } = this;
+    const { holdShape, hold } = this;
     return {
       hold: {
         trace: Bins.of(hold.peak(), holdShape.rateHz, holdShape.noiseBins, this.downconverter?.centreHz),
         span: holdShape.span,
         frames: hold.frames,
       },
-      plain: { mean: fine(plain.mean()), peak: fine(plain.peak()), frames: plain.frames },
-      matched: { mean: integrated(slope.mean()), peak: integrated(slope.peak()), frames: slope.frames },
+      ...this.fine.read(),
+      neighbours: this.seeThrough.neighbours,
       modulation: this.meter.read(),
       passBand: this.passBand,
       noisePower: this.noisePower,
@@ -137,6 +130,6 @@ export class Closeup {
   }
 
   dispose(): void {
-    for (const part of [this.downconverter, this.hold, this.demodulator, this.plain, this.slope]) part?.dispose();
+    for (const part of [this.downconverter, this.hold, this.demodulator]) part?.dispose();
   }
 }

@@ -6,24 +6,23 @@ import { around, type Bins, contains, widthOf } from "./bins.js";
 import { type Carrier, findCarrier } from "./carrier.js";
 import type { CloseupReadings } from "./closeup.js";
 import { isAmplitudeModulated, unexplainedExcess } from "./envelope.js";
-import type { Excerpt } from "./excerpt.js";
 import type { CaptureFindings } from "./findings.js";
 import type { OverviewTraces } from "./overview.js";
 import type { Geometry } from "./params.js";
 import { readLink } from "./read-link.js";
+import type { SampleCounts } from "./screen.js";
 import { landscapeOf } from "./segments.js";
 
 export interface Capture {
   geometry: Geometry;
-  counts: { samples: number; clipped: number; nonFinite: number; skipped: number };
+  counts: SampleCounts;
   overview: OverviewTraces;
   closeup: CloseupReadings | null;
-  excerpt: Excerpt;
 }
 
 const SHORTEST_S = 0.2;
-/** Even this few clipped samples spread products that could be taken for the link's. */
-const MOST_CLIPPED = 1e-5;
+/** Past this share, what was cut out could hold the link's own behaviour, and the rest is not taken to stand for it. */
+const MOST_CUT = 0.1;
 /** Under about 8 dB the discriminator slips cycles. */
 const LEAST_SNR = 6.3;
 /** An envelope this uneven has another signal under it within 10 dB, or a deep echo. */
@@ -57,12 +56,14 @@ function traceOf(bins: Bins, reference: number, geometry: Geometry): Trace {
 /** Decides whether the capture can bear any reading at all, and if so has them made. */
 export function conclude(capture: Capture): CaptureFindings {
   const { geometry, counts, overview, closeup } = capture;
-  const seconds = counts.samples / geometry.rateHz;
-  const overloaded = counts.clipped > MOST_CLIPPED * counts.samples;
+  const seconds = counts.kept / geometry.rateHz;
+  const heard = counts.kept + counts.clipped + counts.broken;
+  const overloaded = counts.clipped > MOST_CUT * heard;
   let traces: CaptureFindings["traces"] = null;
   const outcome = (onAir: boolean | null, link: CaptureFindings["link"] | string): CaptureFindings => ({
     seconds,
-    share: counts.samples / Math.max(1, counts.samples + counts.skipped),
+    share: counts.kept / Math.max(1, heard + counts.skipped),
+    cutS: { clipped: counts.clipped / geometry.rateHz, broken: counts.broken / geometry.rateHz },
     overloaded,
     onAir,
     link: typeof link === "string" ? inconclusive(link) : link,
@@ -71,17 +72,23 @@ export function conclude(capture: Capture): CaptureFindings {
 
   const unreached = whyOutOfReach(geometry);
   if (unreached) return outcome(null, unreached);
-  if (seconds < SHORTEST_S || overview.frames === 0) {
-    return outcome(null, `Only ${seconds.toFixed(2)} s of signal was seen. At least ${SHORTEST_S} s is needed.`);
-  }
   if (counts.nonFinite > 0)
     return outcome(null, `${counts.nonFinite} samples are not numbers. Check the sample format.`);
+  const percent = (samples: number) => Math.round((100 * samples) / heard);
   if (overloaded) {
-    const percent = ((100 * counts.clipped) / counts.samples).toPrecision(2);
     return outcome(
       null,
-      `The receiver is overloaded: ${percent} % of samples clip. Lower the gain, or add an attenuator or a filter.`,
+      `The receiver is overloaded: it clips for ${percent(counts.clipped)} % of the time. Lower the gain, or add an attenuator or a filter.`,
     );
+  }
+  if (counts.broken > MOST_CUT * heard) {
+    return outcome(
+      null,
+      `The samples are broken for ${percent(counts.broken)} % of the time. Check the USB cable, and look for sparking nearby.`,
+    );
+  }
+  if (seconds < SHORTEST_S || overview.frames === 0) {
+    return outcome(null, `Only ${seconds.toFixed(2)} s of signal was seen. At least ${SHORTEST_S} s is needed.`);
   }
 
   const landscape = landscapeOf(overview.mean, overview.frames, geometry.usable);

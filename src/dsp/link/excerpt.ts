@@ -1,16 +1,11 @@
-import { Converter } from "../engine/converter.js";
-import { type Complex, SAMPLE_BYTES, type SampleFormat } from "../samples.js";
-import type { Balance } from "./balance.js";
-
-/** Samples go through the engine in pieces that stay in the processor's cache. */
-export const PIECE_SAMPLES = 32_768;
+import { type Complex, complexOf, partOf, SAMPLE_BYTES, type SampleFormat } from "../samples.js";
+import { Screen, type ScreenOptions, type Sink } from "./screen.js";
 
 /** The start of a capture, kept so that it can be gone through more than once. */
 export class Excerpt {
-  balance: Balance = { dcRe: 0, dcIm: 0, imageRe: 0, imageIm: 0 };
   private readonly bytes: Uint8Array;
   private length = 0;
-  private readonly gaps: number[] = [];
+  private readonly gaps: { at: number; samples: number }[] = [];
 
   constructor(
     private readonly format: SampleFormat,
@@ -23,10 +18,6 @@ export class Excerpt {
     return this.length === this.bytes.length;
   }
 
-  get samples(): number {
-    return this.length / SAMPLE_BYTES[this.format];
-  }
-
   /** Returns what did not fit. */
   add(bytes: Uint8Array): Uint8Array {
     const taken = bytes.subarray(0, this.bytes.length - this.length);
@@ -35,35 +26,47 @@ export class Excerpt {
     return bytes.subarray(taken.length);
   }
 
-  gap(): void {
-    this.gaps.push(this.length);
+  skip(samples: number): void {
+    this.gaps.push({ at: this.length, samples });
   }
 
-  /** The raw bytes, with null at each gap. */
-  *runs(): Generator<Uint8Array | null> {
+  playInto(screen: Screen): void {
     let start = 0;
-    for (const end of this.gaps) {
-      yield this.bytes.subarray(start, end);
-      yield null;
-      start = end;
+    for (const { at, samples } of this.gaps) {
+      screen.push(this.bytes.subarray(start, at));
+      screen.skip(samples);
+      start = at;
     }
-    yield this.bytes.subarray(start, this.length);
+    screen.push(this.bytes.subarray(start, this.length));
   }
 
-  /** Balanced samples, with null at each gap. Each piece is valid until the next. */
-  *pieces(pieceSamples = PIECE_SAMPLES): Generator<Complex | null> {
-    const converter = new Converter(this.format);
-    converter.correct(this.balance);
-    const pieceBytes = pieceSamples * SAMPLE_BYTES[this.format];
+  /** Goes through it once, behind a screen of its own. */
+  play(sink: Sink, options?: ScreenOptions): void {
+    const screen = new Screen(this.format, sink, options);
     try {
-      for (const run of this.runs()) {
-        if (!run) yield null;
-        else
-          for (let at = 0; at < run.length; at += pieceBytes)
-            yield converter.convert(run.subarray(at, at + pieceBytes));
-      }
+      this.playInto(screen);
+      screen.flush();
     } finally {
-      converter.dispose();
+      screen.dispose();
     }
+  }
+
+  /** The first unclipped stretch of this length, or failing that the longest. It is not balanced. */
+  stretch(samples: number): Complex {
+    let [best, bestLength] = [complexOf(samples), 0];
+    let [run, length] = [complexOf(samples), 0];
+    const endRun = () => {
+      if (length > bestLength) [best, run, bestLength] = [run, best, length];
+      length = 0;
+    };
+    this.play((x) => {
+      if (!x) return endRun();
+      const { re, im } = partOf(x, 0, samples - length);
+      run.re.set(re, length);
+      run.im.set(im, length);
+      length += re.length;
+    });
+    endRun();
+    return partOf(best, 0, bestLength);
   }
 }

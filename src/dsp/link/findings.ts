@@ -36,6 +36,8 @@ export interface CaptureFindings {
   seconds: number;
   /** Of the time that the capture spanned. */
   share: number;
+  /** How much of that time was cut out, and why. */
+  cutS: { clipped: number; broken: number };
   overloaded: boolean;
   onAir: boolean | null;
   link: Reading<LinkFindings>;

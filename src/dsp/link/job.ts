@@ -1,19 +1,23 @@
-import { Converter } from "../engine/converter.js";
 import type { Job } from "../jobs.js";
-import { SAMPLE_BYTES } from "../samples.js";
+import { type Complex, partOf } from "../samples.js";
 import { balanceOf } from "./balance.js";
 import { around, contains } from "./bins.js";
 import { findCarrier } from "./carrier.js";
 import { Closeup } from "./closeup.js";
 import { conclude } from "./conclude.js";
-import { Excerpt, PIECE_SAMPLES } from "./excerpt.js";
+import { Excerpt } from "./excerpt.js";
 import type { CaptureFindings } from "./findings.js";
+import { planNeighbours } from "./neighbours/plan.js";
+import { SeeThrough } from "./neighbours/see-through.js";
 import { Overview } from "./overview.js";
 import { type Geometry, geometryOf, type LinkParams } from "./params.js";
+import { Screen, type ScreenOptions } from "./screen.js";
 import { landscapeOf } from "./segments.js";
 
 const EXCERPT_S = 0.25;
 const MOST_EXCERPT_SAMPLES = 1 << 20;
+/** The receiver's balance is taken from this many samples, and the filter that finds breaks from a quarter of them. */
+const EXAMPLE_SAMPLES = 1 << 18;
 
 /**
  * Measures one link in one stream, in constant memory. The first quarter second is surveyed to find the carrier and
@@ -22,85 +26,77 @@ const MOST_EXCERPT_SAMPLES = 1 << 20;
 export class LinkJob implements Job<CaptureFindings> {
   private readonly geometry: Geometry;
   private readonly excerpt: Excerpt;
-  private readonly converter: Converter;
   private readonly overview: Overview;
   private closeup: Closeup | null = null;
-  private surveyed = false;
-  private skipped = 0;
+  /** Null until the survey. */
+  private screen: Screen | null = null;
 
   constructor(params: LinkParams) {
     const { format, rateHz } = params.stream;
     this.geometry = geometryOf(params);
     this.excerpt = new Excerpt(format, Math.min(MOST_EXCERPT_SAMPLES, Math.round(EXCERPT_S * rateHz)));
-    this.converter = new Converter(format);
     this.overview = new Overview(rateHz);
   }
 
   push(bytes: Uint8Array): undefined {
-    const rest = this.surveyed ? bytes : this.excerpt.add(bytes);
-    if (!this.surveyed && this.excerpt.full) this.survey();
-    this.process(rest);
+    const rest = this.screen ? bytes : this.excerpt.add(bytes);
+    if (this.excerpt.full) (this.screen ?? this.survey()).push(rest);
   }
 
   skip(samples: number): void {
-    this.skipped += samples;
-    if (this.surveyed) this.process(null);
-    else this.excerpt.gap();
+    (this.screen ?? this.excerpt).skip(samples);
   }
 
-  private survey(): void {
+  private survey(): Screen {
     const { excerpt, geometry } = this;
-    this.surveyed = true;
+    const example = excerpt.stretch(EXAMPLE_SAMPLES);
     // With the link on the tuned centre, its own carrier would be taken for the receiver's offset.
-    if (!contains(around(geometry.linkOffsetHz, Math.max(geometry.channelHz, geometry.designatorHz) / 2), 0)) {
-      for (const x of excerpt.pieces(MOST_EXCERPT_SAMPLES / 4)) {
-        if (!x) continue;
-        excerpt.balance = balanceOf(x);
-        break;
-      }
-      this.converter.correct(excerpt.balance);
-    }
+    const centred = contains(around(geometry.linkOffsetHz, Math.max(geometry.channelHz, geometry.designatorHz) / 2), 0);
+    const options = {
+      balance: centred ? undefined : balanceOf(example),
+      example: partOf(example, 0, EXAMPLE_SAMPLES / 4),
+    };
+    this.closeup = this.closeupFrom(options);
+    this.screen = new Screen(geometry.stream.format, (x) => this.process(x), options);
+    excerpt.playInto(this.screen);
+    return this.screen;
+  }
 
+  /** Null if the excerpt shows no carrier. */
+  private closeupFrom(options: ScreenOptions): Closeup | null {
+    const { excerpt, geometry } = this;
     const glance = new Overview(geometry.rateHz);
-    for (const x of excerpt.pieces()) {
-      if (x) glance.push(x);
-      else glance.gap();
-    }
+    excerpt.play((x) => (x ? glance.push(x) : glance.gap()), options);
     const { mean, frames } = glance.read();
     glance.dispose();
-    if (frames > 0) {
-      const landscape = landscapeOf(mean, frames, geometry.usable);
-      const carrier = findCarrier(landscape, geometry);
-      this.closeup = carrier && new Closeup(geometry, carrier, landscape);
-    }
-    for (const run of excerpt.runs()) this.process(run);
+    if (frames === 0) return null;
+    const landscape = landscapeOf(mean, frames, geometry.usable);
+    const carrier = findCarrier(landscape, geometry);
+    if (!carrier) return null;
+
+    const seeThrough = new SeeThrough(geometry.rateHz, planNeighbours(landscape, carrier, geometry));
+    if (seeThrough.neighbours.length > 0) excerpt.play((x) => (x ? seeThrough.push(x) : seeThrough.gap()), options);
+    seeThrough.endTraining();
+    return new Closeup(geometry, carrier, landscape, seeThrough);
   }
 
   /** Null is a gap. */
-  private process(bytes: Uint8Array | null): void {
-    if (!bytes) {
-      this.overview.gap();
-      this.closeup?.gap();
-      return;
-    }
-    const pieceBytes = PIECE_SAMPLES * SAMPLE_BYTES[this.geometry.stream.format];
-    for (let at = 0; at < bytes.length; at += pieceBytes) {
-      const x = this.converter.convert(bytes.subarray(at, at + pieceBytes));
-      this.overview.push(x);
-      this.closeup?.push(x);
+  private process(x: Complex | null): void {
+    for (const part of [this.overview, this.closeup]) {
+      if (x) part?.push(x);
+      else part?.gap();
     }
   }
 
   finish(): CaptureFindings {
     try {
-      if (!this.surveyed) this.survey();
-      const { samples, clipped, nonFinite } = this.converter;
+      const screen = this.screen ?? this.survey();
+      screen.flush();
       return conclude({
         geometry: this.geometry,
-        counts: { samples, clipped, nonFinite, skipped: this.skipped },
+        counts: screen.counts,
         overview: this.overview.read(),
         closeup: this.closeup?.read() ?? null,
-        excerpt: this.excerpt,
       });
     } finally {
       this.dispose();
@@ -108,6 +104,6 @@ export class LinkJob implements Job<CaptureFindings> {
   }
 
   dispose(): void {
-    for (const part of [this.converter, this.overview, this.closeup]) part?.dispose();
+    for (const part of [this.screen, this.overview, this.closeup]) part?.dispose();
   }
 }

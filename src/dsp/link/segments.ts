@@ -1,13 +1,10 @@
 import { RBW_HZ } from "../../spec/rfs37.js";
-import { type Band, type Bins, quantile, slidingExtreme, slidingMean } from "./bins.js";
+import { type Band, type Bins, slidingMean } from "./bins.js";
+import { FLOOR_ERROR, floorOf } from "./floor.js";
 import { meanThreshold } from "./thresholds.js";
 
 /** Wide enough to join the lines of any audio tone, or of the pilot, into one emission. */
 export const SMOOTHING_HZ = 20e3;
-/** Anything broader is taken for the shape of the receiver's own floor. */
-const WIDEST_SIGNAL_HZ = 500e3;
-/** How well that shape is known, whatever the averaging time. */
-const FLOOR_ERROR = 0.04;
 /** Noise powers behind a Gaussian filter are independent this far apart. */
 const INDEPENDENT_HZ = RBW_HZ * Math.sqrt(Math.PI / (2 * Math.LN2));
 
@@ -30,20 +27,6 @@ export interface Landscape {
   frames: number;
   /** How far the smoothed spectrum had to stand above the floor, as a share of it. */
   threshold: number;
-}
-
-/** The floor follows tilt and slow ripple (a morphological opening), but never climbs onto a crowd of signals. */
-function floorOf(smooth: Bins, usable: Band, looks: number): Float64Array {
-  const first = smooth.index(usable.lowHz);
-  const inner = smooth.within(usable);
-  const radius = smooth.radius(WIDEST_SIGNAL_HZ);
-  const opened = slidingExtreme(slidingExtreme(inner, radius, -1), radius, 1);
-  const ceiling = 2 * quantile(inner, 0.1);
-  // A minimum over some fifty windows lies about two standard deviations under their mean.
-  const bias = 1 + 2 / Math.sqrt(looks);
-  return smooth.power.map((_, i) =>
-    Math.min(ceiling, bias * opened[Math.min(opened.length - 1, Math.max(0, i - first))]!),
-  );
 }
 
 /** Cuts a run of bins at each valley that parts two emissions, rather than the horns of one. */
@@ -85,14 +68,21 @@ export function piecesAbove(level: Bins, band: Band, threshold: (index: number) 
     .map(([from, to]) => ({ lowHz: level.hz(from), highHz: level.hz(to) }));
 }
 
-export function landscapeOf(mean: Bins, frames: number, usable: Band): Landscape {
-  const smooth = mean.with(slidingMean(mean.power, mean.radius(SMOOTHING_HZ)));
-  const looks = frames * looksIn(SMOOTHING_HZ);
-  const floor = mean.with(floorOf(smooth, usable, looks));
+const smoothed = (mean: Bins): Bins => mean.with(slidingMean(mean.power, mean.radius(SMOOTHING_HZ)));
+
+/** The emissions that stand over a floor by this share of it, once smoothed. */
+export function segmentsOf(mean: Bins, floor: Bins, threshold: number, usable: Band): Segment[] {
   const excess = mean.with(mean.power.map((power, i) => power - floor.power[i]!));
-  const threshold = meanThreshold(looks, mean.power.length) - 1 + FLOOR_ERROR + 1 / Math.sqrt(looks);
-  const segments = piecesAbove(smooth, usable, (i) => floor.power[i]! * (1 + threshold))
+  return piecesAbove(smoothed(mean), usable, (i) => floor.power[i]! * (1 + threshold))
     .map((band) => ({ ...band, power: excess.total(band), centreHz: excess.centroidHz(band) }))
     .filter((segment) => segment.power > 0);
+}
+
+export function landscapeOf(mean: Bins, frames: number, usable: Band): Landscape {
+  const looks = frames * looksIn(SMOOTHING_HZ);
+  const floor = floorOf(smoothed(mean), usable, looks);
+  const excess = mean.with(mean.power.map((power, i) => power - floor.power[i]!));
+  const threshold = meanThreshold(looks, mean.power.length) - 1 + FLOOR_ERROR + 1 / Math.sqrt(looks);
+  const segments = segmentsOf(mean, floor, threshold, usable);
   return { floor, excess, segments, frames, threshold };
 }

@@ -34,6 +34,7 @@ export function artefactOf(one: Candidate, all: readonly Candidate[], view: View
   return original ? "the IQ image of a stronger signal" : null;
 }
 
-/** With a strong third signal in the band, one capture cannot tell the transmitter's mixing from the receiver's. */
+/** A strong plain carrier adds no modulation to a mix, so one capture cannot tell the transmitter's mixing from the receiver's. */
 export const mayBeIntermodulation = (one: Candidate, all: readonly Candidate[]): boolean =>
-  one.order !== 1 && all.some((other) => other !== one && other.power > Math.max(MIXING_POWER, 30 * one.power));
+  one.order !== 1 &&
+  all.some((other) => other !== one && other.kind === "line" && other.power > Math.max(MIXING_POWER, 30 * one.power));

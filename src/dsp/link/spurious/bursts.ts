@@ -1,76 +1,117 @@
-import { around, type Band, type Bins, contains, overlaps, slidingExtreme, widthOf } from "../bins.js";
-import { looksIn, piecesAbove, SMOOTHING_HZ } from "../segments.js";
-import { meanThreshold, peakThreshold } from "../thresholds.js";
-import { type Candidate, PART_TIME } from "./candidate.js";
-import type { View } from "./view.js";
+import { around, contains, overlaps, slidingExtreme, sum, widthOf } from "../bins.js";
+import type { Burst } from "../fine/burst-tracker.js";
+import { isModulated, likenessOf } from "../fine/character.js";
+import { piecesAbove, SMOOTHING_HZ } from "../segments.js";
+import { peakThreshold } from "../thresholds.js";
+import { type Candidate, PART_TIME, ruled } from "./candidate.js";
+import { isNarrow } from "./identify.js";
+import { isBeneath, type View } from "./view.js";
 
 /** The floor is not known better than this. */
 const FLOOR_MARGIN = 1.1;
+/** A burst stands 4 dB over what is there between bursts. Less is the flutter of a steady signal, or of a skirt. */
+const OVER_STEADY = 2.5;
+/** Hopping devices may stay on one frequency for 0.4 s at most. */
+const LONGEST_PACKET_S = 0.45;
+/** Over the few frames of a packet, a chirp or a run of data can look this much like the link's programme by chance. */
+const MOST_LIKENESS = 0.7;
+/** So many bursts, each on its own frequency, are a hopping service: a transmitter's fault stays where it is. */
+const LEAST_HOPS = 3;
 
 /** How far over the mean floor the peak hold must stand. */
 export const burstThreshold = ({ capture: { overview } }: View): number =>
   FLOOR_MARGIN * peakThreshold(overview.frames, overview.peak.power.length);
 
-interface Detector {
-  trace: Bins;
-  threshold: number;
-  /** The power of a signal that lifts the trace by one unit. */
-  scale: number;
-  power(piece: Band): number;
-}
+const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
+  hz,
+  band: around(hz, widthHz / 2),
+  power,
+  scatter: 1,
+  kind: "burst",
+  order: null,
+  intermittent: true,
+  source: "unknown",
+  evidence: [],
+});
 
-function detectorsOf(view: View): Detector[] {
-  const { overview, landscape } = view.capture;
-  const { peak, blockPeak, frames, blocks } = overview;
-  const blockLooks = (frames / Math.max(1, blocks)) * looksIn(SMOOTHING_HZ);
-  return [
-    {
-      trace: blockPeak,
-      threshold: FLOOR_MARGIN * meanThreshold(blockLooks, Math.max(1, blocks) * peak.power.length),
-      scale: (2 * peak.radius(SMOOTHING_HZ) + 1) / peak.noiseBins,
-      power: (piece) => blockPeak.total(piece) - landscape.floor.total(piece),
-    },
-    {
-      trace: peak.with(slidingExtreme(peak.power, peak.radius(SMOOTHING_HZ), 1)),
-      threshold: burstThreshold(view),
-      scale: 1,
-      power: (piece) => peak.max(piece),
-    },
-  ];
-}
-
-/**
- * Adds what shows only in 50 ms means or in the peak hold. A signal already found, but on for only part of the time,
- * takes the level that it has while it is on.
- */
-export function withBursts(found: Candidate[], view: View): Candidate[] {
-  const { geometry, landscape, overview, carrier } = view.capture;
-  const all = [...found];
-  for (const { trace, threshold, scale, power } of detectorsOf(view)) {
-    for (const piece of piecesAbove(trace, geometry.usable, (i) => threshold * landscape.floor.power[i]!)) {
-      if (contains(piece, view.carrierHz)) continue;
-      const top = trace.max(piece);
-      const hz = trace.with(trace.power.map((level) => (level > top / 2 ? level : 0))).centroidHz(piece);
-      // A steady signal, or noise on top of the skirt, reaches its own mean times the same threshold.
-      const steady = scale > 1 ? overview.mean.total(around(hz, SMOOTHING_HZ / 2)) / scale : overview.mean.at(hz);
-      if (top < threshold * steady || contains(carrier.occupied, hz)) continue;
-
-      const near = all.filter((one) => overlaps(one.band, piece)).sort((a, b) => b.power - a.power);
-      const known = (near[0]?.power ?? 0) * view.reference;
-      if (
-        Math.sqrt(top * scale) < 1.4 * Math.sqrt(known) + Math.sqrt(threshold * scale * landscape.floor.at(hz)) &&
-        known > 0
+/** `unjudged` is brief, and too weak or too short for its modulation to be read. */
+function judged(burst: Burst, { reference }: View): Candidate & { unjudged?: true } {
+  const { character, unevenS, longestS, band } = burst;
+  const one = { ...burstAt(burst.hz, 0, burst.power / reference), band };
+  const brief = longestS < LONGEST_PACKET_S;
+  // Two packets at once are uneven too, so a third of the time is enough.
+  if (!(character.seconds > unevenS / 2))
+    return unevenS > 0 || !brief ? ruled(one, {}, "a burst of noise") : { ...one, unjudged: true };
+  if (!isModulated(character)) return ruled(one, {}, "a plain carrier", PART_TIME);
+  if (likenessOf(character) > MOST_LIKENESS)
+    return ruled(one, {}, "its modulation follows the link's programme", PART_TIME);
+  if (isNarrow(character))
+    return ruled(one, { source: "other", identity: "keyed" }, "narrow FM with audio of its own", PART_TIME);
+  return brief
+    ? ruled(
+        one,
+        { source: "other", identity: "packets" },
+        "short bursts with a constant envelope and data of their own",
       )
-        continue;
-      const level = Math.max(power(piece), top * scale - landscape.floor.at(hz) * scale) / view.reference;
-      const whileOn = { power: level, scatter: 1, intermittent: true };
-      const same = near.find((one) => contains(one.band, hz) || Math.abs(one.hz - hz) < SMOOTHING_HZ / 2);
-      if (same) Object.assign(same, whileOn, { evidence: [...new Set([...same.evidence, PART_TIME])] });
-      else {
-        const band = around(hz, Math.max(1500, (widthOf(piece) - SMOOTHING_HZ) / 2));
-        all.push({ ...whileOn, kind: "burst", hz, band, order: null, source: "unknown", evidence: ["a brief burst"] });
-      }
-    }
-  }
-  return all;
+    : ruled(one, { source: "other", identity: "fm_link" }, "FM with a programme of its own", PART_TIME);
+}
+
+/** The signals that came and went, from the frames of the long FFT. */
+export function findBursts(view: View): (Candidate & { unjudged?: true })[] {
+  const { closeup, carrier } = view.capture;
+  const { lasting } = closeup.plain;
+  return closeup.bursts
+    .filter((burst) => {
+      const steady = lasting.within(around(burst.hz, Math.min(widthOf(burst.band), 4 * SMOOTHING_HZ) / 2));
+      return (
+        burst.density > OVER_STEADY * Math.max(sum(steady) / steady.length, lasting.at(burst.hz) / 10) &&
+        burst.seconds < 0.95 * lasting.stepHz ** -1 * closeup.plain.frames
+      );
+    })
+    .filter(
+      (burst) =>
+        !(
+          burst.partial &&
+          (contains(carrier, burst.band.lowHz) || contains(carrier, burst.band.highHz) || isBeneath(burst.band, view))
+        ),
+    )
+    .map((burst) => judged(burst, view));
+}
+
+/** What shows only in the 3 kHz peak hold, which misses no part of the time. */
+export function findFlashes(known: Candidate[], view: View): (Candidate & { unjudged: true })[] {
+  const { geometry, landscape, overview, carrier } = view.capture;
+  const { peak, mean } = overview;
+  const threshold = burstThreshold(view);
+  const trace = peak.with(slidingExtreme(peak.power, peak.radius(SMOOTHING_HZ), 1));
+  return piecesAbove(trace, geometry.usable, (i) => threshold * landscape.floor.power[i]!).flatMap((piece) => {
+    const top = trace.max(piece);
+    const hz = trace.with(trace.power.map((level) => (level > top / 2 ? level : 0))).centroidHz(piece);
+    // A steady signal, or noise on top of the skirt, reaches its own mean times the same threshold.
+    if (contains(piece, view.carrierHz) || contains(carrier.occupied, hz) || top < threshold * mean.at(hz)) return [];
+    const noise = Math.sqrt(threshold * landscape.floor.at(hz));
+    const explains = (one: Candidate) =>
+      overlaps(one.band, piece) &&
+      Math.sqrt(top) < (one.kind === "burst" ? 10 : 1.4) * Math.sqrt(one.power * view.reference) + noise;
+    if (isBeneath(around(hz, 0), view) || known.some(explains)) return [];
+    const widthHz = Math.max(3000, widthOf(piece) - SMOOTHING_HZ);
+    return [{ ...burstAt(hz, widthHz, (top - landscape.floor.at(hz)) / view.reference), unjudged: true as const }];
+  });
+}
+
+/** Bursts that could not be read are put down to a hopping service if one is on the air, and are otherwise unknown. */
+export function withHopping(bursts: (Candidate & { unjudged?: true })[]): Candidate[] {
+  const hops: Candidate[] = [];
+  for (const one of bursts) if (one.unjudged && !hops.some((other) => overlaps(other.band, one.band))) hops.push(one);
+  const hopping = hops.length >= LEAST_HOPS || bursts.some((one) => one.identity === "packets");
+  const all = bursts.map(({ unjudged, ...one }) => {
+    if (!unjudged) return one;
+    return hopping
+      ? ruled(one, { source: "other", identity: "packets" }, "a short burst among others that hop in frequency")
+      : ruled(one, {}, "a brief burst");
+  });
+  return all.filter(
+    (one) =>
+      !all.some((other) => other.power > one.power && other.identity === one.identity && contains(other.band, one.hz)),
+  );
 }

@@ -1,4 +1,5 @@
-import type { SignalKind, Source } from "../../../spec/result.js";
+import type { Coherence } from "../../../spec/readings.js";
+import type { Identity, SignalKind, Source } from "../../../spec/result.js";
 import type { Band } from "../bins.js";
 
 export const PART_TIME = "on for only part of the time";
@@ -17,4 +18,15 @@ export interface Candidate {
   intermittent: boolean;
   source: Source;
   evidence: string[];
+  identity?: Identity;
+  coherence?: Coherence;
+  /** The carriers that it is made from, where they are not the link's alone. */
+  parentsHz?: number[];
 }
+
+/** The same signal with something more said of it. */
+export const ruled = (one: Candidate, ruling: Partial<Candidate>, ...evidence: string[]): Candidate => ({
+  ...one,
+  ...ruling,
+  evidence: [...one.evidence, ...evidence],
+});

@@ -1,54 +1,34 @@
-import { around, contains, overlaps, sum, widthOf } from "../bins.js";
-import type { Line } from "../lines.js";
-import { looksIn, type Segment } from "../segments.js";
+import { RBW_HZ } from "../../../spec/rfs37.js";
+import { around, type Band, contains, folded, overlaps, sum, widthOf } from "../bins.js";
+import type { Line } from "../fine/lines.js";
+import { looksIn, type Segment, SMOOTHING_HZ } from "../segments.js";
 import { type Candidate, PART_TIME } from "./candidate.js";
-import type { Footprint } from "./footprint.js";
 import type { View } from "./view.js";
 
 /** More lines than this in one hump are the comb of one modulated signal. */
 const MOST_SEPARATE_LINES = 2;
+const PILOT_HZ = 19e3;
 
-export interface Gathered {
-  candidates: Candidate[];
-  /** Plain lines that were taken for part of a skirt or of a broad signal. */
-  absorbed: Line[];
-}
-
-const onOff = (line: Line) => (line.intermittent ? [PART_TIME] : []);
-
-function fromProduct(line: Line, { capture, carrierHz }: View): Candidate {
-  const { excess } = capture.landscape;
-  const edge = (share: number) => line.hz + excess.quantileHz(capture.carrier, share) - carrierHz;
-  return {
-    ...line,
-    band: { lowHz: edge(0.005), highHz: edge(0.995) },
-    kind: "programme",
-    order: 1,
-    source: "transmitter",
-    evidence: ["carries the link's programme, in step with its carrier", ...onOff(line)],
-  };
-}
-
-const fromLine = (line: Line, { combed }: View): Candidate => ({
+export const fromLine = (line: Line, { hasProgramme, combed }: View): Candidate => ({
   ...line,
   kind: "line",
   order: null,
   source: "unknown",
   evidence: [
-    combed ? "a plain line, with too little programme on air to match it against" : "a plain line",
-    ...onOff(line),
+    combed || !hasProgramme ? "a plain line, with too little programme on air to match it against" : "a plain line",
+    ...(line.intermittent ? [PART_TIME] : []),
   ],
 });
 
-function fromHump(hump: Segment, power: number, { capture, reference }: View): Candidate {
-  const { floor, frames } = capture.landscape;
-  const noise = (floor.total(hump) / reference) * (0.02 + 2 / Math.sqrt(frames * looksIn(widthOf(hump))));
-  const band = { lowHz: hump.lowHz, highHz: hump.highHz };
+export function fromHump(hump: Segment, { capture, reference }: View): Candidate {
+  const { floor, frames, threshold } = capture.landscape;
+  const noise = (floor.total(hump) / reference) * (threshold / 2 + 2 / Math.sqrt(frames * looksIn(widthOf(hump))));
   return {
     hz: hump.centreHz,
-    band,
-    power,
-    scatter: noise / power,
+    // A hump at the threshold can be a single bin.
+    band: widthOf(hump) < RBW_HZ ? around(hump.centreHz, RBW_HZ / 2) : { lowHz: hump.lowHz, highHz: hump.highHz },
+    power: hump.power,
+    scatter: noise / hump.power,
     kind: "noise",
     order: null,
     intermittent: false,
@@ -57,37 +37,61 @@ function fromHump(hump: Segment, power: number, { capture, reference }: View): C
   };
 }
 
-/** One signal shows in several detectors. This lists each once, as the simplest thing that accounts for its power. */
-export function gather(products: Line[], view: View, footprint: Footprint): Gathered {
-  const { carrier, landscape } = view.capture;
-  const candidates = products.map((line) => fromProduct(line, view));
-  const ofProduct = (line: Line) =>
-    products.some((product) =>
-      line.meanPower > 0
-        ? line.meanPower < 4 * footprint.lineOf(product, line.hz)
-        : line.power < 2 * product.power && Math.abs(line.hz - product.hz) < widthOf(carrier.occupied) / 2,
-    );
-  const ofSkirt = (line: Line) => contains(carrier, line.hz) && (view.combed || line.meanPower === 0);
-  const absorbed = view.plainLines.filter(ofSkirt);
-  let lines = view.plainLines.filter((line) => !ofSkirt(line) && !ofProduct(line));
+/** Whether a signal that has been named accounts for this power here. In a pause, all of an FM signal is one line. */
+export const accountsFor = (one: Candidate, hz: number, power: number): boolean =>
+  one.identity !== undefined && contains(one.band, hz) && power < 2 * one.power;
 
-  for (const hump of view.humps) {
-    const inside = lines.filter((line) => contains(hump, line.hz));
-    const separate = inside.filter((line) => line.meanPower > 0);
-    const ofProducts = sum(products.map((line, i) => (overlaps(hump, candidates[i]!.band) ? line.meanPower : 0)));
-    const ofLines = separate.length > MOST_SEPARATE_LINES ? 0 : sum(separate.map((line) => line.meanPower));
-    const rest = hump.power - ofProducts - ofLines;
+/** The humps that are neither the signals found so far nor plain lines, each with the power that is left to explain. */
+export function unexplainedHumps(found: Candidate[], view: View): Candidate[] {
+  const { landscape } = view.capture;
+  return view.humps.flatMap((hump) => {
+    const inside = view.plainLines.filter((line) => contains(hump, line.hz) && line.meanPower > 0);
+    const named = sum(found.map((one) => (overlaps(hump, one.band) ? one.power : 0)));
+    const ofLines = inside.length > MOST_SEPARATE_LINES ? 0 : sum(inside.map((line) => line.meanPower));
+    const candidate = fromHump({ ...hump, power: hump.power - named }, view);
     // Whatever lifted the smoothed spectrum over its threshold must be left, or nothing is.
-    const least = (landscape.threshold * landscape.floor.total(around(hump.centreHz, 10e3))) / view.reference;
-    const candidate = fromHump(hump, hump.power - ofProducts, view);
-    const explained = ofProducts + ofLines > 0;
-    if (explained && rest < 0.25 * hump.power + least + candidate.scatter * candidate.power) continue;
-    candidates.push(candidate);
-    absorbed.push(...inside);
-    lines = lines.filter((line) => !inside.includes(line));
+    const least =
+      (landscape.threshold * landscape.floor.total(around(hump.centreHz, SMOOTHING_HZ / 2))) / view.reference;
+    const explained =
+      named + ofLines > 0 &&
+      candidate.power - ofLines < 0.25 * hump.power + least + candidate.scatter * candidate.power;
+    if (explained) return [];
+    // Weighting favours an FM signal's pauses, so its whole power is taken from the plain mean unless bursts cross it.
+    const whole = view.plain.mean.total(hump) - landscape.floor.total(hump) / view.reference - named;
+    return [{ ...candidate, power: whole < 4 * candidate.power ? Math.max(whole, candidate.power) : candidate.power }];
+  });
+}
+
+/** What removal leaves of a neighbour lies at its carrier and its pilot's multiples, and comes and goes with its programme. */
+function isLeftOf(neighbour: Candidate, band: Band, line: Line): boolean {
+  return contains(band, line.hz) && (line.intermittent || Math.abs(folded(line.hz - neighbour.hz, PILOT_HZ)) < 500);
+}
+
+/**
+ * Sorts the plain lines into those that are signals of their own, and those that may be part of some other signal.
+ * A real line as strong as one of the second kind would go unseen with it.
+ */
+export function sortLines(
+  neighbours: Candidate[],
+  found: Candidate[],
+  view: View,
+): { lines: Line[]; absorbed: Line[] } {
+  const { carrier, closeup } = view.capture;
+  const lines: Line[] = [];
+  const absorbed: Line[] = [];
+  for (const line of view.plainLines) {
+    const covers = found.filter((one) => contains(one.band, line.hz) && line.power < 2 * one.power);
+    const removed = neighbours.filter((one, i) => isLeftOf(one, closeup.neighbours[i]!.band, line));
+    // A product is judged as a whole, and a signal that comes and goes leaves the time between for a steady line to show.
+    if (
+      covers.some((one) => one.source === "transmitter" || line.intermittent) ||
+      (removed.length > 0 && line.intermittent)
+    )
+      continue;
+    const ofSkirt = contains(carrier, line.hz) && (view.combed || line.meanPower === 0);
+    const isPart =
+      ofSkirt || removed.length > 0 || covers.some((one) => !one.intermittent && one.identity !== "digital");
+    (isPart ? absorbed : lines).push(line);
   }
-  return {
-    candidates: [...candidates, ...lines.map((line) => fromLine(line, view))],
-    absorbed: absorbed.sort((a, b) => b.power - a.power),
-  };
+  return { lines, absorbed };
 }

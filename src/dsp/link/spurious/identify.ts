@@ -1,140 +1,138 @@
+import { formatHz } from "../../../rf/format.js";
 import { RBW_HZ } from "../../../spec/rfs37.js";
-import { Downconverter } from "../../engine/downconverter.js";
-import { Spectrum } from "../../engine/spectrum.js";
-import { hann, noiseBandwidthBins } from "../../engine/windows.js";
-import type { Complex } from "../../samples.js";
-import { around, type Band, Bins, folded, largest, quantile, sum, widthOf } from "../bins.js";
-import { powerOfTwoBelow } from "../closeup.js";
-import type { Excerpt } from "../excerpt.js";
-import { meanThreshold } from "../thresholds.js";
-import type { Candidate } from "./candidate.js";
-import type { View } from "./view.js";
+import { around, type Band, folded, quantile, widthOf } from "../bins.js";
+import { type Character, hasConstantEnvelope, isModulated, likenessOf } from "../fine/character.js";
+import { lineThreshold } from "../fine/lines.js";
+import { type Candidate, PART_TIME, ruled } from "./candidate.js";
+import { coherenceByAudio } from "./coherence.js";
+import { asMix, frequencyOf, mixesOf } from "./intermodulation.js";
+import type { Cutting, Recipe } from "./phase-match.js";
+import { byCoherence, isOnChannel, neighboursProduct, type Rival, TRANSMITTER_LEVEL, whoseProduct } from "./twins.js";
+import { bandBesideLink, type View } from "./view.js";
 
-export type Identity =
-  { is: "product"; order: number; hz: number } | { is: "other programme" } | { is: "mixture" } | { is: "unclear" };
+/** Mixing and distortion up to the fifth order. */
+const ORDERS = [1, -1, 2, -2, 3, -3, 5];
+/** A recipe is the signal's if it gathers this share of its power: an echo, or the edge of the band, takes the rest. */
+const LEAST_SHARE = 0.4;
+/** It must also gather this much more than is in one line already, or the recipe says nothing. */
+const LEAST_GAIN = 1.5;
+/** Two unrelated programmes are under this alike over half a second, and one programme is over the other in any noise. */
+const LIKENESS = { unrelated: 0.3, same: 0.7 };
+/** Land-mobile FM deviates by 5 kHz at most, and speech by a third of that, RMS. A link's programme deviates more. */
+const NARROW_DEVIATION_HZ = 2000;
+/** A strong signal needs only a few frames to show which recipe is worth trying on all. */
+const FEW_FRAMES = 8;
 
-/** Mixing and distortion up to the fifth order; 0 is there to catch a carrier too quiet to tell them apart. */
-const ORDERS = [0, 1, -1, 2, -2, 3, -3, 5];
-const TRANSITION_HZ = 10e3;
-const AUDIO_RATE_HZ = 10e3;
-/** An oscillator that only hums or drifts deviates less than this, RMS. */
-const LEAST_DEVIATION_HZ = 2000;
+export const isNarrow = ({ audio }: Character): boolean =>
+  audio.own - audio.noise < audio.count * NARROW_DEVIATION_HZ ** 2;
 
-interface Channel extends Complex {
-  centreHz: number;
-}
+export const carries = (order: number): string =>
+  `carries the link's programme${Math.abs(order) === 1 ? "" : ` ${Math.abs(order)} times over`}${order < 0 ? ", inverted" : ""}`;
 
-function channelOf(excerpt: Excerpt, rateHz: number, band: Band, decimation: number): Channel {
-  const converter = new Downconverter({
-    rateHz,
-    ...band,
-    transitionHz: Math.max(TRANSITION_HZ, rateHz / 1000),
-    decimation,
-  });
-  const [re, im] = [0, 0].map(() => new Float32Array(Math.ceil(excerpt.samples / decimation))) as [
-    Float32Array,
-    Float32Array,
-  ];
-  let length = 0;
-  for (const x of excerpt.pieces()) {
-    const y = x ? converter.push(x) : converter.flush();
-    re.set(y.re, length);
-    im.set(y.im, length);
-    length += y.re.length;
+/** Tries the link's phase, each neighbour's, and each mix that falls here. Null if none is the signal's. */
+function byRecipe(one: Candidate, cutting: Cutting, rivals: Rival[], view: View): Candidate | null {
+  const { matcher, reference } = view;
+  const withinHz = Math.min(30e3, Math.max(RBW_HZ, widthOf(one.band) / 4));
+  const frames = one.power > TRANSMITTER_LEVEL / 10 ? FEW_FRAMES : undefined;
+  const gathered = (recipe: Recipe) => {
+    const line = matcher.match(cutting, recipe, one.hz, withinHz, frames);
+    return line.seen ? line.power / reference : 0;
+  };
+  const best = <T>(choices: T[], recipeOf: (choice: T) => Recipe) =>
+    choices.map((choice) => ({ choice, power: gathered(recipeOf(choice)) })).sort((a, b) => b.power - a.power)[0];
+  const asLink = (times: number) => [{ reference: matcher.link, times }];
+  const least = Math.max(LEAST_SHARE * one.power, LEAST_GAIN * gathered([]));
+  const settled = (recipe: Recipe) => {
+    const line = matcher.match(cutting, recipe, one.hz, withinHz);
+    // A weak signal's skirts lie under the floor, so the line may hold more than the spectrum showed.
+    const band = around(line.hz, Math.max(widthOf(one.band), view.widthHz) / 2);
+    return {
+      line,
+      found: { ...one, hz: line.hz, band, power: Math.max(one.power, line.power / reference), evidence: [] },
+    };
+  };
+
+  const mixes = mixesOf(matcher.link, rivals).filter((recipe) => Math.abs(frequencyOf(recipe) - one.hz) < withinHz);
+  const mix = best(mixes, (recipe) => recipe);
+  const own = best(ORDERS, asLink)!;
+  // A second transmitter may carry a neighbour's programme too, and is no product of it.
+  const stronger = rivals.filter(({ candidate }) => candidate.power > 100 * one.power);
+  const other = best(stronger, (rival) => [{ reference: rival.reference, times: 1 }]);
+  if (mix && mix.power > Math.max(least, own.power, other?.power ?? 0))
+    return asMix(settled(mix.choice).found, mix.choice, matcher.link);
+  if (own.power > least) {
+    const { line, found } = settled(asLink(own.choice));
+    return whoseProduct(ruled(found, {}, carries(own.choice)), own.choice, cutting, line, rivals, view);
   }
-  converter.dispose();
-  return { re: re.subarray(0, length), im: im.subarray(0, length), centreHz: converter.centreHz };
+  if (!other || other.power <= least) return null;
+  return neighboursProduct(settled([{ reference: other.choice.reference, times: 1 }]).found, other.choice);
 }
 
-/** The signal with `order` times the carrier's phase taken out. */
-function matchedTo(signal: Complex, carrier: Complex, order: number, out: Complex): Complex {
-  const sign = -Math.sign(order);
-  const times = Math.abs(order);
-  for (let n = 0; n < signal.re.length; n++) {
-    const scale = 1 / Math.sqrt(carrier.re[n]! * carrier.re[n]! + carrier.im[n]! * carrier.im[n]! + 1e-30);
-    const turnRe = carrier.re[n]! * scale;
-    const turnIm = carrier.im[n]! * scale * sign;
-    let re = signal.re[n]!;
-    let im = signal.im[n]!;
-    for (let k = 0; k < times; k++) {
-      const next = re * turnRe - im * turnIm;
-      im = re * turnIm + im * turnRe;
-      re = next;
-    }
-    out.re[n] = re;
-    out.im[n] = im;
+/** A digital link's power beats at its symbol rate, which is its width less a roll-off of 5 to 80 %. */
+function symbolRateHz(cutting: Cutting, widthHz: number, { matcher }: View): number | null {
+  const spectrum = matcher.envelopeSpectrum(cutting);
+  const threshold = lineThreshold(cutting.slices.length / 2, spectrum.power.length);
+  const atHz = (hz: number) => Math.abs(folded(hz, matcher.slicer.rateHz));
+  for (let hz = 0.55 * widthHz; hz < 1.05 * widthHz; hz += 2e3) {
+    const band = around(atHz(hz), 1e3);
+    if (atHz(hz) > 5e3 && spectrum.max(band) > threshold * quantile(spectrum.within(around(atHz(hz), 4e3)), 0.5))
+      return hz;
   }
-  return out;
+  return null;
 }
 
-/** The instantaneous frequency at audio rate, less its mean. */
-function audioOf({ re, im }: Complex, rateHz: number): Float64Array {
-  const length = Math.max(1, Math.round(rateHz / AUDIO_RATE_HZ));
-  const audio = new Float64Array(Math.floor((re.length - 1) / length)).map((_, m) => {
-    let [real, imaginary] = [0, 0];
-    for (let n = m * length + 1; n <= (m + 1) * length; n++) {
-      real += re[n]! * re[n - 1]! + im[n]! * im[n - 1]!;
-      imaginary += im[n]! * re[n - 1]! - re[n]! * im[n - 1]!;
-    }
-    return (Math.atan2(imaginary, real) * rateHz) / (2 * Math.PI);
-  });
-  const mean = sum(audio) / audio.length;
-  return audio.map((hz) => hz - mean);
-}
-
-/** Whether it is FM with a programme, and if so whether any of that is the link's. */
-function demodulated(signal: Channel, carrier: Channel, rateHz: number, noise: number): Identity {
-  let [power, square] = [0, 0];
-  for (let n = 0; n < signal.re.length; n++) {
-    const now = signal.re[n]! ** 2 + signal.im[n]! ** 2;
-    power += now / signal.re.length;
-    square += (now * now) / signal.re.length;
+/** What a signal is by its own modulation, where it has no other's phase. */
+function byModulation(one: Candidate, cutting: Cutting, view: View): Candidate {
+  const { landscape, geometry } = view.capture;
+  const { character, duty } = view.matcher.character(cutting, landscape.floor.total(cutting.band));
+  const found = duty < 0.8 && hasConstantEnvelope(character) ? ruled(one, { intermittent: true }, PART_TIME) : one;
+  if (!hasConstantEnvelope(character)) {
+    const rateHz = one.kind === "noise" ? symbolRateHz(cutting, widthOf(one.band), view) : null;
+    if (rateHz === null)
+      return one.kind === "noise" ? ruled(one, {}, "a broad signal that does not carry the link's programme") : one;
+    const rate = formatHz(1000 * Math.round(rateHz / 1000)).replace("Hz", "Bd");
+    return ruled(one, { source: "other", identity: "digital" }, `a digital signal at about ${rate}`);
   }
-  const own = power - noise;
-  // Gaussian noise gives 1 here, a constant envelope 0.
-  if (own < 2 * noise || (square - 2 * power ** 2 + own ** 2) / own ** 2 > 0.25) return { is: "unclear" };
-  const [theirs, ours] = [audioOf(signal, rateHz), audioOf(carrier, rateHz)];
-  const dot = (a: Float64Array, b: Float64Array) => sum(a.map((value, i) => value * b[i]!));
-  // Audio is much the same from one sample to the next; the discriminator's noise is not.
-  const audioPower = Math.abs(dot(theirs.subarray(1), theirs)) / theirs.length;
-  if (audioPower < LEAST_DEVIATION_HZ ** 2) return { is: "unclear" };
-  const correlation = dot(theirs, ours) / Math.sqrt(dot(theirs, theirs) * dot(ours, ours) + 1e-30);
-  return Math.abs(correlation) < 0.3 ? { is: "other programme" } : { is: "mixture" };
+  if (!isModulated(character)) {
+    const silentLink = view.hasProgramme && one.power > TRANSMITTER_LEVEL && isOnChannel(one.hz, geometry);
+    const carrier = { ...found, kind: "line" as const };
+    return silentLink
+      ? ruled(
+          carrier,
+          { source: "other", identity: "fm_link" },
+          "a silent carrier on a channel's centre, at a link's level",
+        )
+      : ruled(carrier, {}, ...(one.kind === "line" ? [] : ["a plain carrier"]));
+  }
+
+  const likeness = likenessOf(character);
+  if (likeness < LIKENESS.unrelated) {
+    return isNarrow(character) && one.kind !== "line"
+      ? ruled(found, { source: "other", identity: "keyed" }, "narrow FM with audio of its own")
+      : ruled(found, { source: "other", identity: "fm_link" }, "FM with a programme of its own");
+  }
+  const coherence = likeness > LIKENESS.same ? coherenceByAudio(character) : null;
+  if (!coherence) return ruled(found, {}, "its modulation is partly the link's programme");
+  const order = Math.round(coherence.deviationRatio) || 1;
+  const ruling = byCoherence(ruled(found, {}, carries(order)), order, coherence, view);
+  // Had it been in step with the link, matching would have gathered it.
+  return ruling.source === "transmitter"
+    ? ruled(ruling, { source: "unknown", identity: undefined, order: null }, "but not steadily")
+    : ruling;
 }
 
-/** Works out what a broad emission is, from the start of the capture. */
-export function identify(hump: Candidate, view: View): Identity {
-  const { excerpt, geometry, closeup, landscape } = view.capture;
-  const { passBand } = closeup;
-  // A hump at the threshold can be a single bin.
-  const band = widthOf(hump.band) < RBW_HZ ? around(hump.hz, RBW_HZ / 2) : hump.band;
-  const widestHz = Math.max(widthOf(band), widthOf(passBand)) + 2 * TRANSITION_HZ;
-  const decimation = powerOfTwoBelow(geometry.rateHz / widestHz);
-  const rateHz = geometry.rateHz / decimation;
-  const signal = channelOf(excerpt, geometry.rateHz, band, decimation);
-  const carrier = channelOf(excerpt, geometry.rateHz, passBand, decimation);
-  const window = hann(Math.max(64, powerOfTwoBelow(rateHz / 100)));
-  if (signal.re.length < 4 * window.length) return { is: "unclear" };
-
-  const spectrum = new Spectrum({ window, hop: window.length });
-  const scratch = { re: new Float32Array(signal.re.length), im: new Float32Array(signal.re.length) };
-  const [best, next] = ORDERS.map((order) => {
-    spectrum.reset();
-    spectrum.push(matchedTo(signal, carrier, order, scratch));
-    const bins = Bins.of(spectrum.mean(), rateHz, noiseBandwidthBins(window));
-    const peak = largest(bins.power);
-    const peakHz = bins.hz(bins.power.indexOf(peak));
-    const floor = quantile(bins.within(around(peakHz, 5e3)), 0.5);
-    const line = around(peakHz, 2 * bins.stepHz);
-    const seen = peak > floor * meanThreshold(spectrum.frames, window.length * ORDERS.length);
-    const power = seen ? (bins.total(line) - (5 * floor) / bins.noiseBins) / view.reference : 0;
-    const offsetHz = bins.centroidHz(line) + order * (view.carrierHz - carrier.centreHz);
-    return { order, power, hz: signal.centreHz + folded(offsetHz, rateHz) };
-  }).sort((a, b) => b.power - a.power);
-  spectrum.dispose();
-
-  if (best!.order !== 0 && best!.power > 0.4 * hump.power && best!.power > 2 * next!.power) {
-    return { is: "product", order: best!.order, hz: best!.hz };
-  }
-  return demodulated(signal, carrier, rateHz, landscape.floor.total(hump.band));
+/** Works out what a steady emission is. `band` holds it in the frames as they were heard, or as they were cleared. */
+export function identify(
+  one: Candidate,
+  which: "heard" | "cleared",
+  band: Band,
+  rivals: Rival[],
+  view: View,
+): Candidate {
+  const wide =
+    which === "heard" ? band : bandBesideLink(around(one.hz, Math.max(widthOf(band), 2 * view.widthHz) / 2), view);
+  return (
+    byRecipe(one, view.matcher.cut(which, wide, one.hz), rivals, view) ??
+    byModulation(one, view.matcher.cut(which, band, one.hz), view)
+  );
 }

@@ -1,17 +1,16 @@
-import { around, overlaps, quantile, widthOf } from "../bins.js";
-import type { Line } from "../lines.js";
+import { around, contains, sum, widthOf } from "../bins.js";
+import type { Line } from "../fine/lines.js";
 import { looksIn } from "../segments.js";
-import type { Footprint } from "./footprint.js";
-import type { View } from "./view.js";
+import { type Candidate, PART_TIME } from "./candidate.js";
+import { type Rival, whoseProduct } from "./twins.js";
+import { bandBesideLink, type View } from "./view.js";
 
-/** A matched line must stand this far over what unrelated signals could have made there. */
-export const FOOTPRINT_MARGIN = 3;
-/** And this far over the strongest plain line that it would account for. */
+/** A matched line must stand this far over what plain lines could have made there. */
 const LEAST_GAIN = 2;
-/** Beside a stronger signal, a line must hold as much as this many of its strongest frames. */
-const LEAST_FRAMES = 6;
-/** And this share of the power around it: limiters bring two programmes into step again and again, at one offset. */
-const LEAST_SHARE = 0.1;
+/** Each takes time to examine. One that is left out stays a gap in what was searched. */
+const MOST_PRODUCTS = 12;
+/** An echo gives a product sidebands of the programme's strongest tones, at least 10 dB down. */
+const SIDEBAND = 0.1;
 
 /** A product has the carrier's spectrum, so the plain spectrum must hold its power. Demodulation's own phantoms fail this. */
 function hasBody(line: Line, { capture, carrierHz, reference }: View): boolean {
@@ -24,34 +23,58 @@ function hasBody(line: Line, { capture, carrierHz, reference }: View): boolean {
   return (excess.total(band) + doubt) / reference > line.meanPower / 3;
 }
 
-function standsOut(line: Line, view: View, footprint: Footprint): boolean {
-  const { mean } = view.plain;
-  // In silence a plain line and a product are the same thing: matching must gather more than was already gathered.
-  const strongest = footprint.strongestBand(line.hz);
-  const floor = quantile(mean.within(around(strongest.lowHz, 4e3)), 0.5);
-  const gathered = mean.total(strongest) - (floor * mean.within(strongest).length) / mean.noiseBins;
-  return (
-    line.meanPower > LEAST_GAIN * gathered &&
-    line.meanPower > FOOTPRINT_MARGIN * footprint.within(line.band) &&
-    hasBody(line, view)
-  );
+/** Matching gives a plain line the link's own spectrum, reversed. This is what they all put into a matched line. */
+function fromPlainLines(line: Line, { capture, carrierHz, plainLines }: View): number {
+  const { shape, passBand } = capture.closeup;
+  const shares = plainLines.map((plain) => {
+    const hz = carrierHz + plain.hz - line.hz;
+    return contains(passBand, hz) ? plain.meanPower * shape.total(around(hz, widthOf(line.band) / 2)) : 0;
+  });
+  return sum(shares);
 }
 
-/** A line in the matched spectrum as a signal that carries the link's programme, or null if it may be anything else. */
-export function asProduct(line: Line, view: View, footprint: Footprint): Line | null {
-  const { plain, matched, humps, capture } = view;
+/** Whether a line of the matched spectrum is a signal with the link's programme, and no chance of some other signal. */
+function isGathered(line: Line, view: View): boolean {
   // Matching cannot multiply the power of a carrier that is mostly one line, so a line that seems to gain is a fluke.
-  if (LEAST_GAIN * plain.mean.total(footprint.strongestBand(view.carrierHz)) > 1) return null;
-  const reach = around(line.hz, widthOf(capture.carrier.occupied) / 2);
-  if (humps.some((hump) => overlaps(hump, reach) && hump.power > 1.5 * line.power)) {
-    // Two programmes can fall into step for a moment, as when both are held at their limiters, and two tones for good.
-    const lasting = line.meanPower * matched.frames > LEAST_FRAMES * matched.peak.max(line.band);
-    const nearby = capture.landscape.excess.total(reach) / view.reference;
-    return lasting && line.meanPower > LEAST_SHARE * nearby && !view.combed && standsOut(line, view, footprint)
-      ? { ...line, power: line.meanPower, intermittent: false }
-      : null;
+  if (!view.hasProgramme) return false;
+  const stronger = view.humps.filter(
+    (hump) =>
+      contains(around(hump.centreHz, (widthOf(hump) + view.widthHz) / 2), line.hz) && hump.power > 4 * line.power,
+  );
+  // Two test tones are in step for good.
+  if (view.combed && stronger.length > 0) return false;
+  return line.meanPower === 0 || (line.meanPower > LEAST_GAIN * fromPlainLines(line, view) && hasBody(line, view));
+}
+
+/** The lines of the matched spectrum that carry the link's programme, each with whose it is, and those that do not. */
+export function findProducts(
+  known: Candidate[],
+  rivals: Rival[],
+  view: View,
+): { products: Candidate[]; ignored: Line[] } {
+  const { matcher, widthHz } = view;
+  const products: Candidate[] = [];
+  const ignored: Line[] = [];
+  for (const line of view.matchedLines) {
+    const isPartOf = (one: Candidate) =>
+      (Math.abs(one.hz - line.hz) < 300 && line.power < 4 * one.power && one.identity !== "digital") ||
+      (one.source === "transmitter" && Math.abs(one.hz - line.hz) < widthHz && line.power < SIDEBAND * one.power);
+    if ([...known, ...products].some(isPartOf)) continue;
+    if (products.length === MOST_PRODUCTS || !isGathered(line, view)) {
+      ignored.push(line);
+      continue;
+    }
+    const found: Candidate = {
+      ...line,
+      band: around(line.hz, widthHz / 2),
+      kind: "programme",
+      order: 1,
+      source: "unknown",
+      evidence: ["carries the link's programme, in step with its carrier", ...(line.intermittent ? [PART_TIME] : [])],
+    };
+    const cutting = matcher.cut("cleared", bandBesideLink(around(line.hz, widthHz), view), line.hz);
+    const match = matcher.match(cutting, [{ reference: matcher.link, times: 1 }], line.hz, 2 * matcher.slicer.stepHz);
+    products.push(whoseProduct(found, 1, cutting, match, rivals, view));
   }
-  const isProduct =
-    line.meanPower > 0 ? standsOut(line, view, footprint) : line.power > LEAST_GAIN * plain.peak.max(reach);
-  return isProduct ? line : null;
+  return { products, ignored };
 }

@@ -2,16 +2,20 @@ import { toDb } from "../../../rf/decibels.js";
 import { SOURCES } from "../../../spec/result.js";
 import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { LinkFindings, Sighting } from "../findings.js";
+import { LEFT_OVER } from "../neighbours/fm-remover.js";
 import type { SoundCapture } from "../read-link.js";
 import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
-import { withBursts } from "./bursts.js";
-import type { Candidate } from "./candidate.js";
-import { Footprint } from "./footprint.js";
-import { gather } from "./gather.js";
+import { findBursts, findFlashes, withHopping } from "./bursts.js";
+import { type Candidate, ruled } from "./candidate.js";
+import { accountsFor, fromLine, sortLines, unexplainedHumps } from "./gather.js";
 import { identify } from "./identify.js";
-import { asProduct } from "./products.js";
+import { findMixes } from "./intermodulation.js";
+import { identifyNeighbours } from "./neighbours.js";
+import { responseOf } from "./passband.js";
+import { findProducts } from "./products.js";
 import { cellsOf } from "./sensitivity.js";
-import { type View, viewOf } from "./view.js";
+import type { Rival } from "./twins.js";
+import { isBeneath, type View, viewOf } from "./view.js";
 
 /** Demodulating a broad signal takes time, so only the strongest are identified; the rest stay unknown. */
 const MOST_IDENTIFIED = 8;
@@ -19,49 +23,52 @@ const MOST_IDENTIFIED = 8;
 const MOST_LISTED = 12;
 /** Single-precision arithmetic has lines of its own not far under this. */
 const WEAKEST_POWER = 1e-10;
-/** The receiver's response is not flat across a tuning to better than this. */
+/** What the floor does not show of the receiver's response, and the antenna's slope, across a tuning. */
 const FLATNESS_DB = 1;
-
-function identified(hump: Candidate, view: View): Candidate {
-  const identity = identify(hump, view);
-  if (identity.is === "other programme")
-    return { ...hump, source: "other", evidence: ["FM with a programme of its own"] };
-  if (identity.is === "mixture") return { ...hump, evidence: ["its modulation is partly the link's programme"] };
-  if (identity.is === "unclear")
-    return { ...hump, evidence: ["a broad signal that does not carry the link's programme"] };
-  const { order, hz } = identity;
-  const times = Math.abs(order) === 1 ? "" : ` ${Math.abs(order)} times over`;
-  const evidence = [`carries the link's programme${times}${order < 0 ? ", inverted" : ""}`];
-  // Had it been in step for the whole capture, the matched spectrum would have shown it.
-  if (order === 1) return { ...hump, hz, evidence: [`${evidence[0]}, but not steadily`] };
-  return { ...hump, hz, kind: "programme", order, source: "transmitter", evidence };
-}
 
 function attributed(one: Candidate, all: readonly Candidate[], view: View): Candidate {
   const artefact = one.source === "other" && one.power > 1e-3 ? null : artefactOf(one, all, view);
-  if (artefact) return { ...one, source: "instrument", evidence: [artefact] };
+  if (artefact) return { ...one, source: "instrument", identity: undefined, evidence: [artefact] };
   if (one.source !== "transmitter" || !mayBeIntermodulation(one, all)) return one;
-  return {
-    ...one,
-    source: "unknown",
-    evidence: [...one.evidence, "a strong third signal could make it in the receiver"],
-  };
+  return ruled(one, { source: "unknown" }, "a strong third signal could make it in the receiver");
 }
 
-function sightingOf(one: Candidate, { capture: { geometry } }: View): Sighting {
-  const { usable, stream } = geometry;
+function sightingOf(one: Candidate, removed: boolean, view: View): Sighting {
+  const { usable, stream } = view.capture.geometry;
+  const responseDb = responseOf(view)(one.hz);
   return {
     frequencyHz: stream.centreHz + one.hz,
-    levelDbc: toDb(one.power),
-    uncertaintyDb: Math.hypot(FLATNESS_DB, toDb(1 + one.scatter)),
+    levelDbc: toDb(one.power) - responseDb,
+    uncertaintyDb: Math.hypot(FLATNESS_DB, responseDb / 2, view.echoDb, toDb(1 + one.scatter)),
     widthHz: widthOf(one.band),
     kind: one.kind,
     source: one.source,
     evidence: one.evidence,
+    identity: one.identity,
+    coherence: one.coherence,
+    parentsHz: one.parentsHz?.map((hz) => stream.centreHz + hz),
+    beneath: !removed && isBeneath(around(one.hz, 0), view),
     order: one.order,
     intermittent: one.intermittent,
     partial: one.band.lowHz < usable.lowHz + 2000 || one.band.highHz > usable.highHz - 2000,
   };
+}
+
+/** The strongest are identified, and whatever one of those accounts for is dropped. */
+function identified(
+  candidates: Candidate[],
+  wanted: (one: Candidate) => boolean,
+  rivals: Rival[],
+  view: View,
+): Candidate[] {
+  const all: Candidate[] = [];
+  let tried = 0;
+  for (const one of candidates.toSorted((a, b) => b.power - a.power)) {
+    if (all.some((other) => other.identity !== "digital" && accountsFor(other, one.hz, one.power))) continue;
+    const band = one.kind === "line" ? around(one.hz, 10e3) : one.band;
+    all.push(wanted(one) && tried++ < MOST_IDENTIFIED ? identify(one, "cleared", band, rivals, view) : one);
+  }
+  return all;
 }
 
 /** Clause 4.2 in one capture: what stands outside the channel, whose it is, and what could have been missed. */
@@ -70,25 +77,50 @@ export function searchSpurious(
   reference: number,
   basebandHz: number,
 ): Pick<LinkFindings, "emissions" | "cells" | "skirtDbc"> {
-  const { geometry, landscape, carrier } = capture;
+  const { geometry, landscape, carrier, closeup } = capture;
   const view = viewOf(capture, reference, basebandHz);
-  const footprint = new Footprint(view);
-  const products = view.matchedLines.flatMap((line) => asProduct(line, view, footprint) ?? []);
-  const { candidates, absorbed } = gather(products, view, footprint);
-
   const scan = around(geometry.linkOffsetHz, geometry.scanSpanHz / 2);
   const wanted = (one: Candidate) =>
     one.power > WEAKEST_POWER && overlaps(scan, one.band) && !contains(geometry.channel, one.hz);
-  const broad = candidates.filter((one) => one.kind === "noise" && wanted(one)).sort((a, b) => b.power - a.power);
-  const chosen = new Set(broad.slice(0, MOST_IDENTIFIED));
-  const all = withBursts(
-    candidates.map((one) => (chosen.has(one) ? identified(one, view) : one)),
+
+  // From the surest to the least sure, each step leaving out what an earlier one accounts for.
+  const { neighbours, rivals } = identifyNeighbours(view);
+  const isLeftOver = (one: Candidate) =>
+    one.source !== "transmitter" &&
+    one.identity !== "intermodulation" &&
+    closeup.neighbours.some(({ band }, i) => contains(band, one.hz) && one.power < LEFT_OVER * neighbours[i]!.power);
+  const mixes = findMixes(rivals, scan, view);
+  const matched = findProducts([...neighbours.filter((one) => one.source === "transmitter"), ...mixes], rivals, view);
+  const bursts = findBursts(view);
+  const keyed = bursts.filter((one) => one.identity === "keyed");
+  const humps = identified(unexplainedHumps([...mixes, ...matched.products, ...keyed], view), wanted, rivals, view);
+  const broad = humps.filter((one) => !isLeftOver(one));
+  // A hump that is identified as a whole speaks for the line that matching made of part of it.
+  const products = matched.products.filter(
+    (one) =>
+      !(one.source === "other" && isLeftOver(one)) &&
+      !humps.some(
+        (hump) =>
+          hump.identity !== "digital" &&
+          hump.power > 3 * one.power &&
+          Math.abs(hump.hz - one.hz) < 10e3 &&
+          !isLeftOver(hump),
+      ),
+  );
+  const plain = sortLines(neighbours, [...mixes, ...products, ...humps, ...bursts], view);
+  const lines = identified(
+    plain.lines.map((line) => fromLine(line, view)),
+    wanted,
+    rivals,
     view,
   );
+  const steady = [...mixes, ...products, ...broad, ...lines];
+  const brief = bursts.filter((one) => !steady.some((other) => accountsFor(other, one.hz, one.power / 2)));
+  const all = [...neighbours, ...steady, ...withHopping([...brief, ...findFlashes([...steady, ...bursts], view)])];
   const listed = all
     .filter(wanted)
-    .map((one) => attributed(one, all, view))
-    .sort((a, b) => b.power - a.power);
+    .map((one) => ({ one: attributed(one, all, view), removed: neighbours.includes(one) }))
+    .sort((a, b) => b.one.power - a.one.power);
 
   const { channel } = geometry;
   const skirts = [
@@ -97,13 +129,10 @@ export function searchSpurious(
   ].filter((band) => widthOf(band) > 0);
   const skirt = skirts.reduce((total, band) => total + landscape.excess.total(band), 0);
   return {
-    emissions: SOURCES.flatMap((source) => listed.filter((one) => one.source === source).slice(0, MOST_LISTED)).map(
-      (one) => sightingOf(one, view),
+    emissions: SOURCES.flatMap((source) => listed.filter(({ one }) => one.source === source).slice(0, MOST_LISTED)).map(
+      ({ one, removed }) => sightingOf(one, removed, view),
     ),
-    cells: cellsOf(view, footprint, {
-      plain: absorbed,
-      matched: view.matchedLines.filter((line) => !products.some(({ hz }) => hz === line.hz)),
-    }),
+    cells: cellsOf(view, { plain: plain.absorbed, matched: matched.ignored }),
     skirtDbc: skirt > 0 ? toDb(skirt / reference) : null,
   };
 }

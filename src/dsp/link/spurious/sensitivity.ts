@@ -1,15 +1,18 @@
 import { toDb } from "../../../rf/decibels.js";
 import type { Cell } from "../../../spec/readings.js";
 import { around, type Band, type Bins, contains, quantile, sum, widthOf } from "../bins.js";
-import { LINE_RADIUS, type Line, lineSensitivity } from "../lines.js";
+import { type Line, lineSensitivity } from "../fine/lines.js";
+import { LEFT_OVER } from "../neighbours/fm-remover.js";
+import { WIDEST_HZ } from "../neighbours/plan.js";
 import { burstThreshold } from "./bursts.js";
-import type { Footprint } from "./footprint.js";
-import { FOOTPRINT_MARGIN } from "./products.js";
-import type { View } from "./view.js";
+import { responseOf } from "./passband.js";
+import { isBeneath, type View } from "./view.js";
 
 const CELL_HZ = 10e3;
 /** The sensitivity for noise is stated for a signal this wide. */
 const NOISE_WIDTH_HZ = 100e3;
+/** The floor's smoothing takes in part of a broad signal that only just stands over it. */
+const BROAD_MARGIN = 2;
 
 /** The scan outside the channel, in cells that are the same for every tuning. */
 function cellBands({ linkOffsetHz, channelHz, scanSpanHz }: View["capture"]["geometry"]): Band[] {
@@ -28,11 +31,10 @@ function floorOf(bins: Bins, band: Band): number {
 }
 
 /** `ignored` are the lines that were seen but put down to something else: a real one as strong would go with them. */
-export function cellsOf(view: View, footprint: Footprint, ignored: { plain: Line[]; matched: Line[] }): Cell[] {
-  const { geometry, landscape } = view.capture;
+export function cellsOf(view: View, ignored: { plain: Line[]; matched: Line[] }): Cell[] {
+  const { geometry, landscape, overview } = view.capture;
   const { plain, matched, reference } = view;
-  const [plainFactor, matchedFactor] = [lineSensitivity(plain), lineSensitivity(matched)];
-  const lineHz = (2 * LINE_RADIUS + 1) * matched.mean.stepHz;
+  const responseDb = responseOf(view);
   return cellBands(geometry).map((band) => {
     const middleHz = (band.lowHz + band.highHz) / 2;
     const cell = { fromHz: geometry.stream.centreHz + band.lowHz, toHz: geometry.stream.centreHz + band.highHz };
@@ -40,23 +42,27 @@ export function cellsOf(view: View, footprint: Footprint, ignored: { plain: Line
       return { ...cell, sensitivityDbc: null };
 
     const strongest = (lines: Line[]) => lines.find((line) => contains(band, line.hz))?.power ?? 0;
-    const line = Math.max(plainFactor * floorOf(plain.mean, band), strongest(ignored.plain));
+    const line = Math.max(lineSensitivity(plain, middleHz) * floorOf(plain.steady, band), strongest(ignored.plain));
     const programme = Math.max(
-      matchedFactor * floorOf(matched.mean, band),
-      (FOOTPRINT_MARGIN * footprint.within(band) * lineHz) / widthOf(band),
+      lineSensitivity(matched, middleHz) * floorOf(matched.steady, band),
       strongest(ignored.matched),
       Math.abs(middleHz - view.carrierHz) < view.basebandHz ? 1 : 0,
     );
     const floor = landscape.floor.at(middleHz) / reference;
     const underneath = Math.max(0, landscape.excess.total(band) / reference);
     const floorWidthHz = landscape.floor.stepHz * landscape.floor.noiseBins;
+    const noise = Math.max((BROAD_MARGIN * landscape.threshold * floor * NOISE_WIDTH_HZ) / floorWidthHz, underneath);
+    const burst = 1.5 * burstThreshold(view) * Math.max(floor, (underneath * floorWidthHz) / widthOf(band));
+    // Beneath a neighbour, what is left of it cannot be told from noise or a burst, unless that is stronger still.
+    const cover = isBeneath(band, view) ? overview.peak.max(around(middleHz, WIDEST_HZ / 2)) / reference : 0;
+    const dbc = (power: number) => toDb(power) - responseDb(middleHz);
     return {
       ...cell,
       sensitivityDbc: {
-        programme: toDb(programme),
-        line: toDb(line),
-        noise: toDb(Math.max((1.3 * landscape.threshold * floor * NOISE_WIDTH_HZ) / floorWidthHz, underneath)),
-        burst: toDb(1.5 * burstThreshold(view) * Math.max(floor, (underneath * floorWidthHz) / widthOf(band))),
+        programme: dbc(programme),
+        line: dbc(line),
+        noise: dbc(Math.max(noise, cover * LEFT_OVER)),
+        burst: dbc(Math.max(burst, cover)),
       },
     };
   });

@@ -1,13 +1,19 @@
-import { around, Bins, contains, sum, widthOf } from "../bins.js";
-import { type FineSpectrum, findLines, type Line } from "../lines.js";
+import { around, type Band, Bins, contains, overlaps, sum, widthOf } from "../bins.js";
+import { unexplainedExcess } from "../envelope.js";
+import { type FineSpectrum, isSharp } from "../fine/average.js";
+import { findLines, LINE_RADIUS, type Line } from "../fine/lines.js";
+import { TAPER_HZ } from "../neighbours/fm-remover.js";
 import type { SoundCapture } from "../read-link.js";
-import type { Segment } from "../segments.js";
+import { type Segment, segmentsOf } from "../segments.js";
+import { PhaseMatcher } from "./phase-match.js";
 
-/** What the detectors saw, all against the reference level and on the tuning's own frequency axis. */
+/** What the detectors saw with the FM neighbours removed, all against the reference level and on the tuning's own axis. */
 export interface View {
   capture: SoundCapture;
   reference: number;
   carrierHz: number;
+  /** Holds 99 % of the link's power, and so of a product's. */
+  widthHz: number;
   /** The carrier's own modulation fills the matched spectrum this far either side of it. */
   basebandHz: number;
   plain: FineSpectrum;
@@ -15,14 +21,28 @@ export interface View {
   /** Without the carrier's own. */
   plainLines: Line[];
   matchedLines: Line[];
+  /** What stands over the floor between bursts, without the carrier. */
   humps: Segment[];
+  /** The link has enough modulation to tell its products from plain lines. */
+  hasProgramme: boolean;
   /** Tones or silence: the carrier is itself a comb of lines. */
   combed: boolean;
+  /** How far an echo could move a signal's level against the link's, by the ripple that it gives the link. */
+  echoDb: number;
+  matcher: PhaseMatcher;
 }
 
-const mapped = (spectrum: FineSpectrum, change: (bins: Bins) => Bins): FineSpectrum => ({
+/** Removing a neighbour doubles the noise in its band, and nearly trebles it where the neighbour is weak. */
+const NOISE_BENEATH = 2.8;
+/** The fine spectrum is summed in this many bins at a time, about 1 kHz, to look for broad signals. */
+const COARSE_BINS = 16;
+
+const mapped = (spectrum: FineSpectrum, change: (bins: Bins) => Bins, looks = spectrum.looks): FineSpectrum => ({
   mean: change(spectrum.mean),
-  peak: change(spectrum.peak),
+  steady: change(spectrum.steady),
+  lasting: change(spectrum.lasting),
+  brief: change(spectrum.brief),
+  looks,
   frames: spectrum.frames,
 });
 
@@ -34,32 +54,72 @@ function rotated(bins: Bins, byHz: number): Bins {
   return new Bins(power, bins.startHz + byHz - steps * bins.stepHz, bins.stepHz, bins.noiseBins);
 }
 
+/** Whether any of a band lies where a neighbour was removed. */
+export const isBeneath = (band: Band, { capture }: Pick<View, "capture">): boolean =>
+  capture.closeup.neighbours.some((one) =>
+    overlaps(band, { lowHz: one.band.lowHz - TAPER_HZ, highHz: one.band.highHz + TAPER_HZ }),
+  );
+
+/** A band cut back to leave out the link, whose own skirt would otherwise be matched. */
+export function bandBesideLink(band: Band, { capture: { carrier } }: View): Band {
+  const middleHz = (band.lowHz + band.highHz) / 2;
+  return middleHz > carrier.centreHz
+    ? { lowHz: Math.max(band.lowHz, Math.min(middleHz - 3e3, carrier.occupied.highHz)), highHz: band.highHz }
+    : { lowHz: band.lowHz, highHz: Math.min(band.highHz, Math.max(middleHz + 3e3, carrier.occupied.lowHz)) };
+}
+
+function humpsOf(capture: SoundCapture, reference: number): Segment[] {
+  const { closeup, landscape, geometry, carrier } = capture;
+  const { steady } = closeup.plain;
+  const power = new Float64Array(steady.power.length / COARSE_BINS).map((_, i) =>
+    sum(steady.power.subarray(i * COARSE_BINS, (i + 1) * COARSE_BINS)),
+  );
+  const coarse = new Bins(power, steady.hz((COARSE_BINS - 1) / 2), COARSE_BINS * steady.stepHz, steady.noiseBins);
+  const perBin = (coarse.stepHz * coarse.noiseBins) / (landscape.floor.stepHz * landscape.floor.noiseBins);
+  const floor = power.map((_, i) => {
+    const hz = coarse.hz(i);
+    return landscape.floor.at(hz) * perBin * (isBeneath(around(hz, 0), { capture }) ? NOISE_BENEATH : 1);
+  });
+  return segmentsOf(coarse, coarse.with(floor), landscape.threshold, geometry.usable)
+    .filter((hump) => !contains(carrier, hump.centreHz) && !contains(hump, carrier.centreHz))
+    .map((hump) => ({ ...hump, power: hump.power / reference }));
+}
+
 export function viewOf(capture: SoundCapture, reference: number, basebandHz: number): View {
-  const { geometry, closeup, carrier, modulation } = capture;
+  const { geometry, closeup, carrier, modulation, landscape } = capture;
+  const { shape, kept, slicer, passBand } = closeup;
   const carrierHz = modulation.meanHz;
   const plain = mapped(closeup.plain, (bins) => bins.with(bins.power.map((power) => power / reference)));
-  const matched = mapped(closeup.matched, (bins) => rotated(bins, carrierHz));
-  const lines = findLines(plain, geometry.usable);
-  const combed = sum(lines.map((line) => (contains(carrier, line.hz) ? line.meanPower : 0))) > 0.3;
+  const matched = mapped(
+    closeup.matched,
+    (bins) => rotated(bins, carrierHz),
+    rotated(closeup.matched.looks, carrierHz),
+  );
   const paired = (line: Line) => {
-    const ratio =
-      plain.mean.total(around(2 * carrierHz - line.hz, widthOf(line.band) / 2)) / plain.mean.total(line.band);
-    return ratio > 0.7 && ratio < 1.4;
+    const mirror = around(2 * carrierHz - line.hz, widthOf(line.band) / 2);
+    const ratio = plain.steady.total(mirror) / plain.steady.total(line.band);
+    return ratio > 0.5 && ratio < 2;
   };
-  const own = (line: Line) =>
-    contains(carrier, line.hz) && (contains(geometry.channel, line.hz) || (combed && paired(line)));
+  const own = (line: Line) => contains(geometry.channel, line.hz) || (contains(carrier, line.hz) && paired(line));
+  const strongestLine = shape.total(
+    around(shape.hz(shape.power.indexOf(shape.max(passBand))), LINE_RADIUS * shape.stepHz),
+  );
   return {
     capture,
     reference,
     carrierHz,
+    widthHz: landscape.excess.quantileHz(carrier, 0.995) - landscape.excess.quantileHz(carrier, 0.005),
     basebandHz,
     plain,
     matched,
-    plainLines: lines.filter((line) => !own(line)),
+    plainLines: findLines(plain, geometry.usable).filter((line) => !own(line)),
     matchedLines: findLines(matched, geometry.usable).filter(
       (line) => Math.abs(line.hz - carrierHz) > basebandHz && !contains(geometry.channel, line.hz),
     ),
-    humps: carrier.others.map((hump) => ({ ...hump, power: hump.power / reference })),
-    combed,
+    humps: humpsOf(capture, reference),
+    hasProgramme: strongestLine < 0.5,
+    combed: sum(shape.power.filter((_, bin) => isSharp(shape.power, bin, 3))) > 0.3,
+    echoDb: 20 * Math.log10(1 + Math.sqrt(2 * unexplainedExcess(modulation, closeup.noisePower / reference))),
+    matcher: new PhaseMatcher(kept, slicer, carrierHz, passBand),
   };
 }

@@ -1,16 +1,10 @@
-import { type Band, type Bins, largest, quantile, sum } from "./bins.js";
-import { detectable, meanThreshold, medianOfMeans, medianOfPeaks, peakThreshold } from "./thresholds.js";
-
-/** The mean and the peak hold of a run of long, Hann-windowed FFTs. */
-export interface FineSpectrum {
-  mean: Bins;
-  peak: Bins;
-  frames: number;
-}
+import { type Band, largest, quantile, sum } from "../bins.js";
+import { detectable, meanThreshold, medianOfMeans } from "../thresholds.js";
+import { type FineSpectrum, isSharp } from "./average.js";
 
 export interface Line {
   hz: number;
-  /** Over the whole capture, with the floor removed; zero if it shows only in the peak hold. */
+  /** Over the whole capture, with the floor removed; zero if it shows only in single frames. */
   meanPower: number;
   /** While it is on. */
   power: number;
@@ -31,11 +25,13 @@ const SCALLOP = 1.39;
 /** The floor is a median of a few bins, so it has a scatter of its own: the mean counts as this many fewer looks. */
 const FLOOR_PENALTY = 1.15;
 
-const thresholdOf = ({ mean, frames }: FineSpectrum) => meanThreshold(frames / FLOOR_PENALTY, mean.power.length);
+/** How far over the true floor a line must stand, in a mean of this many frames with this many bins. */
+export const lineThreshold = (looks: number, bins: number): number => meanThreshold(looks / FLOOR_PENALTY, bins);
 
-/** The weakest steady line that is found, against the floor. */
-export const lineSensitivity = (spectrum: FineSpectrum): number =>
-  SCALLOP * detectable(thresholdOf(spectrum), spectrum.frames);
+/** The weakest steady line that is found at this frequency, against the floor. */
+export function lineSensitivity({ looks }: FineSpectrum, hz: number): number {
+  return SCALLOP * detectable(lineThreshold(looks.at(hz), looks.power.length), looks.at(hz));
+}
 
 function flanks(power: Float64Array, index: number): [number, number] {
   return [
@@ -44,22 +40,29 @@ function flanks(power: Float64Array, index: number): [number, number] {
   ];
 }
 
-/** Local maxima that stand `ratio` over the medians on both sides, so that a slope or a shoulder is no line. */
-function standing(power: Float64Array, from: number, to: number, ratio: number): number[] {
+const isTop = (power: Float64Array, index: number) =>
+  power[index]! >= largest(power.subarray(index - GUARD, index + GUARD + 1));
+
+/** Local maxima that last, and stand over the medians on both sides, so that a slope or a shoulder is no line. */
+function standing({ steady, lasting, looks }: FineSpectrum, from: number, to: number): number[] {
+  const { power } = lasting;
   const found: number[] = [];
   for (let start = from; start <= to; start += FLANK) {
+    const fewest = Math.min(looks.power[start]!, looks.power[Math.min(to, start + FLANK)]!);
+    const ratio = lineThreshold(fewest, power.length) / medianOfMeans(fewest);
     // A quick, low floor for the block spares nearly every bin its two medians.
     const rough = quantile(power.subarray(Math.max(0, start - GUARD), start + FLANK + GUARD), 0.25);
     for (let i = start; i < Math.min(to + 1, start + FLANK); i++) {
-      const level = power[i]!;
-      if (!(level > ratio * rough) || level < largest(power.subarray(i - GUARD, i + GUARD + 1))) continue;
-      if (level > ratio * Math.max(...flanks(power, i))) found.push(i);
+      if (!(power[i]! > ratio * rough) || !isTop(steady.power, i)) continue;
+      if (power[i]! > ratio * Math.max(...flanks(power, i)) && isSharp(steady.power, i, Math.min(2, Math.sqrt(ratio))))
+        found.push(i);
     }
   }
   return found;
 }
 
-function measure({ mean, peak, frames }: FineSpectrum, index: number, steady: boolean): Line {
+function measure({ steady: mean, brief, looks }: FineSpectrum, index: number, lasts: boolean): Line {
+  const frames = looks.power[index]!;
   const floor = sum(flanks(mean.power, index)) / 2 / medianOfMeans(frames);
   const raised = floor * (1 + 4 / Math.sqrt(frames));
   let [from, to] = [index - LINE_RADIUS, index + LINE_RADIUS];
@@ -71,15 +74,14 @@ function measure({ mean, peak, frames }: FineSpectrum, index: number, steady: bo
   const summed = mean.total(band) - (floor * count) / mean.noiseBins;
   const meanPower = Math.max(summed, mean.power[index]! - floor, 1e-30);
 
-  const highest = Math.sqrt(peak.max(band));
-  const noise = Math.sqrt(Math.max(floor, Math.max(...flanks(peak.power, index)) / medianOfPeaks(frames)));
-  const intermittent = !steady || highest - 3.5 * noise > 1.3 * Math.sqrt(meanPower);
+  const [highest, noise] = [Math.sqrt(brief.max(band)), Math.sqrt(floor)];
+  const intermittent = !lasts || highest - 3.5 * noise > 1.3 * Math.sqrt(meanPower);
   const power = intermittent ? Math.max((highest - noise) ** 2, meanPower) : meanPower;
   // Neighbouring Hann bins are correlated: their sum scatters as if there were half as many.
   const variance = ((2 * count * floor ** 2) / mean.noiseBins ** 2 + 2 * meanPower * floor * 1.3) / frames;
   return {
-    hz: steady ? mean.centroidHz(band) : mean.hz(index),
-    meanPower: steady ? meanPower : 0,
+    hz: lasts ? mean.centroidHz(band) : mean.hz(index),
+    meanPower: lasts ? meanPower : 0,
     power,
     intermittent,
     scatter: intermittent ? 0.4 + (4 * noise) / highest : (2 * Math.sqrt(variance)) / meanPower,
@@ -89,14 +91,13 @@ function measure({ mean, peak, frames }: FineSpectrum, index: number, steady: bo
 
 /** Every line in a band, steady or not, strongest first. */
 export function findLines(spectrum: FineSpectrum, band: Band): Line[] {
-  const { mean, peak, frames } = spectrum;
-  const from = Math.max(GUARD + WIDEST_RADIUS, mean.index(band.lowHz));
-  const to = Math.min(mean.power.length - 1 - GUARD - WIDEST_RADIUS, mean.index(band.highHz));
-  const steady = standing(mean.power, from, to, thresholdOf(spectrum) / medianOfMeans(frames));
+  const { brief } = spectrum;
+  const from = Math.max(GUARD + WIDEST_RADIUS, brief.index(band.lowHz));
+  const to = Math.min(brief.power.length - 1 - GUARD - WIDEST_RADIUS, brief.index(band.highHz));
+  const steady = standing(spectrum, from, to);
   const taken = new Set(steady.flatMap((index) => Array.from({ length: 2 * GUARD + 1 }, (_, k) => index + k - GUARD)));
-  const peakRatio = (FLOOR_PENALTY * peakThreshold(frames, peak.power.length)) / medianOfPeaks(frames);
-  const brief = standing(peak.power, from, to, peakRatio).filter((index) => !taken.has(index));
-  return [...steady.map((i) => measure(spectrum, i, true)), ...brief.map((i) => measure(spectrum, i, false))].sort(
-    (a, b) => b.power - a.power,
-  );
+  const lines = steady.map((i) => measure(spectrum, i, true));
+  for (let i = from; i <= to; i++)
+    if (brief.power[i]! > 0 && !taken.has(i) && isTop(brief.power, i)) lines.push(measure(spectrum, i, false));
+  return lines.sort((a, b) => b.power - a.power);
 }

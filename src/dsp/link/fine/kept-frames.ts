@@ -1,0 +1,78 @@
+import { type Complex, complexOf } from "../../samples.js";
+
+/** Half a second at 2.4 MS/s, in 5 MB, or twice that where neighbours are removed. */
+const MOST_SAMPLES = 40 * 32_768;
+const LEAST_FRAMES = 8;
+
+/** The upper half of each float: good to -54 dB of each bin's own level, whatever that is. */
+function pack({ re, im }: Complex, out: Uint16Array): void {
+  [re, im].forEach((plane, i) => {
+    const bits = new Uint32Array(plane.buffer, plane.byteOffset, plane.length);
+    for (let n = 0, at = i * re.length; n < bits.length; n++, at++) out[at] = (bits[n]! + 0x8000) >>> 16;
+  });
+}
+
+interface Kept {
+  /** The frame's place among those that were offered. */
+  number: number;
+  heard: Uint16Array;
+  cleared: Uint16Array;
+}
+
+/** The spectra of some frames, spread over the whole capture, for working out afterwards what each signal is. */
+export class KeptFrames {
+  private readonly frames: Kept[] = [];
+  private readonly room: number;
+  private readonly unpacked: Complex;
+  private offered = 0;
+  /** Every frame whose number is a multiple of this is kept, and whichever others there is still room for. */
+  private stride = 1;
+
+  /** Without `differs`, a frame as it was heard and as it was cleared are the same. */
+  constructor(
+    private readonly size: number,
+    private readonly differs: boolean,
+  ) {
+    this.room = Math.max(LEAST_FRAMES, Math.floor(MOST_SAMPLES / size));
+    this.unpacked = complexOf(size);
+  }
+
+  get count(): number {
+    return this.frames.length;
+  }
+
+  /** The spectra are asked for only if the frame is kept. */
+  offer(cleared: () => Complex, heard: () => Complex): void {
+    const number = this.offered++;
+    const spare = () => this.frames.find((frame) => frame.number % this.stride !== 0);
+    if (this.frames.length === this.room && !spare()) this.stride *= 2;
+    if (number % this.stride !== 0) return;
+    const kept = (this.frames.length === this.room && spare()) || this.added();
+    kept.number = number;
+    pack(cleared(), kept.cleared);
+    if (this.differs) pack(heard(), kept.heard);
+  }
+
+  private added(): Kept {
+    const cleared = new Uint16Array(2 * this.size);
+    const kept = { number: 0, cleared, heard: this.differs ? new Uint16Array(2 * this.size) : cleared };
+    this.frames.push(kept);
+    return kept;
+  }
+
+  clear(): void {
+    this.frames.length = 0;
+    this.offered = 0;
+    this.stride = 1;
+  }
+
+  /** Valid until the next call. */
+  spectrum(index: number, which: "heard" | "cleared"): Complex {
+    const packed = this.frames[index]![which];
+    [this.unpacked.re, this.unpacked.im].forEach((plane, i) => {
+      const bits = new Uint32Array(plane.buffer);
+      for (let n = 0, at = i * bits.length; n < bits.length; n++, at++) bits[n] = packed[at]! << 16;
+    });
+    return this.unpacked;
+  }
+}

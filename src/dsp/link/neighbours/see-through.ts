@@ -1,0 +1,69 @@
+import { Fft } from "../../engine/fft.js";
+import { SampleQueue } from "../../engine/queue.js";
+import { type Complex, complexOf, partOf } from "../../samples.js";
+import { type Band, powerOfTwoBelow } from "../bins.js";
+import type { Segment } from "../segments.js";
+import { type BlockShape, FmRemover } from "./fm-remover.js";
+
+/** An FM signal beside the link, and the band from which it is removed. */
+export interface Neighbour {
+  /** As the start of the capture showed it. */
+  segment: Segment;
+  band: Band;
+}
+
+/** Takes the same stretch twice: as it was heard, and with the neighbours removed. Both are valid only during the call. */
+export type ClearedSink = (heard: Complex, cleared: Complex) => void;
+
+/** Short enough that fading is a straight line across a block. */
+const BLOCK_S = 4.5e-3;
+/** The ringing of a remover's two filters and its equaliser. */
+const GUARD_S = 300e-6;
+
+/** Removes every FM neighbour from a stream, by overlap-save. With no neighbours it passes the stream on as it is. */
+export class SeeThrough {
+  private removers: { neighbour: Neighbour; remover: FmRemover }[];
+  private readonly shape: BlockShape;
+  private readonly queue = new SampleQueue();
+  private readonly spectrum: Complex;
+  private readonly cleared: Complex;
+
+  constructor(rateHz: number, neighbours: Neighbour[]) {
+    const size = Math.min(131_072, Math.max(1024, powerOfTwoBelow(BLOCK_S * rateHz)));
+    this.shape = { rateHz, size, guard: Math.ceil(GUARD_S * rateHz) };
+    this.removers = neighbours.map((neighbour) => ({ neighbour, remover: new FmRemover(neighbour.band, this.shape) }));
+    this.spectrum = complexOf(size);
+    this.cleared = complexOf(size);
+  }
+
+  get neighbours(): Neighbour[] {
+    return this.removers.map(({ neighbour }) => neighbour);
+  }
+
+  /** What has been pushed so far was to train the equalisers. Signals that proved not to be FM are left in from now on. */
+  endTraining(): void {
+    this.gap();
+    this.removers = this.removers.filter(({ remover: { blocks } }) => blocks.removed > blocks.seen / 2);
+    for (const { remover } of this.removers) remover.training = false;
+  }
+
+  push(x: Complex, sink?: ClearedSink): void {
+    if (this.removers.length === 0) return sink?.(x, x);
+    const { queue, spectrum, cleared } = this;
+    const { size, guard } = this.shape;
+    const fft = Fft.of(size);
+    for (queue.push(x); queue.length >= size; queue.drop(size - 2 * guard)) {
+      const block = queue.peek(size);
+      fft.forward(block, spectrum);
+      cleared.re.set(spectrum.re);
+      cleared.im.set(spectrum.im);
+      for (const { remover } of this.removers) remover.remove(spectrum, cleared);
+      sink?.(partOf(block, guard, size - guard), partOf(fft.inverse(cleared, cleared), guard, size - guard));
+    }
+  }
+
+  /** Samples are missing here: forgets what has not come out yet. */
+  gap(): void {
+    this.queue.clear();
+  }
+}

@@ -1,0 +1,160 @@
+import { HANN_BINS } from "../../engine/fft.js";
+import { type Complex, complexOf } from "../../samples.js";
+import { around, type Band, Bins, quantile, sum, widthOf } from "../bins.js";
+import { addCharacter, type Character, characterOf, noCharacter } from "../fine/character.js";
+import type { KeptFrames } from "../fine/kept-frames.js";
+import { lineThreshold } from "../fine/lines.js";
+import { phaseOf, type Slice, type Slicer } from "../fine/slice.js";
+
+/** A carrier whose phase is known in every kept frame. */
+export interface Reference {
+  /** As nearly as it is known. */
+  hz: number;
+  /** The frequency at which the phases stand still. */
+  centreHz: number;
+  band: Band;
+  phases: Float32Array[];
+}
+
+/** A guess at what a signal is made of: it has the sum of these carriers' phases, each so many times over. */
+export type Recipe = { reference: Reference; times: number }[];
+
+/** One band in every kept frame. */
+export interface Cutting {
+  slices: Slice[];
+  /** A frame that a burst has crossed counts for less. */
+  weights: number[];
+  band: Band;
+}
+
+/** What a recipe gathers into one line. Powers are on the scale of the samples. */
+export interface Match {
+  hz: number;
+  /** Where the line lies in the slices once the recipe's phase is taken out. */
+  lineHz: number;
+  power: number;
+  /** In one bin. */
+  floor: number;
+  looks: number;
+  seen: boolean;
+}
+
+/** With the error of this table, at -55 dB, a line loses nothing that could be measured. */
+const STEPS = 1024;
+const COS = Float32Array.from({ length: STEPS }, (_, n) => Math.cos((2 * Math.PI * n) / STEPS));
+/** The floor under a line is the median over this far either side. */
+const FLOOR_HZ = 4e3;
+
+/** Takes a recipe's phase out of one frame's slice. */
+export function matched(z: Complex, recipe: Recipe, frame: number, out: Complex): Complex {
+  const turn = out.re.fill(STEPS * 1024 + 0.5);
+  for (const { reference, times } of recipe) {
+    const [phase, scale] = [reference.phases[frame]!, (times * STEPS) / (2 * Math.PI)];
+    for (let n = 0; n < turn.length; n++) turn[n]! += scale * phase[n]!;
+  }
+  for (let n = 0; n < turn.length; n++) {
+    const step = Math.floor(turn[n]!);
+    const cos = COS[step & (STEPS - 1)]!;
+    const sin = COS[(step - STEPS / 4) & (STEPS - 1)]!;
+    out.re[n] = z.re[n]! * cos + z.im[n]! * sin;
+    out.im[n] = z.im[n]! * cos - z.re[n]! * sin;
+  }
+  return out;
+}
+
+/** Tests guesses at whose phase a signal has, on the frames that the capture kept. */
+export class PhaseMatcher {
+  readonly link: Reference;
+  private readonly buffers: Complex[];
+  private readonly scratch: Complex;
+
+  constructor(
+    private readonly kept: KeptFrames,
+    readonly slicer: Slicer,
+    linkHz: number,
+    linkBand: Band,
+  ) {
+    this.buffers = Array.from({ length: kept.count }, () => complexOf(slicer.size));
+    this.scratch = complexOf(slicer.size);
+    this.link = this.referenceOf(this.cut("cleared", linkBand, linkHz), linkHz);
+  }
+
+  /** Valid until the next cut. */
+  cut(which: "heard" | "cleared", band: Band, aboutHz: number): Cutting {
+    const slices = this.buffers.map((out, i) => this.slicer.slice(this.kept.spectrum(i, which), band, aboutHz, out));
+    const powers = Float64Array.from(slices, ({ re, im }) => {
+      let power = 1e-30;
+      for (let n = 0; n < re.length; n += 4) power += re[n]! * re[n]! + im[n]! * im[n]!;
+      return power;
+    });
+    const usual = quantile(powers, 0.5);
+    return { slices, weights: Array.from(powers, (power) => Math.min(1, (2 * usual) / power) ** 2), band };
+  }
+
+  referenceOf({ slices, band }: Cutting, hz: number): Reference {
+    return { hz, centreHz: slices[0]?.centreHz ?? hz, band, phases: slices.map(phaseOf) };
+  }
+
+  /** The strongest line that a recipe makes of a signal within `withinHz` of `hz`, in up to `mostFrames` of the frames. */
+  match({ slices, weights }: Cutting, recipe: Recipe, hz: number, withinHz: number, mostFrames = slices.length): Match {
+    const { scratch } = this;
+    const { fft, rateHz } = this.slicer;
+    const shiftHz =
+      slices[0]!.centreHz + sum(recipe.map(({ reference, times }) => times * (reference.hz - reference.centreHz)));
+    const bins = Bins.of(new Float64Array(fft.size), rateHz, HANN_BINS);
+    const reach = around(hz - shiftHz, withinHz + FLOOR_HZ);
+    const [from, to] = [bins.index(reach.lowHz), bins.index(reach.highHz)];
+    let [first, second] = [0, 0];
+    for (let i = 0; i < slices.length; i += Math.ceil(slices.length / mostFrames)) {
+      const { re, im } = fft.forward(matched(slices[i]!, recipe, i, scratch), scratch);
+      const weight = weights[i]!;
+      for (let k = from; k <= to; k++) bins.power[k]! += weight * (re[k]! * re[k]! + im[k]! * im[k]!);
+      first += weight;
+      second += weight * weight;
+    }
+    for (let k = from; k <= to; k++) bins.power[k]! /= first;
+
+    const searched = around(hz - shiftHz, withinHz);
+    const top = bins.max(searched);
+    const line = around(bins.hz(bins.power.indexOf(top, bins.index(searched.lowHz))), 2 * bins.stepHz);
+    const floor = quantile(bins.within(around(line.lowHz, FLOOR_HZ)), 0.5);
+    const looks = first ** 2 / second;
+    const lineHz = bins.centroidHz(line);
+    return {
+      hz: lineHz + shiftHz,
+      lineHz,
+      power: bins.total(line) - (bins.within(line).length * floor) / HANN_BINS,
+      floor,
+      looks,
+      // Some tens of recipes may be tried in one capture.
+      seen: top > floor * lineThreshold(looks, 100 * bins.within(searched).length),
+    };
+  }
+
+  /** How a signal is modulated in the frames in which it is on, and their share of all. `noise` is the cutting's. */
+  character({ slices, band }: Cutting, noise: number): { character: Character; duty: number } {
+    const widthHz = Math.min(widthOf(band), this.slicer.rateHz);
+    const frames = slices.map((z, i) => characterOf(z, this.link.phases[i]!, this.slicer, noise, widthHz));
+    const levels = Float64Array.from(frames, (one) => (one ? one.power / one.seconds : 0));
+    const least = quantile(levels, 0.8) / 4;
+    const on = frames.filter((one, i): one is Character => one !== null && levels[i]! > least);
+    const character = noCharacter();
+    for (const one of on) addCharacter(character, one);
+    return { character, duty: on.length / frames.length };
+  }
+
+  /** The mean spectrum of a signal's power, in which keying at a steady rate is a line. */
+  envelopeSpectrum({ slices, weights }: Cutting): Bins {
+    const { scratch } = this;
+    const { fft, rateHz } = this.slicer;
+    const total = new Float64Array(fft.size);
+    slices.forEach(({ re, im }, i) => {
+      for (let n = 0; n < re.length; n++) scratch.re[n] = re[n]! * re[n]! + im[n]! * im[n]!;
+      scratch.im.fill(0);
+      fft.forward(scratch, scratch);
+      for (let k = 0; k < total.length; k++)
+        total[k]! += weights[i]! ** 2 * (scratch.re[k]! ** 2 + scratch.im[k]! ** 2);
+    });
+    return Bins.of(total, rateHz, HANN_BINS);
+  }
+}
