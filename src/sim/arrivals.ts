@@ -1,7 +1,7 @@
 import type { Position } from "../devices/positioner.js";
 import { toDb } from "../rf/decibels.js";
 import { pathLossDb } from "../rf/propagation.js";
-import type { Arrival, Scene, SimAntenna, Transmitter } from "./scene.js";
+import type { Arrival, Gate, Intermodulation, Scene, SimAntenna, Transmitter } from "./scene.js";
 
 /** How far the antenna's side lobes, and its response to the wrong polarisation, lie under its best. */
 const SIDE_LOBES_DB = -25;
@@ -26,30 +26,69 @@ export function positionGainDb(transmitter: Transmitter, antenna: SimAntenna, po
   return beamDb + Math.max(toDb(match), CROSS_POLAR_DB) + groundDb;
 }
 
+const gatesOf = ({ gate }: { gate?: Gate }): Gate[] => (gate ? [gate] : []);
+
+/** One signal from a transmitter's antenna. Its dBc is of eirp, so it takes the path loss of its own frequency. */
+function radiated(from: Transmitter, gainDb: number, frequencyHz: number, levelDbc: number, order: number): Arrival {
+  const { modulation, synthesiserNoise, sway } = from;
+  // A delay is a slope of phase with frequency.
+  const echoes = from.echoes?.map((echo) => ({
+    ...echo,
+    phaseDeg: echo.phaseDeg - 360 * (frequencyHz - from.frequencyHz) * echo.delayS,
+  }));
+  return {
+    frequencyHz,
+    levelDbm: from.eirpDbm + levelDbc - pathLossDb(frequencyHz, from.distanceM) + gainDb,
+    modulation,
+    order,
+    gates: gatesOf(from),
+    ...(synthesiserNoise && { synthesiserNoise }),
+    ...(echoes && { echoes }),
+    ...(sway && { sway }),
+  };
+}
+
+/** The carrier, then its products, then its harmonics. */
+function signalsOf(transmitter: Transmitter, gainDb: number, carrierHz: number): Arrival[] {
+  const products = (transmitter.products ?? []).map((product) => {
+    const { offsetHz, levelDbc, order, noiseWidthHz } = product;
+    const arrival = radiated(transmitter, gainDb, carrierHz + offsetHz, levelDbc, order);
+    arrival.gates.push(...gatesOf(product));
+    return noiseWidthHz ? { ...arrival, noiseWidthHz } : arrival;
+  });
+  const harmonics = (transmitter.harmonics ?? []).map(({ order, levelDbc }) =>
+    radiated(transmitter, gainDb, carrierHz * order, levelDbc, order),
+  );
+  return [radiated(transmitter, gainDb, carrierHz, 0, 1), ...products, ...harmonics];
+}
+
+/** A hopping transmitter is one gated signal on each of its channels, so each meets the receiver's filter apart. */
+function hoppedSignalsOf(transmitter: Transmitter, gainDb: number): Arrival[] {
+  if (!transmitter.hopping) return signalsOf(transmitter, gainDb, transmitter.frequencyHz);
+  const { seed, offsetsHz, ...timing } = transmitter.hopping;
+  return offsetsHz.flatMap((offsetHz, channel) => {
+    const gate = { ...timing, hop: { seed, channel, channels: offsetsHz.length } };
+    const signals = signalsOf(transmitter, gainDb, transmitter.frequencyHz + offsetHz);
+    return signals.map((signal) => ({ ...signal, gates: [...signal.gates, gate] }));
+  });
+}
+
 /**
- * Every signal at the end of the antenna's cable: each carrier, then its products, then its harmonics.
- * Their dBc figures are of eirp, so each takes the path loss of its own frequency; pattern and ground are the carrier's.
+ * Every signal at the end of the antenna's cable: each carrier, then its products, then its harmonics, and last the
+ * intermodulation products whose parents are both in the scene. Pattern and ground are the carrier's.
  */
 export function arrivalsAt(scene: Scene, position: Position): Arrival[] {
-  const { antenna } = scene;
-  return scene.transmitters.flatMap((transmitter) => {
-    const { frequencyHz: carrierHz, modulation, distanceM } = transmitter;
-    const gainDb = antenna.gainDbi - antenna.lossDb + positionGainDb(transmitter, antenna, position);
-    const arrival = (frequencyHz: number, levelDbc: number, order: number): Arrival => ({
-      frequencyHz,
-      levelDbm: transmitter.eirpDbm + levelDbc - pathLossDb(frequencyHz, distanceM) + gainDb,
-      modulation,
-      order,
-      gates: transmitter.gate ? [transmitter.gate] : [],
-    });
-    const products = (transmitter.products ?? []).map(({ offsetHz, levelDbc, order, noiseWidthHz, gate }) => {
-      const product = arrival(carrierHz + offsetHz, levelDbc, order);
-      if (gate) product.gates.push(gate);
-      return noiseWidthHz ? { ...product, noiseWidthHz } : product;
-    });
-    const harmonics = (transmitter.harmonics ?? []).map(({ order, levelDbc }) =>
-      arrival(carrierHz * order, levelDbc, order),
-    );
-    return [arrival(carrierHz, 0, 1), ...products, ...harmonics];
-  });
+  const { antenna, transmitters } = scene;
+  const gainDb = (from: Transmitter) => antenna.gainDbi - antenna.lossDb + positionGainDb(from, antenna, position);
+  const mix = ({ twice, less, levelDbc }: Intermodulation): Arrival[] => {
+    const [first, second] = [twice, less].map((id) => transmitters.find((one) => one.id === id));
+    if (!first || !second) return [];
+    const product = radiated(first, gainDb(first), 2 * first.frequencyHz - second.frequencyHz, levelDbc, 2);
+    const mixedWith = { modulation: second.modulation, order: -1, synthesiserNoise: second.synthesiserNoise };
+    return [{ ...product, mixedWith, gates: [...product.gates, ...gatesOf(second)] }];
+  };
+  return [
+    ...transmitters.flatMap((transmitter) => hoppedSignalsOf(transmitter, gainDb(transmitter))),
+    ...(scene.intermodulation ?? []).flatMap(mix),
+  ];
 }

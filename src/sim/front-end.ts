@@ -2,6 +2,7 @@ import { SAMPLE_BYTES } from "../dsp/samples.js";
 import { fromDb } from "../rf/decibels.js";
 import { WhiteNoise } from "./noise.js";
 import { addShapedCarrier, addSine, BUS, CHUNK } from "./oscillator.js";
+import { Passband } from "./passband.js";
 import type { SimFormat, SimReceiver } from "./receiver.js";
 
 const { re, im, cycles, envelopeRe, envelopeIm } = BUS;
@@ -16,6 +17,7 @@ const amplitudeOf = (db: number | undefined) => (db === undefined ? 0 : 10 ** (d
 export class FrontEnd {
   readonly #noise: WhiteNoise;
   readonly #jitter: WhiteNoise;
+  readonly #passband: Passband | null;
   #jitterCycles = 0;
 
   constructor(
@@ -24,6 +26,12 @@ export class FrontEnd {
   ) {
     this.#noise = new WhiteNoise(seed);
     this.#jitter = new WhiteNoise(~seed);
+    this.#passband = receiver.passband ? new Passband(receiver.passband, receiver.rateHz) : null;
+  }
+
+  /** How many samples its filter must hear, after a break, before it has forgotten the ones before. */
+  get memorySamples(): number {
+    return this.#passband ? Passband.MEMORY_SAMPLES : 0;
   }
 
   /** The bus as the converter gives it, valid until the next call. `noisePower` is of full scale. */
@@ -32,7 +40,10 @@ export class FrontEnd {
     if (loSidebands?.length || phaseNoise) this.#mix(startS, count);
     if (interceptDbfs !== undefined) compress(1 / fromDb(interceptDbfs), count);
     this.#noise.draw(count);
-    digitise(format, Math.sqrt(noisePower / 2), amplitudeOf(imageDbc), amplitudeOf(dcDbfs) * Math.SQRT1_2, count);
+    const sigma = Math.sqrt(noisePower / 2);
+    // The dongle's filter follows its converter, so only the last rounding escapes it.
+    this.#passband?.filter(sigma, count);
+    digitise(format, this.#passband ? 0 : sigma, amplitudeOf(imageDbc), amplitudeOf(dcDbfs) * Math.SQRT1_2, count);
     return bytes.subarray(0, count * SAMPLE_BYTES[format]);
   }
 

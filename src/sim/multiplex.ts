@@ -22,6 +22,8 @@ const BREAK_FADE_S = 0.002;
 
 export interface Programme {
   stereo: boolean;
+  /** Where the audio is cut off. */
+  topHz: number;
   seed: number;
   breaks?: { everyS: number; forS: number } | undefined;
 }
@@ -38,8 +40,8 @@ const signal = new Float64Array(LENGTH);
 const other = new Float64Array(LENGTH);
 const weights = new Float64Array(LENGTH);
 
-/** Bass-heavy noise, driven into a limiter and filtered to 15 kHz, as a broadcast processor leaves it. */
-function composeAudio(seed: number, stereo: boolean): void {
+/** Bass-heavy noise, driven into a limiter and filtered, as a broadcast processor leaves it. */
+function composeAudio(seed: number, { stereo, topHz }: Programme): void {
   const random = seededRandom(seed);
   const pole = (hz: number) => (2 * Math.PI * hz) / AUDIO_RATE_HZ;
   const rumble = pole(60);
@@ -66,7 +68,7 @@ function composeAudio(seed: number, stereo: boolean): void {
     left[n] = limit(mix - slow + 6 * width * side);
     if (stereo) right[n] = limit(mix - slow - 6 * width * side);
   }
-  for (const channel of stereo ? [left, right] : [left]) createLowPass(12_500, AUDIO_RATE_HZ)(channel);
+  for (const channel of stereo ? [left, right] : [left]) createLowPass(topHz, AUDIO_RATE_HZ)(channel);
 }
 
 /** Each break takes the end of its period. */
@@ -85,7 +87,7 @@ function setWeights({ breaks }: Programme, index: number): void {
 /** One phrase without the pilot. With the pilot added, its peak is at most 1, and every other phrase reaches 1. */
 export function composePhrase(programme: Programme, index: number): Float32Array {
   const seed = hash(programme.seed, index);
-  composeAudio(seed, programme.stereo);
+  composeAudio(seed, programme);
   sampleSpline(left, WARM_UP, 1 / KNOTS_PER_AUDIO_SAMPLE, signal, 0, LENGTH);
   if (programme.stereo) {
     sampleSpline(right, WARM_UP, 1 / KNOTS_PER_AUDIO_SAMPLE, other, 0, LENGTH);

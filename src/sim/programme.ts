@@ -1,23 +1,14 @@
+import { createCache } from "./cache.js";
 import { composePhrase, integratePhrases, KNOT_RATE_HZ, PHRASE_KNOTS, type Programme } from "./multiplex.js";
 import { addSine } from "./oscillator.js";
+import { chirpHz, fillChirpPhase, fillFskPhase, fskHz } from "./packets.js";
 import type { Modulation } from "./scene.js";
-import { sampleSpline, splineSlope } from "./shaping.js";
+import { sampleTrack, splineSlope } from "./shaping.js";
 
-type Audio = Extract<Modulation, { seed: number }>;
+type Audio = Extract<Modulation, { kind: "mono" | "composite" | "speech" | "am" }>;
 
-/** Keeps the values most lately made. Every signal of a scene, and every receiver, shares them. */
-function createCache<T>(size: number): (key: string, make: () => T) => T {
-  const values = new Map<string, T>();
-  return (key, make) => {
-    let value = values.get(key);
-    if (value === undefined) {
-      value = make();
-      values.set(key, value);
-      if (values.size > size) values.delete(values.keys().next().value!);
-    }
-    return value;
-  };
-}
+/** Broadcast audio is 20 dB down by 15 kHz. */
+const TOP_HZ = { mono: 12_500, composite: 12_500, am: 12_500, speech: 3000 };
 
 const phrases = createCache<Float32Array>(24);
 const tables = createCache<Float64Array>(24);
@@ -27,12 +18,13 @@ const latest = new WeakMap<Audio, Programme & { index: number; knots: Float64Arr
 function knotsOf(audio: Audio, index: number): Float64Array {
   const { seed } = audio;
   const stereo = audio.kind === "composite";
+  const topHz = TOP_HZ[audio.kind];
   const breaks = audio.kind === "am" ? undefined : audio.breaks;
   const last = latest.get(audio);
-  if (last?.index === index && last.seed === seed && last.stereo === stereo && last.breaks === breaks)
-    return last.knots;
-  const programme = { stereo, seed, breaks };
-  const name = `${stereo} ${seed} ${breaks?.everyS} ${breaks?.forS}`;
+  const sameKind = last?.stereo === stereo && last.topHz === topHz;
+  if (sameKind && last.index === index && last.seed === seed && last.breaks === breaks) return last.knots;
+  const programme = { stereo, topHz, seed, breaks };
+  const name = `${stereo} ${topHz} ${seed} ${breaks?.everyS} ${breaks?.forS}`;
   const phrase = (at: number) => phrases(`${name} ${at}`, () => composePhrase(programme, at));
   const knots = tables(`${name} ${index}`, () => integratePhrases(programme, phrase(index - 1), phrase(index)));
   latest.set(audio, { ...programme, index, knots });
@@ -48,9 +40,12 @@ function basebandAt(audio: Audio, timeS: number): number {
 
 /** How far the modulation has the carrier from its rest frequency at this moment. Its mean is zero. */
 export function instantaneousHz(modulation: Modulation, timeS: number): number {
-  if (modulation.kind === "silence" || modulation.kind === "am") return 0;
-  if (modulation.kind === "tone") return modulation.deviationHz * Math.cos(2 * Math.PI * modulation.toneHz * timeS);
-  return modulation.deviationHz * basebandAt(modulation, timeS);
+  if (modulation.kind === "silence" || modulation.kind === "am" || modulation.kind === "qam") return 0;
+  if (modulation.kind === "lora") return chirpHz(modulation, timeS);
+  if (modulation.kind === "fsk") return fskHz(modulation, timeS);
+  const fedS = timeS - (modulation.delayS ?? 0);
+  if (modulation.kind === "tone") return modulation.deviationHz * Math.cos(2 * Math.PI * modulation.toneHz * fedS);
+  return modulation.deviationHz * basebandAt(modulation, fedS);
 }
 
 /** The amplitude at this moment, as a share of the unmodulated carrier's. */
@@ -60,20 +55,17 @@ export function envelopeAt(modulation: Modulation, timeS: number): number {
 
 /** Fills `cycles` with the integral of `instantaneousHz`, sampled at `rateHz` from `startS`. */
 export function fillPhase(modulation: Modulation, startS: number, rateHz: number, cycles: Float64Array): void {
-  if (modulation.kind === "silence" || modulation.kind === "am") {
+  if (modulation.kind === "silence" || modulation.kind === "am" || modulation.kind === "qam") {
     cycles.fill(0);
+  } else if (modulation.kind === "lora") {
+    fillChirpPhase(modulation, startS, rateHz, cycles);
+  } else if (modulation.kind === "fsk") {
+    fillFskPhase(modulation, startS, rateHz, cycles);
   } else if (modulation.kind === "tone") {
-    const { deviationHz, toneHz } = modulation;
-    addSine(cycles.fill(0), deviationHz / (2 * Math.PI * toneHz), toneHz, startS, rateHz);
+    const { deviationHz, toneHz, delayS = 0 } = modulation;
+    addSine(cycles.fill(0), deviationHz / (2 * Math.PI * toneHz), toneHz, startS - delayS, rateHz);
   } else {
-    const step = KNOT_RATE_HZ / rateHz;
-    for (let from = 0; from < cycles.length; ) {
-      const position = startS * KNOT_RATE_HZ + from * step;
-      const index = Math.floor(position / PHRASE_KNOTS);
-      const at = position - index * PHRASE_KNOTS;
-      const to = Math.min(cycles.length, from + Math.max(1, Math.ceil((PHRASE_KNOTS - at) / step)));
-      sampleSpline(knotsOf(modulation, index), at, step, cycles, from, to, modulation.deviationHz / KNOT_RATE_HZ);
-      from = to;
-    }
+    const track = { rateHz: KNOT_RATE_HZ, blockKnots: PHRASE_KNOTS, block: (at: number) => knotsOf(modulation, at) };
+    sampleTrack(track, startS - (modulation.delayS ?? 0), rateHz, cycles, modulation.deviationHz / KNOT_RATE_HZ);
   }
 }

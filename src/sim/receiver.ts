@@ -32,6 +32,17 @@ export interface SimReceiver {
    * loss at half the rate. The default, 60, leaves no aliases; 6 lets them in as a cheap receiver does.
    */
   nyquistLossDb?: number;
+  /** How much more gain than its name each step really gives. Ascending; straight between, and level beyond. */
+  gainErrorsDb?: [nominalDb: number, errorDb: number][];
+  /** The RTL2832's droop, and smooth ripple of `rippleDb` from peak to peak. They shape the noise as well. */
+  passband?: { rippleDb: number; seed: number };
+  /**
+   * A tuner stage ahead of the IF filter, driven by all within `halfWidthHz` of the centre. It loses 1 dB of gain when
+   * that input, in dBm, plus the true gain reaches `compressionDbm`.
+   */
+  tunerStage?: { compressionDbm: number; halfWidthHz: number };
+  /** This many samples vanish with no mark at `startS`, and again every `everyS` if that is given. */
+  lostBlocks?: { samples: number; startS: number; everyS?: number };
 }
 
 /** An 8-bit dongle with noise and no other flaw. */
@@ -41,6 +52,13 @@ export const CLEAN_DONGLE: SimReceiver = {
   fullScaleDbm: -10,
   ppm: 0,
   noise: { dbmPerHz: -168, adcDbfs: -45.1 },
+};
+
+/** The same with a real R820T dongle's passband, and its tuner's phase noise by the data sheet. */
+export const REAL_DONGLE: SimReceiver = {
+  ...CLEAN_DONGLE,
+  passband: { rippleDb: 1, seed: 1 },
+  phaseNoise: { dbcPerHz: -98, cornerHz: 50e3 },
 };
 
 const FLAT_SHARE = 0.42;

@@ -59,6 +59,27 @@ export function sampleSpline(
   }
 }
 
+/** An endless spline, made a block at a time. Each block ends with the first four knots of the next. */
+export interface Track {
+  rateHz: number;
+  blockKnots: number;
+  block(index: number): Float64Array;
+}
+
+/** Fills `out` with a track times `gain`, sampled at `rateHz` from `startS`. */
+export function sampleTrack(track: Track, startS: number, rateHz: number, out: Float64Array, gain: number): void {
+  const { blockKnots } = track;
+  const step = track.rateHz / rateHz;
+  for (let from = 0; from < out.length; ) {
+    const position = startS * track.rateHz + from * step;
+    const index = Math.floor(position / blockKnots);
+    const at = position - index * blockKnots;
+    const to = Math.min(out.length, from + Math.max(1, Math.ceil((blockKnots - at) / step)));
+    sampleSpline(track.block(index), at, step, out, from, to, gain);
+    from = to;
+  }
+}
+
 /** The slope of that spline at one position, per knot. */
 export function splineSlope(knots: Float64Array, position: number): number {
   const index = position | 0;

@@ -2,13 +2,15 @@ import type { IqTuning } from "../devices/iq-source.js";
 import { SAMPLE_BYTES } from "../dsp/samples.js";
 import { fromDb, toDb } from "../rf/decibels.js";
 import { FrontEnd } from "./front-end.js";
+import { samplesBeforeLoss } from "./lost-blocks.js";
 import { BUS, CHUNK } from "./oscillator.js";
 import { hash } from "./random.js";
 import { filterLossDb, type SimReceiver } from "./receiver.js";
 import type { Arrival } from "./scene.js";
+import { tunerGainDb } from "./tuner.js";
 import { Voice } from "./voice.js";
 
-export { CLEAN_DONGLE, type SimReceiver } from "./receiver.js";
+export { CLEAN_DONGLE, REAL_DONGLE, type SimReceiver } from "./receiver.js";
 
 /** A signal this far under the noise in 1 Hz cannot be found in any hold, and is not made. */
 const INAUDIBLE_DB = -15;
@@ -35,9 +37,8 @@ export class Synthesiser {
 
   /** Lets time pass unheard. */
   skip(samples: number): void {
-    this.#sample += samples;
     this.#tuning = null;
-    for (const voice of this.#voices.values()) voice.skip(samples);
+    this.#move(samples);
   }
 
   /**
@@ -45,33 +46,57 @@ export class Synthesiser {
    * with a change of tuning, or after `skip`, it holds from the first sample.
    */
   render(arrivals: readonly Arrival[], tuning: IqTuning, samples: number): Uint8Array {
-    const { rateHz, format, noise, fullScaleDbm } = this.receiver;
-    const noisePower = fromDb(noise.dbmPerHz + tuning.gainDb - fullScaleDbm) * rateHz + fromDb(noise.adcDbfs);
-    this.#cast(arrivals, tuning, toDb(noisePower / rateHz) + INAUDIBLE_DB);
+    const { rateHz, format, noise, fullScaleDbm, lostBlocks } = this.receiver;
+    const gainDb = tunerGainDb(this.receiver, arrivals, tuning, this.timeS);
+    const noisePower = fromDb(noise.dbmPerHz + gainDb - fullScaleDbm) * rateHz + fromDb(noise.adcDbfs);
+    const atOnce = tuning.centreHz !== this.#tuning?.centreHz || tuning.gainDb !== this.#tuning.gainDb;
+    this.#tuning = { ...tuning };
+    this.#cast(arrivals, { ...tuning, gainDb }, toDb(noisePower / rateHz) + INAUDIBLE_DB, atOnce);
 
-    const voices = [...this.#voices.values()].sort((a, b) => (a.programmeKey < b.programmeKey ? -1 : 1));
+    const voices = [...this.#voices.values()].sort((a, b) => (a.phaseKey < b.phaseKey ? -1 : 1));
     const size = SAMPLE_BYTES[format];
     const bytes = new Uint8Array(samples * size);
-    for (let done = 0; done < samples; done += CHUNK) {
-      const count = Math.min(CHUNK, samples - done);
-      BUS.re.fill(0);
-      BUS.im.fill(0);
-      voices.forEach((voice, index) => {
-        if (voice.programmeKey !== voices[index - 1]?.programmeKey) voice.lead(this.timeS, count);
-        voice.sound(this.timeS, count);
-      });
-      bytes.set(this.#frontEnd.convert(this.timeS, count, noisePower), done * size);
-      this.#sample += count;
+    if (atOnce) this.#settle(voices, noisePower);
+    for (let done = 0; done < samples; ) {
+      const count = Math.min(CHUNK, samples - done, samplesBeforeLoss(this.receiver, this.#sample));
+      if (count === 0) {
+        this.#move(lostBlocks!.samples);
+        this.#settle(voices, noisePower);
+        continue;
+      }
+      bytes.set(this.#chunk(voices, count, noisePower), done * size);
+      done += count;
     }
     return bytes;
   }
 
-  /** Gives each audible arrival a voice, and fades the voices of those that have gone. */
-  #cast(arrivals: readonly Arrival[], tuning: IqTuning, floorDbfs: number): void {
+  #move(samples: number): void {
+    this.#sample += samples;
+    for (const voice of this.#voices.values()) voice.skip(samples);
+  }
+
+  #chunk(voices: readonly Voice[], count: number, noisePower: number): Uint8Array {
+    const startS = this.timeS;
+    BUS.re.fill(0);
+    BUS.im.fill(0);
+    let phaseOnBus: string | null = null;
+    for (const voice of voices) phaseOnBus = voice.sound(startS, count, phaseOnBus);
+    this.#sample += count;
+    return this.#frontEnd.convert(startS, count, noisePower);
+  }
+
+  /** A real receiver's filter runs on through samples that nobody gets, so it holds nothing from before a break. */
+  #settle(voices: readonly Voice[], noisePower: number): void {
+    const count = this.#frontEnd.memorySamples;
+    if (count === 0) return;
+    this.#move(-count);
+    this.#chunk(voices, count, noisePower);
+  }
+
+  /** Gives each audible arrival a voice, and fades the voices of those that have gone. `tuning` has the true gain. */
+  #cast(arrivals: readonly Arrival[], tuning: IqTuning, floorDbfs: number, atOnce: boolean): void {
     const { receiver, timeS } = this;
     const { rateHz, loStepHz } = receiver;
-    const atOnce = tuning.centreHz !== this.#tuning?.centreHz || tuning.gainDb !== this.#tuning.gainDb;
-    this.#tuning = { ...tuning };
     const scaleDb = tuning.gainDb - receiver.fullScaleDbm;
     const centreHz = loStepHz ? loStepHz * Math.round(tuning.centreHz / loStepHz) : tuning.centreHz;
     const heard = new Set<string>();

@@ -3,15 +3,8 @@ import { instantaneousHz } from "../../src/sim/programme.js";
 import type { Arrival, Modulation } from "../../src/sim/scene.js";
 import { CLEAN_DONGLE, plainLine, type SimReceiver, Synthesiser } from "../../src/sim/synthesiser.js";
 import { decodeIq, frequenciesHz, type Iq, lineDb, powerDb } from "../support/iq.js";
+import { IDEAL, largest, line, RATE_HZ, render, TUNING } from "./bench.js";
 
-const RATE_HZ = 2_400_000;
-const TUNING = { centreHz: 931e6, gainDb: 0 };
-const IDEAL: SimReceiver = {
-  ...CLEAN_DONGLE,
-  format: "cf32_le",
-  fullScaleDbm: 0,
-  noise: { dbmPerHz: -300, adcDbfs: -200 },
-};
 const STEREO = { kind: "composite", seed: 7, deviationHz: 75e3 } as const;
 
 const at = (offsetHz: number, levelDbm: number, modulation: Modulation = { kind: "silence" }, order = 1): Arrival => ({
@@ -19,14 +12,6 @@ const at = (offsetHz: number, levelDbm: number, modulation: Modulation = { kind:
   modulation,
   order,
 });
-
-function render(arrivals: Arrival[], receiver: Partial<SimReceiver> = {}, seconds = 0.02): Iq {
-  const synthesiser = new Synthesiser({ ...IDEAL, ...receiver }, 1);
-  return decodeIq(synthesiser.render(arrivals, TUNING, seconds * RATE_HZ), synthesiser.receiver.format);
-}
-
-const line = (iq: Iq, offsetHz: number) => lineDb(iq, offsetHz, RATE_HZ);
-const largest = (values: Float64Array) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
 /** All the power more than 400 kHz from zero, by a windowed-sinc high-pass filter. */
 function farPowerDb({ re, im }: Iq): number {

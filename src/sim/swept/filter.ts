@@ -1,5 +1,6 @@
-import { envelopeAt, fillPhase } from "../programme.js";
-import type { Arrival } from "../scene.js";
+import { envelopeAt } from "../programme.js";
+import type { Arrival, Parent } from "../scene.js";
+import { fillSignalPhase } from "../signal-phase.js";
 
 /** A Gaussian filter is 108 dB down this many of its own widths from its centre. */
 const FILTER_REACH = 3;
@@ -13,10 +14,23 @@ export const sigmaS = (rbwHz: number): number => Math.sqrt(Math.LN2) / (Math.PI 
 export const passedShare = (offsetHz: number, rbwHz: number): number => 0.5 ** (((2 * offsetHz) / rbwHz) ** 2);
 
 /** How far from its carrier a signal has power worth following. */
-function reachHz({ modulation, order }: Arrival): number {
-  if (order === 0 || modulation.kind === "silence" || modulation.kind === "am") return 0;
-  const topHz = modulation.kind === "tone" ? 2 * modulation.toneHz : modulation.kind === "mono" ? 15e3 : 53e3;
-  return 1.3 * Math.abs(order) * modulation.deviationHz + 3 * topHz;
+function reachHz({ modulation, order }: Parent): number {
+  if (order === 0) return 0;
+  const reach = (deviationHz: number, topHz: number) => 1.3 * Math.abs(order) * deviationHz + 3 * topHz;
+  switch (modulation.kind) {
+    case "silence":
+    case "am":
+    case "qam":
+      return 0;
+    case "tone":
+      return reach(modulation.deviationHz, 2 * modulation.toneHz);
+    case "lora":
+      return reach(modulation.bandwidthHz / 2, modulation.bandwidthHz / 4);
+    case "fsk":
+      return reach(modulation.deviationHz, modulation.chipRateHz);
+    default:
+      return reach(modulation.deviationHz, { speech: 3e3, mono: 15e3, composite: 53e3 }[modulation.kind]);
+  }
 }
 
 /**
@@ -24,7 +38,7 @@ function reachHz({ modulation, order }: Arrival): number {
  * integrated under the impulse response. So a carrier that is elsewhere, or passes quickly, gives little.
  */
 export function filterOutput(arrival: Arrival, offsetHz: number, rbwHz: number, timeS: number): number {
-  const spreadHz = reachHz(arrival);
+  const spreadHz = reachHz(arrival) + (arrival.mixedWith ? reachHz(arrival.mixedWith) : 0);
   const extentHz = spreadHz + FILTER_REACH * rbwHz;
   if (Math.abs(offsetHz) > extentHz) return 0;
   const envelope = arrival.order === 0 ? 1 : envelopeAt(arrival.modulation, timeS);
@@ -35,7 +49,7 @@ export function filterOutput(arrival: Arrival, offsetHz: number, rbwHz: number, 
   const sigma = sigmaS(rbwHz) * rateHz;
   const half = Math.ceil(WINDOW_SIGMAS * sigma);
   if (cycles.length <= 2 * half) cycles = new Float64Array(4 * half);
-  fillPhase(arrival.modulation, timeS - half / rateHz, rateHz, cycles.subarray(0, 2 * half + 1));
+  fillSignalPhase(arrival, timeS - half / rateHz, rateHz, cycles.subarray(0, 2 * half + 1));
   const narrowing = Math.exp(-1 / sigma ** 2);
   let weight = Math.exp(-0.5 * (half / sigma) ** 2);
   let ratio = Math.exp((half - 0.5) / sigma ** 2);

@@ -1,5 +1,6 @@
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { gateLevel } from "../gates.js";
+import { echoPowerGain, swayGain } from "../path.js";
 import { gaussian, seededRandom } from "../random.js";
 import type { Arrival, Feed } from "../scene.js";
 import { filterOutput, passedShare } from "./filter.js";
@@ -35,6 +36,11 @@ function phaseNoiseDbc(table: SweptModel["phaseNoise"], offsetHz: number): numbe
   if (above <= 0) return table.at(above)![1];
   const [[lowHz, lowDb], [highHz, highDb]] = [table[above - 1]!, table[above]!];
   return lowDb + ((highDb - lowDb) * Math.log(offsetHz / lowHz)) / Math.log(highHz / lowHz);
+}
+
+/** In a filter much narrower than itself, QAM is noise as wide as its symbol rate. */
+function noiseWidthHz({ modulation, order, noiseWidthHz }: Arrival): number | undefined {
+  return noiseWidthHz ?? (modulation.kind === "qam" && order !== 0 ? modulation.symbolRateHz : undefined);
 }
 
 function noiseShare(offsetHz: number, widthHz: number, rbwHz: number): number {
@@ -84,6 +90,7 @@ export class SweptReceiver {
           levelDbm,
           frequencyHz: times * arrival.frequencyHz,
           order: times * arrival.order,
+          mixedWith: arrival.mixedWith && { ...arrival.mixedWith, order: times * arrival.mixedWith.order },
         };
         return levelDbm > -160 ? [harmonic] : [];
       }),
@@ -103,9 +110,11 @@ export class SweptReceiver {
         for (const { arrival, mw } of signals) {
           const offsetHz = arrival.frequencyHz - tunedHz / (1 + model.ppm / 1e6);
           if (Math.abs(offsetHz) > 20e6) continue;
-          const powerMw = gain * mw * gateLevel(arrival.gates, timeS) ** 2;
-          if (arrival.noiseWidthHz) {
-            noiseMw += powerMw * noiseShare(offsetHz, arrival.noiseWidthHz, rbwHz);
+          const path = swayGain(arrival.sway, timeS) ** 2 * echoPowerGain(arrival.echoes, -offsetHz);
+          const powerMw = gain * mw * path * gateLevel(arrival.gates, timeS) ** 2;
+          const widthHz = noiseWidthHz(arrival);
+          if (widthHz) {
+            noiseMw += powerMw * noiseShare(offsetHz, widthHz, rbwHz);
             continue;
           }
           // Phase noise inside the filter leaves the amplitude alone.
