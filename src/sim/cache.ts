@@ -1,13 +1,21 @@
-/** Keeps the values most lately made. Every signal of a scene, and every receiver, shares them. */
-export function createCache<T>(size: number): (key: string, make: () => T) => T {
-  const values = new Map<string, T>();
-  return (key, make) => {
-    let value = values.get(key);
-    if (value === undefined) {
-      value = make();
-      values.set(key, value);
-      if (values.size > size) values.delete(values.keys().next().value!);
+/**
+ * Keeps the arrays most lately used. Every signal of a scene, and every receiver, shares them. The stalest is filled
+ * afresh, as faulting in new memory costs more than the arithmetic, so a caller must not hold on to one.
+ */
+export function createCache<T>(size: number, allocate: () => T): (key: string, fill: (array: T) => void) => T {
+  const arrays = new Map<string, T>();
+  const take = (key: string) => {
+    const array = arrays.get(key);
+    arrays.delete(key);
+    return array;
+  };
+  return (key, fill) => {
+    let array = take(key);
+    if (array === undefined) {
+      array = arrays.size < size ? allocate() : take(arrays.keys().next().value!)!;
+      fill(array);
     }
-    return value;
+    arrays.set(key, array);
+    return array;
   };
 }

@@ -20,6 +20,8 @@ const AUDIO_RATE_HZ = KNOT_RATE_HZ / KNOTS_PER_AUDIO_SAMPLE;
 const WARM_UP = 256;
 const BREAK_FADE_S = 0.002;
 
+export const newPhrase = () => new Float32Array(LENGTH);
+
 export interface Programme {
   stereo: boolean;
   /** Where the audio is cut off. */
@@ -84,46 +86,71 @@ function setWeights({ breaks }: Programme, index: number): void {
   }
 }
 
-/** One phrase without the pilot. With the pilot added, its peak is at most 1, and every other phrase reaches 1. */
-export function composePhrase(programme: Programme, index: number): Float32Array {
-  const seed = hash(programme.seed, index);
-  composeAudio(seed, programme);
-  sampleSpline(left, WARM_UP, 1 / KNOTS_PER_AUDIO_SAMPLE, signal, 0, LENGTH);
-  if (programme.stereo) {
-    sampleSpline(right, WARM_UP, 1 / KNOTS_PER_AUDIO_SAMPLE, other, 0, LENGTH);
-    for (let n = 0; n < LENGTH; n++) signal[n]! += other[n]! + (signal[n]! - other[n]!) * SUBCARRIER[n & 31]!;
-  }
-  const phrase = new Float32Array(LENGTH);
-  setWeights(programme, index);
+/* Each pass over a phrase is a function of its own: V8 throws away, at every call, code that holds several long loops. */
+
+function addStereo(): void {
+  for (let n = 0; n < LENGTH; n++) signal[n]! += other[n]! + (signal[n]! - other[n]!) * SUBCARRIER[n & 31]!;
+}
+
+/** Not a number if the whole phrase lies in a break. */
+function weightedMean(): number {
   let sum = 0;
   let weight = 0;
   for (let n = 0; n < LENGTH; n++) {
     sum += weights[n]! * signal[n]!;
     weight += weights[n]!;
   }
-  if (weight === 0) return phrase;
-  const mean = sum / weight;
-  const pilot = programme.stereo ? 1 : 0;
+  return sum / weight;
+}
+
+/** The gain that brings the peak, with this much of the pilot added, to 1. */
+function fullGain(mean: number, pilot: number): number {
   let gain = 1e3;
   for (let n = 0; n < LENGTH; n++) {
     const value = signal[n]! - mean;
     if (Math.abs(gain * value + pilot * PILOT[n & 31]!) > 1) gain = (Math.sign(value) - pilot * PILOT[n & 31]!) / value;
   }
-  if (index % 2 !== 0) gain *= 0.5 + hash(seed, -1) / 2 ** 33;
+  return gain;
+}
+
+function weigh(phrase: Float32Array, mean: number, gain: number): void {
   for (let n = 0; n < LENGTH; n++) phrase[n] = gain * weights[n]! * (signal[n]! - mean);
-  return phrase;
+}
+
+/** One phrase without the pilot. With the pilot added, its peak is at most 1, and every other phrase reaches 1. */
+export function composePhrase(programme: Programme, index: number, phrase: Float32Array): void {
+  const seed = hash(programme.seed, index);
+  composeAudio(seed, programme);
+  sampleSpline(left, WARM_UP, 1 / KNOTS_PER_AUDIO_SAMPLE, signal, 0, LENGTH);
+  if (programme.stereo) {
+    sampleSpline(right, WARM_UP, 1 / KNOTS_PER_AUDIO_SAMPLE, other, 0, LENGTH);
+    addStereo();
+  }
+  setWeights(programme, index);
+  const mean = weightedMean();
+  const loudness = index % 2 === 0 ? 1 : 0.5 + hash(seed, -1) / 2 ** 33;
+  if (Number.isNaN(mean)) phrase.fill(0);
+  else weigh(phrase, mean, fullGain(mean, programme.stereo ? 1 : 0) * loudness);
+}
+
+/** Each phrase sums to zero, so its tail tells where it had got to when the next began. */
+function sumBeforeTail(phrase: Float32Array): number {
+  let sum = 0;
+  for (let n = PHRASE_KNOTS; n < LENGTH; n++) sum -= phrase[n]!;
+  return sum;
 }
 
 /** Spline knots of the multiplex's running sum, over the time from the start of `phrase` to that of the next. */
-export function integratePhrases(programme: Programme, before: Float32Array, phrase: Float32Array): Float64Array {
+export function integratePhrases(
+  programme: Programme,
+  before: Float32Array,
+  phrase: Float32Array,
+  knots: Float64Array,
+): void {
   const pilot = programme.stereo ? 1 : 0;
-  const knots = new Float64Array(PHRASE_KNOTS + 4);
-  // Each phrase sums to zero, so its tail tells where the one before had got to.
-  let sum = 0;
-  for (let n = PHRASE_KNOTS; n < LENGTH; n++) sum -= before[n]!;
+  let sum = +sumBeforeTail(before);
   for (let n = 0; n < knots.length; n++) {
     knots[n] = sum;
     sum += phrase[n]! + pilot * PILOT[n & 31]! + (n < FADE_KNOTS ? before[PHRASE_KNOTS + n]! : 0);
   }
-  return knots;
 }

@@ -36,15 +36,16 @@ export function fillChirpPhase(lora: Lora, startS: number, rateHz: number, cycle
 /** The spline rounds each change of frequency over three knots, much as a Gaussian filter would. */
 const KNOTS_PER_CHIP = 4;
 const BLOCK_KNOTS = 1024;
-const blocks = createCache<Float64Array>(16);
+const blocks = createCache(16, () => new Float64Array(BLOCK_KNOTS + 4));
 
 function manchesterKnots(seed: number, index: number): Float64Array {
-  return blocks(`${seed} ${index}`, () =>
-    new Float64Array(BLOCK_KNOTS + 4).map((_, n) => {
+  return blocks(`${seed} ${index}`, (knots) => {
+    for (let n = 0; n < knots.length; n++) {
       const bit = Math.floor((index * BLOCK_KNOTS + n) / (2 * KNOTS_PER_CHIP));
-      return (hash(seed, bit) & 1 ? 1 : -1) * (KNOTS_PER_CHIP - Math.abs((n % (2 * KNOTS_PER_CHIP)) - KNOTS_PER_CHIP));
-    }),
-  );
+      const size = KNOTS_PER_CHIP - Math.abs((n % (2 * KNOTS_PER_CHIP)) - KNOTS_PER_CHIP);
+      knots[n] = hash(seed, bit) & 1 ? size : -size;
+    }
+  });
 }
 
 export function fskHz({ seed, chipRateHz, deviationHz }: Fsk, timeS: number): number {

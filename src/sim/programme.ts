@@ -1,5 +1,5 @@
 import { createCache } from "./cache.js";
-import { composePhrase, integratePhrases, KNOT_RATE_HZ, PHRASE_KNOTS, type Programme } from "./multiplex.js";
+import { composePhrase, integratePhrases, KNOT_RATE_HZ, newPhrase, PHRASE_KNOTS, type Programme } from "./multiplex.js";
 import { addSine } from "./oscillator.js";
 import { chirpHz, fillChirpPhase, fillFskPhase, fskHz } from "./packets.js";
 import type { Modulation } from "./scene.js";
@@ -10,10 +10,10 @@ type Audio = Extract<Modulation, { kind: "mono" | "composite" | "speech" | "am" 
 /** Broadcast audio is 20 dB down by 15 kHz. */
 const TOP_HZ = { mono: 12_500, composite: 12_500, am: 12_500, speech: 3000 };
 
-const phrases = createCache<Float32Array>(24);
-const tables = createCache<Float64Array>(24);
+const phrases = createCache(24, newPhrase);
+const tables = createCache(24, () => new Float64Array(PHRASE_KNOTS + 4));
 /** A swept emulator asks for one moment at a time, too often to build a key each time. */
-const latest = new WeakMap<Audio, Programme & { index: number; knots: Float64Array }>();
+let latest = new WeakMap<Audio, Programme & { index: number; knots: Float64Array }>();
 
 function knotsOf(audio: Audio, index: number): Float64Array {
   const { seed } = audio;
@@ -25,8 +25,12 @@ function knotsOf(audio: Audio, index: number): Float64Array {
   if (sameKind && last.index === index && last.seed === seed && last.breaks === breaks) return last.knots;
   const programme = { stereo, topHz, seed, breaks };
   const name = `${stereo} ${topHz} ${seed} ${breaks?.everyS} ${breaks?.forS}`;
-  const phrase = (at: number) => phrases(`${name} ${at}`, () => composePhrase(programme, at));
-  const knots = tables(`${name} ${index}`, () => integratePhrases(programme, phrase(index - 1), phrase(index)));
+  const phrase = (at: number) => phrases(`${name} ${at}`, (out) => composePhrase(programme, at, out));
+  const knots = tables(`${name} ${index}`, (out) => {
+    // `out` may be what another programme had last.
+    latest = new WeakMap();
+    integratePhrases(programme, phrase(index - 1), phrase(index), out);
+  });
   latest.set(audio, { ...programme, index, knots });
   return knots;
 }

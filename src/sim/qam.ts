@@ -27,20 +27,33 @@ const PULSE = Float64Array.from({ length: KNOTS_PER_SYMBOL * PULSE_SYMBOLS }, (_
   return sum * Math.sin((Math.PI / 2) * Math.min(1, 2 - (4 * Math.abs(symbols)) / PULSE_SYMBOLS)) ** 2;
 });
 
-const blocks = createCache<Float64Array>(32);
-const levels = new Float64Array(BLOCK_SYMBOLS + 1 + PULSE_SYMBOLS);
+const blocks = createCache(32, () => new Float64Array(BLOCK_KNOTS + 4));
+const levels = new Float64Array(BLOCK_SYMBOLS + PULSE_SYMBOLS);
 
-function shapedSymbols(seed: number, index: number): Float64Array {
-  for (let n = 0; n < levels.length; n++) levels[n] = LEVELS[hash(seed, index * BLOCK_SYMBOLS + n) & 3]!;
-  const knots = new Float64Array(BLOCK_KNOTS + 4);
-  for (let n = 0; n < knots.length; n++) {
-    let sum = 0;
-    let symbol = ((n / KNOTS_PER_SYMBOL) | 0) + PULSE_SYMBOLS;
-    for (let tap = n % KNOTS_PER_SYMBOL; tap < PULSE.length; tap += KNOTS_PER_SYMBOL)
-      sum += PULSE[tap]! * levels[symbol--]!;
-    knots[n] = sum;
+/** A symbol's four knots are summed side by side, which lets the processor overlap them. */
+function shapeSymbols(seed: number, index: number, knots: Float64Array): void {
+  drawLevels(seed, index * BLOCK_SYMBOLS);
+  for (let n = 0, newest = PULSE_SYMBOLS - 1; n < knots.length; n += KNOTS_PER_SYMBOL, newest++) {
+    let first = 0;
+    let second = 0;
+    let third = 0;
+    let fourth = 0;
+    for (let tap = 0, symbol = newest; tap < PULSE.length; tap += KNOTS_PER_SYMBOL, symbol--) {
+      const level = levels[symbol]!;
+      first += PULSE[tap]! * level;
+      second += PULSE[tap + 1]! * level;
+      third += PULSE[tap + 2]! * level;
+      fourth += PULSE[tap + 3]! * level;
+    }
+    knots[n] = first;
+    knots[n + 1] = second;
+    knots[n + 2] = third;
+    knots[n + 3] = fourth;
   }
-  return knots;
+}
+
+function drawLevels(seed: number, firstSymbol: number): void {
+  for (let n = 0; n < levels.length; n++) levels[n] = LEVELS[hash(seed, firstSymbol + n) & 3]!;
 }
 
 /** Overwrites the bus's envelope with 16-QAM of unit power. */
@@ -52,7 +65,7 @@ export function drawQam(
 ): void {
   [BUS.envelopeRe, BUS.envelopeIm].forEach((envelope, part) => {
     const seed = hash(qam.seed, part);
-    const block = (index: number) => blocks(`${seed} ${index}`, () => shapedSymbols(seed, index));
+    const block = (index: number) => blocks(`${seed} ${index}`, (knots) => shapeSymbols(seed, index, knots));
     const track = { rateHz: KNOTS_PER_SYMBOL * qam.symbolRateHz, blockKnots: BLOCK_KNOTS, block };
     sampleTrack(track, startS, rateHz, envelope.subarray(0, count), 1);
   });

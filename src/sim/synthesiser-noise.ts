@@ -14,17 +14,15 @@ const KEEP = Math.exp((-2 * Math.PI * LOOP_HZ) / KNOT_RATE_HZ);
 const WARM_UP = 2048;
 const BLOCK_KNOTS = 8192;
 
-const blocks = createCache<Float64Array>(32);
+const blocks = createCache(32, () => new Float64Array(BLOCK_KNOTS + 4));
 
-function wander(seed: number, index: number): Float64Array {
-  const knots = new Float64Array(BLOCK_KNOTS + 4);
+function wander(seed: number, index: number, knots: Float64Array): void {
   let level = 0;
   for (let n = -WARM_UP; n < knots.length; n++) {
     // Uniform steps of unit variance: the loop sums about ninety, which makes the phase Gaussian.
     level = KEEP * level + Math.sqrt(12) * (hash(seed, index * BLOCK_KNOTS + n) / 2 ** 32 - 0.5);
     if (n >= 0) knots[n] = level;
   }
-  return knots;
 }
 
 /** Fills `cycles` with a synthesiser's phase error, sampled at `rateHz` from `startS`. */
@@ -34,7 +32,7 @@ export function fillSynthesiserNoise(
   rateHz: number,
   cycles: Float64Array,
 ): void {
-  const block = (index: number) => blocks(`${noise.seed} ${index}`, () => wander(~noise.seed, index));
+  const block = (index: number) => blocks(`${noise.seed} ${index}`, (knots) => wander(~noise.seed, index, knots));
   const gain = noise.residualFmHz / Math.sqrt(SLOPE_VARIANCE) / KNOT_RATE_HZ;
   sampleTrack({ rateHz: KNOT_RATE_HZ, blockKnots: BLOCK_KNOTS, block }, startS, rateHz, cycles, gain);
 }
