@@ -1,12 +1,14 @@
 // Holds the verdicts to the truth on random simulated sites:
-//   npx tsx scripts/campaign.ts [--sites N] [--first SEED] [--jobs N] [--verbose]
+//   npx tsx scripts/campaign.ts [--sites N] [--first SEED] [--jobs N] [--plain] [--verbose]
+// --plain leaves out the hardships of a real site. --verbose lists the weak verdicts as well as the wrong ones.
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { describeSite } from "./campaign/describe.js";
 import { drawSite } from "./campaign/sites.js";
-import { isFalseFail, isFalsePass, isFirm, meetsTargets, table } from "./campaign/tally.js";
+import { isFalseFail, isFalsePass, isFirm, missedTargets, table } from "./campaign/tally.js";
 import { measureSite, type Outcome, outcomesOf } from "./campaign/trial.js";
 
 const { values } = parseArgs({
@@ -15,22 +17,31 @@ const { values } = parseArgs({
     first: { type: "string", default: "1" },
     jobs: { type: "string", default: String(availableParallelism()) },
     share: { type: "string" },
+    plain: { type: "boolean", default: false },
     verbose: { type: "boolean", default: false },
   },
 });
 const [sites, first, jobs] = [Number(values.sites), Number(values.first), Number(values.jobs)];
+if (![sites, first, jobs].every((number) => Number.isInteger(number) && number > 0)) {
+  console.error("--sites, --first and --jobs each take a whole number above 0");
+  process.exit(2);
+}
 
 async function runShare(share: number): Promise<void> {
   for (let seed = first + share; seed < first + sites; seed += jobs) {
-    const site = drawSite(seed);
+    const site = drawSite(seed, { hardships: !values.plain });
     const { result, holdsS } = await measureSite(site);
     const outcomes = outcomesOf(site, result, holdsS);
-    for (const one of outcomes) {
+    const lines = outcomes.flatMap((one) => {
       const wrong = (isFalsePass(one) && "FALSE PASS") || (isFalseFail(one) && "FALSE FAIL");
-      const weak = (one.covered === false && "missed") || (one.decidable && !isFirm(one) && one.verdict);
-      if (wrong || (values.verbose && weak))
-        console.error(`site ${seed}, ${one.check}: ${wrong || weak}. ${result.checks[one.check].reason ?? ""}`);
-    }
+      const weak = [one.decidable && !isFirm(one) && one.verdict, one.covered === false && "interval misses the truth"];
+      const complaint = wrong || (values.verbose && weak.filter(Boolean).join(", "));
+      if (!complaint) return [];
+      const { value, low, high, reason } = result.checks[one.check];
+      return `  ${one.check}: ${complaint}.${value === null ? "" : ` Read ${value} (${low} to ${high}).`} ${reason ?? ""}`;
+    });
+    // In one write, so that the lines of two jobs do not mix.
+    if (lines.length > 0) console.error([`site ${seed}: ${describeSite(site)}`, ...lines].join("\n"));
     await new Promise((sent) => process.send?.(outcomes, sent));
   }
 }
@@ -38,12 +49,14 @@ async function runShare(share: number): Promise<void> {
 if (values.share === undefined) {
   const outcomes: Outcome[] = [];
   const statuses = await Promise.all(
-    Array.from({ length: jobs }, async (_, share) => {
+    Array.from({ length: Math.min(jobs, sites) }, async (_, share) => {
       const child = fork(fileURLToPath(import.meta.url), [...process.argv.slice(2), "--share", String(share)]);
       child.on("message", (some: Outcome[]) => outcomes.push(...some));
       return (await once(child, "close"))[0];
     }),
   );
   console.log(table(outcomes));
-  process.exitCode = statuses.every((status) => status === 0) && meetsTargets(outcomes) ? 0 : 1;
+  const missed = missedTargets(outcomes);
+  for (const target of missed) console.error(target);
+  process.exitCode = statuses.every((status) => status === 0) && missed.length === 0 ? 0 : 1;
 } else await runShare(Number(values.share));

@@ -20,12 +20,32 @@ export function tally(outcomes: Outcome[]) {
   };
 }
 
-export function meetsTargets(outcomes: Outcome[]): boolean {
+const TARGETS = { covered: 0.95, firm: 0.95, spuriousFirm: 0.85 };
+
+/** Spurious is one check in seven and much the hardest, so a share over all checks would hide it. */
+const SPURIOUS_GROUPS = [
+  { title: "Spurious, scan clear", has: (one: Outcome) => one.check === "spurious" && !one.crowded },
+  { title: "Spurious, neighbours in the scan", has: (one: Outcome) => one.check === "spurious" && one.crowded },
+];
+
+/** A sentence for each. A share of nothing is a miss, or a post that never decided would meet every target. */
+export function missedTargets(outcomes: Outcome[]): string[] {
   const all = tally(outcomes);
-  return (
-    all.falsePasses + all.falseFails === 0 && all.covered >= 0.95 * all.intervals && all.firm >= 0.95 * all.decidable
-  );
+  const wrong = all.falsePasses + all.falseFails;
+  const short = (title: string, part: number, whole: number, target: number) =>
+    whole > 0 && part >= target * whole ? [] : [`${title}: ${part} of ${whole}, where ${100 * target} % is wanted`];
+  return [
+    ...(wrong > 0 ? [`Wrong verdicts: ${wrong}, where none is wanted`] : []),
+    ...short("Intervals that cover the truth", all.covered, all.intervals, TARGETS.covered),
+    ...short("All checks, firm", all.firm, all.decidable, TARGETS.firm),
+    ...SPURIOUS_GROUPS.flatMap(({ title, has }) => {
+      const { firm, decidable } = tally(outcomes.filter(has));
+      return short(`${title}, firm`, firm, decidable, TARGETS.spuriousFirm);
+    }),
+  ];
 }
+
+export const meetsTargets = (outcomes: Outcome[]): boolean => missedTargets(outcomes).length === 0;
 
 /** In Markdown. */
 export function table(outcomes: Outcome[]): string {
@@ -48,16 +68,7 @@ export function table(outcomes: Outcome[]): string {
     ...CHECK_NAMES.flatMap((name) => {
       const part = outcomes.filter((one) => one.check === name);
       if (name !== "spurious") return row(CHECK_TITLES[name], part);
-      return [
-        ...row(
-          "Spurious, scan clear",
-          part.filter((one) => !one.crowded),
-        ),
-        ...row(
-          "Spurious, neighbours in the scan",
-          part.filter((one) => one.crowded),
-        ),
-      ];
+      return SPURIOUS_GROUPS.flatMap(({ title, has }) => row(title, part.filter(has)));
     }),
     ...row("**All**", outcomes),
   ].join("\n");

@@ -2,7 +2,8 @@ import { parseStation } from "../../src/config/load.js";
 import { measureLink } from "../../src/procedure/measure.js";
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import type { CheckName, Result, Verdict } from "../../src/spec/result.js";
-import { HOLD_S, type Site } from "./sites.js";
+import { othersInScan, type Site } from "./site.js";
+import { stationFileOf } from "./station-file.js";
 import { trueBandwidthsHz } from "./true-bandwidth.js";
 import { virtualPost } from "./virtual-post.js";
 
@@ -14,9 +15,9 @@ export interface Outcome {
   violation: boolean;
   /** Null where the result gives no interval, or there is no true value. */
   covered: boolean | null;
-  /** The signal is healthy and the truth is two uncertainties or more from the limit. */
+  /** The signal is healthy and the truth is two uncertainties or more from the limit, and could be seen. */
   decidable: boolean;
-  /** Another licensee's signal lies in the scan. */
+  /** Another transmitter's signal lies in the scan. */
   crowded: boolean;
 }
 
@@ -36,9 +37,9 @@ const numeric = (value: number, size: number, limit: number, uncertainty: number
 });
 const either = (violation: boolean): Truth => ({ value: null, violation, distance: Number.POSITIVE_INFINITY });
 
-function truthsOf({ licence, link }: Site, holdsS: number[]): Partial<Record<CheckName, Truth>> {
+function truthsOf({ licence, link, holdS }: Site, holdsS: number[]): Partial<Record<CheckName, Truth>> {
   const errorHz = link.frequencyHz - licence.frequencyHz;
-  const widths = trueBandwidthsHz(link.modulation, holdsS, HOLD_S);
+  const widths = trueBandwidthsHz(link.modulation, holdsS, holdS);
   const [product] = link.products ?? [];
   const limitDbc = Math.max(-70, -20 - link.eirpDbm);
   return {
@@ -58,7 +59,7 @@ function truthsOf({ licence, link }: Site, holdsS: number[]): Partial<Record<Che
 
 /** Runs the real procedure on a site, with the antenna fixed at its maximum. */
 export async function measureSite(site: Site): Promise<{ result: Result; holdsS: number[] }> {
-  const config = parseStation(site.stationFile, ".");
+  const config = parseStation(stationFileOf(site), ".");
   const post = virtualPost(config, site.receiver, () => arrivalsAt(site.scene, { height: 0 }), site.seed);
   const [link] = config.links;
   if (!link) throw new Error("the site has no link");
@@ -78,11 +79,11 @@ export async function measureSite(site: Site): Promise<{ result: Result; holdsS:
 }
 
 export function outcomesOf(site: Site, result: Result, holdsS: number[]): Outcome[] {
-  const { licence, link, scene } = site;
-  const halfScanHz = licence.channelHz >= 500e3 ? 1.3e6 : 650e3;
-  const crowded = scene.transmitters
-    .slice(1)
-    .some((other) => Math.abs(other.frequencyHz - licence.frequencyHz) < halfScanHz + licence.channelHz / 2);
+  const { link } = site;
+  const others = othersInScan(site);
+  const crowded = others.length > 0;
+  // QAM has no constant envelope to see through, so nothing can show that the band beneath it is clean.
+  const masked = others.some(({ modulation }) => modulation.kind === "qam");
   const healthy = site.inputDbm >= HEALTHY_DBM && link.modulation.kind !== "silence";
   return Object.entries(truthsOf(site, holdsS)).map(([name, truth]) => {
     const { verdict, low, high } = result.checks[name as CheckName];
@@ -93,7 +94,7 @@ export function outcomesOf(site: Site, result: Result, holdsS: number[]): Outcom
       verdict,
       violation: truth.violation,
       covered: value !== null && low !== null && high !== null ? low <= value && value <= high : null,
-      decidable: healthy && truth.distance >= 2,
+      decidable: healthy && truth.distance >= 2 && !(name === "spurious" && masked && !truth.violation),
       crowded,
     };
   });

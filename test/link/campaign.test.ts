@@ -1,9 +1,14 @@
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
+import { describeSite } from "../../scripts/campaign/describe.js";
+import { othersInScan, type Site } from "../../scripts/campaign/site.js";
 import { drawSite } from "../../scripts/campaign/sites.js";
-import { meetsTargets, table, tally } from "../../scripts/campaign/tally.js";
-import { measureSite, outcomesOf } from "../../scripts/campaign/trial.js";
+import { stationFileOf } from "../../scripts/campaign/station-file.js";
+import { meetsTargets, missedTargets, table, tally } from "../../scripts/campaign/tally.js";
+import { measureSite, type Outcome, outcomesOf } from "../../scripts/campaign/trial.js";
+import { parseStation } from "../../src/config/load.js";
+import { CHECK_NAMES, type Result } from "../../src/spec/result.js";
 
-it("the first sites of the campaign meet its targets", { timeout: 600_000 }, async () => {
+it("the first sites of the campaign meet its targets", { timeout: 1_200_000 }, async () => {
   const outcomes = [];
   for (let seed = 1; seed <= 30; seed++) {
     const site = drawSite(seed);
@@ -11,7 +16,7 @@ it("the first sites of the campaign meet its targets", { timeout: 600_000 }, asy
     outcomes.push(...outcomesOf(site, result, holdsS));
   }
   expect(tally(outcomes).violations).toBeGreaterThan(10);
-  expect(meetsTargets(outcomes), table(outcomes)).toBe(true);
+  expect(missedTargets(outcomes), table(outcomes)).toEqual([]);
 });
 
 it.each([
@@ -20,8 +25,96 @@ it.each([
   [812, "a hump is one bin wide"],
   [1366, "a bass note at one end pulls the count"],
   [2938, "the link is silent beside a neighbour's comb of lines"],
-])("site %d gets no wrong verdict, where %s", async (seed) => {
-  const site = drawSite(seed);
+])("plain site %d gets no wrong verdict, where %s", async (seed) => {
+  const site = drawSite(seed, { hardships: false });
   const { result, holdsS } = await measureSite(site);
   expect(tally(outcomesOf(site, result, holdsS))).toMatchObject({ falsePasses: 0, falseFails: 0 });
+});
+
+describe("the targets", () => {
+  /** 100 sites, half of them crowded, with every check right and firm until `change` says otherwise. */
+  const outcomesWith = (change: (one: Outcome) => Partial<Outcome> | false) =>
+    Array.from({ length: 100 }, (_, seed) => seed).flatMap((seed) =>
+      CHECK_NAMES.map((check) => {
+        const facts = { violation: false, covered: true, decidable: true, crowded: seed < 50 };
+        const one: Outcome = { seed, check, verdict: "pass", ...facts };
+        return { ...one, ...change(one) };
+      }),
+    );
+  const spuriousWeakAt = (fromSeed: number, count: number) =>
+    outcomesWith(
+      ({ check, seed }) =>
+        check === "spurious" && seed >= fromSeed && seed < fromSeed + count && { verdict: "conditional_pass" },
+    );
+
+  it("are met with 86 % of either kind of spurious check firm", () => {
+    expect([spuriousWeakAt(0, 7), spuriousWeakAt(50, 7)].map(meetsTargets)).toEqual([true, true]);
+  });
+
+  it.each<[string, Outcome[]]>([
+    ["every verdict is inconclusive", outcomesWith(() => ({ verdict: "inconclusive" }))],
+    ["nothing is decidable", outcomesWith(() => ({ decidable: false }))],
+    ["no result has an interval", outcomesWith(() => ({ covered: null }))],
+    ["no site was run", []],
+    ["no site has a neighbour", outcomesWith(() => ({ crowded: false }))],
+    ["spurious is 84 % firm among neighbours", spuriousWeakAt(0, 8)],
+    ["spurious is 84 % firm with the scan clear", spuriousWeakAt(50, 8)],
+    [
+      "one compliant link is failed",
+      outcomesWith(({ seed, check }) => seed === 0 && check === "eirp" && { verdict: "fail" }),
+    ],
+  ])("are missed when %s", (_, outcomes) => {
+    expect(meetsTargets(outcomes)).toBe(false);
+  });
+});
+
+describe("the draw", () => {
+  const sites = Array.from({ length: 2000 }, (_, n) => drawSite(n + 1));
+  const share = <T>(all: T[], has: (one: T) => unknown) => all.filter(has).length / all.length;
+  const roofOf = ({ scene }: Site) => scene.transmitters.filter(({ id }) => /^(roof|twin|digital)-/.test(id));
+
+  it("puts two in three 900 MHz links on a shared roof, where about one neighbour in eight is a twin", () => {
+    const high = sites.filter(({ licence }) => licence.frequencyHz > 900e6);
+    expect(share(high, (site) => roofOf(site).length > 0)).toBeCloseTo(2 / 3, 1);
+    expect(share(high.flatMap(roofOf), ({ id }) => id.startsWith("twin"))).toBeCloseTo(1 / 8, 1);
+    expect(share(sites, ({ link }) => link.echoes)).toBeCloseTo(1 / 2, 1);
+  });
+
+  it("hides products beneath neighbours, and keeps every product in the scan", () => {
+    const faulty = sites.flatMap((site) => (site.link.products ?? []).map(({ offsetHz }) => ({ site, offsetHz })));
+    const hidden = ({ site, offsetHz }: (typeof faulty)[number]) =>
+      roofOf(site).some(({ frequencyHz }) => Math.abs(site.link.frequencyHz + offsetHz - frequencyHz) < 50e3);
+    expect(
+      share(
+        faulty.filter(({ site }) => roofOf(site).length > 0),
+        hidden,
+      ),
+    ).toBeGreaterThan(0.4);
+    expect(share(faulty, ({ site, offsetHz }) => Math.abs(offsetHz) < site.licence.halfScanHz)).toBe(1);
+  });
+
+  it("gives station files that load, and a line of description with every figure in it", () => {
+    for (const site of sites.slice(0, 100)) {
+      expect(parseStation(stationFileOf(site), ".").links[0]?.neighbours).toHaveLength(site.listed.length);
+      expect(describeSite(site)).not.toMatch(/NaN|undefined|\n/);
+    }
+  });
+
+  it("asks for no firm spurious pass beside QAM, but still for a firm failure", () => {
+    const open = { verdict: "inconclusive", low: null, high: null };
+    const result = { checks: Object.fromEntries(CHECK_NAMES.map((name) => [name, open])) } as Result;
+    const decidable = (site: Site) => outcomesOf(site, result, []).find(({ check }) => check === "spurious")?.decidable;
+    const site = sites.find(
+      (one) =>
+        othersInScan(one).some(({ modulation }) => modulation.kind === "qam") &&
+        one.inputDbm > -60 &&
+        one.link.modulation.kind === "mono",
+    )!;
+    const clean = { ...site, link: { ...site.link, products: [] } };
+    expect(decidable(clean)).toBe(false);
+    expect(decidable({ ...clean, scene: { ...site.scene, transmitters: [clean.link] } })).toBe(true);
+    expect(decidable({ ...site, link: { ...site.link, products: [{ offsetHz: 4e5, levelDbc: -30, order: 1 }] } })).toBe(
+      true,
+    );
+  });
 });
