@@ -31,8 +31,9 @@ function analyserLines({ analyser, ports }: DemoWiring): string {
 
 export function demoStationText(wiring: DemoWiring): string {
   const { ports, brokerUrl } = wiring;
-  // A swept analyser sees each frequency for a moment, so its peak hold needs longer.
-  const holdS = wiring.analyser === "sdr" ? 1.5 : 20;
+  // Clearing the band beneath a roof's other links takes an SDR some seconds. A swept analyser sees each frequency for
+  // a moment, so its peak hold needs longer still.
+  const holdS = wiring.analyser === "sdr" ? 4 : 20;
   return `station: {id: demo, name: Simulated hilltop, data_dir: data, simulated: true}
 ${brokerUrl ? `mqtt: {url: "${brokerUrl}", commands: true}` : ""}
 alarms: {confirm_after: 5 s}

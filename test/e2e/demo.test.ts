@@ -16,6 +16,14 @@ const side = (verdict: string) => verdict.replace("conditional_", "");
 it("the demo site is judged alike by SDR, tinySA and SCPI", { timeout: 600_000 }, async () => {
   const [bySdr, tinysa, scpi] = await Promise.all([demoOnce("sdr"), demoOnce("tinysa"), demoOnce("scpi")]);
   expect(bySdr.map(({ verdict }) => verdict)).toEqual(["pass", "fail"]);
+  // The truth is in demo-scene.ts: the twin is not blamed, and the product is found beneath its neighbour.
+  const [city, valley] = bySdr.map(({ checks }) => checks.spurious);
+  expect([city?.verdict, valley?.verdict]).toEqual(["pass", "fail"]);
+  const twin = city?.emissions.filter(({ frequency_hz }) => Math.abs(frequency_hz - 931.75e6) < 50e3);
+  expect(new Set(twin?.map(({ source }) => source))).toEqual(new Set(["other"]));
+  expect(valley?.emissions.filter(({ source }) => source === "transmitter")).toMatchObject([
+    { frequency_hz: expect.closeTo(410.989e6, -4), level_dbc: expect.closeTo(-52, 0) },
+  ]);
   for (const [analyser, results] of Object.entries({ tinysa, scpi })) {
     expect(results[1]?.verdict, analyser).toBe("fail");
     for (const [index, { link, checks }] of results.entries()) {

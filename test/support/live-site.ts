@@ -12,6 +12,7 @@ import { startDemoSite } from "../../src/sim/demo-site.js";
 export async function startLiveSite(brokerUrl: string, { name, watch }: { name?: string; watch: boolean }) {
   const site = await startDemoSite({ brokerUrl });
   const transmitter = site.scene.transmitters.find(({ id }) => id === "city-fm")!;
+  site.scene.transmitters = [transmitter];
   Object.assign(transmitter, { bearingDeg: 0, polarisationDeg: 0, ground: undefined });
   const { positioner: _, links, ...file } = parse(site.stationText);
   const schedule = `0 ${(new Date().getUTCHours() + 12) % 24} * * *`;
@@ -20,7 +21,7 @@ export async function startLiveSite(brokerUrl: string, { name, watch }: { name?:
     station: { ...file.station, time_zone: "UTC" },
     alarms: { confirm_after: "0 s" },
     watch: { enabled: watch },
-    links: [{ ...links.find(({ id }: { id: string }) => id === "city-fm"), name, schedule }],
+    links: [{ ...links.find(({ id }: { id: string }) => id === "city-fm"), name, schedule, hold_time: "1.5 s" }],
   });
   const agent = await startAgent(parseStation(text, dirname(site.stationFile)), { syncProbe: async () => true });
   onTestFinished(async () => {
