@@ -18,8 +18,8 @@ export type LinkReadings = Omit<Readings, "harmonics" | "receiverRadiation">;
 
 /** This far under its licence, the signal is more likely a distant user of the channel, or the post's antenna has failed. */
 const IMPLAUSIBLE_DB = 40;
-/** A product this strong, dead on a listed neighbour, may be a second link fed from the same exciter. */
-const TWIN_DBC = -30;
+/** A listed twin is this near its listed frequency: the 25 ppm that clause 4.3.2 allows it, at 935 MHz. */
+const TWIN_HZ = 23.4e3;
 
 const trueHzBy = (conditions: Conditions) => (hz: number) => hz / (1 + errorPpmOf(conditions.frequency) / 1e6);
 
@@ -48,20 +48,25 @@ function frequencyOf(link: Subject, seen: Observation["frequency"], conditions: 
   };
 }
 
-/** The listed neighbour whose band holds this frequency, as the receiver indicated it. */
-export function neighbourAt(link: Subject, indicatedHz: number, conditions: Conditions): KnownNeighbour | undefined {
-  const trueHz = trueHzBy(conditions)(indicatedHz);
-  return link.neighbours?.find(({ frequencyHz, bandwidthHz }) => Math.abs(trueHz - frequencyHz) <= bandwidthHz / 2);
+/** The listed neighbour that an emission is, by its frequency as the receiver indicated it. */
+export function listedAs(link: Subject, emission: Emission, conditions: Conditions): KnownNeighbour | undefined {
+  const trueHz = trueHzBy(conditions)(emission.frequencyHz);
+  const listed = link.neighbours?.find(
+    ({ frequencyHz, bandwidthHz }) => Math.abs(trueHz - frequencyHz) <= bandwidthHz / 2,
+  );
+  // What lies beneath the neighbour, or is made by mixing, is not the neighbour.
+  if (!listed || emission.beneath || emission.source === "instrument" || emission.identity === "intermodulation")
+    return undefined;
+  const centred = Math.abs(trueHz - listed.frequencyHz) < TWIN_HZ;
+  return emission.kind !== "programme" || centred ? listed : undefined;
 }
 
 function againstList(emission: Emission, listed: KnownNeighbour | undefined): Emission {
-  if (!listed || emission.source === "instrument") return emission;
+  if (!listed) return emission;
   // A swept analyser has already said so.
   const evidence = [...new Set([...emission.evidence, `listed as the neighbour ${listed.name}`])];
-  if (emission.kind !== "programme") return { ...emission, source: "other", evidence };
-  return emission.levelDbc > TWIN_DBC && Math.abs(emission.frequencyHz - listed.frequencyHz) < 25e3
-    ? { ...emission, source: "unknown", evidence }
-    : emission;
+  const isTwin = emission.identity === "product" || emission.identity === "twin_or_product";
+  return { ...emission, source: "other", identity: isTwin ? "twin" : emission.identity, evidence };
 }
 
 function spuriousOf(link: Subject, seen: Observation["spurious"], conditions: Conditions): Readings["spurious"] {
@@ -70,7 +75,10 @@ function spuriousOf(link: Subject, seen: Observation["spurious"], conditions: Co
   return {
     ...seen,
     emissions: seen.emissions.map((one) =>
-      againstList({ ...one, frequencyHz: trueHz(one.frequencyHz) }, neighbourAt(link, one.frequencyHz, conditions)),
+      againstList(
+        { ...one, frequencyHz: trueHz(one.frequencyHz), parentsHz: one.parentsHz?.map(trueHz) },
+        listedAs(link, one, conditions),
+      ),
     ),
     cells: seen.cells.map((cell) => ({ ...cell, fromHz: trueHz(cell.fromHz), toHz: trueHz(cell.toHz) })),
   };

@@ -69,7 +69,7 @@ export interface Emission {
   coherence?: Coherence;
   /** The neighbour that makes it, or f1, f2 and f3 of the mix f1 + f2 - f3. */
   parentsHz?: number[];
-  /** It was found in a band from which an FM signal had been removed, and so is not that signal. */
+  /** It was found beneath a signal at least 10 dB stronger, and so is not that signal. */
   beneath?: boolean;
 }
 

@@ -60,7 +60,7 @@ const emissionSchema = z.object({
   source: z.enum(SOURCES),
   evidence: z.array(z.string()).describe("Why it has that source"),
   identity: z.enum(IDENTITIES).optional().describe("What it is, where that was shown"),
-  beneath_neighbour: z.boolean().optional().describe("It was found in a band from which an FM signal had been removed"),
+  beneath: z.boolean().optional().describe("It was found beneath a signal at least 10 dB stronger"),
   parents_hz: z
     .array(z.number())
     .optional()

@@ -41,7 +41,7 @@ function published(emission: Emission): Checks["spurious"]["emissions"][number] 
     source: emission.source,
     evidence: emission.evidence,
     ...(identity && { identity }),
-    ...(beneath && { beneath_neighbour: true }),
+    ...(beneath && { beneath }),
     ...(parentsHz && { parents_hz: parentsHz.map(Math.round) }),
     ...(coherence && {
       coherence: {

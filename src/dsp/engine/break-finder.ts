@@ -6,14 +6,14 @@ import { solve } from "./solve.js";
 const ORDER = 11;
 const RUN_SAMPLES = 16;
 /** A run is held against those from this near to this far. The break itself fills up to two. */
-const FLANK = { from: 3, to: 12 };
+const FLANK = { from: 2, to: 12 };
 /** A run of noise is a sum of 16 powers, and is never 6 times the largest of ten others: that is 20 deviations. */
 const SPIKE = 6;
 /** Keeps the filter's gain within what single precision can carry. */
 const LOADING = 1e-6;
 
 /** The filter whose output is what each sample adds to those before it (the Yule-Walker equations). */
-function errorFilterOf({ re, im }: Complex): number[] {
+function errorFilterOf({ re, im }: Complex, spread: number): number[] {
   const lags = Array.from({ length: ORDER + 1 }, () => ({ re: 0, im: 0 }));
   // Tapered, or the ends of the stretch would count as breaks themselves.
   const taper = (value: number, n: number) => (value * 4 * n * (re.length - n)) / re.length ** 2;
@@ -24,7 +24,8 @@ function errorFilterOf({ re, im }: Complex): number[] {
       real += a[n]! * a[n - k]! + b[n]! * b[n - k]!;
       imaginary += b[n]! * a[n - k]! - a[n]! * b[n - k]!;
     }
-    Object.assign(lag, { re: real, im: imaginary });
+    const fade = Math.exp(-2 * (Math.PI * spread * k) ** 2);
+    Object.assign(lag, { re: fade * real, im: fade * imaginary });
   });
   const size = 2 * ORDER;
   const matrix = new Float64Array(size * size);
@@ -50,14 +51,17 @@ export class BreakFinder {
   readonly #at: Record<"re" | "im" | "taps" | "energies", number>;
   #joined = false;
 
-  /** `example` is a stretch of the stream that shows its spectrum. */
-  constructor(example: Complex, mostSamples: number) {
+  /**
+   * `example` shows the stream's spectrum. Each signal in it is taken to be wider by `spread` of the rate, RMS, so that
+   * a louder passage than any in the example is foretold too, and is not taken for a break.
+   */
+  constructor(example: Complex, spread: number, mostSamples: number) {
     const arena = this.#arena;
     const plane = () => arena.allocate(RUN_SAMPLES + mostSamples) + 4 * RUN_SAMPLES;
     this.#at = {
       re: plane(),
       im: plane(),
-      taps: arena.store(errorFilterOf(example)),
+      taps: arena.store(errorFilterOf(example, spread)),
       energies: arena.allocate(mostSamples / RUN_SAMPLES),
     };
   }

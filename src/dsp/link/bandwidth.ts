@@ -23,6 +23,8 @@ export interface BandwidthInput {
   noise: number;
   /** How far fading lifted the peak hold above the mean reference. */
   fadingDb: number;
+  /** How far an echo could move the level at the edge, and the reference the other way. */
+  echoDb: number;
   /** Where the envelope stayed constant throughout, so that nothing but the link was there. */
   provenClean: Band | null;
 }
@@ -127,8 +129,9 @@ function between(
   const worst = lower.background > upper.background ? lower : upper;
   // What lies under the signal adds to it in amplitude at the moment of its peak, and seldom takes much away.
   const added = Math.sqrt(worst.background) * (worst.neighbour ? 0.5 : 0.45);
-  const strictLevel = (Math.sqrt(level * fromDb(-LEVEL_ERROR_DB)) - Math.min(0.2 * added, Math.sqrt(level) / 2)) ** 2;
-  const lenientLevel = (Math.sqrt(level * fromDb(LEVEL_ERROR_DB + input.fadingDb)) + added) ** 2;
+  const errorDb = Math.hypot(LEVEL_ERROR_DB, 2 * input.echoDb);
+  const strictLevel = (Math.sqrt(level * fromDb(-errorDb)) - Math.min(0.2 * added, Math.sqrt(level) / 2)) ** 2;
+  const lenientLevel = (Math.sqrt(level * fromDb(errorDb + input.fadingDb)) + added) ** 2;
   if (worst.background >= strictLevel) {
     return inconclusive(
       sides.every((side) => side.neighbour || side.background < strictLevel)

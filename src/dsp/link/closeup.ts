@@ -10,6 +10,7 @@ import { type Carrier, passBandOf } from "./carrier.js";
 import { FineFrames, type FineReadings } from "./fine/frames.js";
 import { type Modulation, ModulationMeter } from "./modulation.js";
 import type { Neighbour, SeeThrough } from "./neighbours/see-through.js";
+import { Overview, type OverviewTraces } from "./overview.js";
 import type { Geometry } from "./params.js";
 import type { Landscape } from "./segments.js";
 
@@ -17,6 +18,8 @@ export interface CloseupReadings extends FineReadings {
   hold: PeakHold;
   /** The FM signals that were removed before the long FFTs and the demodulator. */
   neighbours: Neighbour[];
+  /** The whole tuning without them. Null if there were none. */
+  cleared: OverviewTraces | null;
   modulation: Modulation | null;
   passBand: Band;
   /** In the pass band. */
@@ -38,6 +41,7 @@ export class Closeup {
   private readonly demodulator: Demodulator;
   private readonly meter: ModulationMeter;
   private readonly fine: FineFrames;
+  private readonly cleared: Overview | null;
   private readonly passBand: Band;
   private readonly noisePower: number;
   /** Samples still to pass over before the first frame of the peak hold. */
@@ -76,6 +80,7 @@ export class Closeup {
       quietHz: QUIET_SHARE * geometry.designatorHz,
     });
 
+    this.cleared = seeThrough.neighbours.length > 0 ? new Overview(rateHz) : null;
     this.fine = new FineFrames({
       geometry,
       carrier,
@@ -91,6 +96,7 @@ export class Closeup {
     this.hold.push({ re: re.subarray(this.lead), im: im.subarray(this.lead) });
     this.lead = Math.max(0, this.lead - re.length);
     this.seeThrough.push(x, (heard, cleared) => {
+      this.cleared?.push(cleared);
       this.fine.push(heard, cleared);
       this.take(this.demodulator.push(cleared));
     });
@@ -109,7 +115,7 @@ export class Closeup {
   /** No frame may span missing samples: the jump in phase would read as splatter. */
   gap(): void {
     this.flush();
-    for (const part of [this.hold, this.seeThrough, this.fine, this.meter]) part.gap();
+    for (const part of [this.hold, this.seeThrough, this.cleared, this.fine, this.meter]) part?.gap();
   }
 
   read(): CloseupReadings {
@@ -123,6 +129,7 @@ export class Closeup {
       },
       ...this.fine.read(),
       neighbours: this.seeThrough.neighbours,
+      cleared: this.cleared?.read() ?? null,
       modulation: this.meter.read(),
       passBand: this.passBand,
       noisePower: this.noisePower,
@@ -130,6 +137,6 @@ export class Closeup {
   }
 
   dispose(): void {
-    for (const part of [this.downconverter, this.hold, this.demodulator]) part?.dispose();
+    for (const part of [this.downconverter, this.hold, this.demodulator, this.cleared]) part?.dispose();
   }
 }

@@ -12,6 +12,15 @@ export const unexplainedExcess = (modulation: Modulation, noiseRatio: number): n
 export const isAmplitudeModulated = (modulation: Modulation, noiseRatio: number): boolean =>
   unexplainedExcess(modulation, noiseRatio) > CONSTANT_EXCESS && modulation.amplitudeToPhase > 3;
 
+/**
+ * How far an echo could lift or lower the level at any one frequency. One of amplitude g makes the envelope's power
+ * vary by 2g² if the modulation sweeps through its whole pattern, and by less if not, so half as much again is allowed.
+ */
+export const echoDbOf = (modulation: Modulation, noiseRatio: number): number =>
+  isAmplitudeModulated(modulation, noiseRatio)
+    ? 0
+    : 20 * Math.log10(1 + 1.5 * Math.sqrt(unexplainedExcess(modulation, noiseRatio) / 2));
+
 /** Clause 2.1. */
 export function envelopeOf(modulation: Modulation, noiseRatio: number): Reading<EnvelopeReading> {
   const excess = unexplainedExcess(modulation, noiseRatio);

@@ -9,6 +9,8 @@ export interface Sighting extends Emission {
   order: number | null;
   /** It is on for only part of the time, so its absence from another capture proves nothing. */
   intermittent: boolean;
+  /** It lies where another link could be licensed. */
+  onChannel: boolean;
   /** It runs over the edge of this tuning. */
   partial: boolean;
 }

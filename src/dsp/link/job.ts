@@ -18,6 +18,8 @@ const EXCERPT_S = 0.25;
 const MOST_EXCERPT_SAMPLES = 1 << 20;
 /** The receiver's balance is taken from this many samples, and the filter that finds breaks from a quarter of them. */
 const EXAMPLE_SAMPLES = 1 << 18;
+/** Of the designator's bandwidth. Five deviations, where the spread meets the noise, is over twice any lawful swing. */
+const SPREAD = 0.25;
 
 /**
  * Measures one link in one stream, in constant memory. The first quarter second is surveyed to find the carrier and
@@ -54,7 +56,10 @@ export class LinkJob implements Job<CaptureFindings> {
     const centred = contains(around(geometry.linkOffsetHz, Math.max(geometry.channelHz, geometry.designatorHz) / 2), 0);
     const options = {
       balance: centred ? undefined : balanceOf(example),
-      example: partOf(example, 0, EXAMPLE_SAMPLES / 4),
+      breaks: {
+        example: partOf(example, 0, EXAMPLE_SAMPLES / 4),
+        spread: (SPREAD * geometry.designatorHz) / geometry.rateHz,
+      },
     };
     this.closeup = this.closeupFrom(options);
     this.screen = new Screen(geometry.stream.format, (x) => this.process(x), options);

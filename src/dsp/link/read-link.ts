@@ -6,7 +6,7 @@ import { around, type Band, overlaps, widthOf } from "./bins.js";
 import { type Carrier, intrudersOf } from "./carrier.js";
 import type { CloseupReadings } from "./closeup.js";
 import type { Capture } from "./conclude.js";
-import { envelopeOf, isAmplitudeModulated, unexplainedExcess } from "./envelope.js";
+import { echoDbOf, envelopeOf, isAmplitudeModulated, unexplainedExcess } from "./envelope.js";
 import type { LinkFindings } from "./findings.js";
 import type { Modulation } from "./modulation.js";
 import { HIGHEST_SUBCARRIER_HZ, multiplexOf } from "./multiplex.js";
@@ -59,6 +59,7 @@ function bandwidthsOf(capture: SoundCapture, reference: number, noiseRatio: numb
     reference,
     noise: landscape.floor.at(carrier.centreHz),
     fadingDb: toDb(modulation.highestLevel),
+    echoDb: echoDbOf(modulation, noiseRatio),
     provenClean: modulation.worstEnvelopeExcess + noiseRatio < CLEAN_EXCESS ? closeup.passBand : null,
   };
   // A signal that shares the channel adds to both sides, and the envelope says how strong it can be.
@@ -111,6 +112,7 @@ export function readLink(capture: SoundCapture): LinkFindings {
     levelTerms: [
       { name: "noise under the signal", halfWidth: toDb(1 + (0.3 * reference.noise) / reference.power) },
       { name: "other signals in the channel", halfWidth: toDb(1 + sharing) },
+      { name: "echo", halfWidth: echoDbOf(modulation, noiseRatio) },
       {
         name: "fading",
         halfWidth: amplitudeModulated ? 0 : toDb(modulation.highestLevel / modulation.lowestLevel) / 2,

@@ -23,8 +23,8 @@ export type Sink = (x: Complex | null) => void;
 
 export interface ScreenOptions {
   balance?: Balance;
-  /** Some of the stream's samples. Without them, breaks are not looked for. */
-  example?: Complex;
+  /** What `BreakFinder` takes. Without it, breaks are not looked for. */
+  breaks?: { example: Complex; spread: number };
 }
 
 /** Turns bytes into balanced samples, and cuts out the pieces that clip or break, since both splatter. */
@@ -38,11 +38,11 @@ export class Screen {
   constructor(
     format: SampleFormat,
     private readonly sink: Sink,
-    { balance, example }: ScreenOptions = {},
+    { balance, breaks }: ScreenOptions = {},
   ) {
     this.converter = new Converter(format);
     if (balance) this.converter.correct(balance);
-    this.breaks = example ? new BreakFinder(example, PIECE_SAMPLES) : null;
+    this.breaks = breaks ? new BreakFinder(breaks.example, breaks.spread, PIECE_SAMPLES) : null;
     this.piece = new Uint8Array(PIECE_SAMPLES * SAMPLE_BYTES[format]);
   }
 

@@ -1,4 +1,5 @@
 import type { Sighting } from "../../dsp/link/findings.js";
+import { formatValue } from "../../rf/format.js";
 import { cellAt, type Look, linkIn, type Role, sameSignal } from "./look.js";
 
 type Reaction = "kept" | "changed" | "unclear";
@@ -8,11 +9,22 @@ const LEAST_TURN_DB = 3;
 /** Stronger than this, a signal from the same mast is more likely another transmitter than a fault of this one. */
 const STRONGEST_PRODUCT_DBC = -30;
 
+/** A mix is looked for in half a second of frames: the square root of an eighth of a trial, in dB. */
+const FEWER_FRAMES_DB = 4.5;
+const AXES = ["azimuth", "polarisation", "height"] as const;
+
+/** The same emission in another capture. */
+function foundAgain(one: Sighting, look: Look | undefined): Sighting | undefined {
+  const apartDb = (other: Sighting) => Math.abs(other.levelDbc - one.levelDbc);
+  const alike = linkIn(look)?.emissions.filter((other) => sameSignal(one, other) && other.source !== "instrument");
+  return alike?.sort((a, b) => apartDb(a) - apartDb(b))[0];
+}
+
 /** Whether an emission kept its frequency and its level against the carrier in another capture. */
 export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
   const link = linkIn(look);
   if (!link || one.intermittent) return "unclear";
-  const again = link.emissions.find((other) => sameSignal(one, other) && other.source !== "instrument");
+  const again = foundAgain(one, look);
   if (again) {
     const changeDb = Math.abs(again.levelDbc - one.levelDbc);
     const doubtDb = Math.hypot(one.uncertaintyDb, again.uncertaintyDb);
@@ -21,10 +33,12 @@ export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
   const covered = link.emissions.some(
     (other) => Math.abs(other.frequencyHz - one.frequencyHz) < other.widthHz / 2 + 2500,
   );
-  const weakestDbc = cellAt(link.cells, one.frequencyHz)?.sensitivityDbc?.[
-    one.order === 1 || one.kind === "line" ? one.kind : "noise"
-  ];
-  return !covered && weakestDbc !== undefined && weakestDbc < one.levelDbc - 4 ? "changed" : "unclear";
+  const reached = cellAt(link.cells, one.frequencyHz)?.sensitivityDbc;
+  const weakestDbc =
+    one.identity === "intermodulation"
+      ? reached && reached.programme + FEWER_FRAMES_DB
+      : reached?.[one.order === 1 || one.kind === "line" ? one.kind : "noise"];
+  return !covered && typeof weakestDbc === "number" && weakestDbc < one.levelDbc - 4 ? "changed" : "unclear";
 }
 
 /** With the reference in place of the antenna, whatever is still there is the receiver's. */
@@ -39,13 +53,24 @@ function onReference(one: Sighting, hold: Look, look: Look | undefined): boolean
   });
 }
 
+/** Whether moving the antenna could change what is said of an emission. A product is cleared only where a twin could be. */
+export const antennaCanTell = (one: Sighting): boolean =>
+  one.source === "unknown" || (one.source === "transmitter" && one.onChannel);
+
 /** Weighs the test captures of one hold against an emission that it found. */
 export function crossExamine(one: Sighting, hold: Look, looks: readonly Look[]): Sighting {
   if (one.source === "other" || one.source === "instrument") return one;
   const test = (role: Role) => looks.find((look) => look.hold === hold.hold && look.role === role);
-  const turned = (role: Role): Reaction => {
-    const movedDb = Math.abs((linkIn(test(role))?.levelDbfs ?? Number.NaN) - (linkIn(hold)?.levelDbfs ?? Number.NaN));
-    return movedDb >= LEAST_TURN_DB ? reactionOf(one, test(role)) : "unclear";
+  const carrierMovedDb = (role: Role) =>
+    (linkIn(test(role))?.levelDbfs ?? Number.NaN) - (linkIn(hold)?.levelDbfs ?? Number.NaN);
+  const turned = (signal: Sighting, role: Role): Reaction =>
+    Math.abs(carrierMovedDb(role)) >= LEAST_TURN_DB ? reactionOf(signal, test(role)) : "unclear";
+  const pattern = (role: Role) => {
+    const again = foundAgain(one, test(role));
+    const own = again
+      ? `it moved ${formatValue(carrierMovedDb(role) + again.levelDbc - one.levelDbc, "dB")}`
+      : "it vanished";
+    return `at another ${role} the carrier moved ${formatValue(carrierMovedDb(role), "dB")} and ${own}`;
   };
   const ruled = (source: Sighting["source"], ...why: string[]) => ({
     ...one,
@@ -53,7 +78,9 @@ export function crossExamine(one: Sighting, hold: Look, looks: readonly Look[]):
     evidence: [...one.evidence, ...why],
   });
   const [retune, gain] = [reactionOf(one, test("retune")), reactionOf(one, test("gain"))];
-  const [azimuth, ...otherAxes] = [turned("azimuth"), turned("polarisation"), turned("height")];
+  const [followed = [], strayed = []] = (["kept", "changed"] as const).map((reaction) =>
+    AXES.filter((axis) => turned(one, axis) === reaction),
+  );
 
   if (onReference(one, hold, test("reference")))
     return ruled("instrument", "still there with the reference in place of the antenna");
@@ -61,8 +88,12 @@ export function crossExamine(one: Sighting, hold: Look, looks: readonly Look[]):
     if (retune === "changed") return ruled("instrument", "moved when the receiver was retuned");
     if (gain === "changed")
       return ruled("instrument", "its level against the carrier changed with the receiver's gain");
-    if (one.source === "unknown" && [azimuth, ...otherAxes].includes("changed")) {
-      return ruled("other", "did not follow the carrier when the antenna moved");
+    if (antennaCanTell(one) && strayed.length > 0) {
+      const identity = one.kind === "programme" ? "twin" : one.identity;
+      return {
+        ...ruled("other", "did not follow the carrier when the antenna moved", ...strayed.map(pattern)),
+        identity,
+      };
     }
   }
 
@@ -71,12 +102,24 @@ export function crossExamine(one: Sighting, hold: Look, looks: readonly Look[]):
     gain === "kept" && "kept its level when the gain changed",
   ];
   const evidence = kept.filter((line) => line !== false);
-  if (one.source === "transmitter") return ruled("transmitter", ...evidence);
-  if (one.order !== null && evidence.length === 2) return ruled("transmitter", ...evidence);
-  if (azimuth !== "kept") return ruled("unknown", ...evidence);
-  const tied =
-    otherAxes.includes("kept") && retune === "kept" && gain !== "changed" && one.levelDbc < STRONGEST_PRODUCT_DBC;
-  return tied
-    ? ruled("transmitter", ...evidence, "followed the carrier on two axes of the antenna")
-    : ruled("unknown", ...evidence, "comes from the transmitter's direction");
+  const said = [...evidence, ...followed.map(pattern)];
+  if (one.source === "transmitter") return ruled("transmitter", ...said);
+  // Only the receiver could have made this product, and it has been ruled out.
+  if (one.identity === "product" && evidence.length === 2) return ruled("transmitter", ...said);
+  if (one.identity === "intermodulation" && evidence.length === 2)
+    return ruled("unknown", ...said, "so this receiver does not make it");
+  if (!followed.includes("azimuth")) return ruled("unknown", ...said);
+
+  // Whatever another transmitter on the same roof emits follows the carrier too.
+  const sharesRoof = linkIn(hold)?.emissions.some(
+    (other) =>
+      other.source === "other" &&
+      other.levelDbc > STRONGEST_PRODUCT_DBC &&
+      !other.intermittent &&
+      !AXES.some((axis) => turned(other, axis) === "changed"),
+  );
+  const unexplained = !one.identity && !one.coherence && one.levelDbc < STRONGEST_PRODUCT_DBC;
+  return unexplained && !sharesRoof && followed.length > 1 && retune === "kept" && gain !== "changed"
+    ? ruled("transmitter", ...said, "followed the carrier on two axes of the antenna")
+    : ruled("unknown", ...said, "comes from the transmitter's direction");
 }

@@ -33,6 +33,8 @@ export function linkParams(licence: Licence, linkHz: number): Omit<LinkParams, "
 
 /** A tuner's rounding moves every frequency by up to 2 kHz from one tuning to the next. */
 export function sameSignal(a: Sighting, b: Sighting): boolean {
+  const isUnder = (one: Sighting, other: Sighting) => one.beneath && other.levelDbc > one.levelDbc + 10;
+  if (isUnder(a, b) || isUnder(b, a)) return false;
   const broad = [a, b].some((one) => one.kind === "noise" || one.kind === "burst");
   return Math.abs(a.frequencyHz - b.frequencyHz) < Math.max(2500, broad ? Math.max(a.widthHz, b.widthHz) / 6 : 0);
 }

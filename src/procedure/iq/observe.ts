@@ -18,6 +18,17 @@ const WHOLE_SHARE = 0.995;
 const lossNote = (share: number) =>
   `${share < 0.01 ? "Under 1" : `Only ${Math.floor(100 * share)}`} % of the hold time was seen.`;
 
+function cutNotes(holds: Look[]): string[] {
+  const causes = {
+    clipped: "because the receiver clipped",
+    broken: "around breaks in the samples, such as lost USB blocks leave",
+  };
+  return (["clipped", "broken"] as const).flatMap((cause) => {
+    const ms = 1000 * holds.reduce((total, { findings }) => total + findings.cutS[cause], 0);
+    return ms > 0 ? `${Math.ceil(ms)} ms of the hold was cut out ${causes[cause]}.` : [];
+  });
+}
+
 function emissionsOf(holds: Look[], looks: readonly Look[]): Sighting[] {
   const links = holds.flatMap((hold) => linkIn(hold) ?? []);
   const wholeElsewhere = (one: Sighting, own: LinkFindings) =>
@@ -25,12 +36,15 @@ function emissionsOf(holds: Look[], looks: readonly Look[]): Sighting[] {
       (link) =>
         link !== own &&
         link.emissions.some(
-          (other) => !other.partial && Math.abs(other.frequencyHz - one.frequencyHz) < other.widthHz / 2,
+          (other) =>
+            !other.partial && !one.beneath && Math.abs(other.frequencyHz - one.frequencyHz) < other.widthHz / 2,
         ),
     );
   const all = holds.flatMap((hold) => {
     const link = linkIn(hold);
-    const whole = link?.emissions.filter((one) => !(one.partial && wholeElsewhere(one, link))) ?? [];
+    const whole =
+      link?.emissions.filter((one) => !(one.partial && one.source !== "transmitter" && wholeElsewhere(one, link))) ??
+      [];
     return whole.map((one) => ({ hold, one: crossExamine(one, hold, looks) }));
   });
   all.sort(
@@ -103,7 +117,7 @@ export function observe(looks: readonly Look[]): Observation {
   );
   const share = spanned > 0 ? seconds / spanned : 0;
   const common = { onAir: lead?.findings.onAir ?? null, gainDb: lead?.gainDb ?? 0, observed: { seconds, share } };
-  const losses = spanned > 0 && share < WHOLE_SHARE ? [lossNote(share)] : [];
+  const losses = [...(spanned > 0 && share < WHOLE_SHARE ? [lossNote(share)] : []), ...cutNotes(holds)];
   const spectra = {
     peak: joined(holds.map((hold) => hold.findings.traces?.peak)),
     average: joined(holds.map((hold) => hold.findings.traces?.average)),

@@ -11,7 +11,7 @@ import { indicatedHz } from "../conditions.js";
 import { type Bench, betweenReferences, type Corrections, correctionsOf } from "../corrections.js";
 import type { MeasureOptions } from "../measurement.js";
 import type { Observation } from "../observation.js";
-import { type LinkReadings, neighbourAt, readingsOf } from "../readings.js";
+import { type LinkReadings, listedAs, readingsOf } from "../readings.js";
 import type { IqSetup } from "./capture.js";
 import { diskTape, type EvidenceRun, memoryTape, type Tape } from "./evidence.js";
 import { backedOff, holdEach, planTunings } from "./hold.js";
@@ -82,10 +82,10 @@ async function sit(
       });
       const held = observe(holds);
       const limit = spuriousLimitOf(link, readingsFor(bench, { ...corrections, seen: held }).eirp);
-      const listed = (one: Sighting) =>
-        one.kind !== "programme" && neighbourAt(link, one.frequencyHz, corrections.conditions) !== undefined;
       const matters = (one: Sighting) =>
-        limit !== null && one.levelDbc + one.uncertaintyDb > limit.strict && !listed(one);
+        limit !== null &&
+        one.levelDbc + one.uncertaintyDb > limit.strict &&
+        !listedAs(link, one, corrections.conditions);
 
       await letLoopTurn();
       const looks: Look[] = [...holds];

@@ -44,6 +44,6 @@ export function sparingTunerSpurs(
       return { ...one, evidence: [...one.evidence, "the reference has no such sideband"] };
     const pair = paired ? "one of a pair about the carrier" : "perhaps one of a pair about the carrier";
     const doubt = `${pair}, which the receiver's oscillator could make too; a switched reference would tell`;
-    return { ...one, source: "unknown", evidence: [...one.evidence, doubt] };
+    return { ...one, source: "unknown", identity: undefined, evidence: [...one.evidence, doubt] };
   });
 }

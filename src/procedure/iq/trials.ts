@@ -5,7 +5,7 @@ import type { Scan } from "../../spec/traces.js";
 import type { Route } from "../post.js";
 import { referenceFor, withReference } from "../reference.js";
 import { capture, type IqSetup } from "./capture.js";
-import { crossExamine, reactionOf } from "./cross-examine.js";
+import { antennaCanTell, crossExamine, reactionOf } from "./cross-examine.js";
 import { type Look, linkIn, type Role } from "./look.js";
 
 export interface TrialPlan {
@@ -75,8 +75,7 @@ export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Look[]
   let home: Position | undefined;
   for (const axis of ["azimuth", "polarisation", "height"] as const) {
     const range = positioner?.axes[axis];
-    if (!positioner || !range || positioner.interlock() || !suspects().some((one) => one.source === "unknown"))
-      continue;
+    if (!positioner || !range || positioner.interlock() || !suspects().some(antennaCanTell)) continue;
     home ??= await positioner.position(signal);
     const from = Math.min(range.max, Math.max(range.min, home[axis] ?? range.min));
     const to = turnedTo(axis, range, from, plan.scans);

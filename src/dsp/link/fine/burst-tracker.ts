@@ -13,6 +13,8 @@ export interface Burst {
   power: number;
   /** The mean bin of its strongest band. */
   density: number;
+  /** The frame in which it first came on. */
+  frame: number;
   /** Its longest time on, and its time on in all. */
   longestS: number;
   seconds: number;
@@ -54,6 +56,7 @@ export class BurstTracker {
   private readonly floors: Float64Array;
   private readonly levels: Float64Array;
   private readonly scratch: Complex;
+  private frames = 0;
   private tracks: Track[] = [];
   private readonly ended = new Map<string, Burst>();
 
@@ -63,6 +66,8 @@ export class BurstTracker {
     floor: Bins,
     /** Whether a frequency is searched. */
     searched: (hz: number) => boolean,
+    /** A signal in one of these has a mirror image over it, so its modulation cannot be read. */
+    private readonly mirrored: Band[],
   ) {
     this.bandHz = BAND_BINS * slicer.stepHz;
     this.levels = new Float64Array(Math.round(rateHz / this.bandHz));
@@ -93,6 +98,7 @@ export class BurstTracker {
     }
     for (const track of this.tracks) if (!ongoing.includes(track)) this.end(track.burst);
     this.tracks = ongoing;
+    this.frames++;
   }
 
   /** Strongest first. */
@@ -112,6 +118,7 @@ export class BurstTracker {
         band: { lowHz: this.hzOf(from) - bandHz / 2, highHz: this.hzOf(to) + bandHz / 2 },
         power: (sum(excess) * BAND_BINS) / HANN_BINS,
         density: Math.max(...levels.subarray(from, to + 1)),
+        frame: this.frames,
         longestS: 0,
         seconds: 0,
         // An edge 15 dB down loses too little to matter.
@@ -134,7 +141,7 @@ export class BurstTracker {
   }
 
   private examine(frame: Frame, patch: Burst, burst: Burst): void {
-    if (patch.partial) return;
+    if (patch.partial || this.mirrored.some((band) => overlaps(band, patch.band))) return;
     const { slicer, bandHz } = this;
     const band = { lowHz: patch.band.lowHz - bandHz, highHz: patch.band.highHz + bandHz };
     const widthHz = Math.min(widthOf(band), slicer.rateHz);

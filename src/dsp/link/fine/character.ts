@@ -82,10 +82,11 @@ export function characterOf(
   const [from, to] = [start + first * run, start + (first + on.length) * run];
   const own = frequencies(phaseOf(z), from, to, step, rateHz);
   const link = frequencies(linkPhase, from, to, step, rateHz);
+  const [earlier, later] = [-1, 1].map((by) => frequencies(linkPhase, from + by, to + by, step, rateHz));
   const { audio } = noCharacter();
   const stepS = step / rateHz;
-  for (let m = 1; m < own.length - 1; m++) {
-    const slope = (link[m + 1]! - link[m - 1]!) / (2 * stepS);
+  for (let m = 0; m < own.length; m++) {
+    const slope = ((later![m]! - earlier![m]!) * rateHz) / 2;
     audio.count++;
     audio.own += own[m]! ** 2;
     audio.link += link[m]! ** 2;

@@ -1,10 +1,10 @@
 import { Fft, HANN_BINS } from "../../engine/fft.js";
 import { SampleQueue } from "../../engine/queue.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { around, type Band, Bins, contains, folded, largest, powerOfTwoBelow, sum, widthOf } from "../bins.js";
+import { around, type Band, Bins, contains, folded, largest, powerOfTwoBelow, sum } from "../bins.js";
 import type { Carrier } from "../carrier.js";
-import { TAPER_HZ } from "../neighbours/fm-remover.js";
-import type { Neighbour } from "../neighbours/see-through.js";
+import { reachOf } from "../neighbours/fm-remover.js";
+import { floorBeneath, type Neighbour } from "../neighbours/see-through.js";
 import type { Geometry } from "../params.js";
 import { FineAverage, type FineSpectrum } from "./average.js";
 import { type Burst, BurstTracker } from "./burst-tracker.js";
@@ -68,13 +68,9 @@ export class FineFrames {
       rateHz,
       around(channel.lowHz + geometry.channelHz / 2 - carrier.centreHz, geometry.channelHz / 2),
     );
-    const taken = [
-      channel,
-      carrier.occupied,
-      ...neighbours.map(({ band }) => around((band.lowHz + band.highHz) / 2, (widthOf(band) + TAPER_HZ) / 2)),
-    ];
-    const searched = (hz: number) => contains(usable, hz) && !taken.some((band) => contains(band, hz));
-    this.bursts = new BurstTracker(this.slicer, rateHz, setup.floor, searched);
+    const searched = (hz: number) => contains(usable, hz) && !contains(channel, hz) && !contains(carrier.occupied, hz);
+    const removed = neighbours.map(({ band }) => reachOf(band));
+    this.bursts = new BurstTracker(this.slicer, rateHz, floorBeneath(setup.floor, neighbours), searched, removed);
     this.kept = new KeptFrames(size, neighbours.length > 0);
     // The demodulator gives the difference of log x from sample to sample; this undoes the difference.
     const integration = new Float32Array(size).map(

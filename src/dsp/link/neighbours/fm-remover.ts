@@ -5,8 +5,8 @@ import { type Envelope, Equaliser } from "./equaliser.js";
 
 /** A band's edge falls from 1 to 0 over this width, centred on it. */
 export const TAPER_HZ = 24e3;
-/** Even through an echo that the equaliser cannot reach, removal leaves no more of a signal than this: -25 dB. */
-export const LEFT_OVER = 3e-3;
+/** What removal may leave of a signal, -35 dB: the equaliser lags a changing echo, and cannot reach a distant one. */
+export const LEFT_OVER = 3e-4;
 /** Removal must at least halve the band's power. It does for FM from 7 dB over the noise, and never for 16-QAM. */
 const MOST_LEFT = 0.5;
 /** Samples of a block that the equaliser learns from: while it has much to learn, and once it has settled. */
@@ -20,6 +20,9 @@ function taper(x: number): number {
   const t = Math.min(1, Math.max(0, (x + 1) / 2));
   return t ** 4 * (35 - 84 * t + 70 * t * t - 20 * t ** 3);
 }
+
+/** As far as removal from a band is felt, with room for a signal that straddles its edge. */
+export const reachOf = ({ lowHz, highHz }: Band): Band => ({ lowHz: lowHz - TAPER_HZ, highHz: highHz + TAPER_HZ });
 
 export interface BlockShape {
   rateHz: number;

@@ -1,9 +1,9 @@
 import { Fft } from "../../engine/fft.js";
 import { SampleQueue } from "../../engine/queue.js";
 import { type Complex, complexOf, partOf } from "../../samples.js";
-import { type Band, powerOfTwoBelow } from "../bins.js";
+import { type Band, type Bins, contains, powerOfTwoBelow } from "../bins.js";
 import type { Segment } from "../segments.js";
-import { type BlockShape, FmRemover } from "./fm-remover.js";
+import { type BlockShape, FmRemover, reachOf } from "./fm-remover.js";
 
 /** An FM signal beside the link, and the band from which it is removed. */
 export interface Neighbour {
@@ -19,6 +19,17 @@ export type ClearedSink = (heard: Complex, cleared: Complex) => void;
 const BLOCK_S = 4.5e-3;
 /** The ringing of a remover's two filters and its equaliser. */
 const GUARD_S = 300e-6;
+
+/** Removing a neighbour doubles the noise in its band, and nearly trebles it where the neighbour is weak. */
+const NOISE_BENEATH = 2.8;
+
+/** The highest that a receiver's floor can be once these neighbours are removed. */
+export function floorBeneath(floor: Bins, neighbours: Neighbour[]): Bins {
+  const bands = neighbours.map(({ band }) => reachOf(band));
+  return floor.with(
+    floor.power.map((level, i) => (bands.some((band) => contains(band, floor.hz(i))) ? NOISE_BENEATH * level : level)),
+  );
+}
 
 /** Removes every FM neighbour from a stream, by overlap-save. With no neighbours it passes the stream on as it is. */
 export class SeeThrough {
@@ -48,7 +59,10 @@ export class SeeThrough {
   }
 
   push(x: Complex, sink?: ClearedSink): void {
-    if (this.removers.length === 0) return sink?.(x, x);
+    if (this.removers.length === 0) {
+      sink?.(x, x);
+      return;
+    }
     const { queue, spectrum, cleared } = this;
     const { size, guard } = this.shape;
     const fft = Fft.of(size);

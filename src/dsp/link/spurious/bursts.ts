@@ -5,12 +5,14 @@ import { piecesAbove, SMOOTHING_HZ } from "../segments.js";
 import { peakThreshold } from "../thresholds.js";
 import { type Candidate, PART_TIME, ruled } from "./candidate.js";
 import { isNarrow } from "./identify.js";
-import { isBeneath, type View } from "./view.js";
+import type { View } from "./view.js";
 
 /** The floor is not known better than this. */
 const FLOOR_MARGIN = 1.1;
 /** A burst stands 4 dB over what is there between bursts. Less is the flutter of a steady signal, or of a skirt. */
 const OVER_STEADY = 2.5;
+/** What is on for this share of the frames is steady: a cut in the samples can break its run. */
+const STEADY_SHARE = 0.95;
 /** Hopping devices may stay on one frequency for 0.4 s at most. */
 const LONGEST_PACKET_S = 0.45;
 /** Over the few frames of a packet, a chirp or a run of data can look this much like the link's programme by chance. */
@@ -21,6 +23,13 @@ const LEAST_HOPS = 3;
 /** How far over the mean floor the peak hold must stand. */
 export const burstThreshold = ({ capture: { overview } }: View): number =>
   FLOOR_MARGIN * peakThreshold(overview.frames, overview.peak.power.length);
+
+/** `unjudged` is brief, and too weak, too short or too hidden for its modulation to be read. */
+export interface BriefCandidate extends Candidate {
+  unjudged?: true;
+  /** The frame in which it came on, where that is known. */
+  frame?: number;
+}
 
 const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
   hz,
@@ -34,10 +43,9 @@ const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
   evidence: [],
 });
 
-/** `unjudged` is brief, and too weak or too short for its modulation to be read. */
-function judged(burst: Burst, { reference }: View): Candidate & { unjudged?: true } {
+function judged(burst: Burst, { reference }: View): BriefCandidate {
   const { character, unevenS, longestS, band } = burst;
-  const one = { ...burstAt(burst.hz, 0, burst.power / reference), band };
+  const one = { ...burstAt(burst.hz, 0, burst.power / reference), band, frame: burst.frame };
   const brief = longestS < LONGEST_PACKET_S;
   // Two packets at once are uneven too, so a third of the time is enough.
   if (!(character.seconds > unevenS / 2))
@@ -57,54 +65,48 @@ function judged(burst: Burst, { reference }: View): Candidate & { unjudged?: tru
 }
 
 /** The signals that came and went, from the frames of the long FFT. */
-export function findBursts(view: View): (Candidate & { unjudged?: true })[] {
+export function findBursts(view: View): BriefCandidate[] {
   const { closeup, carrier } = view.capture;
-  const { lasting } = closeup.plain;
-  return closeup.bursts
-    .filter((burst) => {
-      const steady = lasting.within(around(burst.hz, Math.min(widthOf(burst.band), 4 * SMOOTHING_HZ) / 2));
-      return (
-        burst.density > OVER_STEADY * Math.max(sum(steady) / steady.length, lasting.at(burst.hz) / 10) &&
-        burst.seconds < 0.95 * lasting.stepHz ** -1 * closeup.plain.frames
-      );
-    })
-    .filter(
-      (burst) =>
-        !(
-          burst.partial &&
-          (contains(carrier, burst.band.lowHz) || contains(carrier, burst.band.highHz) || isBeneath(burst.band, view))
-        ),
-    )
-    .map((burst) => judged(burst, view));
+  const { lasting, frames } = closeup.plain;
+  const comesAndGoes = ({ hz, band, density, seconds }: Burst) => {
+    const steady = lasting.within(around(hz, Math.min(widthOf(band), 4 * SMOOTHING_HZ) / 2));
+    return density > (OVER_STEADY * sum(steady)) / steady.length && seconds * lasting.stepHz < STEADY_SHARE * frames;
+  };
+  const isSkirt = ({ partial, band }: Burst) => partial && overlaps(band, carrier);
+  return closeup.bursts.filter((burst) => comesAndGoes(burst) && !isSkirt(burst)).map((burst) => judged(burst, view));
 }
 
 /** What shows only in the 3 kHz peak hold, which misses no part of the time. */
-export function findFlashes(known: Candidate[], view: View): (Candidate & { unjudged: true })[] {
-  const { geometry, landscape, overview, carrier } = view.capture;
-  const { peak, mean } = overview;
+export function findFlashes(known: Candidate[], view: View): BriefCandidate[] {
+  const { geometry, carrier } = view.capture;
+  const { floor } = view;
+  const { peak, mean } = view.cleared;
   const threshold = burstThreshold(view);
   const trace = peak.with(slidingExtreme(peak.power, peak.radius(SMOOTHING_HZ), 1));
-  return piecesAbove(trace, geometry.usable, (i) => threshold * landscape.floor.power[i]!).flatMap((piece) => {
+  return piecesAbove(trace, geometry.usable, (i) => threshold * floor.power[i]!).flatMap((piece) => {
     const top = trace.max(piece);
     const hz = trace.with(trace.power.map((level) => (level > top / 2 ? level : 0))).centroidHz(piece);
     // A steady signal, or noise on top of the skirt, reaches its own mean times the same threshold.
     if (contains(piece, view.carrierHz) || contains(carrier.occupied, hz) || top < threshold * mean.at(hz)) return [];
-    const noise = Math.sqrt(threshold * landscape.floor.at(hz));
+    const noise = Math.sqrt(threshold * floor.at(hz));
     const explains = (one: Candidate) =>
       overlaps(one.band, piece) &&
       Math.sqrt(top) < (one.kind === "burst" ? 10 : 1.4) * Math.sqrt(one.power * view.reference) + noise;
-    if (isBeneath(around(hz, 0), view) || known.some(explains)) return [];
+    if (known.some(explains)) return [];
     const widthHz = Math.max(3000, widthOf(piece) - SMOOTHING_HZ);
-    return [{ ...burstAt(hz, widthHz, (top - landscape.floor.at(hz)) / view.reference), unjudged: true as const }];
+    return [{ ...burstAt(hz, widthHz, (top - floor.at(hz)) / view.reference), unjudged: true }];
   });
 }
 
 /** Bursts that could not be read are put down to a hopping service if one is on the air, and are otherwise unknown. */
-export function withHopping(bursts: (Candidate & { unjudged?: true })[]): Candidate[] {
-  const hops: Candidate[] = [];
-  for (const one of bursts) if (one.unjudged && !hops.some((other) => overlaps(other.band, one.band))) hops.push(one);
+export function withHopping(bursts: BriefCandidate[]): Candidate[] {
+  // A burst beneath a neighbour has a mirror image, so two at the same moment count as one.
+  const isSame = (a: BriefCandidate, b: BriefCandidate) =>
+    contains(a.band, b.hz) || contains(b.band, a.hz) || Math.abs((a.frame ?? 0) - (b.frame ?? 0)) < 2;
+  const hops: BriefCandidate[] = [];
+  for (const one of bursts) if (one.unjudged && !hops.some((other) => isSame(one, other))) hops.push(one);
   const hopping = hops.length >= LEAST_HOPS || bursts.some((one) => one.identity === "packets");
-  const all = bursts.map(({ unjudged, ...one }) => {
+  const all = bursts.map(({ unjudged, frame: _, ...one }) => {
     if (!unjudged) return one;
     return hopping
       ? ruled(one, { source: "other", identity: "packets" }, "a short burst among others that hop in frequency")

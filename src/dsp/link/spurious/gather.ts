@@ -1,6 +1,7 @@
 import { RBW_HZ } from "../../../spec/rfs37.js";
 import { around, type Band, contains, folded, overlaps, sum, widthOf } from "../bins.js";
 import type { Line } from "../fine/lines.js";
+import { reachOf } from "../neighbours/fm-remover.js";
 import { looksIn, type Segment, SMOOTHING_HZ } from "../segments.js";
 import { type Candidate, PART_TIME } from "./candidate.js";
 import type { View } from "./view.js";
@@ -64,7 +65,9 @@ export function unexplainedHumps(found: Candidate[], view: View): Candidate[] {
 
 /** What removal leaves of a neighbour lies at its carrier and its pilot's multiples, and comes and goes with its programme. */
 function isLeftOf(neighbour: Candidate, band: Band, line: Line): boolean {
-  return contains(band, line.hz) && (line.intermittent || Math.abs(folded(line.hz - neighbour.hz, PILOT_HZ)) < 500);
+  return (
+    contains(reachOf(band), line.hz) && (line.intermittent || Math.abs(folded(line.hz - neighbour.hz, PILOT_HZ)) < 500)
+  );
 }
 
 /**

@@ -2,7 +2,6 @@ import { toDb } from "../../../rf/decibels.js";
 import { SOURCES } from "../../../spec/result.js";
 import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { LinkFindings, Sighting } from "../findings.js";
-import { LEFT_OVER } from "../neighbours/fm-remover.js";
 import type { SoundCapture } from "../read-link.js";
 import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
 import { findBursts, findFlashes, withHopping } from "./bursts.js";
@@ -14,8 +13,8 @@ import { identifyNeighbours } from "./neighbours.js";
 import { responseOf } from "./passband.js";
 import { findProducts } from "./products.js";
 import { cellsOf } from "./sensitivity.js";
-import type { Rival } from "./twins.js";
-import { isBeneath, type View, viewOf } from "./view.js";
+import { isOnChannel, type Rival } from "./twins.js";
+import { leftOverAt, type View, viewOf } from "./view.js";
 
 /** Demodulating a broad signal takes time, so only the strongest are identified; the rest stay unknown. */
 const MOST_IDENTIFIED = 8;
@@ -33,7 +32,7 @@ function attributed(one: Candidate, all: readonly Candidate[], view: View): Cand
   return ruled(one, { source: "unknown" }, "a strong third signal could make it in the receiver");
 }
 
-function sightingOf(one: Candidate, removed: boolean, view: View): Sighting {
+function sightingOf(one: Candidate, all: readonly Candidate[], view: View): Sighting {
   const { usable, stream } = view.capture.geometry;
   const responseDb = responseOf(view)(one.hz);
   return {
@@ -47,7 +46,8 @@ function sightingOf(one: Candidate, removed: boolean, view: View): Sighting {
     identity: one.identity,
     coherence: one.coherence,
     parentsHz: one.parentsHz?.map((hz) => stream.centreHz + hz),
-    beneath: !removed && isBeneath(around(one.hz, 0), view),
+    beneath: all.some((other) => other.power > 10 * one.power && !other.intermittent && contains(other.band, one.hz)),
+    onChannel: isOnChannel(one.hz, view.capture.geometry),
     order: one.order,
     intermittent: one.intermittent,
     partial: one.band.lowHz < usable.lowHz + 2000 || one.band.highHz > usable.highHz - 2000,
@@ -77,7 +77,7 @@ export function searchSpurious(
   reference: number,
   basebandHz: number,
 ): Pick<LinkFindings, "emissions" | "cells" | "skirtDbc"> {
-  const { geometry, landscape, carrier, closeup } = capture;
+  const { geometry, landscape, carrier } = capture;
   const view = viewOf(capture, reference, basebandHz);
   const scan = around(geometry.linkOffsetHz, geometry.scanSpanHz / 2);
   const wanted = (one: Candidate) =>
@@ -88,7 +88,7 @@ export function searchSpurious(
   const isLeftOver = (one: Candidate) =>
     one.source !== "transmitter" &&
     one.identity !== "intermodulation" &&
-    closeup.neighbours.some(({ band }, i) => contains(band, one.hz) && one.power < LEFT_OVER * neighbours[i]!.power);
+    one.power < leftOverAt(one.hz, view)[one.kind === "burst" ? "brief" : "steady"];
   const mixes = findMixes(rivals, scan, view);
   const matched = findProducts([...neighbours.filter((one) => one.source === "transmitter"), ...mixes], rivals, view);
   const bursts = findBursts(view);
@@ -116,11 +116,15 @@ export function searchSpurious(
   );
   const steady = [...mixes, ...products, ...broad, ...lines];
   const brief = bursts.filter((one) => !steady.some((other) => accountsFor(other, one.hz, one.power / 2)));
-  const all = [...neighbours, ...steady, ...withHopping([...brief, ...findFlashes([...steady, ...bursts], view)])];
+  const all = [
+    ...neighbours,
+    ...steady,
+    ...withHopping([...brief, ...findFlashes([...steady, ...bursts], view)].filter((one) => !isLeftOver(one))),
+  ];
   const listed = all
     .filter(wanted)
-    .map((one) => ({ one: attributed(one, all, view), removed: neighbours.includes(one) }))
-    .sort((a, b) => b.one.power - a.one.power);
+    .map((one) => attributed(one, all, view))
+    .sort((a, b) => b.power - a.power);
 
   const { channel } = geometry;
   const skirts = [
@@ -129,8 +133,8 @@ export function searchSpurious(
   ].filter((band) => widthOf(band) > 0);
   const skirt = skirts.reduce((total, band) => total + landscape.excess.total(band), 0);
   return {
-    emissions: SOURCES.flatMap((source) => listed.filter(({ one }) => one.source === source).slice(0, MOST_LISTED)).map(
-      ({ one, removed }) => sightingOf(one, removed, view),
+    emissions: SOURCES.flatMap((source) => listed.filter((one) => one.source === source).slice(0, MOST_LISTED)).map(
+      (one) => sightingOf(one, all, view),
     ),
     cells: cellsOf(view, { plain: plain.absorbed, matched: matched.ignored }),
     skirtDbc: skirt > 0 ? toDb(skirt / reference) : null,

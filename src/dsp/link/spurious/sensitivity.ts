@@ -2,11 +2,9 @@ import { toDb } from "../../../rf/decibels.js";
 import type { Cell } from "../../../spec/readings.js";
 import { around, type Band, type Bins, contains, quantile, sum, widthOf } from "../bins.js";
 import { type Line, lineSensitivity } from "../fine/lines.js";
-import { LEFT_OVER } from "../neighbours/fm-remover.js";
-import { WIDEST_HZ } from "../neighbours/plan.js";
 import { burstThreshold } from "./bursts.js";
 import { responseOf } from "./passband.js";
-import { isBeneath, type View } from "./view.js";
+import { leftOverAt, type View } from "./view.js";
 
 const CELL_HZ = 10e3;
 /** The sensitivity for noise is stated for a signal this wide. */
@@ -32,7 +30,7 @@ function floorOf(bins: Bins, band: Band): number {
 
 /** `ignored` are the lines that were seen but put down to something else: a real one as strong would go with them. */
 export function cellsOf(view: View, ignored: { plain: Line[]; matched: Line[] }): Cell[] {
-  const { geometry, landscape, overview } = view.capture;
+  const { geometry, landscape } = view.capture;
   const { plain, matched, reference } = view;
   const responseDb = responseOf(view);
   return cellBands(geometry).map((band) => {
@@ -48,21 +46,20 @@ export function cellsOf(view: View, ignored: { plain: Line[]; matched: Line[] })
       strongest(ignored.matched),
       Math.abs(middleHz - view.carrierHz) < view.basebandHz ? 1 : 0,
     );
-    const floor = landscape.floor.at(middleHz) / reference;
-    const underneath = Math.max(0, landscape.excess.total(band) / reference);
+    const floor = view.floor.at(middleHz) / reference;
+    const underneath = Math.max(0, (view.cleared.mean.total(band) - view.floor.total(band)) / reference);
     const floorWidthHz = landscape.floor.stepHz * landscape.floor.noiseBins;
     const noise = Math.max((BROAD_MARGIN * landscape.threshold * floor * NOISE_WIDTH_HZ) / floorWidthHz, underneath);
     const burst = 1.5 * burstThreshold(view) * Math.max(floor, (underneath * floorWidthHz) / widthOf(band));
-    // Beneath a neighbour, what is left of it cannot be told from noise or a burst, unless that is stronger still.
-    const cover = isBeneath(band, view) ? overview.peak.max(around(middleHz, WIDEST_HZ / 2)) / reference : 0;
+    const leftOver = leftOverAt(middleHz, view);
     const dbc = (power: number) => toDb(power) - responseDb(middleHz);
     return {
       ...cell,
       sensitivityDbc: {
         programme: dbc(programme),
         line: dbc(line),
-        noise: dbc(Math.max(noise, cover * LEFT_OVER)),
-        burst: dbc(Math.max(burst, cover)),
+        noise: dbc(Math.max(noise, leftOver.steady)),
+        burst: dbc(Math.max(burst, leftOver.brief)),
       },
     };
   });

@@ -1,8 +1,10 @@
-import { around, type Band, Bins, contains, overlaps, sum, widthOf } from "../bins.js";
-import { unexplainedExcess } from "../envelope.js";
+import { around, type Band, Bins, contains, sum, widthOf } from "../bins.js";
+import { echoDbOf } from "../envelope.js";
 import { type FineSpectrum, isSharp } from "../fine/average.js";
 import { findLines, LINE_RADIUS, type Line } from "../fine/lines.js";
-import { TAPER_HZ } from "../neighbours/fm-remover.js";
+import { LEFT_OVER, reachOf } from "../neighbours/fm-remover.js";
+import { floorBeneath } from "../neighbours/see-through.js";
+import type { OverviewTraces } from "../overview.js";
 import type { SoundCapture } from "../read-link.js";
 import { type Segment, segmentsOf } from "../segments.js";
 import { PhaseMatcher } from "./phase-match.js";
@@ -21,6 +23,9 @@ export interface View {
   /** Without the carrier's own. */
   plainLines: Line[];
   matchedLines: Line[];
+  /** In 3 kHz, and on the scale of the samples. */
+  floor: Bins;
+  cleared: OverviewTraces;
   /** What stands over the floor between bursts, without the carrier. */
   humps: Segment[];
   /** The link has enough modulation to tell its products from plain lines. */
@@ -32,8 +37,6 @@ export interface View {
   matcher: PhaseMatcher;
 }
 
-/** Removing a neighbour doubles the noise in its band, and nearly trebles it where the neighbour is weak. */
-const NOISE_BENEATH = 2.8;
 /** The fine spectrum is summed in this many bins at a time, about 1 kHz, to look for broad signals. */
 const COARSE_BINS = 16;
 
@@ -54,11 +57,16 @@ function rotated(bins: Bins, byHz: number): Bins {
   return new Bins(power, bins.startHz + byHz - steps * bins.stepHz, bins.stepHz, bins.noiseBins);
 }
 
-/** Whether any of a band lies where a neighbour was removed. */
-export const isBeneath = (band: Band, { capture }: Pick<View, "capture">): boolean =>
-  capture.closeup.neighbours.some((one) =>
-    overlaps(band, { lowHz: one.band.lowHz - TAPER_HZ, highHz: one.band.highHz + TAPER_HZ }),
-  );
+/**
+ * How much of a removed neighbour may be left at this frequency, so that a signal no stronger cannot be told from it.
+ * The equaliser is learnt in noise, so on a peak of deviation that it has seldom met it errs by as much as that noise.
+ */
+export function leftOverAt(hz: number, { capture, reference }: View): { steady: number; brief: number } {
+  const near = capture.closeup.neighbours.filter(({ band }) => contains(reachOf(band), hz));
+  const steady = LEFT_OVER * Math.max(0, ...near.map(({ segment }) => segment.power));
+  const noise = Math.max(0, ...near.map(({ band }) => capture.landscape.floor.total(band)));
+  return { steady: steady / reference, brief: (Math.sqrt(steady) + Math.sqrt(noise)) ** 2 / reference };
+}
 
 /** A band cut back to leave out the link, whose own skirt would otherwise be matched. */
 export function bandBesideLink(band: Band, { capture: { carrier } }: View): Band {
@@ -68,7 +76,7 @@ export function bandBesideLink(band: Band, { capture: { carrier } }: View): Band
     : { lowHz: band.lowHz, highHz: Math.min(band.highHz, Math.max(middleHz + 3e3, carrier.occupied.lowHz)) };
 }
 
-function humpsOf(capture: SoundCapture, reference: number): Segment[] {
+function humpsOf(capture: SoundCapture, clearedFloor: Bins, reference: number): Segment[] {
   const { closeup, landscape, geometry, carrier } = capture;
   const { steady } = closeup.plain;
   const power = new Float64Array(steady.power.length / COARSE_BINS).map((_, i) =>
@@ -76,10 +84,7 @@ function humpsOf(capture: SoundCapture, reference: number): Segment[] {
   );
   const coarse = new Bins(power, steady.hz((COARSE_BINS - 1) / 2), COARSE_BINS * steady.stepHz, steady.noiseBins);
   const perBin = (coarse.stepHz * coarse.noiseBins) / (landscape.floor.stepHz * landscape.floor.noiseBins);
-  const floor = power.map((_, i) => {
-    const hz = coarse.hz(i);
-    return landscape.floor.at(hz) * perBin * (isBeneath(around(hz, 0), { capture }) ? NOISE_BENEATH : 1);
-  });
+  const floor = power.map((_, i) => clearedFloor.at(coarse.hz(i)) * perBin);
   return segmentsOf(coarse, coarse.with(floor), landscape.threshold, geometry.usable)
     .filter((hump) => !contains(carrier, hump.centreHz) && !contains(hump, carrier.centreHz))
     .map((hump) => ({ ...hump, power: hump.power / reference }));
@@ -88,6 +93,7 @@ function humpsOf(capture: SoundCapture, reference: number): Segment[] {
 export function viewOf(capture: SoundCapture, reference: number, basebandHz: number): View {
   const { geometry, closeup, carrier, modulation, landscape } = capture;
   const { shape, kept, slicer, passBand } = closeup;
+  const floor = floorBeneath(landscape.floor, closeup.neighbours);
   const carrierHz = modulation.meanHz;
   const plain = mapped(closeup.plain, (bins) => bins.with(bins.power.map((power) => power / reference)));
   const matched = mapped(
@@ -116,10 +122,12 @@ export function viewOf(capture: SoundCapture, reference: number, basebandHz: num
     matchedLines: findLines(matched, geometry.usable).filter(
       (line) => Math.abs(line.hz - carrierHz) > basebandHz && !contains(geometry.channel, line.hz),
     ),
-    humps: humpsOf(capture, reference),
+    floor,
+    cleared: closeup.cleared ?? capture.overview,
+    humps: humpsOf(capture, floor, reference),
     hasProgramme: strongestLine < 0.5,
     combed: sum(shape.power.filter((_, bin) => isSharp(shape.power, bin, 3))) > 0.3,
-    echoDb: 20 * Math.log10(1 + Math.sqrt(2 * unexplainedExcess(modulation, closeup.noisePower / reference))),
+    echoDb: Math.SQRT2 * echoDbOf(modulation, closeup.noisePower / reference),
     matcher: new PhaseMatcher(kept, slicer, carrierHz, passBand),
   };
 }
