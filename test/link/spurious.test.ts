@@ -100,8 +100,9 @@ describe("the link is not blamed for", () => {
       "a neighbour whose programme falls into step with its own for a moment",
       [
         signal(0, -3),
-        signal(-250e3, -10, { modulation: { ...PROGRAMME, seed: 5 } }),
-        signal(-190e3, -30, { gates: [{ startS: 0.3, forS: 0.02 }] }),
+        signal(-250e3, -10, { modulation: { ...PROGRAMME, seed: 5 }, gates: [{ startS: -1, forS: 1.3 }] }),
+        signal(-250e3, -10, { gates: [{ startS: 0.3, forS: 0.03 }] }),
+        signal(-250e3, -10, { modulation: { ...PROGRAMME, seed: 5 }, gates: [{ startS: 0.33, forS: 1 }] }),
       ],
       {},
     ],

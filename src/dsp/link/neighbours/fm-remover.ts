@@ -5,8 +5,11 @@ import { type Envelope, Equaliser } from "./equaliser.js";
 
 /** A band's edge falls from 1 to 0 over this width, centred on it. */
 export const TAPER_HZ = 24e3;
-/** What removal may leave of a signal, -35 dB: the equaliser lags a changing echo, and cannot reach a distant one. */
-export const LEFT_OVER = 3e-4;
+/**
+ * What removal may leave of a signal: -35 dB on the whole, since the equaliser lags a changing echo and cannot reach a
+ * distant one, and -25 dB for a moment, when the programme first swings further than the equaliser has learnt.
+ */
+export const LEFT_OVER = { steady: 3e-4, brief: 3e-3 };
 /** Removal must at least halve the band's power. It does for FM from 7 dB over the noise, and never for 16-QAM. */
 const MOST_LEFT = 0.5;
 /** Samples of a block that the equaliser learns from: while it has much to learn, and once it has settled. */

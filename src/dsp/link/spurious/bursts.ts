@@ -72,8 +72,14 @@ export function findBursts(view: View): BriefCandidate[] {
     const steady = lasting.within(around(hz, Math.min(widthOf(band), 4 * SMOOTHING_HZ) / 2));
     return density > (OVER_STEADY * sum(steady)) / steady.length && seconds * lasting.stepHz < STEADY_SHARE * frames;
   };
+  const isLine = ({ band, power }: Burst) =>
+    view.plainLines.some(
+      (line) => !line.intermittent && contains(band, line.hz) && power < OVER_STEADY * line.power * view.reference,
+    );
   const isSkirt = ({ partial, band }: Burst) => partial && overlaps(band, carrier);
-  return closeup.bursts.filter((burst) => comesAndGoes(burst) && !isSkirt(burst)).map((burst) => judged(burst, view));
+  return closeup.bursts
+    .filter((burst) => comesAndGoes(burst) && !isLine(burst) && !isSkirt(burst))
+    .map((burst) => judged(burst, view));
 }
 
 /** What shows only in the 3 kHz peak hold, which misses no part of the time. */

@@ -80,10 +80,13 @@ export function sortLines(
   view: View,
 ): { lines: Line[]; absorbed: Line[] } {
   const { carrier, closeup } = view.capture;
+  // A product has the link's whole skirt, and on a tone that is all lines.
+  const reachOfLines = (one: Candidate) =>
+    one.source === "transmitter" && view.combed ? around(one.hz, widthOf(carrier) / 2) : one.band;
   const lines: Line[] = [];
   const absorbed: Line[] = [];
   for (const line of view.plainLines) {
-    const covers = found.filter((one) => contains(one.band, line.hz) && line.power < 2 * one.power);
+    const covers = found.filter((one) => contains(reachOfLines(one), line.hz) && line.power < 2 * one.power);
     const removed = neighbours.filter((one, i) => isLeftOf(one, closeup.neighbours[i]!.band, line));
     // A product is judged as a whole, and a signal that comes and goes leaves the time between for a steady line to show.
     if (

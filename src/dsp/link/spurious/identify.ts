@@ -20,6 +20,8 @@ const LEAST_GAIN = 1.5;
 const LIKENESS = { unrelated: 0.3, same: 0.7 };
 /** Land-mobile FM deviates by 5 kHz at most, and speech by a third of that, RMS. A link's programme deviates more. */
 const NARROW_DEVIATION_HZ = 2000;
+/** QAM's envelope is about half as uneven as noise's, whatever its order. */
+const NOISE_LIKE = 0.8;
 /** A strong signal needs only a few frames to show which recipe is worth trying on all. */
 const FEW_FRAMES = 8;
 
@@ -74,9 +76,8 @@ function symbolRateHz(cutting: Cutting, widthHz: number, { matcher }: View): num
   const threshold = lineThreshold(cutting.slices.length / 2, spectrum.power.length);
   const atHz = (hz: number) => Math.abs(folded(hz, matcher.slicer.rateHz));
   for (let hz = 0.55 * widthHz; hz < 1.05 * widthHz; hz += 2e3) {
-    const band = around(atHz(hz), 1e3);
-    if (atHz(hz) > 5e3 && spectrum.max(band) > threshold * quantile(spectrum.within(around(atHz(hz), 4e3)), 0.5))
-      return hz;
+    const beside = [-3e3, 3e3].map((by) => quantile(spectrum.within(around(atHz(hz) + by, 1.5e3)), 0.5));
+    if (atHz(hz) > 5e3 && spectrum.max(around(atHz(hz), 1e3)) > threshold * Math.max(...beside)) return hz;
   }
   return null;
 }
@@ -87,7 +88,10 @@ function byModulation(one: Candidate, cutting: Cutting, view: View): Candidate {
   const { character, duty } = view.matcher.character(cutting, landscape.floor.total(cutting.band));
   const found = duty < 0.8 && hasConstantEnvelope(character) ? ruled(one, { intermittent: true }, PART_TIME) : one;
   if (!hasConstantEnvelope(character)) {
-    const rateHz = one.kind === "noise" ? symbolRateHz(cutting, widthOf(one.band), view) : null;
+    const rateHz =
+      one.kind === "noise" && character.unevenness < NOISE_LIKE * character.seconds
+        ? symbolRateHz(cutting, widthOf(one.band), view)
+        : null;
     if (rateHz === null)
       return one.kind === "noise" ? ruled(one, {}, "a broad signal that does not carry the link's programme") : one;
     const rate = formatHz(1000 * Math.round(rateHz / 1000)).replace("Hz", "Bd");
@@ -131,8 +135,8 @@ export function identify(
 ): Candidate {
   const wide =
     which === "heard" ? band : bandBesideLink(around(one.hz, Math.max(widthOf(band), 2 * view.widthHz) / 2), view);
-  return (
-    byRecipe(one, view.matcher.cut(which, wide, one.hz), rivals, view) ??
-    byModulation(one, view.matcher.cut(which, band, one.hz), view)
-  );
+  // Any line of a comb is gathered with its fellows by some multiple of a tone's phase.
+  const recipe =
+    one.kind === "line" && view.combed ? null : byRecipe(one, view.matcher.cut(which, wide, one.hz), rivals, view);
+  return recipe ?? byModulation(one, view.matcher.cut(which, band, one.hz), view);
 }

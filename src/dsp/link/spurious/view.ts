@@ -63,9 +63,12 @@ function rotated(bins: Bins, byHz: number): Bins {
  */
 export function leftOverAt(hz: number, { capture, reference }: View): { steady: number; brief: number } {
   const near = capture.closeup.neighbours.filter(({ band }) => contains(reachOf(band), hz));
-  const steady = LEFT_OVER * Math.max(0, ...near.map(({ segment }) => segment.power));
+  const power = Math.max(0, ...near.map(({ segment }) => segment.power));
   const noise = Math.max(0, ...near.map(({ band }) => capture.landscape.floor.total(band)));
-  return { steady: steady / reference, brief: (Math.sqrt(steady) + Math.sqrt(noise)) ** 2 / reference };
+  return {
+    steady: (LEFT_OVER.steady * power) / reference,
+    brief: (Math.sqrt(LEFT_OVER.brief * power) + Math.sqrt(noise)) ** 2 / reference,
+  };
 }
 
 /** A band cut back to leave out the link, whose own skirt would otherwise be matched. */
