@@ -45,6 +45,8 @@ links:
     # bearing: 20 deg           ## where the antenna search starts
     # polarisation: vertical
     # antenna_size: 1.2 m       ## of the transmitting antenna, for the far-field check
+    ## With no height axis: heights above the ground between the antennas, to allow for a ground null.
+    # ground: {transmitter_height: 20 m, post_height: 3.6 m}
     hold_time: 30 s
     schedule: "0 * * * *"       ## cron: on the hour
 

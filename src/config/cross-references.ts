@@ -79,6 +79,12 @@ export function crossCheck(data: unknown, report: Report): void {
     if (has(link, "id") && !has(link, "distance") && !has(link, "location")) {
       report([...path, "distance"], "is missing: give distance, or location here and in station");
     }
+    const mastMoves = has(data, "positioner.height");
+    if (mastMoves && has(link, "ground.correction"))
+      report([...path, "ground", "correction"], "holds at one height only, and this post has a height axis");
+    const byHeights = has(link, "ground.transmitter_height") && !has(link, "ground.correction");
+    if (!mastMoves && byHeights && !has(link, "ground.post_height"))
+      report([...path, "ground", "post_height"], "is missing: a post with no height axis must give it");
   }
 
   const gpio = gpioSchema.safeParse(all("gpio")[0]?.value).data;

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { type Location, lineOfSight } from "../rf/coordinates.js";
 import { type Licence, PROGRAMMES, parseDesignator } from "../spec/licence.js";
 import { cronExpression, radioFrequency, refuse } from "./fields.js";
+import { type GroundConfig, groundSchema } from "./ground.js";
 import { locationSchema } from "./location.js";
 import { identifier, label, quantity, readQuantity } from "./quantity.js";
 
@@ -30,6 +31,8 @@ export interface LinkConfig extends Licence {
   analyser?: string;
   /** Largest dimension of the transmitting antenna, for the far-field check. */
   antennaSizeM?: number;
+  /** Where an antenna that cannot scan its height stands in the ground's lobes. */
+  ground?: GroundConfig;
   /** This link's list and the station's, together. */
   neighbours: KnownNeighbour[];
   /** For clause 5. */
@@ -118,6 +121,7 @@ export const linkSchema = z.strictObject({
   schedule: cronExpression.default("0 * * * *"),
   analyser: identifier.optional(),
   antenna_size: quantity("length", { min: "1 cm", max: "30 m" }).optional(),
+  ground: groundSchema.optional(),
   neighbours: neighboursSchema,
   receiver: receiver.optional(),
 });
@@ -138,6 +142,14 @@ export function assembleLink(
   if (file.distance_uncertainty === undefined && usualUncertaintyM >= distanceM && distanceM >= MIN_DISTANCE_M) {
     report("location", "is too near the station for coordinates to give the distance: give distance");
   }
+  const { ground } = file;
+  if (ground?.kind === "heights" && ground.postHeightM !== undefined) {
+    const apartM = Math.abs(ground.transmitterHeight.m - ground.postHeightM);
+    if (apartM > distanceM) {
+      const lengths = `${apartM.toFixed(0)} m apart, but the antennas are ${distanceM.toFixed(0)} m apart`;
+      report("ground", `has heights ${lengths}: give each above the ground between them, not above the sea`);
+    }
+  }
   return {
     id: file.id,
     name: file.name,
@@ -156,6 +168,7 @@ export function assembleLink(
     schedule: file.schedule,
     analyser: file.analyser,
     antennaSizeM: file.antenna_size,
+    ground: file.ground,
     neighbours: [...file.neighbours, ...post.neighbours],
     receiver: file.receiver,
   };

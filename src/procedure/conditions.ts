@@ -20,6 +20,13 @@ export const conditionsSchema = z.object({
   groundGain: z.object({ db: z.number(), halfWidthDb: z.number().min(0) }).nullable(),
   /** How far under the true maximum the antenna may have stood. */
   pointingLossDb: z.number().min(0),
+  /** With no `groundGain`: how far under the height maximum the station file puts the antenna, if it says. */
+  fixedHeight: z
+    .discriminatedUnion("kind", [
+      z.object({ kind: z.literal("heights"), underMaximumDb: z.number().min(0) }),
+      z.object({ kind: z.literal("survey"), correctionDb: z.number().min(0), halfWidthDb: z.number().min(0) }),
+    ])
+    .optional(),
 });
 export type Conditions = z.infer<typeof conditionsSchema>;
 

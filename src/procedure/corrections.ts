@@ -3,6 +3,7 @@ import type { IqTuning } from "../devices/iq-source.js";
 import { inconclusive, isMissing, type Reading } from "../spec/readings.js";
 import type { Alignment } from "./align/align.js";
 import { type Conditions, throughPath } from "./conditions.js";
+import { fixedHeightOf } from "./fixed-height.js";
 import type { Route, RunContext } from "./post.js";
 import { type ReferenceReading, readReference } from "./reference.js";
 
@@ -87,6 +88,7 @@ export function correctionsOf(
       tuningErrorHz,
       groundGain,
       pointingLossDb,
+      fixedHeight: fixedHeightOf(link, alignment),
     },
     reference: used ? after.description : null,
     notes,

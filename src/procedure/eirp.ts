@@ -1,12 +1,17 @@
+import { formatValue } from "../rf/format.js";
 import { farFieldM, fieldStrengthDbuvPerM, pathLossDb } from "../rf/propagation.js";
-import { combine } from "../rf/uncertainty.js";
+import { NEAR_NULL_DB } from "../rf/two-ray.js";
+import { combine, type Term } from "../rf/uncertainty.js";
 import { type EirpReading, inconclusive, isMissing, notAssessed, type Reading } from "../spec/readings.js";
 import type { Subject } from "./blank-result.js";
 import type { Conditions } from "./conditions.js";
 import type { Observation } from "./observation.js";
 
 /** A reflection as strong as the direct ray, and in phase with it, doubles the field. */
-const FULL_GROUND_GAIN_DB = 20 * Math.log10(2);
+export const FULL_GROUND_GAIN_DB = 20 * Math.log10(2);
+
+/** A smaller term would be shown as 0.00 dB. */
+const counts = (term: Term) => term.halfWidth >= 0.005;
 
 /** Clause 3.5. */
 function nearField(link: Subject, distanceM: number, antennaSizeM: number | undefined) {
@@ -29,26 +34,68 @@ export function eirpOf(
   if (distanceM === undefined) return notAssessed("The distance to the transmitter is not given.");
   if (isMissing(level)) return level;
 
-  const value = level.indicatedDb + conditions.level.offsetDb + pathLossDb(link.frequencyHz, distanceM);
+  const { groundGain, fixedHeight } = conditions;
+  const survey = fixedHeight?.kind === "survey" ? fixedHeight : null;
+  const correctionDb = survey?.correctionDb ?? 0;
+  const value = level.indicatedDb + conditions.level.offsetDb + pathLossDb(link.frequencyHz, distanceM) + correctionDb;
   const distance = { name: "distance", halfWidth: 20 * Math.log10(1 + distanceUncertaintyM / distanceM) };
-  const both = [...conditions.level.terms, distance, ...level.terms].filter((term) => term.halfWidth >= 0.005);
-  const { groundGain, pointingLossDb } = conditions;
-  const groundDb = groundGain?.db ?? FULL_GROUND_GAIN_DB;
-  const scan = groundGain
-    ? [{ name: "direct ray from the height scan (downwards only)", halfWidth: groundGain.halfWidthDb }]
-    : [];
+  const surveyed = { name: "surveyed ground correction", halfWidth: survey?.halfWidthDb ?? 0 };
+  const both = [...conditions.level.terms, distance, ...level.terms, surveyed].filter(counts);
+  const downwards: Term[] = [
+    ...(groundGain
+      ? [{ name: "direct ray from the height scan (downwards only)", halfWidth: groundGain.halfWidthDb }]
+      : []),
+    {
+      name: "ground reflection (downwards only, added whole)",
+      halfWidth: groundGain?.db ?? FULL_GROUND_GAIN_DB,
+      whole: true,
+    },
+    // Further under the maximum than this, the antenna hears less than the direct ray: a null, which rain can fill.
+    ...[
+      {
+        name: "a surveyed null may have filled (downwards only, added whole)",
+        halfWidth: correctionDb - FULL_GROUND_GAIN_DB,
+        whole: true,
+      },
+    ].filter(counts),
+  ];
+  const upwards = upwardTerms(conditions);
   return {
     value,
-    low: value - groundDb - combine([...both, ...scan]),
-    high: value + combine(both) + pointingLossDb,
+    low: value - combine([...both, ...downwards]),
+    high: value + combine([...both, ...upwards]),
     directRayDbm: groundGain ? value - groundGain.db : null,
-    fieldStrengthDbuvPerM: fieldStrengthDbuvPerM(value, distanceM),
-    terms: [
-      ...both,
-      ...scan,
-      { name: "ground reflection (downwards only, added whole)", halfWidth: groundDb },
-      ...(pointingLossDb > 0 ? [{ name: "pointing (upwards only, added whole)", halfWidth: pointingLossDb }] : []),
-    ],
+    fieldStrengthDbuvPerM: fieldStrengthDbuvPerM(value - correctionDb, distanceM),
+    terms: [...both, ...downwards, ...upwards],
     withheld: nearField(link, distanceM, antennaSizeM),
   };
+}
+
+/** Each way in which the carrier may have read low. */
+export function upwardTerms({ pointingLossDb, fixedHeight }: Conditions): Term[] {
+  const lossesDb = {
+    pointing: pointingLossDb,
+    "ground null": fixedHeight?.kind === "heights" ? fixedHeight.underMaximumDb : 0,
+  };
+  return Object.entries(lossesDb)
+    .map(([cause, halfWidth]) => ({ name: `${cause} (upwards only, added whole)`, halfWidth, whole: true }))
+    .filter(counts);
+}
+
+function groundNote({ fixedHeight }: Conditions): string {
+  const unscanned = "No height scan showed the ground reflection. The eirp interval allows 6 dB for it";
+  if (!fixedHeight) {
+    return `${unscanned}, and takes the antenna to stand at a maximum (clause 3.6). To allow for a null, give the link ground.transmitter_height and ground.post_height, or a surveyed ground.correction.`;
+  }
+  if (fixedHeight.kind === "survey")
+    return `${unscanned}. The value includes the surveyed correction of ${formatValue(fixedHeight.correctionDb, "dB")}.`;
+  const loss = formatValue(fixedHeight.underMaximumDb, "dB");
+  return fixedHeight.underMaximumDb < NEAR_NULL_DB
+    ? `${unscanned}. By the antennas' heights, the post is within ${loss} of a maximum.`
+    : `${unscanned}. By the antennas' heights, the post may be near a null, so the interval reaches ${loss} higher. With no height axis, stlmon doctor looks for a better height.`;
+}
+
+/** What a reader of the eirp must know of how it was had. */
+export function eirpNotes(conditions: Conditions): string[] {
+  return conditions.groundGain ? [] : [groundNote(conditions)];
 }

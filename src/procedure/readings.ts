@@ -11,7 +11,7 @@ import {
 import type { Trace, Traces } from "../spec/traces.js";
 import type { Subject } from "./blank-result.js";
 import { type Conditions, errorPpmOf } from "./conditions.js";
-import { eirpOf } from "./eirp.js";
+import { eirpNotes, eirpOf } from "./eirp.js";
 import type { Observation } from "./observation.js";
 
 export type LinkReadings = Omit<Readings, "harmonics" | "receiverRadiation">;
@@ -138,13 +138,5 @@ export function observedPart({ onAir, observed }: Observation) {
 }
 
 export function observationNotes({ notes }: Observation, conditions: Conditions, readings: LinkReadings): string[] {
-  const unscanned = !isMissing(readings.eirp) && conditions.groundGain === null;
-  return [
-    ...notes,
-    ...(unscanned
-      ? [
-          "No height scan showed the ground reflection. The eirp interval allows 6 dB for it, and takes the antenna to stand at a maximum (clause 3.6).",
-        ]
-      : []),
-  ];
+  return [...notes, ...(isMissing(readings.eirp) ? [] : eirpNotes(conditions))];
 }

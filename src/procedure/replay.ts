@@ -11,6 +11,7 @@ import { notAssessed } from "../spec/readings.js";
 import type { Result, ResultHeader } from "../spec/result.js";
 import { blankResult, type Subject } from "./blank-result.js";
 import { type Conditions, indicatedHz, throughPath, UNCALIBRATED } from "./conditions.js";
+import { fixedHeightOf } from "./fixed-height.js";
 import { type EvidenceRun, evidenceRunSchema } from "./iq/evidence.js";
 import { type Look, linkParams, ROLES } from "./iq/look.js";
 import { observe } from "./iq/observe.js";
@@ -52,6 +53,7 @@ function conditionsOf(link: Subject, { receiver }: ReplayOptions, gainDb: number
     tuningErrorHz: Math.max(...segments.map((segment) => segment.centreUncertaintyHz)),
     groundGain: null,
     pointingLossDb: 0,
+    fixedHeight: fixedHeightOf(link),
   };
 }
 

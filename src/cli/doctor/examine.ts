@@ -7,6 +7,7 @@ import type { PostOptions } from "../open-post.js";
 import { brokerFinding } from "./broker.js";
 import { surveyDevices } from "./devices.js";
 import { type Finding, fault, ok } from "./finding.js";
+import { groundFindings } from "./ground.js";
 import { boardFindings, clockFinding, permissionFindings, storageFindings } from "./host.js";
 import { type Outlook, outlookOf } from "./outlook.js";
 import { type LoadMeter, processorFindings } from "./processor.js";
@@ -64,7 +65,11 @@ export async function examine(stationPath: string, options: ExamineOptions): Pro
     await brokerFinding(config, { clock, signal, serviceRuns: survey.busy }),
     ...survey.findings.filter((finding) => !config.links.some(({ id }) => isOf(id)(finding))),
     ...config.analysers.flatMap((analyser) => calibrationFindings(site, analyser)),
-    ...config.links.flatMap((link) => [...linkFindings(site, link), ...survey.findings.filter(isOf(link.id))]),
+    ...config.links.flatMap((link) => [
+      ...linkFindings(site, link),
+      ...groundFindings(config, link),
+      ...survey.findings.filter(isOf(link.id)),
+    ]),
   ];
   return {
     schema,

@@ -1,7 +1,9 @@
 import { isSweptDriver } from "../../config/analysers.js";
 import type { LinkConfig } from "../../config/links.js";
+import { fixedHeightOf } from "../../procedure/fixed-height.js";
 import { formatHz, formatValue } from "../../rf/format.js";
 import { pathLossDb } from "../../rf/propagation.js";
+import { NEAR_NULL_DB } from "../../rf/two-ray.js";
 import { combine } from "../../rf/uncertainty.js";
 import { evaluate, noReadings } from "../../spec/evaluate.js";
 import { inconclusive, isMissing } from "../../spec/readings.js";
@@ -96,7 +98,12 @@ function eirpProspect(site: Site, link: LinkConfig, way: Way): Prospect {
   if (typeof calibrationDb !== "number") return no(calibrationDb.reason);
   const width = `To ±${formatValue(Math.hypot(calibrationDb, way.path.antenna.uncertaintyDb), "dB")} at best.`;
   if (site.config.positioner?.height) return yes(width);
-  return partly(`${width} With no height axis, a firm failure needs 6 dB more, for ground reflection.`);
+  const fixed = fixedHeightOf(link);
+  const margin =
+    fixed?.kind === "heights" && fixed.underMaximumDb >= NEAR_NULL_DB
+      ? ` A firm pass needs ${fixed.underMaximumDb.toFixed(0)} dB to spare, for a ground null.`
+      : "";
+  return partly(`${width} With no height axis, a firm failure needs 6 dB more, for ground reflection.${margin}`);
 }
 
 function frequencyProspect(site: Site, link: LinkConfig, way: Way): Prospect {
