@@ -20,6 +20,8 @@ export class LiveLevel {
   peakDb: number | null = null;
   /** An uncalibrated receiver gives only differences. */
   unit: "dBm" | "dB" = "dB";
+  /** How far the level may be out, at a gain step that is not calibrated and could not be measured. */
+  stepDoubtDb = 0;
   overloaded = false;
   fault: string | null = null;
   /** When the reading now shown began. */
@@ -58,7 +60,8 @@ export class LiveLevel {
     if (this.overloaded) return "overloaded: fit an attenuator";
     const underDb = this.levelDb === null || this.peakDb === null ? BAR.rangeDb : this.peakDb - this.levelDb;
     const bar = "#".repeat(Math.max(0, Math.round(BAR.cells * (1 - underDb / BAR.rangeDb)))).padEnd(BAR.cells, ".");
-    const level = this.levelDb === null ? "not heard" : `${this.levelDb.toFixed(1)} ${this.unit}`;
+    const level =
+      this.levelDb === null ? "not heard" : `${this.stepDoubtDb > 0 ? "~" : ""}${this.levelDb.toFixed(1)} ${this.unit}`;
     return `${level.padStart(10)} [${bar}]${this.peakDb === null ? "" : ` peak ${this.peakDb.toFixed(1)}`}`;
   }
 
@@ -67,7 +70,7 @@ export class LiveLevel {
     const route = await openRoute(context, this.link);
     const scale = this.post.calibration(route.analyser).level(this.link.frequencyHz, 0);
     this.unit = route.instrument.kind === "iq" && isMissing(scale) ? "dB" : "dBm";
-    const meter = await openMeter(context, route, this.link);
+    const meter = await openMeter(context, route, this.link, { absolute: true });
     try {
       for (this.sound = false; ; ) {
         const untilMs = this.post.clock.monotonicMs() + (this.sound ? REVIEW_MS : 0);
@@ -78,7 +81,13 @@ export class LiveLevel {
           this.show(recent.splice(0));
           return level.atMs >= untilMs;
         }, signal);
+        const { gainDb } = meter;
         const outcome = await meter.adapt(signal);
+        // A peak from across a step of unknown size would mislead the one who is aiming.
+        const { stepDoubtDb = 0 } = meter;
+        const unknownStep = meter.gainDb !== gainDb && (this.unit === "dB" || stepDoubtDb > 0);
+        if (unknownStep || stepDoubtDb !== this.stepDoubtDb) this.peakDb = null;
+        this.stepDoubtDb = stepDoubtDb;
         [this.sound, this.overloaded] = [outcome !== "changed", outcome === "overloaded"];
       }
     } finally {

@@ -6,7 +6,7 @@ import { inconclusive, isMissing } from "../spec/readings.js";
 import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
 import type { Standard } from "./calibration-band.js";
 import type { Route, RunContext } from "./post.js";
-import { readCarrier } from "./probe/carrier.js";
+import { leastRiseDb, readCarrier } from "./probe/carrier.js";
 import { withReference } from "./reference.js";
 import { pathGainDb } from "./routes.js";
 
@@ -50,9 +50,7 @@ export function referenceStandard(context: RunContext, route: Route, reference: 
       return withReference(context, route, frequencyHz, async () => {
         const carrier = await readCarrier(context, route, frequencyHz, null);
         if (isMissing(carrier)) return carrier;
-        const riseDb = isMissing(without)
-          ? ISOLATION_DB
-          : carrier.indicatedDb - carrier.gainDb - (without.indicatedDb - without.gainDb);
+        const riseDb = isMissing(without) ? ISOLATION_DB : leastRiseDb(without, carrier);
         if (riseDb >= ISOLATION_DB) return measure();
         return inconclusive("A carrier nearly as strong is there without the reference. Check the RF switch.");
       });

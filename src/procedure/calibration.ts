@@ -2,23 +2,24 @@ import { type AnalyserConfig, isSweptDriver } from "../config/analysers.js";
 import { formatHz } from "../rf/format.js";
 import type { Term } from "../rf/uncertainty.js";
 import type { CalibrationRecord } from "../spec/calibration-record.js";
-import { notAssessed } from "../spec/readings.js";
+import { isMissing, notAssessed, type Reading } from "../spec/readings.js";
 import { type Standing, standingOf } from "./calibration-age.js";
-import type { Calibration } from "./post.js";
+import type { Calibration, LevelCalibration } from "./post.js";
 
 /** A level calibration holds this share of its frequency either side, with `BAND_EDGE_DB` allowed at the edge. */
 export const BAND_REACH = 0.1;
 const BAND_EDGE_DB = 1;
+/** See `stepDoubtDb`. */
+export const STEP_DOUBT_DB = { fromZero: 7, betweenOthers: 8 };
 
 const NO_CITATION = { source: "none", id: null, date: null, due: null, expired: false } as const;
 
-type Level = { offsetDb: number; terms: Term[] };
 type Frequency = { errorPpm: number; terms: Term[] };
 
 /** One source of figures: a record, or the station file. */
 interface Figures {
   standing: Standing;
-  level(frequencyHz: number, gainDb: number): Level | null;
+  level(frequencyHz: number, gainDb: number): LevelCalibration | null;
   frequency: Frequency | null;
 }
 
@@ -67,10 +68,35 @@ function whyUnfit({ driver, calibration }: AnalyserConfig, record: CalibrationRe
   return newerMs > 86_400_000 ? "the station file's figures are newer" : null;
 }
 
-/** A tuner's steps differ from their nominal sizes, and the differences pile up away from the calibrated step. */
-function gainStepTerms(fromCalibratedDb: number): Term[] {
-  const sizeDb = Math.abs(fromCalibratedDb);
-  return sizeDb < 0.05 ? [] : [{ name: "nominal gain step", halfWidth: 0.5 + 0.05 * sizeDb }];
+/** Gains are named in tenths of a decibel. */
+export const sameGain = (aDb: number, bDb: number): boolean => Math.abs(aDb - bDb) < 0.05;
+
+/**
+ * How far the step between two gains may be from its name. In one R820T's published tables, steps give from 1.4 dB
+ * less than their names to 6.8 dB more, counted from 0 dB, and the widest pair in one band is 8 dB out. The error is
+ * near its worst by 3.7 dB, so a near step is no safer than a far one.
+ */
+export function stepDoubtDb(aDb: number, bDb: number): number {
+  if (sameGain(aDb, bDb)) return 0;
+  return sameGain(aDb, 0) || sameGain(bDb, 0) ? STEP_DOUBT_DB.fromZero : STEP_DOUBT_DB.betweenOthers;
+}
+
+/** From a calibrated gain to another, by their names. Most steps are out by nearly the bound, so it is added whole. */
+function atGain(level: LevelCalibration, calibratedDb: number, gainDb: number): LevelCalibration {
+  const doubtDb = stepDoubtDb(calibratedDb, gainDb);
+  if (doubtDb === 0) return level;
+  return {
+    ...level,
+    offsetDb: level.offsetDb - (gainDb - calibratedDb),
+    terms: [...level.terms, { name: "uncalibrated gain step (added whole)", halfWidth: doubtDb, whole: true }],
+    gainStep: { kind: "nominal", gainDb, doubtDb },
+  };
+}
+
+/** The calibration at a gain that has one of its own. */
+export function levelAtCalibratedGain(calibration: Calibration, frequencyHz: number): Reading<LevelCalibration> {
+  const level = calibration.level(frequencyHz, 0);
+  return isMissing(level) ? level : calibration.level(frequencyHz, level.calibratedGainsDb[0] ?? 0);
 }
 
 function stated({ id, driver, calibration: file }: AnalyserConfig, now: Date): Figures | null {
@@ -86,10 +112,11 @@ function stated({ id, driver, calibration: file }: AnalyserConfig, now: Date): F
     ),
     level: (_, gainDb) =>
       hasLevel
-        ? {
-            offsetDb: offsetDb - gainDb,
-            terms: [{ name: "level calibration", halfWidth: levelUncertaintyDb }, ...gainStepTerms(gainDb)],
-          }
+        ? atGain(
+            { offsetDb, terms: [{ name: "level calibration", halfWidth: levelUncertaintyDb }], calibratedGainsDb: [0] },
+            0,
+            gainDb,
+          )
         : null,
     frequency:
       frequencyUncertaintyPpm === undefined
@@ -116,14 +143,12 @@ function recorded(record: CalibrationRecord, now: Date): Figures {
       const step = band && closest(band.steps, ({ gain_db }) => gainDb - gain_db);
       if (!band || !step || away(band) > 1) return null;
       const offBand = { name: "distance from the calibrated frequency", halfWidth: BAND_EDGE_DB * away(band) };
-      return {
-        offsetDb: step.offset_db - (gainDb - step.gain_db),
-        terms: [
-          { name: "level calibration", halfWidth: step.uncertainty_db },
-          ...gainStepTerms(gainDb - step.gain_db),
-          ...(offBand.halfWidth >= 0.01 ? [offBand] : []),
-        ],
-      };
+      const terms = [
+        { name: "level calibration", halfWidth: step.uncertainty_db },
+        ...(offBand.halfWidth >= 0.01 ? [offBand] : []),
+      ];
+      const calibratedGainsDb = band.steps.map(({ gain_db }) => gain_db);
+      return atGain({ offsetDb: step.offset_db, terms, calibratedGainsDb }, step.gain_db, gainDb);
     },
     frequency: frequency && {
       errorPpm: frequency.error_ppm,

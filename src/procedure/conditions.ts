@@ -1,17 +1,23 @@
 import { z } from "zod";
 import type { PathConfig } from "../config/analysers.js";
 import { formatHz } from "../rf/format.js";
-import { isMissing, notAssessed } from "../spec/readings.js";
-import type { Calibration } from "./post.js";
+import { isMissing, notAssessed, type Reading } from "../spec/readings.js";
+import type { LevelCalibration } from "./post.js";
 import { pathGainDb } from "./routes.js";
 
-const terms = z.array(z.object({ name: z.string().max(200), halfWidth: z.number().min(0) })).max(32);
+const terms = z
+  .array(z.object({ name: z.string().max(200), halfWidth: z.number().min(0), whole: z.boolean().optional() }))
+  .max(32);
+const gainStep = z.discriminatedUnion("kind", [
+  z.object({ kind: z.literal("measured"), gainDb: z.number(), againstDb: z.number(), errorDb: z.number() }),
+  z.object({ kind: z.literal("nominal"), gainDb: z.number(), doubtDb: z.number().min(0) }),
+]);
 const missing = z.object({ missing: z.enum(["inconclusive", "not_assessed"]), reason: z.string().max(1000) });
 
 /** Everything that turns an instrument's indications into readings. Evidence carries it, so a replay needs no more. */
 export const conditionsSchema = z.object({
   /** Added to the indicated level, it gives what an isotropic antenna would have received, in dBm. */
-  level: z.union([z.object({ offsetDb: z.number(), terms }), missing]),
+  level: z.union([z.object({ offsetDb: z.number(), terms, gainStep: gainStep.optional() }), missing]),
   /** Positive: the instrument reads high. Terms are in ppm. */
   frequency: z.union([z.object({ errorPpm: z.number().min(-1000).max(1000), terms }), missing]),
   /** What is unknown of the tuned frequency beyond that. */
@@ -27,6 +33,10 @@ export const conditionsSchema = z.object({
       z.object({ kind: z.literal("survey"), correctionDb: z.number().min(0), halfWidthDb: z.number().min(0) }),
     ])
     .optional(),
+  /** Of an IQ receiver in a live run: how its tuner was tried for compression, and how far it may still read low. */
+  compression: z.object({ triedBy: z.enum(["attenuator", "gain"]).nullable(), leftDb: z.number().min(0) }).optional(),
+  /** A recording did not say at what gain it was taken. */
+  gainAssumed: z.boolean().optional(),
 });
 export type Conditions = z.infer<typeof conditionsSchema>;
 
@@ -34,7 +44,7 @@ export const UNCALIBRATED = notAssessed("It needs a calibrated receiver and ante
 
 /** Takes a level at the analyser's input out through the cable and the antenna. */
 export function throughPath(
-  atInput: ReturnType<Calibration["level"]>,
+  atInput: Reading<Omit<LevelCalibration, "calibratedGainsDb">>,
   path: PathConfig,
   frequencyHz: number,
 ): Conditions["level"] {
@@ -46,6 +56,7 @@ export function throughPath(
   return {
     offsetDb: atInput.offsetDb - gainDb,
     terms: [...atInput.terms, { name: "antenna and cable", halfWidth: path.antenna.uncertaintyDb }],
+    gainStep: atInput.gainStep,
   };
 }
 

@@ -1,11 +1,14 @@
 import type { LinkConfig } from "../config/links.js";
 import type { IqTuning } from "../devices/iq-source.js";
+import { formatValue } from "../rf/format.js";
+import { combine, type Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, type Reading } from "../spec/readings.js";
 import type { Alignment } from "./align/align.js";
 import { type Conditions, throughPath } from "./conditions.js";
 import { fixedHeightOf } from "./fixed-height.js";
-import type { Route, RunContext } from "./post.js";
-import { type ReferenceReading, readReference } from "./reference.js";
+import { type Compression, describeCompression } from "./gain-steps/compression.js";
+import type { LevelCalibration, Route, RunContext } from "./post.js";
+import { PLAUSIBLE_DB, type ReferenceReading, readReference } from "./reference.js";
 
 /** Where the antenna stands and what it is connected to, for one run. */
 export interface Bench {
@@ -46,6 +49,24 @@ export interface Setting {
   tuningErrorHz: number;
   /** That capture had the tuning and gain at which the reference was read. */
   asReference: boolean;
+  /** The calibration at that gain, with the step measured on air if need be. Absent unless an IQ receiver heard the link. */
+  level?: Reading<LevelCalibration>;
+  compression?: Compression;
+}
+
+/** How much more the carrier reads by a step measured on air than by the reference; 0 within their uncertainties. */
+function overReferenceDb(onAir: Setting["level"], reference: { offsetDb: number; terms: Term[] }): number {
+  if (!onAir || isMissing(onAir) || onAir.gainStep?.kind !== "measured") return 0;
+  const apartDb = onAir.offsetDb - reference.offsetDb;
+  return Math.abs(apartDb) > combine([...onAir.terms, ...reference.terms]) ? apartDb : 0;
+}
+
+function compressionNote(compression: Compression | undefined): string | null {
+  const found = compression && describeCompression(compression);
+  if (!compression?.found || !found) return null;
+  const { plannedDb, gainDb } = compression.found;
+  const lowered = gainDb < plannedDb ? ` The gain was lowered to ${gainDb} dB.` : "";
+  return `Before the hold, ${found}.${lowered} Fit a band filter, or a pad.`;
 }
 
 /** The reference, read twice, outranks the calibration; either may stand in for the other. */
@@ -55,7 +76,10 @@ export function correctionsOf(
   setting: Setting,
 ): Corrections {
   const calibration = context.post.calibration(route.analyser);
-  let level = calibration.level(link.frequencyHz, setting.gainDb);
+  let level: Parameters<typeof throughPath>[0] = setting.level ?? calibration.level(link.frequencyHz, setting.gainDb);
+  // With no link heard, whatever was tried for compression was something else.
+  const compression = setting.level && setting.compression;
+  let compressedDb = compression?.leftDb ?? 0;
   let { frequency } = calibration;
   let { tuningErrorHz } = setting;
   const notes = [...calibration.notes];
@@ -77,8 +101,24 @@ export function correctionsOf(
     else if (after.coversTuningError) tuningErrorHz *= 2;
     if (setting.asReference && before.level && after.level) {
       const [first, last] = [before.level.offsetDb, after.level.offsetDb];
-      level = { offsetDb: (first + last) / 2, terms: [...after.level.terms, drift(first, last)] };
+      const byReference = { offsetDb: (first + last) / 2, terms: [...after.level.terms, drift(first, last)] };
+      const overDb = overReferenceDb(setting.level, byReference);
+      // A step that gives more than its name can hide a reference that has lost as much in its cable.
+      if (overDb < -PLAUSIBLE_DB) {
+        notes.push(
+          `The reference was not used for level: it reads ${formatValue(-overDb, "dB")} low. Check its cable.`,
+        );
+      } else level = byReference;
+      // The reference is read with the antenna out, so it misses compression that a step measured on air takes in.
+      if (compression?.triedBy !== "attenuator") compressedDb += Math.max(0, overDb);
     }
+  }
+  const compressed = compressionNote(compression);
+  if (compressed) notes.push(compressed);
+  if (compression?.leftDb === null && !isMissing(level)) {
+    level = inconclusive(
+      "The tuner is compressed at every gain that hears the link, so the level reads low by an unknown amount. Fit a band filter, or a pad.",
+    );
   }
   const { groundGain, pointingLossDb } = alignment;
   return {
@@ -89,6 +129,7 @@ export function correctionsOf(
       groundGain,
       pointingLossDb,
       fixedHeight: fixedHeightOf(link, alignment),
+      compression: compression && { triedBy: compression.triedBy, leftDb: compressedDb },
     },
     reference: used ? after.description : null,
     notes,

@@ -72,10 +72,11 @@ export function eirpOf(
 }
 
 /** Each way in which the carrier may have read low. */
-export function upwardTerms({ pointingLossDb, fixedHeight }: Conditions): Term[] {
+export function upwardTerms({ pointingLossDb, fixedHeight, compression }: Conditions): Term[] {
   const lossesDb = {
     pointing: pointingLossDb,
     "ground null": fixedHeight?.kind === "heights" ? fixedHeight.underMaximumDb : 0,
+    "tuner compression": compression?.leftDb ?? 0,
   };
   return Object.entries(lossesDb)
     .map(([cause, halfWidth]) => ({ name: `${cause} (upwards only, added whole)`, halfWidth, whole: true }))
@@ -95,7 +96,30 @@ function groundNote({ fixedHeight }: Conditions): string {
     : `${unscanned}. By the antennas' heights, the post may be near a null, so the interval reaches ${loss} higher. With no height axis, stlmon doctor looks for a better height.`;
 }
 
+function gainNote({ level, gainAssumed }: Conditions): string | null {
+  if (gainAssumed)
+    return "The recording does not say at what gain it was taken, so the eirp takes it as 0 dB. If it was not, give --gain.";
+  const step = isMissing(level) ? undefined : level.gainStep;
+  if (!step) return null;
+  const uncalibrated = `The receiver's ${step.gainDb} dB gain step has no calibration`;
+  if (step.kind === "nominal")
+    return `${uncalibrated}, and could not be measured against one that has. The eirp interval allows ${step.doubtDb} dB either way for it; stlmon calibrate would remove that.`;
+  const error = `${formatValue(Math.abs(step.errorDb), "dB")} ${step.errorDb < 0 ? "less" : "more"}`;
+  return `${uncalibrated}, so it was measured on air against the ${step.againstDb} dB step. It gave ${error} than its name.`;
+}
+
+function compressionNote({ compression }: Conditions): string | null {
+  if (!compression || compression.triedBy === "attenuator") return null;
+  const unseen = compression.triedBy === "gain" ? "ahead of its gain control" : "at all";
+  return `A strong signal outside the tuning can compress the tuner and make the eirp read low. With no step of a switched attenuator, that could not be checked ${unseen}.`;
+}
+
 /** What a reader of the eirp must know of how it was had. */
 export function eirpNotes(conditions: Conditions): string[] {
-  return conditions.groundGain ? [] : [groundNote(conditions)];
+  const notes = [
+    conditions.groundGain ? null : groundNote(conditions),
+    gainNote(conditions),
+    compressionNote(conditions),
+  ];
+  return notes.filter((note) => note !== null);
 }

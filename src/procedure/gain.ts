@@ -8,7 +8,8 @@ const TARGET_DBFS = -4;
 const LOOK_S = 0.04;
 /** Gain steps are nominal and peaks vary from look to look, so a look may end this far over the target. */
 const SLACK_DB = 0.5;
-const MAX_LOOKS = 6;
+/** A step may be 8 dB from its name, so an aim can miss. Five looks halve 29 steps down to one; this leaves room for misses. */
+const MAX_LOOKS = 9;
 
 export interface GainChoice {
   gainDb: number;
@@ -37,8 +38,11 @@ export async function chooseGain(
     if (peakDbfs <= targetDbfs + SLACK_DB) goodDb = gainDb;
     else if (gainDb === lowestDb) return { gainDb, overloaded: clipped };
     else tooHighDb = gainDb;
+    const untried = gainsDb.filter((step) => step > goodDb && step < tooHighDb);
     const aimDb: number = clipped ? (goodDb + gainDb) / 2 : gainDb + targetDbfs - peakDbfs;
-    gainDb = gainsDb.findLast((step) => step <= aimDb && step > goodDb && step < tooHighDb);
+    // Where the steps are larger than their names, an aim from above falls under steps that would still do.
+    const fallback: number | undefined = gainDb === tooHighDb ? untried[0] : undefined;
+    gainDb = untried.findLast((step) => step <= aimDb) ?? fallback;
   }
   return { gainDb: goodDb, overloaded: false };
 }

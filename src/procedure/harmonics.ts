@@ -2,9 +2,11 @@ import type { LinkConfig } from "../config/links.js";
 import { toDb } from "../rf/decibels.js";
 import { formatHz } from "../rf/format.js";
 import { pathLossDb } from "../rf/propagation.js";
-import { combine, type Term } from "../rf/uncertainty.js";
+import { biasOf, combine, type Term } from "../rf/uncertainty.js";
 import { type HarmonicReading, isMissing, notAssessed, type Probe, type Reading } from "../spec/readings.js";
 import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
+import type { Conditions } from "./conditions.js";
+import { upwardTerms } from "./eirp.js";
 import type { Route, RunContext } from "./post.js";
 import { type Detection, detectBand } from "./probe/detect.js";
 import { openListener } from "./probe/listener.js";
@@ -25,6 +27,8 @@ export interface Carrier {
   /** True, not indicated. */
   frequencyHz: number;
   eirpDbm: number | null;
+  /** From `carrierLevelTerms`. */
+  levelTerms: Term[];
   bandwidthHz: number;
   limitDbc: number;
 }
@@ -76,10 +80,17 @@ async function originOf(
 }
 
 /** The carrier's own level errors count too, unless the same part made both readings, and then only partly cancel. */
-function carrierTerms({ post }: RunContext, { route, frequencyHz }: Carrier): Term[] {
-  const level = post.calibration(route.analyser).level(frequencyHz, 0);
-  const halfWidth = Math.hypot(isMissing(level) ? 1 : combine(level.terms), route.path.antenna.uncertaintyDb);
-  return [{ name: "the carrier's level", halfWidth }];
+export function carrierLevelTerms(conditions: Conditions): Term[] {
+  const { level, fixedHeight } = conditions;
+  const surveyDb = fixedHeight?.kind === "survey" ? fixedHeight.halfWidthDb : 0;
+  const terms = isMissing(level) ? [] : level.terms;
+  // A carrier that read low, in a null or through a compressed tuner, makes each harmonic seem that much stronger.
+  // A badly pointed antenna loses the harmonic too.
+  const biasDb = biasOf([...terms, ...upwardTerms({ ...conditions, pointingLossDb: 0 })]);
+  return [
+    { name: "the carrier's level", halfWidth: Math.hypot(combine(terms.filter(({ whole }) => !whole)), surveyDb) },
+    ...(biasDb > 0 ? [{ name: "bias in the carrier's level (added whole)", halfWidth: biasDb, whole: true }] : []),
+  ];
 }
 
 async function probeHarmonic(
@@ -100,10 +111,11 @@ async function probeHarmonic(
   const view = viewOf(context, route, link, carrier, order);
   const listener = await openListener(context, route, view, carrier.frequencyHz);
   if (isMissing(listener)) return listener;
-  const path = isotropicOffset(context, route, frequencyHz, listener.gainDb);
-  if (isMissing(path)) return path;
   const seen = await stepTest(listener, view, detectBand);
   if (isMissing(seen)) return seen;
+  const band = seen.signal && seen.origin === "outside" ? { centreHz: view.centreHz, widthHz: view.halfSpanHz } : null;
+  const path = await isotropicOffset(context, route, frequencyHz, listener.gainDb, band);
+  if (isMissing(path)) return path;
 
   const toDbcDb = path.offsetDb + pathLossDb(frequencyHz, link.distanceM) - carrier.eirpDbm;
   const listed = link.neighbours.find(
@@ -118,7 +130,7 @@ async function probeHarmonic(
     sensitivity: toDb(seen.sensitivity) + toDbcDb,
     terms: [
       ...path.terms,
-      ...carrierTerms(context, carrier),
+      ...carrier.levelTerms,
       { name: "reading the harmonic", halfWidth: 1.5 },
       { name: "ground reflection at the harmonic", halfWidth: GROUND_DB },
     ],

@@ -10,8 +10,9 @@ import { spuriousLimitOf } from "../spec/spurious-limit.js";
 import { roundedOrNull } from "../spec/verdict.js";
 import { alignAntenna } from "./align/align.js";
 import { blankResult, NO_RECEIVER, NO_TRACES } from "./blank-result.js";
+import type { Conditions } from "./conditions.js";
 import { type Bench, betweenReferences, correctionsOf } from "./corrections.js";
-import { measureHarmonics } from "./harmonics.js";
+import { carrierLevelTerms, measureHarmonics } from "./harmonics.js";
 import { measureByIq, type Sitting } from "./iq/run.js";
 import type { Measurement, MeasureOptions } from "./measurement.js";
 import type { Post, RunContext } from "./post.js";
@@ -54,7 +55,7 @@ async function sit(bench: Bench, evidence: MeasureOptions["evidence"]): Promise<
 }
 
 /** Harmonics and clause 5. A fault here costs only these two checks: what was measured before it stands. */
-async function beyondTheScan({ context, route, link }: Bench, readings: LinkReadings) {
+async function beyondTheScan({ context, route, link }: Bench, readings: LinkReadings, conditions: Conditions) {
   const { eirp, frequency, bandwidth26db } = readings;
   const found: Partial<Readings> = {};
   const notes: string[] = [];
@@ -67,6 +68,7 @@ async function beyondTheScan({ context, route, link }: Bench, readings: LinkRead
         route,
         frequencyHz: link.frequencyHz + frequency.value,
         eirpDbm: isMissing(eirp) ? null : eirp.value,
+        levelTerms: carrierLevelTerms(conditions),
         bandwidthHz: isMissing(bandwidth26db) ? link.emission.bandwidthHz : bandwidth26db.value,
         limitDbc: spuriousLimitOf(link, eirp)?.strict ?? SPURIOUS_LIMIT_DBC,
       });
@@ -119,7 +121,7 @@ async function measureFrom(
       "The antenna search did not hear the link, so this may not be its maximum. Measure again.",
     );
   }
-  const { notes, fault, ...beyond } = await beyondTheScan(bench, readings);
+  const { notes, fault, ...beyond } = await beyondTheScan(bench, readings, conditions);
   const result: Result = {
     ...start,
     ...evaluate(link, { ...readings, ...beyond }),

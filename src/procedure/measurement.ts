@@ -6,8 +6,9 @@ import type { Progress } from "./post.js";
 /** What one search learnt, kept as JSON so that the next run of that link can start from it. */
 export interface AlignmentMemory {
   position: Position;
-  /** The level there, in dB on a scale that holds from run to run on one route. */
+  /** The level there, in dB on a scale that holds from run to run on one route, at one gain of an IQ receiver. */
   levelDb: number;
+  gainDb?: number;
   /** How far the maximum stands above the direct ray, from the height scan; null if no scan showed it. */
   groundGain: { db: number; halfWidthDb: number } | null;
   scans: Scan[];

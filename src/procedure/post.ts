@@ -14,11 +14,25 @@ import type { CalibrationCitation } from "../spec/result.js";
 
 export type Instrument = IqSource | SweptAnalyser;
 
+/** A gain with no calibration of its own: measured against a calibrated one, or taken at its name. */
+export type GainStep =
+  | { kind: "measured"; gainDb: number; againstDb: number /** Positive: more gain than its name. */; errorDb: number }
+  | { kind: "nominal"; gainDb: number; doubtDb: number };
+
+/** Add `offsetDb` to an indicated level (dBFS at one gain, or a swept analyser's dBm) for dBm at the input. */
+export interface LevelCalibration {
+  offsetDb: number;
+  terms: Term[];
+  /** Absent where the gain itself is calibrated. */
+  gainStep?: GainStep;
+  /** The gains that are calibrated at this frequency. */
+  calibratedGainsDb: number[];
+}
+
 /** What is known of one analyser's errors today. */
 export interface Calibration {
   citation: CalibrationCitation;
-  /** Add `offsetDb` to an indicated level (dBFS at this gain, or a swept analyser's dBm) for dBm at the input. */
-  level(frequencyHz: number, gainDb: number): Reading<{ offsetDb: number; terms: Term[] }>;
+  level(frequencyHz: number, gainDb: number): Reading<LevelCalibration>;
   /** Positive: the instrument reads high. Terms are in ppm. */
   frequency: Reading<{ errorPpm: number; terms: Term[] }>;
   /** For the result's notes, such as an expiry. */

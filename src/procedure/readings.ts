@@ -93,7 +93,7 @@ export function readingsOf(
     spurious: spuriousOf(link, seen.spurious, conditions),
   };
   const { eirp } = readings;
-  if (isMissing(eirp) || link.eirpLimitDbm === undefined || eirp.high > link.eirpLimitDbm - IMPLAUSIBLE_DB)
+  if (isMissing(eirp) || link.eirpLimitDbm === undefined || eirp.value > link.eirpLimitDbm - IMPLAUSIBLE_DB)
     return readings;
 
   const doubt = inconclusive(

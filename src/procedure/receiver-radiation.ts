@@ -14,6 +14,8 @@ type Receiver = NonNullable<LinkConfig["receiver"]>;
 
 /** How far a receiver's oscillator may be from its stated frequency. */
 const OSCILLATOR_PPM = 30;
+/** Holds a line whole behind the 10 kHz filter with which a gain step is measured. */
+const LINE_BAND_HZ = 30e3;
 /** Bearings closer than this lie in one beam. */
 const SAME_BEAM_DEG = 20;
 /** A source on the bearing is this much weaker with the antenna turned this far to either side. */
@@ -47,8 +49,6 @@ async function probeOscillator(
   if (azimuth !== undefined) await move(context, { azimuth });
   const listener = await openListener(context, route, view, link.frequencyHz);
   if (isMissing(listener)) return listener;
-  const path = isotropicOffset(context, route, oscillatorHz, listener.gainDb);
-  if (isMissing(path)) return path;
   const strength = async (target: Position) => {
     await move(context, target);
     const { signal, sensitivity } = detectLine(await listener.listen(view, listener.attenuationsDb[0] ?? 0));
@@ -64,6 +64,10 @@ async function probeOscillator(
   }
   const seen = await stepTest(listener, view, detectLine);
   if (isMissing(seen)) return seen;
+  const line = seen.origin === "outside" ? seen.signal : null;
+  const band = line && { centreHz: line.frequencyHz, widthHz: LINE_BAND_HZ };
+  const path = await isotropicOffset(context, route, oscillatorHz, listener.gainDb, band);
+  if (isMissing(path)) return path;
 
   const doubt = async (power: number): Promise<string | null> => {
     if (!seen.plain) return "it is not a plain line";

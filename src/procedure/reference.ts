@@ -6,15 +6,15 @@ import { formatHz, formatValue } from "../rf/format.js";
 import type { Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, notAssessed, type Reading } from "../spec/readings.js";
 import type { Post, Route, RunContext } from "./post.js";
-import { type CarrierReading, type CarrierResult, readCarrier } from "./probe/carrier.js";
+import { type CarrierReading, type CarrierResult, leastRiseDb, readCarrier } from "./probe/carrier.js";
 import { DC_GUARD_HZ } from "./probe/spectrum.js";
 
 export { type CarrierReading, readCarrier } from "./probe/carrier.js";
 
 /** What was at the reference's frequency before it was switched in must be this far under it. */
 const ISOLATION_DB = 25;
-/** Further than this from what the calibration expects, the reference or the receiver is broken. */
-const PLAUSIBLE_DB = 10;
+/** Further than this from what the calibration expects, the reference or the receiver is broken. It leaves room for a gain step. */
+export const PLAUSIBLE_DB = 10;
 /** A fixed source corrects level only within this share of the link's frequency. */
 const LEVEL_REACH = 0.02;
 /** Tried in turn while the generator overloads the receiver. */
@@ -104,10 +104,7 @@ export async function readReference(
     }
     if (isMissing(carrier))
       return { missing: carrier.missing, reason: `The reference was not used. ${carrier.reason}` };
-    if (
-      !isMissing(before) &&
-      before.indicatedDb - before.gainDb > carrier.indicatedDb - carrier.gainDb - ISOLATION_DB
-    ) {
+    if (!isMissing(before) && leastRiseDb(before, carrier) < ISOLATION_DB) {
       return inconclusive(
         `The reference was not used: a carrier is there without it, less than ${ISOLATION_DB} dB weaker. Check its cable, its level and the RF switch.`,
       );

@@ -41,7 +41,8 @@ function runOf({ extra }: Recording): EvidenceRun | undefined {
   throw new InputError(`the recording's stlmon:run is damaged at ${parsed.error.issues[0]?.path.join(".")}`);
 }
 
-function conditionsOf(link: Subject, { receiver }: ReplayOptions, gainDb: number, segments: Segment[]): Conditions {
+function conditionsOf(link: Subject, options: ReplayOptions, gainDb: number, segments: Segment[]): Conditions {
+  const { receiver, gainDb: statedDb } = options;
   const paths = receiver?.analyser.paths ?? [];
   const path = paths.find((one) => pathGainDb(one, link.frequencyHz) !== null) ?? paths[0];
   return {
@@ -54,6 +55,7 @@ function conditionsOf(link: Subject, { receiver }: ReplayOptions, gainDb: number
     groundGain: null,
     pointingLossDb: 0,
     fixedHeight: fixedHeightOf(link),
+    gainAssumed: statedDb === undefined && segments.some((segment) => segment.gainDb === null),
   };
 }
 

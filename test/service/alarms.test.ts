@@ -239,4 +239,13 @@ describe("drift", () => {
   ])("is not seen in a value that is %s", async (_, errorHz) => {
     expect(await firstWarning(errorHz, 26)).toBeNull();
   });
+
+  test("is not seen in an eirp that rests, more often each day, on a gain step taken at its name", async () => {
+    const bench = await started({ schedule: "0 */2 * * *" });
+    for (let run = 0; run < 12 * 12; run++) {
+      const nominalStep = run % 12 < Math.min(11, Math.floor(run / 12));
+      await bench.next({ eirpDbm: nominalStep ? 46 : 40, nominalStep });
+      expect(bench.alarm("drift.a")).toBeUndefined();
+    }
+  });
 });

@@ -12,6 +12,8 @@ import type { Scan, Trace, Traces } from "../../src/spec/traces.js";
 export interface Finding {
   errorHz?: number;
   eirpDbm?: number;
+  /** The eirp rests on a gain step that was taken at its name. */
+  nominalStep?: boolean;
   widthHz?: number;
   /** The eirp is not assessed, as with no calibration. */
   uncalibrated?: boolean;
@@ -40,7 +42,13 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
     eirp: uncalibrated
       ? notAssessed("The analyser has no level calibration.")
       : {
-          ...quantity(eirpDbm, { "Level calibration": 1, "Antenna and cable": 1, Distance: 0.2, Pointing: 0.3 }),
+          ...quantity(eirpDbm, {
+            "Level calibration": 1,
+            "Antenna and cable": 1,
+            Distance: 0.2,
+            Pointing: 0.3,
+            ...(finding.nominalStep && { "Gain step": 7 }),
+          }),
           directRayDbm: eirpDbm - 2,
           fieldStrengthDbuvPerM: 99,
         },

@@ -31,7 +31,8 @@ async function measure(
   { context, route }: ReturnType<typeof benchOf>,
   { frequencyHz = CARRIER_HZ, eirpDbm = 50, limitDbc = -70 } = {},
 ) {
-  const carrier = { route, frequencyHz, eirpDbm, bandwidthHz: 150e3, limitDbc };
+  const levelTerms = [{ name: "the carrier's level", halfWidth: Math.SQRT2 }];
+  const carrier = { route, frequencyHz, eirpDbm, levelTerms, bandwidthHz: 150e3, limitDbc };
   const { reading, notes } = await measureHarmonics(context, linkOf({ frequencyHz }), carrier);
   const check = harmonicsCheck(reading, { nominal: limitDbc, strict: limitDbc, lenient: limitDbc });
   return { check, rows: check.harmonics, notes, second: () => present(present(reading)[0]!.probe) };

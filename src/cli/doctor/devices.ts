@@ -4,7 +4,7 @@ import type { LinkConfig } from "../../config/links.js";
 import type { StationConfig } from "../../config/station.js";
 import type { IqCapabilities } from "../../devices/iq-source.js";
 import { chooseGain } from "../../procedure/gain.js";
-import type { Instrument, Post, RunContext } from "../../procedure/post.js";
+import type { Instrument, Post, Route, RunContext } from "../../procedure/post.js";
 import { readReference, referenceFor } from "../../procedure/reference.js";
 import { describeRoute, openRoute } from "../../procedure/routes.js";
 import { formatHz, formatValue } from "../../rf/format.js";
@@ -13,6 +13,7 @@ import { LiveLevel } from "../live-level.js";
 import { openPost, type PostOptions } from "../open-post.js";
 import { type Finding, fault, faultOf, ok, unchecked, warning } from "./finding.js";
 import { mechanicsFindings } from "./mechanics.js";
+import { tunerFindings } from "./tuner.js";
 
 const LISTEN_MS = 30_000;
 
@@ -136,9 +137,9 @@ async function signalFindings(
   const subject = `link ${link.id}`;
   // A dead analyser, or a link out of reach, has a finding of its own.
   if (![...survey.ranges.values()].some(Boolean)) return [];
-  let route: string;
+  let opened: Route;
   try {
-    route = describeRoute(await openRoute(context, link));
+    opened = await openRoute(context, link);
   } catch (error) {
     signal.throwIfAborted();
     return error instanceof DeviceError && error.device === "gpio"
@@ -146,6 +147,7 @@ async function signalFindings(
       : [];
   }
 
+  const route = describeRoute(opened);
   const level = new LiveLevel(post, link);
   const done = new AbortController();
   const listening = level.run(done.signal);
@@ -168,10 +170,7 @@ async function signalFindings(
     ];
   }
   if (level.unit === "dBm") survey.levelsDbm.set(link.id, level.levelDb);
-  return [
-    ok(
-      subject,
-      `a signal is heard by ${route}${level.unit === "dBm" ? ` at ${formatValue(level.levelDb, "dBm")}` : ""}`,
-    ),
-  ];
+  const at = level.unit === "dBm" ? ` at ${formatValue(level.levelDb, "dBm")}` : "";
+  const doubt = level.stepDoubtDb > 0 ? `, give or take ${level.stepDoubtDb.toFixed(0)} dB` : "";
+  return [ok(subject, `a signal is heard by ${route}${at}${doubt}`), ...(await tunerFindings(context, opened, link))];
 }

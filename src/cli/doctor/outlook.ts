@@ -1,5 +1,6 @@
 import { isSweptDriver } from "../../config/analysers.js";
 import type { LinkConfig } from "../../config/links.js";
+import { levelAtCalibratedGain } from "../../procedure/calibration.js";
 import { fixedHeightOf } from "../../procedure/fixed-height.js";
 import { formatHz, formatValue } from "../../rf/format.js";
 import { pathLossDb } from "../../rf/propagation.js";
@@ -92,7 +93,7 @@ function eirpProspect(site: Site, link: LinkConfig, way: Way): Prospect {
   if (link.distanceM < (farFieldOfM(link, way) ?? 0)) return no("The post is in the near field (clause 3.5).");
   const reference = referenceOf(site, way);
   const inBand = reference?.driver !== "fixed" || Math.abs(reference.frequencyHz / link.frequencyHz - 1) <= 0.02;
-  const level = way.calibration.level(link.frequencyHz, 0);
+  const level = levelAtCalibratedGain(way.calibration, link.frequencyHz);
   const calibrationDb =
     (inBand ? reference?.levelUncertaintyDb : undefined) ?? (isMissing(level) ? level : combine(level.terms));
   if (typeof calibrationDb !== "number") return no(calibrationDb.reason);

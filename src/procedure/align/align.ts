@@ -34,7 +34,7 @@ export async function alignAntenna(
     return { position: {}, found: true, groundGain: null, scans: [], pointingLossDb: 0, memory: null, notes };
   }
   context.report({ step: "align", detail: "Setting up the level meter", fraction: 0 });
-  const meter = await openMeter({ ...context, report: () => {} }, route, link);
+  const meter = await openMeter({ ...context, report: () => {} }, route, link, { gainDb: previous?.gainDb });
   const pointer = new Pointer(positioner, meter, clock, context.signal);
   const reports = new AbortController();
   const reporting = keepReporting(context, pointer, reports.signal);

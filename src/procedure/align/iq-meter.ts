@@ -4,11 +4,13 @@ import type { IqCapabilities, IqSource } from "../../devices/iq-source.js";
 import type { ChannelReading } from "../../dsp/level-meter.js";
 import { SAMPLE_BYTES } from "../../dsp/samples.js";
 import { toDb } from "../../rf/decibels.js";
-import { isMissing } from "../../spec/readings.js";
+import { biasOf } from "../../rf/uncertainty.js";
+import { isMissing, type Reading } from "../../spec/readings.js";
 import { chooseGain } from "../gain.js";
-import type { Calibration, Route, RunContext } from "../post.js";
+import { measuredLevel } from "../gain-steps/measured-level.js";
+import type { Calibration, LevelCalibration, Route, RunContext } from "../post.js";
 import { streamInfo } from "../samples.js";
-import type { Level, LevelMeter } from "./level-meter.js";
+import type { Level, LevelMeter, MeterOptions } from "./level-meter.js";
 import { SampleClock } from "./sample-clock.js";
 
 const READING_S = 0.02;
@@ -33,7 +35,7 @@ function offsetsHz({ usableHalfSpanHz }: IqCapabilities, channelHz: number): num
 }
 
 /** The worst and best of the readings at one setting. */
-const nothingSeen = () => ({ clipped: false, peak: 0, power: 0, mirrorPower: 0, rangeDb: 0 });
+const nothingSeen = () => ({ heard: false, clipped: false, peak: 0, power: 0, mirrorPower: 0, rangeDb: 0 });
 
 class IqMeter implements LevelMeter {
   private readonly calibration: Calibration;
@@ -42,7 +44,9 @@ class IqMeter implements LevelMeter {
   private readonly untriedHz: number[];
   private readonly tried: { offsetHz: number; mirrorRatio: number }[] = [];
   private offsetHz: number;
-  private gainDb = 0;
+  gainDb = 0;
+  /** By gain, the steps that were tried on the link. */
+  private readonly measured = new Map<number, Reading<LevelCalibration>>();
   /** The lowest gain that has clipped. */
   private clipsAtDb = Number.POSITIVE_INFINITY;
   private attenuationDb = 0;
@@ -55,6 +59,7 @@ class IqMeter implements LevelMeter {
     private readonly route: Route<IqSource>,
     private readonly link: LinkConfig,
     private readonly capabilities: IqCapabilities,
+    private readonly options: MeterOptions,
   ) {
     this.calibration = context.post.calibration(route.analyser);
     const { frequency } = this.calibration;
@@ -65,14 +70,21 @@ class IqMeter implements LevelMeter {
 
   async start(): Promise<void> {
     const options = { headroomDb: HEADROOM_DB };
-    this.gainDb = (await chooseGain(this.context, this.route.instrument, this.centreHz(), options)).gainDb;
+    this.gainDb =
+      this.capabilities.gainsDb.find((db) => db === this.options.gainDb) ??
+      (await chooseGain(this.context, this.route.instrument, this.centreHz(), options)).gainDb;
+  }
+
+  get stepDoubtDb(): number {
+    const scale = this.scale();
+    return isMissing(scale) ? 0 : biasOf(scale.terms);
   }
 
   async listen(enough: (level: Level) => boolean, signal: AbortSignal): Promise<Level[]> {
     const { clock, dsp } = this.context.post;
     const { format, rateHz } = this.capabilities;
     const tuning = { centreHz: this.centreHz(), gainDb: this.gainDb };
-    const scale = this.calibration.level(this.link.frequencyHz, this.gainDb);
+    const scale = this.scale();
     const offsetDb = (isMissing(scale) ? -this.gainDb : scale.offsetDb) + this.attenuationDb;
     const times = new SampleClock(rateHz);
     const levelOf = ({ fromSample, toSample, power, floor }: ChannelReading): Level => ({
@@ -112,7 +124,7 @@ class IqMeter implements LevelMeter {
 
   async adapt(): Promise<"fine" | "changed" | "overloaded"> {
     if (this.seen.clipped && !(await this.lowerGain())) return "overloaded";
-    if (!this.seen.clipped && !this.dodgeImage() && !this.raiseGain()) {
+    if (!this.seen.clipped && !this.dodgeImage() && !this.raiseGain() && !(await this.measureStep())) {
       this.accepted = true;
       return "fine";
     }
@@ -124,6 +136,22 @@ class IqMeter implements LevelMeter {
     if (this.attenuationDb > 0) await this.context.post.switchgear.attenuate(false);
   }
 
+  private scale(): Reading<LevelCalibration> {
+    return this.measured.get(this.gainDb) ?? this.calibration.level(this.link.frequencyHz, this.gainDb);
+  }
+
+  /** Once for each gain, when the link has been heard at it. True if that changed the scale. */
+  private async measureStep(): Promise<boolean> {
+    const { gainDb, link } = this;
+    if (!this.options.absolute || !this.seen.heard || this.stepDoubtDb === 0 || this.measured.has(gainDb)) return false;
+    // The measurement works the attenuator itself.
+    if (this.attenuationDb > 0) return false;
+    const band = { centreHz: this.carrierHz, widthHz: link.emission.bandwidthHz };
+    const on = { frequencyHz: link.frequencyHz, tuning: { centreHz: this.centreHz(), gainDb }, band };
+    this.measured.set(gainDb, await measuredLevel(this.context, this.route, on));
+    return this.stepDoubtDb === 0;
+  }
+
   private centreHz(): number {
     const { minHz, maxHz } = this.capabilities;
     return Math.min(maxHz, Math.max(minHz, Math.round(this.link.frequencyHz - this.offsetHz)));
@@ -131,6 +159,7 @@ class IqMeter implements LevelMeter {
 
   private note({ clipped, peak, power, noise, floor, mirrorPower }: ChannelReading): void {
     const { seen } = this;
+    seen.heard ||= power > floor;
     seen.clipped ||= clipped;
     seen.peak = Math.max(seen.peak, peak);
     // Noise in the mirror is no reason to retune.
@@ -175,8 +204,13 @@ class IqMeter implements LevelMeter {
   }
 }
 
-export async function openIqMeter(context: RunContext, route: Route<IqSource>, link: LinkConfig): Promise<LevelMeter> {
-  const meter = new IqMeter(context, route, link, await route.instrument.open(context.signal));
+export async function openIqMeter(
+  context: RunContext,
+  route: Route<IqSource>,
+  link: LinkConfig,
+  options: MeterOptions,
+): Promise<LevelMeter> {
+  const meter = new IqMeter(context, route, link, await route.instrument.open(context.signal), options);
   await meter.start();
   return meter;
 }

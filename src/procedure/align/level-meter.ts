@@ -9,8 +9,19 @@ export interface Level {
   heard: boolean;
 }
 
+export interface MeterOptions {
+  /** The gain to begin at, so that levels can be held against earlier ones. Default: one that suits the signal. */
+  gainDb?: number;
+  /** Measures each uncalibrated gain step on the link, for one who needs dBm and not only differences. */
+  absolute?: boolean;
+}
+
 /** All that the antenna search knows of a receiver. */
 export interface LevelMeter {
+  /** An IQ receiver's gain now. Levels read at two gains may differ by the error of the step between them. */
+  readonly gainDb?: number;
+  /** How far levels may be from dBm at the input, for want of a calibration at that gain. */
+  readonly stepDoubtDb?: number;
   /** Readings taken after this call, until `enough` returns true for one. */
   listen(enough: (level: Level) => boolean, signal: AbortSignal): Promise<Level[]>;
   /**

@@ -3,7 +3,7 @@ import type { SweptAnalyser } from "../../devices/swept-analyser.js";
 import type { Route, RunContext } from "../post.js";
 import { sweptLevelDb } from "../swept/level.js";
 import { openIqMeter } from "./iq-meter.js";
-import type { Level, LevelMeter } from "./level-meter.js";
+import type { Level, LevelMeter, MeterOptions } from "./level-meter.js";
 
 /** Stands for a swept analyser's floor, which a reading of "nothing there" does not give. */
 const SWEPT_FLOOR_DBM = -120;
@@ -34,8 +34,13 @@ function sweptMeter(context: RunContext, route: Route<SweptAnalyser>, link: Link
 }
 
 /** A meter of the link's channel on this route. Levels are dBm at the analyser's input, where it is calibrated. */
-export async function openMeter(context: RunContext, route: Route, link: LinkConfig): Promise<LevelMeter> {
+export async function openMeter(
+  context: RunContext,
+  route: Route,
+  link: LinkConfig,
+  options: MeterOptions = {},
+): Promise<LevelMeter> {
   const { instrument } = route;
-  if (instrument.kind === "iq") return openIqMeter(context, { ...route, instrument }, link);
+  if (instrument.kind === "iq") return openIqMeter(context, { ...route, instrument }, link, options);
   return sweptMeter(context, { ...route, instrument }, link);
 }

@@ -1,7 +1,7 @@
 import { type Axis, apart } from "./axes.js";
 import { bestOf, type Extreme, extremesOf, isDense } from "./extremes.js";
 import { type GroundGain, groundGainOf, type Lobe, lobeNear } from "./ground.js";
-import type { Pointer, Rest } from "./pointer.js";
+import { gainDoubtDb, type Pointer, type Rest } from "./pointer.js";
 import { fieldOf, type Profile, profileOf } from "./profile.js";
 import { scanAxis } from "./scan.js";
 import { settle } from "./settle.js";
@@ -47,7 +47,7 @@ async function restOnPeak(pointer: Pointer, profile: Profile, anchor: Rest): Pro
     rest.heard &&
     !dipMoved &&
     Math.abs(rest.levelDb - peak.levelDb) <= slackDb(peak) &&
-    rest.levelDb >= anchor.levelDb - STEADY_DB - 3 * anchor.errorDb;
+    rest.levelDb >= anchor.levelDb - STEADY_DB - 3 * anchor.errorDb - gainDoubtDb(rest, anchor);
   const maximumDb = lobe && lobe.maximum !== peak ? lobe.maximum.levelDb : rest.levelDb;
   const groundGain = lobe && dip && groundGainOf(profile, lobe, maximumDb, rest, dip);
   return { profile, extremes, peak, rest, groundGain, steady };
@@ -58,6 +58,7 @@ const silentShare = ({ points }: Profile): number => points.filter(({ heard }) =
 /** A silence or a jump that leaves two scans with the same outcome belongs to the site, not to the transmitter. */
 function agree(a: Optimum, b: Optimum): boolean {
   return (
+    a.rest.gainDb === b.rest.gainDb &&
     Math.abs(a.rest.levelDb - b.rest.levelDb) <= STEADY_DB &&
     Math.abs((a.groundGain?.db ?? 0) - (b.groundGain?.db ?? 0)) <= STEADY_DB / 2 &&
     Math.abs(silentShare(a.profile) - silentShare(b.profile)) <= 0.15 &&

@@ -1,6 +1,7 @@
 import type { Clock } from "../../base/clock.js";
 import type { Position, Positioner } from "../../devices/positioner.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
+import { stepDoubtDb } from "../calibration.js";
 import { type Axis, axesOf, clamp, restingPlace } from "./axes.js";
 import type { Level, LevelMeter } from "./level-meter.js";
 import type { Pass } from "./pass.js";
@@ -14,7 +15,13 @@ export interface Rest {
   /** Standard error of `levelDb`. */
   errorDb: number;
   count: number;
+  /** Of an IQ receiver. */
+  gainDb?: number;
 }
+
+/** How far two levels may seem to differ only because the receiver's gain was changed between them. */
+export const gainDoubtDb = (a: Pick<Rest, "gainDb">, b: Pick<Rest, "gainDb">): number =>
+  stepDoubtDb(a.gainDb ?? 0, b.gainDb ?? 0);
 
 const REST = { minReadings: 4, minMs: 120, errorDb: 0.04, maxMs: 2500, maxSlowReadings: 8, stepDb: 4 };
 
@@ -94,7 +101,8 @@ export class Pointer {
     const noiseDb = glance ? this.noiseDb : spreadDb(levels);
     if (levels.every((level) => level.heard))
       this.noiseDb = Math.min(1, Math.hypot(noiseDb, this.noiseDb) / Math.SQRT2);
-    return { position: this.position, levelDb, heard, errorDb: Math.min(0.5, noiseDb / Math.sqrt(count)), count };
+    const errorDb = Math.min(0.5, noiseDb / Math.sqrt(count));
+    return { position: this.position, levelDb, heard, errorDb, count, gainDb: this.meter.gainDb };
   }
 
   /** A reading that the meter stands by: it is taken again after each change of setting. */

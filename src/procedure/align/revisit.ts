@@ -25,7 +25,9 @@ export function isFresh({ searchedAt }: AlignmentMemory, now: Date): boolean {
 
 async function probeAround(pointer: Pointer, memory: AlignmentMemory, centre: Rest): Promise<Rest | null> {
   const unchanged = (rest: Rest) =>
-    rest.heard && Math.abs(rest.levelDb - memory.levelDb) <= SAME_LEVEL_DB + 2 * rest.errorDb;
+    rest.heard &&
+    rest.gainDb === memory.gainDb &&
+    Math.abs(rest.levelDb - memory.levelDb) <= SAME_LEVEL_DB + 2 * rest.errorDb;
   if (!unchanged(centre)) return null;
   for (const axis of pointer.axes.filter(({ stops }) => !stops)) {
     const home = clamp(memory.position[axis.name] ?? axis.min, axis.min, axis.max);

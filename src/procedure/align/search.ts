@@ -5,7 +5,7 @@ import { acquire } from "./acquire.js";
 import { type Axis, apart, formatAxis, reachable } from "./axes.js";
 import type { GroundGain } from "./ground.js";
 import { type Optimum, optimiseAxis } from "./optimise.js";
-import type { Pointer, Rest } from "./pointer.js";
+import { gainDoubtDb, type Pointer, type Rest } from "./pointer.js";
 import { toScan } from "./profile.js";
 import { fits, isFresh, revisit } from "./revisit.js";
 import { BEARING_DOUBT_DEG, shortfallOf, type Target, UNKNOWN_LOSS_DB } from "./shortfall.js";
@@ -49,7 +49,10 @@ async function ascend(pointer: Pointer, order: AxisName[], start: Rest): Promise
   const done = new Map<Axis, Optimum>();
   let rest = start;
   for (let scans = 0; scans < MAX_SCANS; scans++) {
-    const stale = (axis: Axis) => rest.levelDb - (done.get(axis)?.rest.levelDb ?? 0) > RESCAN_DB[axis.name];
+    const stale = (axis: Axis) => {
+      const then = done.get(axis)?.rest ?? rest;
+      return rest.levelDb - then.levelDb + gainDoubtDb(rest, then) > RESCAN_DB[axis.name];
+    };
     const axis = axes.find((next) => !done.has(next)) ?? axes.find(stale);
     if (!axis) break;
     pointer.activity = {
@@ -89,10 +92,14 @@ function conclude(pointer: Pointer, link: Target, optima: Optimum[], previous: A
     UNKNOWN_LOSS_DB,
     shortfalls.reduce((sum, { db }) => sum + db, 0),
   );
-  const levelDb = optima.at(-1)?.rest.levelDb ?? 0;
+  const { levelDb = 0, gainDb } = optima.at(-1)?.rest ?? {};
   const trusted = !pointer.overloaded && optima.every(({ steady }) => steady);
   const learnt = { position, groundGain, scans, pointingLossDb, notes };
-  return { ...learnt, found: true, memory: trusted ? { ...learnt, levelDb, searchedAt: now.toISOString() } : previous };
+  return {
+    ...learnt,
+    found: true,
+    memory: trusted ? { ...learnt, levelDb, gainDb, searchedAt: now.toISOString() } : previous,
+  };
 }
 
 function remembered(memory: AlignmentMemory, rest: Rest): Alignment {

@@ -15,6 +15,7 @@ import { type LinkReadings, neighbourAt, readingsOf } from "../readings.js";
 import type { IqSetup } from "./capture.js";
 import { diskTape, type EvidenceRun, memoryTape, type Tape } from "./evidence.js";
 import { backedOff, holdEach, planTunings } from "./hold.js";
+import { levelOfHold, uncompressed } from "./linearity.js";
 import { type Look, linkIn } from "./look.js";
 import { observe } from "./observe.js";
 import { runTrials } from "./trials.js";
@@ -55,7 +56,7 @@ async function sit(
   newTape: (holds: number) => Tape | null,
 ): Promise<Sitting> {
   const { link, route, alignment } = bench;
-  let tunings = await planTunings(base);
+  let { tunings, compression } = await uncompressed(bench, base, await planTunings(base));
   for (let attempt = 1; ; attempt++) {
     const setup = { ...base, tape: newTape(tunings.length) };
     try {
@@ -75,12 +76,14 @@ async function sit(
         holds.findIndex((hold) => linkIn(hold)),
       );
       const { centreHz = link.frequencyHz, gainDb = 0 } = planned[lead] ?? {};
+      const held = observe(holds);
       const corrections = correctionsOf(bench, references, {
         gainDb,
         tuningErrorHz: base.capabilities.tuningErrorHz(centreHz),
         asReference: lead === 0,
+        level: await levelOfHold(bench, base, planned[lead], held),
+        compression,
       });
-      const held = observe(holds);
       const limit = spuriousLimitOf(link, readingsFor(bench, { ...corrections, seen: held }).eirp);
       const listed = (one: Sighting) =>
         one.kind !== "programme" && neighbourAt(link, one.frequencyHz, corrections.conditions) !== undefined;

@@ -4,6 +4,7 @@ import { fromDb, toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, isMissing, type Missing, notAssessed } from "../../spec/readings.js";
+import { stepDoubtDb } from "../calibration.js";
 import { chooseGain } from "../gain.js";
 import type { Route, RunContext } from "../post.js";
 import { chooseAttenuation } from "../swept/attenuation.js";
@@ -35,6 +36,10 @@ export interface CarrierReading {
 }
 
 export type CarrierResult = CarrierReading | (Missing & { overloaded?: true });
+
+/** How much stronger the second carrier surely is than the first, though they may have been read at different gains. */
+export const leastRiseDb = (from: CarrierReading, to: CarrierReading): number =>
+  to.indicatedDb - to.gainDb - (from.indicatedDb - from.gainDb) - stepDoubtDb(from.gainDb, to.gainDb);
 
 export const searchHalfSpanHz = (frequencyHz: number): number => Math.max(20e3, (frequencyHz * SEARCH_PPM) / 1e6);
 

@@ -1,7 +1,8 @@
 import type { IqSource } from "../../devices/iq-source.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
 import { fromDb } from "../../rf/decibels.js";
-import { inconclusive, type Reading } from "../../spec/readings.js";
+import { inconclusive, isMissing, type Reading } from "../../spec/readings.js";
+import { stepDoubtDb } from "../calibration.js";
 import { chooseGain } from "../gain.js";
 import type { Route, RunContext } from "../post.js";
 import { mostAttenuationDb, OVERLOADED, STEP_DB, strongestDbm } from "../swept/attenuation.js";
@@ -28,12 +29,13 @@ export interface Listener {
 /** The route's port must be selected. `carrierHz` is the strong signal to allow for, if the instrument reaches it. */
 export function openListener(
   context: RunContext,
-  { instrument }: Route,
+  route: Route,
   view: View,
   carrierHz: number,
 ): Promise<Reading<Listener>> {
+  const { instrument } = route;
   return instrument.kind === "iq"
-    ? iqListener(context, instrument, view, carrierHz)
+    ? iqListener(context, { ...route, instrument }, view, carrierHz)
     : sweptListener(context, instrument, view, carrierHz);
 }
 
@@ -57,7 +59,7 @@ async function sweptListener(
 
 async function iqListener(
   context: RunContext,
-  source: IqSource,
+  { instrument: source, analyser }: Route<IqSource>,
   view: View,
   carrierHz: number,
 ): Promise<Reading<Listener>> {
@@ -69,8 +71,14 @@ async function iqListener(
   if (here.overloaded || carrier.overloaded) {
     return inconclusive(`${source.id} is overloaded at its lowest gain. Fit an attenuator or a high-pass filter.`);
   }
-  const gainDb =
-    gainsDb.findLast((db) => db <= Math.min(here.gainDb, carrier.gainDb + GAIN_OVER_CARRIER_DB)) ?? here.gainDb;
+  const allowedDb = gainsDb.filter((db) => db <= Math.min(here.gainDb, carrier.gainDb + GAIN_OVER_CARRIER_DB));
+  const mostDb = allowedDb.at(-1) ?? here.gainDb;
+  // A calibrated step is worth as much lost gain as the allowance that it saves.
+  const worthwhile = (db: number) => {
+    const level = context.post.calibration(analyser).level(view.centreHz, db);
+    return !isMissing(level) && !level.gainStep && mostDb - db <= stepDoubtDb(db, mostDb);
+  };
+  const gainDb = allowedDb.findLast(worthwhile) ?? mostDb;
   const padDb = switchgear.attenuatorDb ?? 0;
   return {
     gainDb,

@@ -2,6 +2,8 @@ import { DeviceError } from "../../base/errors.js";
 import { formatHz } from "../../rf/format.js";
 import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, isMissing, type Missing, notAssessed, type Reading } from "../../spec/readings.js";
+import type { Band } from "../gain-steps/band-power.js";
+import { measuredLevel } from "../gain-steps/measured-level.js";
 import type { Route, RunContext } from "../post.js";
 import { pathGainDb, routesFor } from "../routes.js";
 
@@ -87,14 +89,28 @@ export function indicated(
   return { hz: frequencyHz * (1 + errorPpm / 1e6), toleranceHz: (frequencyHz * doubtPpm) / 1e6 };
 }
 
-/** Add `offsetDb` to an indicated level for dBm at an isotropic antenna. */
-export function isotropicOffset(
-  { post }: RunContext,
-  { analyser, instrument, path }: Route,
+async function levelAt(context: RunContext, route: Route, frequencyHz: number, gainDb: number, band: Band | null) {
+  const { analyser, instrument } = route;
+  if (instrument.kind !== "iq" || !band) return context.post.calibration(analyser).level(frequencyHz, gainDb);
+  const { usableHalfSpanHz, minHz } = await instrument.open(context.signal);
+  const centreHz = Math.max(minHz, Math.round(band.centreHz - usableHalfSpanHz / 2));
+  return measuredLevel(context, { ...route, instrument }, { frequencyHz, tuning: { centreHz, gainDb }, band });
+}
+
+/**
+ * Add `offsetDb` to an indicated level for dBm at an isotropic antenna. `band` holds a signal from outside, on which
+ * a gain step with no calibration can be measured.
+ */
+export async function isotropicOffset(
+  context: RunContext,
+  route: Route,
   frequencyHz: number,
   gainDb: number,
-): Reading<{ offsetDb: number; terms: Term[] }> {
-  const level = post.calibration(analyser).level(frequencyHz, gainDb);
+  band: Band | null,
+): Promise<Reading<{ offsetDb: number; terms: Term[] }>> {
+  const { analyser, instrument, path } = route;
+  // The measurement has its own progress, which would pass for a step back in the run.
+  const level = await levelAt({ ...context, report() {} }, route, frequencyHz, gainDb, band);
   if (isMissing(level)) return level;
   // One stated figure serves every frequency, and a tuner's gain is far less flat than an analyser's.
   const stated = instrument.kind === "iq" && analyser.calibration.fullScaleDbm !== undefined;

@@ -1,3 +1,4 @@
+import { STEP_DOUBT_DB } from "../../procedure/calibration.js";
 import { formatValue } from "../../rf/format.js";
 import { CHECK_TITLES, type Result } from "../../spec/result.js";
 import type { RuleContext } from "./link-rules.js";
@@ -63,6 +64,8 @@ export function judgeDrift({ book, state, config }: RuleContext, result: Result,
   for (const name of TRENDED) {
     const { verdict, value, high, limit, unit } = result.checks[name];
     if (verdict === "inconclusive" || value === null || high === null || limit === null) continue;
+    // Such an eirp may rest on a gain step taken at its name, and would move with the receiver's choice of gain.
+    if (name === "eirp" && high - value >= STEP_DOUBT_DB.fromZero) continue;
     const days = (trend.days[name] ?? []).filter(([day]) => day >= today - WINDOW_DAYS);
     const [, count = 0, sum = 0] = days.find(([day]) => day === today) ?? [];
     const past = days.filter(([day]) => day < today);
