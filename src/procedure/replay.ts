@@ -11,6 +11,7 @@ import { notAssessed } from "../spec/readings.js";
 import type { Result, ResultHeader } from "../spec/result.js";
 import { blankResult, type Subject } from "./blank-result.js";
 import { type Conditions, indicatedHz, throughPath, UNCALIBRATED } from "./conditions.js";
+import { fixedHeightOf } from "./fixed-height.js";
 import { type EvidenceRun, evidenceRunSchema } from "./iq/evidence.js";
 import { type Look, linkParams, ROLES } from "./iq/look.js";
 import { observe } from "./iq/observe.js";
@@ -40,7 +41,8 @@ function runOf({ extra }: Recording): EvidenceRun | undefined {
   throw new InputError(`the recording's stlmon:run is damaged at ${parsed.error.issues[0]?.path.join(".")}`);
 }
 
-function conditionsOf(link: Subject, { receiver }: ReplayOptions, gainDb: number, segments: Segment[]): Conditions {
+function conditionsOf(link: Subject, options: ReplayOptions, gainDb: number, segments: Segment[]): Conditions {
+  const { receiver, gainDb: statedDb } = options;
   const paths = receiver?.analyser.paths ?? [];
   const path = paths.find((one) => pathGainDb(one, link.frequencyHz) !== null) ?? paths[0];
   return {
@@ -52,6 +54,8 @@ function conditionsOf(link: Subject, { receiver }: ReplayOptions, gainDb: number
     tuningErrorHz: Math.max(...segments.map((segment) => segment.centreUncertaintyHz)),
     groundGain: null,
     pointingLossDb: 0,
+    fixedHeight: fixedHeightOf(link),
+    gainAssumed: statedDb === undefined && segments.some((segment) => segment.gainDb === null),
   };
 }
 
