@@ -17,7 +17,10 @@ const missing = z.object({ missing: z.enum(["inconclusive", "not_assessed"]), re
 /** Everything that turns an instrument's indications into readings. Evidence carries it, so a replay needs no more. */
 export const conditionsSchema = z.object({
   /** Added to the indicated level, it gives what an isotropic antenna would have received, in dBm. */
-  level: z.union([z.object({ offsetDb: z.number(), terms, gainStep: gainStep.optional() }), missing]),
+  level: z.union([
+    z.object({ offsetDb: z.number(), terms, gainStep: gainStep.optional(), passbandFromFloor: z.boolean().optional() }),
+    missing,
+  ]),
   /** Positive: the instrument reads high. Terms are in ppm. */
   frequency: z.union([z.object({ errorPpm: z.number().min(-1000).max(1000), terms }), missing]),
   /** What is unknown of the tuned frequency beyond that. */
@@ -57,6 +60,7 @@ export function throughPath(
     offsetDb: atInput.offsetDb - gainDb,
     terms: [...atInput.terms, { name: "antenna and cable", halfWidth: path.antenna.uncertaintyDb }],
     gainStep: atInput.gainStep,
+    passbandFromFloor: atInput.passbandFromFloor,
   };
 }
 

@@ -37,10 +37,14 @@ export function eirpOf(
   const { groundGain, fixedHeight } = conditions;
   const survey = fixedHeight?.kind === "survey" ? fixedHeight : null;
   const correctionDb = survey?.correctionDb ?? 0;
-  const value = level.indicatedDb + conditions.level.offsetDb + pathLossDb(link.frequencyHz, distanceM) + correctionDb;
+  const passbandDb = (conditions.level.passbandFromFloor && level.passbandDb) || 0;
+  // The floor may owe its shape to something other than the filters, so the correction is doubted whole.
+  const passband = { name: "passband, from the shape of the floor", halfWidth: Math.abs(passbandDb) };
+  const value =
+    level.indicatedDb - passbandDb + conditions.level.offsetDb + pathLossDb(link.frequencyHz, distanceM) + correctionDb;
   const distance = { name: "distance", halfWidth: 20 * Math.log10(1 + distanceUncertaintyM / distanceM) };
   const surveyed = { name: "surveyed ground correction", halfWidth: survey?.halfWidthDb ?? 0 };
-  const both = [...conditions.level.terms, distance, ...level.terms, surveyed].filter(counts);
+  const both = [...conditions.level.terms, distance, ...level.terms, passband, surveyed].filter(counts);
   const downwards: Term[] = [
     ...(groundGain
       ? [{ name: "direct ray from the height scan (downwards only)", halfWidth: groundGain.halfWidthDb }]

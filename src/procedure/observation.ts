@@ -8,8 +8,8 @@ export interface Observation {
   onAir: boolean | null;
   /** The gain in use; 0 for a swept analyser, which corrects for its own attenuator. */
   gainDb: number;
-  /** The Appendix A reference: dBFS from IQ, dBm from a swept analyser. */
-  level: Reading<{ indicatedDb: number; terms: Term[] }>;
+  /** The Appendix A reference: dBFS from IQ, dBm from a swept analyser. `passbandDb` is as the floor shows it. */
+  level: Reading<{ indicatedDb: number; terms: Term[]; passbandDb?: number }>;
   frequency: Reading<{
     indicatedHz: number;
     terms: Term[];

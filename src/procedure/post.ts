@@ -21,6 +21,8 @@ export type GainStep =
 
 /** Add `offsetDb` to an indicated level (dBFS at one gain, or a swept analyser's dBm) for dBm at the input. */
 export interface LevelCalibration {
+  /** The passband at the link was not measured, so it is to be taken from the shape of the floor. */
+  passbandFromFloor?: boolean;
   offsetDb: number;
   terms: Term[];
   /** Absent where the gain itself is calibrated. */

@@ -7,7 +7,7 @@ import { whyOutOfReach } from "../dsp/link/conclude.js";
 import { geometryOf, type LinkParams } from "../dsp/link/params.js";
 import { SAMPLE_BYTES } from "../dsp/samples.js";
 import { evaluate } from "../spec/evaluate.js";
-import { notAssessed } from "../spec/readings.js";
+import { isMissing, notAssessed } from "../spec/readings.js";
 import type { Result, ResultHeader } from "../spec/result.js";
 import { blankResult, type Subject } from "./blank-result.js";
 import { type Conditions, indicatedHz, throughPath, UNCALIBRATED } from "./conditions.js";
@@ -45,11 +45,11 @@ function conditionsOf(link: Subject, options: ReplayOptions, gainDb: number, seg
   const { receiver, gainDb: statedDb } = options;
   const paths = receiver?.analyser.paths ?? [];
   const path = paths.find((one) => pathGainDb(one, link.frequencyHz) !== null) ?? paths[0];
+  const atInput = receiver?.calibration.level(link.frequencyHz, gainDb) ?? UNCALIBRATED;
   return {
-    level:
-      receiver && path
-        ? throughPath(receiver.calibration.level(link.frequencyHz, gainDb), path, link.frequencyHz)
-        : UNCALIBRATED,
+    level: path
+      ? throughPath(isMissing(atInput) ? atInput : { ...atInput, passbandFromFloor: true }, path, link.frequencyHz)
+      : UNCALIBRATED,
     frequency: receiver?.calibration.frequency ?? UNCALIBRATED,
     tuningErrorHz: Math.max(...segments.map((segment) => segment.centreUncertaintyHz)),
     groundGain: null,

@@ -19,6 +19,8 @@ export interface Sighting extends Emission {
 export interface LinkFindings {
   levelDbfs: number;
   levelTerms: Term[];
+  /** The receiver's response at the link against the middle of its passband, as its floor shows it. */
+  passbandDb: number;
   carrierHz: number;
   frequencyTerms: Term[];
   peakHoldCentreHz: number | null;

@@ -10,6 +10,7 @@ import { echoDbOf, envelopeOf, isAmplitudeModulated, unexplainedExcess } from ".
 import type { LinkFindings } from "./findings.js";
 import type { Modulation } from "./modulation.js";
 import { HIGHEST_SUBCARRIER_HZ, multiplexOf } from "./multiplex.js";
+import { passbandOf } from "./passband.js";
 import type { Landscape } from "./segments.js";
 import { searchSpurious } from "./spurious/search.js";
 
@@ -118,6 +119,7 @@ export function readLink(capture: SoundCapture): LinkFindings {
         halfWidth: amplitudeModulated ? 0 : toDb(modulation.highestLevel / modulation.lowestLevel) / 2,
       },
     ],
+    passbandDb: passbandOf(landscape.floor, geometry.usable, modulation.meanHz).atLinkDb,
     carrierHz: centreHz + modulation.meanHz,
     frequencyTerms: [
       { name: "programme in the count", halfWidth: modulation.meanHalfWidthHz },

@@ -16,7 +16,7 @@ export interface SignalOnAir {
   heldDbfs?: number;
 }
 
-/** A hold sums a wider band, and may be corrected for a passband that droops by 0.6 dB where links are tuned. */
+/** A hold sums a wider band over a longer time, in which a mast may sway by this much. */
 const SAME_LEVEL_DB = 0.7;
 
 /**

@@ -20,7 +20,7 @@ export interface Rise {
 }
 
 export interface Comparison {
-  /** Both have the same centre, so that the passband's shape cancels. */
+  /** They differ in one thing only, so that all else cancels. */
   at: ReceiverSetting;
   against: ReceiverSetting;
   band: Band;

@@ -3,6 +3,7 @@ import { isMissing, type Reading } from "../../spec/readings.js";
 import type { Bench } from "../corrections.js";
 import { type Compression, checkCompression } from "../gain-steps/compression.js";
 import { measuredLevel } from "../gain-steps/measured-level.js";
+import { throughPassband } from "../gain-steps/passband.js";
 import type { Observation } from "../observation.js";
 import type { LevelCalibration } from "../post.js";
 import type { IqSetup } from "./capture.js";
@@ -38,5 +39,6 @@ export async function levelOfHold(
     widthHz: link.emission.bandwidthHz,
   };
   const on = { frequencyHz: link.frequencyHz, tuning, band, heldDbfs: level?.indicatedDb };
-  return measuredLevel(context, { ...route, instrument: source }, on);
+  const atGain = await measuredLevel(context, { ...route, instrument: source }, on);
+  return isMissing(atGain) ? atGain : throughPassband(context, source, atGain, on);
 }

@@ -147,7 +147,7 @@ export function observe(looks: readonly Look[]): Observation {
   );
   return {
     ...common,
-    level: { indicatedDb: link.levelDbfs, terms: link.levelTerms },
+    level: { indicatedDb: link.levelDbfs, terms: link.levelTerms, passbandDb: link.passbandDb },
     frequency: {
       indicatedHz: link.carrierHz,
       terms: link.frequencyTerms,

@@ -43,6 +43,10 @@ export const leastRiseDb = (from: CarrierReading, to: CarrierReading): number =>
 
 export const searchHalfSpanHz = (frequencyHz: number): number => Math.max(20e3, (frequencyHz * SEARCH_PPM) / 1e6);
 
+/** Where a receiver is tuned to calibrate it: the carrier is clear of the spike, and short of the filter's droop. */
+export const calibrationCentreHz = (frequencyHz: number, usableHalfSpanHz: number): number =>
+  Math.round(frequencyHz - usableHalfSpanHz / 2);
+
 /** Reads the plain carrier that is at the input now. With no `tuning`, an IQ source is tuned and set for it. */
 export async function readCarrier(
   context: RunContext,
@@ -75,7 +79,7 @@ async function fromIq(
   given: IqTuning | null,
 ): Promise<CarrierResult> {
   const { usableHalfSpanHz, tuningErrorHz } = await source.open(context.signal);
-  const centreHz = given?.centreHz ?? Math.round(frequencyHz - usableHalfSpanHz / 2);
+  const centreHz = given?.centreHz ?? calibrationCentreHz(frequencyHz, usableHalfSpanHz);
   const tuning = given ?? { centreHz, gainDb: (await chooseGain(context, source, centreHz, { headroomDb: 3 })).gainDb };
   const reachHz = searchHalfSpanHz(frequencyHz);
   const fromHz = Math.max(frequencyHz - reachHz, centreHz - usableHalfSpanHz);

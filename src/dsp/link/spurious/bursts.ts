@@ -74,7 +74,7 @@ export function findBursts(view: View): BriefCandidate[] {
   };
   const isLine = ({ band, power }: Burst) =>
     view.plainLines.some(
-      (line) => !line.intermittent && contains(band, line.hz) && power < OVER_STEADY * line.power * view.reference,
+      (line) => !line.intermittent && overlaps(band, line.band) && power < OVER_STEADY * line.power * view.reference,
     );
   const isSkirt = ({ partial, band }: Burst) => partial && overlaps(band, carrier);
   return closeup.bursts

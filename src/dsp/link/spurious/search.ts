@@ -10,7 +10,6 @@ import { accountsFor, fromLine, sortLines, unexplainedHumps } from "./gather.js"
 import { identify } from "./identify.js";
 import { findMixes } from "./intermodulation.js";
 import { identifyNeighbours } from "./neighbours.js";
-import { responseOf } from "./passband.js";
 import { findProducts } from "./products.js";
 import { cellsOf } from "./sensitivity.js";
 import { isOnChannel, type Rival } from "./twins.js";
@@ -34,7 +33,7 @@ function attributed(one: Candidate, all: readonly Candidate[], view: View): Cand
 
 function sightingOf(one: Candidate, all: readonly Candidate[], view: View): Sighting {
   const { usable, stream } = view.capture.geometry;
-  const responseDb = responseOf(view)(one.hz);
+  const responseDb = view.passband.againstLinkDb(one.hz);
   return {
     frequencyHz: stream.centreHz + one.hz,
     levelDbc: toDb(one.power) - responseDb,

@@ -3,7 +3,6 @@ import type { Cell } from "../../../spec/readings.js";
 import { around, type Band, type Bins, contains, quantile, sum, widthOf } from "../bins.js";
 import { type Line, lineSensitivity } from "../fine/lines.js";
 import { burstThreshold } from "./bursts.js";
-import { responseOf } from "./passband.js";
 import { leftOverAt, type View } from "./view.js";
 
 const CELL_HZ = 10e3;
@@ -32,7 +31,6 @@ function floorOf(bins: Bins, band: Band): number {
 export function cellsOf(view: View, ignored: { plain: Line[]; matched: Line[] }): Cell[] {
   const { geometry, landscape } = view.capture;
   const { plain, matched, reference } = view;
-  const responseDb = responseOf(view);
   return cellBands(geometry).map((band) => {
     const middleHz = (band.lowHz + band.highHz) / 2;
     const cell = { fromHz: geometry.stream.centreHz + band.lowHz, toHz: geometry.stream.centreHz + band.highHz };
@@ -52,7 +50,7 @@ export function cellsOf(view: View, ignored: { plain: Line[]; matched: Line[] })
     const noise = Math.max((BROAD_MARGIN * landscape.threshold * floor * NOISE_WIDTH_HZ) / floorWidthHz, underneath);
     const burst = 1.5 * burstThreshold(view) * Math.max(floor, (underneath * floorWidthHz) / widthOf(band));
     const leftOver = leftOverAt(middleHz, view);
-    const dbc = (power: number) => toDb(power) - responseDb(middleHz);
+    const dbc = (power: number) => toDb(power) - view.passband.againstLinkDb(middleHz);
     return {
       ...cell,
       sensitivityDbc: {

@@ -5,6 +5,7 @@ import { findLines, LINE_RADIUS, type Line } from "../fine/lines.js";
 import { LEFT_OVER, reachOf } from "../neighbours/fm-remover.js";
 import { floorBeneath } from "../neighbours/see-through.js";
 import type { OverviewTraces } from "../overview.js";
+import { type Passband, passbandOf } from "../passband.js";
 import type { SoundCapture } from "../read-link.js";
 import { type Segment, segmentsOf } from "../segments.js";
 import { PhaseMatcher } from "./phase-match.js";
@@ -34,6 +35,7 @@ export interface View {
   combed: boolean;
   /** How far an echo could move a signal's level against the link's, by the ripple that it gives the link. */
   echoDb: number;
+  passband: Passband;
   matcher: PhaseMatcher;
 }
 
@@ -131,6 +133,7 @@ export function viewOf(capture: SoundCapture, reference: number, basebandHz: num
     hasProgramme: strongestLine < 0.5,
     combed: sum(shape.power.filter((_, bin) => isSharp(shape.power, bin, 3))) > 0.3,
     echoDb: Math.SQRT2 * echoDbOf(modulation, closeup.noisePower / reference),
+    passband: passbandOf(landscape.floor, geometry.usable, carrierHz),
     matcher: new PhaseMatcher(kept, slicer, carrierHz, passBand),
   };
 }
