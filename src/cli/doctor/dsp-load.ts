@@ -58,7 +58,7 @@ export function measureDspLoad(receiver: IqCapabilities, links: LinkConfig[], se
 
   const stream = streamInfo({ ...receiver, format }, tuning.centreHz);
   const measuring = timed(JOBS.link({ ...linkParams(lead, lead.frequencyHz), stream }), bytes);
-  const state = { links: {}, background: null };
+  const state = { links: {}, balance: null, background: null, announced: [] };
   const watching = timed(
     JOBS.watch({ stream, links: tuning.links, zones: knownZones(links, 1), scale: 1, settings, state }),
     bytes,

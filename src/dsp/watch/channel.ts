@@ -4,7 +4,7 @@ import type { StreamInfo } from "../jobs.js";
 import type { Complex } from "../samples.js";
 import { AudioLevel } from "./audio-level.js";
 import { type WatchedLink, WINDOW_S } from "./params.js";
-import { type Excursion, Swing } from "./swing.js";
+import { type Carrier, type Excursion, Swing } from "./swing.js";
 
 /** A filter's transition, as a share of its flat half-width. */
 export const TRANSITION_SHARE = 0.25;
@@ -18,7 +18,8 @@ export interface Heard {
   level: number;
   /** The median ripple of the envelope: see Swing. */
   ripple: number;
-  audioRmsHz: number;
+  /** Null if other signals covered it throughout. */
+  audioRmsHz: number | null;
   excursion: Excursion | null;
 }
 
@@ -30,7 +31,7 @@ export class Channel {
   readonly #downconverter: Downconverter;
   readonly #paths: { demodulator: Demodulator; swing: Swing }[];
   readonly #audio: AudioLevel;
-  #carrier: { centreHz: number; level: number } | null = null;
+  #carrier: Carrier | null = null;
 
   constructor(
     { rateHz, centreHz }: StreamInfo,
@@ -78,14 +79,16 @@ export class Channel {
     const { seconds } = narrow;
     if (seconds === 0) return null;
     const [level, ripple] = [narrow.median("power"), narrow.median("ripple")];
-    if (seconds >= MIN_CENTRING_S) this.#carrier = { centreHz: narrow.centreHz(), level };
+    const centreHz = seconds >= MIN_CENTRING_S ? narrow.centreHz(level) : null;
+    if (centreHz !== null) {
+      // Interference can pull one window's estimate, so a swing counts from the nearer of the last two.
+      this.#carrier = { centresHz: [centreHz, this.#carrier?.centresHz[0] ?? centreHz], level };
+    }
     const carrier = this.#carrier;
-    const excursions = carrier
-      ? swings.map((swing) => swing.beyond(carrier.centreHz, this.limitHz, carrier.level))
-      : [];
-    const excursion = excursions.filter(({ slots }) => slots >= 2).sort((a, b) => b.peakHz - a.peakHz)[0] ?? null;
+    const excursions = swings.flatMap((swing) => (carrier && swing.beyond(carrier, this.limitHz)) ?? []);
+    const excursion = excursions.sort((a, b) => b.peakHz - a.peakHz)[0] ?? null;
     for (const swing of swings) swing.clear();
-    return { seconds, level, ripple, audioRmsHz: this.#audio.takeRmsHz(), excursion };
+    return { seconds, level, ripple, audioRmsHz: this.#audio.takeRmsHz(level), excursion };
   }
 
   dispose(): void {
@@ -97,7 +100,7 @@ export class Channel {
     this.#paths.forEach(({ demodulator, swing }, index) => {
       const output = step(demodulator);
       swing.push(output);
-      if (index === 0) this.#audio.push(output.phaseSteps);
+      if (index === 0) this.#audio.push(output);
     });
   }
 }

@@ -4,16 +4,16 @@ import { Converter } from "../engine/converter.js";
 import type { Job } from "../jobs.js";
 import { balanceOf } from "../link/balance.js";
 import { type Complex, SAMPLE_BYTES } from "../samples.js";
+import { ABOVE_KNOWN } from "./background.js";
 import { Channel } from "./channel.js";
 import { CLEAN_RIPPLE, deviationLimitHz, judgeLink, UNHEARD } from "./link-judge.js";
-import { type Newcomer, Newcomers } from "./newcomers.js";
+import { JOIN_HZ, type Newcomer, Newcomers } from "./newcomers.js";
+import { Overload } from "./overload.js";
 import { type Finding, type WatchParams, type WatchState, type WatchWindow, WINDOW_S } from "./params.js";
 
 /** Samples go through every stage in pieces of this size, which stay in cache. */
 const PIECE_SAMPLES = 16384;
 const MIN_BALANCE_SAMPLES = 4096;
-/** The share of samples on a rail above which the receiver makes signals of its own. */
-const CLIPPING_SHARE = 1e-4;
 
 /** Watches the links of one tuning. It ends with the state for the next visit, and the last, partial window. */
 export function watch(params: WatchParams): Job<{ state: WatchState; last: WatchWindow }, WatchWindow> {
@@ -27,22 +27,25 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
     channel: new Channel(stream, link, deviationLimitHz(link, settings)),
     state: { ...(params.state.links[link.id] ?? UNHEARD) },
   }));
+  const overload = new Overload(windowSamples);
+  const announced = [...params.state.announced];
+  let { balance } = params.state;
   let [filled, lost, elapsed] = [0, 0, 0];
 
-  if (newcomers.background.balance) converter.correct(newcomers.background.balance);
+  if (balance) converter.correct(balance);
 
   /** The link's mirror image would hide new signals under it, so the receiver is balanced before anything is learnt. */
   function convert(bytes: Uint8Array): Complex {
-    const { background } = newcomers;
-    if (!background.balance && bytes.length >= MIN_BALANCE_SAMPLES * sampleBytes) {
+    if (!balance && bytes.length >= MIN_BALANCE_SAMPLES * sampleBytes) {
       converter.correct({ dcRe: 0, dcIm: 0, imageRe: 0, imageIm: 0 });
-      background.balance = balanceOf(converter.convert(bytes));
-      converter.correct(background.balance);
+      balance = balanceOf(converter.convert(bytes));
+      converter.correct(balance);
     }
+    converter.clipped = 0;
     return converter.convert(bytes);
   }
 
-  function describe({ frequencyHz, power, agoS }: Newcomer): Finding | null {
+  function describe({ frequencyHz, power, agoS }: Newcomer): (Finding & { value: number }) | null {
     const distance = ({ link }: (typeof links)[number]) => Math.abs(link.frequencyHz - frequencyHz);
     const nearest = links.filter(({ state }) => state.air === "on").sort((a, b) => distance(a) - distance(b))[0];
     if (!nearest?.state.level) return null;
@@ -54,8 +57,23 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
       : { link: nearest.link.id, kind: "new_emission", agoS, value: dbc, detail };
   }
 
+  function announce(newcomer: Newcomer): Finding[] {
+    const finding = describe(newcomer);
+    if (!finding) return [];
+    const [{ frequencyHz }, dbc] = [newcomer, finding.value];
+    const near = announced.filter((earlier) => Math.abs(earlier.frequencyHz - frequencyHz) <= JOIN_HZ);
+    if (near.some((earlier) => dbc < earlier.dbc + toDb(ABOVE_KNOWN))) return [];
+    announced.push({ frequencyHz, dbc });
+    return [finding];
+  }
+
+  function gap(): void {
+    for (const { channel } of links) channel.drain();
+    newcomers.gap();
+  }
+
   function endWindow(): WatchWindow {
-    const clipping = converter.clipped > CLIPPING_SHARE * filled;
+    const { overloaded: clipping, cutSamples } = overload.take();
     const findings: Finding[] = [];
     const noisy: string[] = [];
     const levels: Record<string, number> = {};
@@ -68,10 +86,13 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
       splatter ||= heard.excursion !== null;
       if (state.absentS === 0 && heard.ripple > CLEAN_RIPPLE) noisy.push(link.id);
     }
+    const wasLearnt = newcomers.background !== null;
     if (clipping || splatter || filled < windowSamples) newcomers.discard();
-    else for (const found of newcomers.take(levels, (one) => describe(one) !== null)) findings.push(describe(found)!);
-    const [heardS, lostS] = [filled / stream.rateHz, lost / stream.rateHz];
-    filled = lost = converter.clipped = 0;
+    else findings.push(...newcomers.take(levels, (one) => describe(one) !== null).flatMap(announce));
+    // A link that has risen shows the receiver's balance better than it did.
+    if (wasLearnt && !newcomers.background) balance = null;
+    const [heardS, lostS] = [(filled - cutSamples) / stream.rateHz, lost / stream.rateHz];
+    filled = lost = 0;
     return { endS: elapsed / stream.rateHz, heardS, lostS, clipping, findings, noisy };
   }
 
@@ -85,8 +106,12 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
       for (let at = 0; at < bytes.length; ) {
         const samples = Math.min(PIECE_SAMPLES, windowSamples - filled, (bytes.length - at) / sampleBytes);
         const x = convert(bytes.subarray(at, at + samples * sampleBytes));
-        for (const { channel } of links) channel.push(x);
-        newcomers.push(x);
+        if (overload.cuts(samples, converter.clipped)) {
+          gap();
+        } else {
+          for (const { channel } of links) channel.push(x);
+          newcomers.push(x);
+        }
         at += samples * sampleBytes;
         elapsed += samples;
         filled += samples;
@@ -95,17 +120,16 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
       return windows;
     },
     skip(samples) {
-      for (const { channel } of links) channel.drain();
-      newcomers.gap();
+      gap();
       lost += samples;
       elapsed += samples;
     },
     finish() {
-      for (const { channel } of links) channel.drain();
+      gap();
       const last = endWindow();
       dispose();
       const states = Object.fromEntries(links.map(({ link, state }) => [link.id, state]));
-      return { state: { links: states, background: newcomers.background }, last };
+      return { state: { links: states, balance, background: newcomers.background, announced }, last };
     },
     dispose,
   };

@@ -14,7 +14,7 @@ const GONE_DB = -30;
 /** Audio under this share of the permitted deviation, in RMS, is silence. */
 const SILENCE_SHARE = 0.01;
 
-export const UNHEARD: LinkState = { air: "unknown", level: null, absentS: 0, changedS: 0, silentS: 0 };
+export const UNHEARD: LinkState = { air: "unknown", level: null, absentS: 0, returnedS: 0, changedS: 0, silentS: 0 };
 
 export const deviationLimitHz = (link: WatchedLink, settings: WatchSettings): number =>
   link.deviationHz * (1 + settings.overDeviationPercent / 100);
@@ -40,7 +40,7 @@ type Found = Omit<Finding, "link">[];
 
 function whenAbsent(link: WatchedLink, state: LinkState, heard: Heard, changeDb: number | null): Found {
   state.absentS += heard.seconds;
-  state.changedS = state.silentS = 0;
+  state.returnedS = state.changedS = state.silentS = 0;
   if (state.absentS < CONFIRM_S || state.air === "off" || (state.air === "unknown" && !link.expected)) return [];
   state.air = "off";
   const fall = changeDb === null ? "" : `: the channel fell by ${(-changeDb).toFixed(1)} dB`;
@@ -51,12 +51,17 @@ function whenAbsent(link: WatchedLink, state: LinkState, heard: Heard, changeDb:
 
 function whenPresent(link: WatchedLink, settings: WatchSettings, state: LinkState, heard: Heard, clipping: boolean) {
   const found: Found = [];
+  // A packet in an empty channel is a carrier too, so a return is confirmed as an outage is.
+  state.returnedS = state.air === "off" ? state.returnedS + heard.seconds : 0;
+  if (state.air === "off" && state.returnedS < CONFIRM_S) return found;
   state.air = "on";
-  state.absentS = 0;
   state.level ??= heard.level;
 
   const changeDb = toDb(heard.level / state.level);
-  state.changedS = Math.abs(changeDb) >= settings.levelChangeDb ? state.changedS + heard.seconds : 0;
+  const changed = Math.abs(changeDb) >= settings.levelChangeDb;
+  // What is heard at another level may not be the link, and does not end its absence.
+  if (!changed) state.absentS = 0;
+  state.changedS = changed ? state.changedS + heard.seconds : 0;
   if (state.changedS >= CONFIRM_S) {
     const amount = `${clipping ? "at least " : ""}${Math.abs(changeDb).toFixed(1)} dB`;
     const detail = `The level ${changeDb > 0 ? "rose" : "fell"} by ${amount}`;
@@ -65,12 +70,18 @@ function whenPresent(link: WatchedLink, settings: WatchSettings, state: LinkStat
     state.changedS = 0;
   }
   if (clipping) return found;
+  // A stronger signal in the channel captures the demodulator: its audio and its swing are not the link's.
+  if (changeDb > 0 && state.changedS > 0) return found;
 
-  const wasSilentS = state.silentS;
-  const silent = heard.ripple < CLEAN_RIPPLE && heard.audioRmsHz < SILENCE_SHARE * link.deviationHz;
-  state.silentS = silent ? wasSilentS + heard.seconds : 0;
   // Windows seldom add up to the setting exactly, and a whole window more would be late.
   const dueS = settings.deadAirS - 0.05;
+  const wasSilentS = state.silentS;
+  if (heard.ripple < CLEAN_RIPPLE && heard.audioRmsHz !== null) {
+    state.silentS = heard.audioRmsHz < SILENCE_SHARE * link.deviationHz ? wasSilentS + heard.seconds : 0;
+  } else if (wasSilentS < dueS) {
+    // A window too noisy to show audio does not end a silence, but counts against it: it may have hidden programme.
+    state.silentS = Math.max(0, wasSilentS - heard.seconds);
+  }
   if (wasSilentS < dueS && state.silentS >= dueS) {
     const detail = `The carrier has had no audio for ${state.silentS.toFixed(0)} s`;
     found.push({ kind: "dead_air", agoS: state.silentS, value: state.silentS, detail });

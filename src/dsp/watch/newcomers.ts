@@ -1,147 +1,150 @@
 import { fromDb } from "../../rf/decibels.js";
-import { Spectrum } from "../engine/spectrum.js";
-import { blackmanHarris, noiseBandwidthBins } from "../engine/windows.js";
 import type { StreamInfo } from "../jobs.js";
 import type { Complex } from "../samples.js";
-import type { Background, Zone } from "./params.js";
+import { ABOVE_KNOWN, allowance, type Grid, learnSignal, learnSpectrum, wholeSignal } from "./background.js";
+import { type Background, WINDOW_S, type Zone } from "./params.js";
+import { BINS, meanOf, quietSlices, type Slice, Slicer } from "./slices.js";
 
-const SIZE = 1024;
-const WINDOW = blackmanHarris(SIZE);
-const NOISE_BINS = noiseBandwidthBins(WINDOW);
-const LEARN_S = 0.7;
 /** A signal must fill this many windows in a row, so that a burst of splatter or a spark is not news. */
 const CONFIRM_WINDOWS = 3;
-const ABOVE_KNOWN = fromDb(6);
-const ABOVE_NOISE = fromDb(6);
-/** A link that rises this much brings up the receiver's products of it, so the spectrum is learnt again. */
+/**
+ * A signal that stays is in this share of their slices. Packets can put power in every window, but leave gaps. The
+ * tenth that is spared is for FM, whose loudest moments thin out any one bin.
+ */
+const STAYING_SHARE = 0.9;
+/** Crowded packets can close their gaps, but each has its own level. One signal's quieter slices agree within this. */
+const STEADY = fromDb(2);
+/** A slice holds a signal at this many times what is known: 5 sigma of a slice's noise. */
+const PRESENT = 2;
+/**
+ * A pulsed signal leaves gaps too, but gives each window the same power: 30 ms in every 60 varies it by 0.35 dB, and
+ * noise by 0.5 dB more. Packets that come at random do not keep that up. Eight windows fit in the default dwell.
+ */
+const PULSED = { windows: 8, within: fromDb(1) };
+/** A link that rises this much brings up the receiver's third-order products of it by 6 dB. */
 const RISEN = fromDb(2);
-/** A mirror image is allowed for within these bounds: an uncorrected cheap receiver's, and what drift may leave. */
-const IMAGE = { worst: fromDb(-25), best: fromDb(-50) };
-/** An FM signal learnt during silence spreads this far when its programme returns. */
-const SPREAD_HZ = 150e3;
 /** Parts of one signal may lie this far apart, as a stereo pilot's lines do. */
-const JOIN_HZ = 40e3;
+export const JOIN_HZ = 40e3;
+/** The receiver's own offset sits at the centre, and the window spreads it this far. */
+const DC_BINS = 4;
 
 export interface Newcomer {
   frequencyHz: number;
-  /** On the scale where full scale is 1. */
+  /** On the scale where full scale is 1. A pulsed signal's is its mean. */
   power: number;
   agoS: number;
 }
 
-function unlearnt(): Background {
-  return { known: new Float32Array(SIZE), learntS: 0, balance: null, image: IMAGE.best, levels: {} };
-}
-
 /** Finds signals that were not in the spectrum when it was learnt. Each is reported once. */
 export class Newcomers {
-  background: Background;
-  readonly #spectrum = new Spectrum({ window: WINDOW, hop: SIZE });
-  readonly #binHz: number;
-  readonly #searched: boolean[];
-  #recent: { mean: Float32Array; seconds: number }[] = [];
+  readonly #slicer: Slicer;
+  readonly #grid: Grid;
+  /** The open bins that the receiver passes truly. Signals beyond them are learnt, since programme spills inwards. */
+  readonly #searched: number[];
+  #recent: { slices: Slice[]; mean: Float32Array }[] = [];
+  #risenWindows = 0;
 
   constructor(
     private readonly stream: StreamInfo,
     zones: Zone[],
-    background: Background | null,
+    public background: Background | null,
   ) {
-    this.background = background ?? unlearnt();
-    this.#binHz = stream.rateHz / SIZE;
-    this.#searched = Array.from({ length: SIZE }, (_, bin) => {
-      const offsetHz = (bin - SIZE / 2) * this.#binHz;
-      // The receiver's own offset sits at the centre, and wanders with temperature.
-      if (Math.abs(bin - SIZE / 2) <= 4 || Math.abs(offsetHz) > stream.usableHalfSpanHz) return false;
-      return zones.every((zone) => Math.abs(stream.centreHz + offsetHz - zone.frequencyHz) > zone.halfWidthHz);
-    });
+    this.#slicer = new Slicer(stream.rateHz);
+    const binHz = stream.rateHz / BINS;
+    const offsetsHz = Array.from({ length: BINS }, (_, bin) => (bin - BINS / 2) * binHz);
+    const open = offsetsHz.map(
+      (offsetHz) =>
+        Math.abs(offsetHz) > DC_BINS * binHz &&
+        zones.every((zone) => Math.abs(stream.centreHz + offsetHz - zone.frequencyHz) > zone.halfWidthHz),
+    );
+    this.#grid = { binHz, open };
+    this.#searched = [...open.keys()].filter(
+      (bin) => open[bin] && Math.abs(offsetsHz[bin]!) <= stream.usableHalfSpanHz,
+    );
   }
 
   push(x: Complex): void {
-    this.#spectrum.push(x);
+    this.#slicer.push(x);
   }
 
   gap(): void {
-    this.#spectrum.gap();
+    this.#slicer.gap();
   }
 
-  /** Ends a window that cannot be trusted. */
+  /** Ends a window that cannot be trusted. Learning needs no unbroken run of windows, and carries on after it. */
   discard(): void {
-    this.#spectrum.takeBlock();
-    this.#recent = [];
+    this.#slicer.take();
+    if (this.background) this.#recent = [];
   }
 
   /** Ends a window in which the links had these `levels`, and returns the new signals for which `matters` holds. */
   take(levels: Record<string, number>, matters: (newcomer: Newcomer) => boolean): Newcomer[] {
-    const { mean, frames } = this.#spectrum.takeBlock();
-    const seconds = (frames * SIZE) / this.stream.rateHz;
+    const slices = this.#slicer.take();
+    if (slices.length === 0) return [];
+    this.#recent = [...this.#recent, { slices, mean: meanOf(slices) }].slice(-PULSED.windows);
+    if (this.#recent.length < CONFIRM_WINDOWS) return [];
+    const windows = this.#recent.slice(-CONFIRM_WINDOWS).map((window) => window.slices);
     const { background } = this;
-    if (background.learntS === 0) background.levels = levels;
-    if (Object.entries(levels).some(([id, level]) => level > RISEN * (background.levels[id] ?? 0))) {
-      this.background = unlearnt();
+    if (!background) {
+      this.background = learnSpectrum(windows, this.#grid, levels);
       this.#recent = [];
       return [];
     }
-    if (background.learntS < LEARN_S) {
-      background.learntS += seconds;
-      const strongest = mean.indexOf(Math.max(...mean));
-      const image = (ABOVE_KNOWN * mean[(SIZE - strongest) % SIZE]!) / mean[strongest]!;
-      background.image = image < IMAGE.worst ? Math.max(background.image, image) : IMAGE.worst;
-      this.#learn(mean, 0, SIZE - 1);
-      return [];
-    }
-    this.#recent = [...this.#recent, { mean, seconds }].slice(-CONFIRM_WINDOWS);
-    if (this.#recent.length < CONFIRM_WINDOWS) return [];
 
-    const { known } = background;
-    const agoS = this.#recent.reduce((sum, window) => sum + window.seconds, 0);
-    return this.#groups().flatMap((bins) => {
-      const excess = bins.reduce((sum, bin) => sum + mean[bin]! - known[bin]!, 0);
-      const middle = bins.reduce((sum, bin) => sum + bin * (mean[bin]! - known[bin]!), 0) / excess;
-      const frequencyHz = this.stream.centreHz + (middle - SIZE / 2) * this.#binHz;
-      const newcomer = { frequencyHz, power: excess / NOISE_BINS, agoS };
+    const risen = Object.entries(levels).some(([id, level]) => level > RISEN * (background.levels[id] ?? 0));
+    this.#risenWindows = risen ? this.#risenWindows + 1 : 0;
+    // A packet in a link's channel also lifts its level, and is no reason to forget the spectrum.
+    if (this.#risenWindows === CONFIRM_WINDOWS) [this.background, this.#recent, this.#risenWindows] = [null, [], 0];
+    if (risen) return [];
+
+    const report = (bins: number[], spectrum: Float32Array, ago: number) => {
+      const whole = wholeSignal(bins, (bin) => spectrum[bin]! - background.known[bin]!);
+      if (!whole) return [];
+      const frequencyHz = this.stream.centreHz + (whole.middle - BINS / 2) * this.#grid.binHz;
+      const newcomer = { frequencyHz, power: whole.power, agoS: ago * WINDOW_S };
       if (!matters(newcomer)) return [];
-      this.#learn(mean, bins[0]!, bins.at(-1)!);
+      learnSignal(background, this.#grid, whole);
+      // A signal may be wider than any link.
+      for (const bin of bins) background.known[bin] = Math.max(background.known[bin]!, spectrum[bin]!);
       return [newcomer];
-    });
+    };
+    const latest = windows.flat();
+    const staying = this.#groups(background)
+      .filter((bins) => bins.some((bin) => stays(background, latest, bin)))
+      .flatMap((bins) => {
+        const quiet = quietSlices(latest, bins);
+        return quiet.range < STEADY ? report(bins, meanOf(quiet.slices), CONFIRM_WINDOWS) : [];
+      });
+    const pulsed = this.#groups(background)
+      .map((bins) => bins.filter((bin) => this.#pulses(background, bin)))
+      .flatMap((bins) => report(bins, this.#recent.at(-1)!.mean, PULSED.windows));
+    return [...staying, ...pulsed];
   }
 
   dispose(): void {
-    this.#spectrum.dispose();
+    this.#slicer.dispose();
   }
 
-  /** Runs of bins that stood clear of what is known, and of any image, in every recent window. */
-  #groups(): number[][] {
-    const { known, image } = this.background;
+  /** Runs of bins that stood clear of what is known, and of any image, in each of the last windows. */
+  #groups(background: Background): number[][] {
+    const windows = this.#recent.slice(-CONFIRM_WINDOWS);
     const groups: number[][] = [];
-    for (let bin = 1; bin < SIZE; bin++) {
-      if (!this.#searched[bin]) continue;
-      const isNew = this.#recent.every(
-        ({ mean }) => mean[bin]! > ABOVE_KNOWN * known[bin]! + image * mean[SIZE - bin]!,
-      );
-      if (!isNew) continue;
+    for (const bin of this.#searched) {
+      if (!windows.every(({ mean }) => mean[bin]! > allowance(background, mean, bin, ABOVE_KNOWN))) continue;
       const last = groups.at(-1);
-      if (last && (bin - last.at(-1)!) * this.#binHz <= JOIN_HZ) last.push(bin);
+      if (last && (bin - last.at(-1)!) * this.#grid.binHz <= JOIN_HZ) last.push(bin);
       else groups.push([bin]);
     }
     return groups;
   }
 
-  #learn(mean: Float32Array, first: number, last: number): void {
-    const { known, image } = this.background;
-    const reach = Math.ceil(SPREAD_HZ / this.#binHz);
-    const signalFloor = ABOVE_NOISE * mean.toSorted()[SIZE / 4]!;
-    const signal = mean.map((power, bin) => (this.#searched[bin] && power > signalFloor ? power : 0));
-    for (let bin = first; bin <= last; bin++) {
-      if (!this.#searched[bin]) continue;
-      // In a pause of its programme, a signal gathers its whole power into one line.
-      let whole = 0;
-      if (signal[bin]! > 0) for (const power of signal.subarray(Math.max(0, bin - reach), bin + reach)) whole += power;
-      const level = Math.max(mean[bin]!, whole / NOISE_BINS);
-      // An image is allowed for as it comes, so it need not hide its surroundings.
-      const spread = mean[bin]! > image * mean[(SIZE - bin) % SIZE]! ? reach : 0;
-      for (let near = Math.max(0, bin - spread); near <= Math.min(SIZE - 1, bin + spread); near++) {
-        known[near] = Math.max(known[near]!, level);
-      }
-    }
+  #pulses(background: Background, bin: number): boolean {
+    const powers = this.#recent.map(({ mean }) => mean[bin]! - background.known[bin]!);
+    return powers.length === PULSED.windows && Math.max(...powers) < PULSED.within * Math.min(...powers);
   }
+}
+
+function stays(background: Background, slices: Slice[], bin: number): boolean {
+  const holding = slices.filter((slice) => slice[bin]! > allowance(background, slice, bin, PRESENT));
+  return holding.length >= STAYING_SHARE * slices.length;
 }

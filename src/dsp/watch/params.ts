@@ -37,6 +37,8 @@ export interface LinkState {
   /** Power that changes are measured from. It holds only for one tuning, gain and antenna position. */
   level: number | null;
   absentS: number;
+  /** How long a link that is off the air has seemed to be back. */
+  returnedS: number;
   changedS: number;
   silentS: number;
 }
@@ -45,17 +47,25 @@ export interface LinkState {
 export interface Background {
   /** The most power that each bin has held for long, widened around signals. */
   known: Float32Array;
-  learntS: number;
-  /** The correction that the samples had, and a bound on the mirror image that it leaves, as a ratio of powers. */
-  balance: Correction | null;
+  /** A bound on the mirror image that the receiver's balance leaves, as a ratio of powers. */
   image: number;
   /** Each link's power at that time. */
   levels: Record<string, number>;
 }
 
+/** A signal that has been raised as new. Neither figure depends on the gain. */
+export interface Announced {
+  frequencyHz: number;
+  dbc: number;
+}
+
 export interface WatchState {
   links: Record<string, LinkState>;
+  /** The correction that the samples had when the background was learnt. */
+  balance: Correction | null;
   background: Background | null;
+  /** Outlasts the background, which may be learnt again while a repeater is idle. */
+  announced: Announced[];
 }
 
 export interface WatchParams {
@@ -82,9 +92,11 @@ export interface Finding {
 export interface WatchWindow {
   /** From the job's start, gaps included. */
   endS: number;
+  /** Without the bursts of clipping that were cut out. */
   heardS: number;
   /** Samples that the receiver or the queue dropped since the last window. */
   lostS: number;
+  /** The receiver was overloaded for more than a burst. */
   clipping: boolean;
   findings: Finding[];
   /** Links whose carrier is there, but too noisy to show its deviation. */

@@ -4,6 +4,16 @@ import type { Demodulated } from "../engine/demodulator.js";
 const SLOT_SAMPLES = 16;
 /** The median ripple is about 3.5 times the phase noise, so twice that covers 5 sigma of a phase step. */
 const NOISE_ALLOWANCE = 2;
+/** Another signal 11 dB down ripples the envelope this much. Beyond it, the ripple no longer bounds the error. */
+const MOST_RIPPLE = 0.5;
+/** 2 dB: more than the passband's slope takes from a swinging carrier. */
+const SAME_LEVEL = 1.6;
+/**
+ * Samples lost on USB are not reported, and leave a step in phase that reads as a swing with hardly any ripple. One
+ * step touches two adjacent slots at most, and the next is at least a transfer away: 3.4 ms for 16 kB at 2.4 MS/s. So a
+ * swing must pass the limit in two slots that lie between those distances apart.
+ */
+const SUSTAINED = { apartSlots: 2, withinS: 0.003 };
 
 /** The range of a carrier's frequency over one slot, and how steady its envelope was. */
 interface Slots {
@@ -15,11 +25,21 @@ interface Slots {
   ripple: Float32Array;
 }
 
+/**
+ * The power is sampled, so a beat near the sampling rate hides its ripple for a moment. A signal strong enough to take
+ * over the phase still lifts the peaks nearby to 4 times the level, which a swing never does.
+ */
+const CAPTURED = { times: 3, withinS: 0.002 };
+
+export interface Carrier {
+  /** Estimates of its rest frequency, the latest first. */
+  centresHz: number[];
+  level: number;
+}
+
 export interface Excursion {
-  /** Slots that were surely past the limit. */
-  slots: number;
   peakHz: number;
-  /** From the first of them to the window's end. */
+  /** From its start to the window's end. */
   agoS: number;
 }
 
@@ -90,30 +110,58 @@ export class Swing {
     return some.sort()[some.length >> 1] ?? 0;
   }
 
-  /** The mean frequency, under a taper that keeps bass notes out of it. */
-  centreHz(): number {
+  /**
+   * The mean frequency of the carrier at this `level`, under a taper that keeps bass notes out of it. Null if it was
+   * never heard alone.
+   */
+  centreHz(level: number): number | null {
     let [sum, weights] = [0, 0];
     for (let slot = 0; slot < this.#count; slot++) {
+      if (!this.#holds(slot, level)) continue;
       const weight = ((slot + 0.5) * (this.#count - slot - 0.5)) ** 2;
       sum += weight * this.#slots.meanHz[slot]!;
       weights += weight;
     }
-    return sum / weights;
+    return weights > 0 ? sum / weights : null;
   }
 
-  /** Counts only slots whose power is within 2 dB of `level`: others hold some other signal, or noise. */
-  beyond(centreHz: number, limitHz: number, level: number): Excursion {
-    const { lowHz, highHz, power, ripple } = this.#slots;
-    const noise = NOISE_ALLOWANCE * this.median("ripple");
-    const found = { slots: 0, peakHz: 0, agoS: 0 };
+  /** The swing past `limitHz`, if there surely was one. */
+  beyond({ centresHz, level }: Carrier, limitHz: number): Excursion | null {
+    const { lowHz, highHz, ripple } = this.#slots;
+    const usualRipple = this.median("ripple");
+    // Where another signal fills most of the window, a slot is steady only by chance, and `level` is not the link's.
+    if (usualRipple > MOST_RIPPLE) return null;
+    const noise = NOISE_ALLOWANCE * usualRipple;
+    const [lowerHz, upperHz] = [Math.min(...centresHz), Math.max(...centresHz)];
+    const slotS = SLOT_SAMPLES / this.rateHz;
+    const past: { slot: number; peakHz: number }[] = [];
+    let found: Excursion | null = null;
     for (let slot = 0; slot < this.#count; slot++) {
-      const swingHz = Math.max(highHz[slot]! - centreHz, centreHz - lowHz[slot]!);
+      const swingHz = Math.max(highHz[slot]! - upperHz, lowerHz - lowHz[slot]!);
       const doubtHz = (ripple[slot]! + noise) * this.#hzPerRadian;
-      if (swingHz - doubtHz <= limitHz || ripple[slot]! > 0.5) continue;
-      if (power[slot]! < level / 1.6 || power[slot]! > level * 1.6) continue;
-      if (found.slots++ === 0) found.agoS = ((this.#count - slot) * SLOT_SAMPLES) / this.rateHz;
-      found.peakHz = Math.max(found.peakHz, swingHz - ripple[slot]! * this.#hzPerRadian);
+      if (swingHz - doubtHz <= limitHz || !this.#holds(slot, level) || this.#isCaptured(slot, level)) continue;
+      past.push({ slot, peakHz: swingHz - ripple[slot]! * this.#hzPerRadian });
+      while ((slot - past[0]!.slot) * slotS > SUSTAINED.withinS) past.shift();
+      const first = past[0]!;
+      if (slot - first.slot < SUSTAINED.apartSlots) continue;
+      found ??= { peakHz: 0, agoS: (this.#count - first.slot) * slotS };
+      for (const { peakHz } of past) found.peakHz = Math.max(found.peakHz, peakHz);
     }
     return found;
+  }
+
+  #isCaptured(slot: number, level: number): boolean {
+    const { power, ripple } = this.#slots;
+    const reach = Math.ceil((CAPTURED.withinS * this.rateHz) / SLOT_SAMPLES);
+    for (let near = Math.max(0, slot - reach); near < Math.min(this.#count, slot + reach); near++) {
+      if (power[near]! * (1 + ripple[near]!) > CAPTURED.times * level) return true;
+    }
+    return false;
+  }
+
+  /** Whether the slot holds the carrier at this `level`, and not some other signal or noise. */
+  #holds(slot: number, level: number): boolean {
+    const power = this.#slots.power[slot]!;
+    return this.#slots.ripple[slot]! <= MOST_RIPPLE && power >= level / SAME_LEVEL && power <= level * SAME_LEVEL;
   }
 }

@@ -1,14 +1,13 @@
 import type { Position } from "../../devices/positioner.js";
-import type { Background, LinkState, WatchState } from "../../dsp/watch/params.js";
+import type { Announced, LinkState, WatchState } from "../../dsp/watch/params.js";
 import type { WatchEvent } from "../../spec/watch-event.js";
 import type { Tuning } from "./plan.js";
 
 /** What holds for one tuning while the antenna and the gain stay as they are. */
-interface Baseline {
+interface Baseline extends Pick<WatchState, "balance" | "background"> {
   position: Position;
   gainDb: number;
   levels: Map<string, number | null>;
-  background: Background | null;
 }
 
 const keyOf = ({ route, centreHz }: Tuning) => `${route.analyser.id} ${route.path.antenna.id} ${centreHz}`;
@@ -17,6 +16,7 @@ const keyOf = ({ route, centreHz }: Tuning) => `${route.analyser.id} ${route.pat
 export class WatchMemory {
   readonly #baselines = new Map<string, Baseline>();
   readonly #links = new Map<string, LinkState>();
+  readonly #announced = new Map<string, Announced[]>();
   readonly #raisedMs = new Map<string, number>();
 
   /** The gain that this tuning had, if `stillThere` holds for the position that the antenna then had. */
@@ -25,9 +25,9 @@ export class WatchMemory {
     return baseline && stillThere(baseline.position) ? baseline.gainDb : null;
   }
 
-  /** Levels and the spectrum are learnt afresh. Whether each link was on the air is kept. */
+  /** Levels and the spectrum are learnt afresh. Whether each link was on the air is kept, and what was raised as new. */
   begin(tuning: Tuning, position: Position, gainDb: number): void {
-    this.#baselines.set(keyOf(tuning), { position, gainDb, levels: new Map(), background: null });
+    this.#baselines.set(keyOf(tuning), { position, gainDb, levels: new Map(), balance: null, background: null });
   }
 
   forget(tuning: Tuning): void {
@@ -44,12 +44,14 @@ export class WatchMemory {
       const air = level === null && !expected && state?.air === "on" ? "unknown" : state?.air;
       if (state && air) links[id] = { ...state, level, air };
     }
-    return { links, background: baseline?.background ?? null };
+    const { balance = null, background = null } = baseline ?? {};
+    return { links, balance, background, announced: this.#announced.get(keyOf(tuning)) ?? [] };
   }
 
-  remember(tuning: Tuning, { links, background }: WatchState): void {
+  remember(tuning: Tuning, { links, balance, background, announced }: WatchState): void {
     const baseline = this.#baselines.get(keyOf(tuning));
-    if (baseline) baseline.background = background;
+    if (baseline) Object.assign(baseline, { balance, background });
+    this.#announced.set(keyOf(tuning), announced);
     for (const [id, state] of Object.entries(links)) {
       this.#links.set(id, state);
       baseline?.levels.set(id, state.level);
