@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { WatchMemory } from "../../src/procedure/watch/memory.js";
 import { REAL_DONGLE } from "../../src/sim/receiver.js";
 import type { Arrival, Modulation } from "../../src/sim/scene.js";
-import { COMPOSITE, carrier, createSite, DONGLE, type SiteOptions } from "./site.js";
+import { COMPOSITE, carrier, createSite, DONGLE, MONO, type SiteOptions } from "./site.js";
 import { gated, packets, repeater } from "./traffic.js";
 
 const HZ = 931e6;
@@ -64,6 +64,14 @@ describe("packets", () => {
     const events = await eventsOf(5.2, (t) => (t < 1 ? [LINK] : t < 2.9 ? [packet] : [late]));
     expect(events).toMatchObject([{ kind: "off_air", atS: near(1.1, 0.35) }]);
   });
+});
+
+test("a packet at the link's level in its empty channel is not its deviation", async () => {
+  const packet = gated(lora(0, 0), { startS: 1.6, forS: 0.15 });
+  const links = [`id: a, frequency: 931 MHz, ${MONO}`];
+  const link = carrier(HZ, { kind: "mono", seed: 1, deviationHz: 40e3 }, DBM);
+  const sent = [packet, gated(lora(0, 0), { startS: 3.1, forS: 0.3 })];
+  expect(await eventsOf(3.8, (t) => (t < 1 ? [link] : sent), { links })).toMatchObject([{ kind: "off_air" }]);
 });
 
 describe("a repeater", () => {

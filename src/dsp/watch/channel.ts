@@ -4,7 +4,7 @@ import type { StreamInfo } from "../jobs.js";
 import type { Complex } from "../samples.js";
 import { AudioLevel } from "./audio-level.js";
 import { type WatchedLink, WINDOW_S } from "./params.js";
-import { type Carrier, type Excursion, Swing } from "./swing.js";
+import { type Carrier, type Excursion, MOST_RIPPLE, Swing } from "./swing.js";
 
 /** A filter's transition, as a share of its flat half-width. */
 export const TRANSITION_SHARE = 0.25;
@@ -79,7 +79,9 @@ export class Channel {
     const { seconds } = narrow;
     if (seconds === 0) return null;
     const [level, ripple] = [narrow.median("power"), narrow.median("ripple")];
-    const centreHz = seconds >= MIN_CENTRING_S ? narrow.centreHz(level) : null;
+    // Where another signal fills most of the window, its level is not the link's, and the last clean one's stands.
+    const covered = ripple > MOST_RIPPLE && this.#carrier !== null;
+    const centreHz = seconds >= MIN_CENTRING_S && !covered ? narrow.centreHz(level) : null;
     if (centreHz !== null) {
       // Interference can pull one window's estimate, so a swing counts from the nearer of the last two.
       this.#carrier = { centresHz: [centreHz, this.#carrier?.centresHz[0] ?? centreHz], level };

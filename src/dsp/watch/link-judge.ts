@@ -59,6 +59,7 @@ function whenPresent(link: WatchedLink, settings: WatchSettings, state: LinkStat
 
   const changeDb = toDb(heard.level / state.level);
   const changed = Math.abs(changeDb) >= settings.levelChangeDb;
+  const wasAbsent = state.absentS > 0;
   // What is heard at another level may not be the link, and does not end its absence.
   if (!changed) state.absentS = 0;
   state.changedS = changed ? state.changedS + heard.seconds : 0;
@@ -87,7 +88,8 @@ function whenPresent(link: WatchedLink, settings: WatchSettings, state: LinkStat
     found.push({ kind: "dead_air", agoS: state.silentS, value: state.silentS, detail });
   }
 
-  if (heard.excursion) {
+  // Straight after an absence, a carrier at the link's level may be a packet in its empty channel.
+  if (heard.excursion && !wasAbsent) {
     const { peakHz, agoS } = heard.excursion;
     const detail = `Deviation reached ${formatHz(peakHz)}; the licence allows about ${formatHz(link.deviationHz)}`;
     found.push({ kind: "over_deviation", agoS, value: peakHz, detail });

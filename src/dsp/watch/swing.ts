@@ -5,7 +5,7 @@ const SLOT_SAMPLES = 16;
 /** The median ripple is about 3.5 times the phase noise, so twice that covers 5 sigma of a phase step. */
 const NOISE_ALLOWANCE = 2;
 /** Another signal 11 dB down ripples the envelope this much. Beyond it, the ripple no longer bounds the error. */
-const MOST_RIPPLE = 0.5;
+export const MOST_RIPPLE = 0.5;
 /** 2 dB: more than the passband's slope takes from a swinging carrier. */
 const SAME_LEVEL = 1.6;
 /**
@@ -128,10 +128,7 @@ export class Swing {
   /** The swing past `limitHz`, if there surely was one. */
   beyond({ centresHz, level }: Carrier, limitHz: number): Excursion | null {
     const { lowHz, highHz, ripple } = this.#slots;
-    const usualRipple = this.median("ripple");
-    // Where another signal fills most of the window, a slot is steady only by chance, and `level` is not the link's.
-    if (usualRipple > MOST_RIPPLE) return null;
-    const noise = NOISE_ALLOWANCE * usualRipple;
+    const noise = NOISE_ALLOWANCE * this.median("ripple");
     const [lowerHz, upperHz] = [Math.min(...centresHz), Math.max(...centresHz)];
     const slotS = SLOT_SAMPLES / this.rateHz;
     const past: { slot: number; peakHz: number }[] = [];
