@@ -52,6 +52,11 @@ describe("packets", () => {
     expect(await eventsOf(4, air)).toEqual([]);
   });
 
+  test("that fill the first window are not taken for the link's level", async () => {
+    const packet = gated(lora(60e3, 8), { startS: 0, forS: 0.38 });
+    expect(await eventsOf(2, () => [LINK, packet])).toEqual([]);
+  });
+
   test("in the channel do not hide dead air", async () => {
     const packet = gated(lora(30e3, 3), { startS: 0.5, forS: 0.06, everyS: 0.6 });
     const events = await eventsOf(3.5, (t) => [carrier(HZ, t < 1 ? PROGRAMME : SILENCE, DBM), packet]);

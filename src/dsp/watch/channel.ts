@@ -32,6 +32,7 @@ export class Channel {
   readonly #paths: { demodulator: Demodulator; swing: Swing }[];
   readonly #audio: AudioLevel;
   #carrier: Carrier | null = null;
+  #first = true;
 
   constructor(
     { rateHz, centreHz }: StreamInfo,
@@ -80,7 +81,9 @@ export class Channel {
     if (seconds === 0) return null;
     const [level, ripple] = [narrow.median("power"), narrow.median("ripple")];
     // Where another signal fills most of the window, its level is not the link's, and the last clean one's stands.
-    const covered = ripple > MOST_RIPPLE && this.#carrier !== null;
+    // If the first two windows are both so, it may be the link's own swing that ripples, and there is nothing better.
+    const covered = ripple > MOST_RIPPLE && (this.#carrier !== null || this.#first);
+    this.#first = false;
     const centreHz = seconds >= MIN_CENTRING_S && !covered ? narrow.centreHz(level) : null;
     if (centreHz !== null) {
       // Interference can pull one window's estimate, so a swing counts from the nearer of the last two.

@@ -5,6 +5,8 @@ import type { Finding, LinkState, WatchedLink, WatchSettings } from "./params.js
 
 /** A fade or a passing vehicle is over sooner than this. */
 const CONFIRM_S = 1;
+/** A link's level is first learnt as the median of this many windows, since a packet may fill any one of them. */
+const LEVEL_WINDOWS = 3;
 /** Noise alone ripples by 0.97, and a carrier 4 dB above the noise by about 0.9. */
 const NOISE_RIPPLE = 0.92;
 /** Above this, at a carrier-to-noise ratio of about 14 dB, clicks could pass for deviation or for audio. */
@@ -14,7 +16,15 @@ const GONE_DB = -30;
 /** Audio under this share of the permitted deviation, in RMS, is silence. */
 const SILENCE_SHARE = 0.01;
 
-export const UNHEARD: LinkState = { air: "unknown", level: null, absentS: 0, returnedS: 0, changedS: 0, silentS: 0 };
+export const UNHEARD: LinkState = {
+  air: "unknown",
+  level: null,
+  firstLevels: [],
+  absentS: 0,
+  returnedS: 0,
+  changedS: 0,
+  silentS: 0,
+};
 
 export const deviationLimitHz = (link: WatchedLink, settings: WatchSettings): number =>
   link.deviationHz * (1 + settings.overDeviationPercent / 100);
@@ -55,7 +65,10 @@ function whenPresent(link: WatchedLink, settings: WatchSettings, state: LinkStat
   state.returnedS = state.air === "off" ? state.returnedS + heard.seconds : 0;
   if (state.air === "off" && state.returnedS < CONFIRM_S) return found;
   state.air = "on";
-  state.level ??= heard.level;
+  if (state.level === null || state.firstLevels.length < LEVEL_WINDOWS) {
+    state.firstLevels = [...(state.level === null ? [] : state.firstLevels), heard.level];
+    state.level = state.firstLevels.toSorted((a, b) => a - b)[(state.firstLevels.length - 1) >> 1]!;
+  }
 
   const changeDb = toDb(heard.level / state.level);
   const changed = Math.abs(changeDb) >= settings.levelChangeDb;

@@ -36,6 +36,8 @@ export interface LinkState {
   air: "unknown" | "on" | "off";
   /** Power that changes are measured from. It holds only for one tuning, gain and antenna position. */
   level: number | null;
+  /** The first few windows' levels, from which `level` was learnt. */
+  firstLevels: number[];
   absentS: number;
   /** How long a link that is off the air has seemed to be back. */
   returnedS: number;
