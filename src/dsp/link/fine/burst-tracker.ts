@@ -29,6 +29,8 @@ export interface Burst {
 export interface Frame {
   power: Float32Array;
   spectrum(): Complex;
+  /** The same with the neighbours still in it. */
+  heard(): Complex;
   linkPhase(): Float32Array;
 }
 
@@ -66,7 +68,7 @@ export class BurstTracker {
     floor: Bins,
     /** Whether a frequency is searched. */
     searched: (hz: number) => boolean,
-    /** A signal in one of these has a mirror image over it, so its modulation cannot be read. */
+    /** A signal in one of these has a mirror image over it, so it can be read only as it was heard. */
     private readonly mirrored: Band[],
   ) {
     this.bandHz = BAND_BINS * slicer.stepHz;
@@ -141,17 +143,19 @@ export class BurstTracker {
   }
 
   private examine(frame: Frame, patch: Burst, burst: Burst): void {
-    if (patch.partial || this.mirrored.some((band) => overlaps(band, patch.band))) return;
+    if (patch.partial) return;
+    const mirrored = this.mirrored.some((band) => overlaps(band, patch.band));
     const { slicer, bandHz } = this;
     const band = { lowHz: patch.band.lowHz - bandHz, highHz: patch.band.highHz + bandHz };
     const widthHz = Math.min(widthOf(band), slicer.rateHz);
     const floor = this.floors[Math.floor((patch.band.lowHz + this.rateHz / 2) / bandHz + 0.5)]!;
     const noise = (floor * widthHz) / (slicer.stepHz * HANN_BINS);
-    const z = slicer.slice(frame.spectrum(), band, patch.hz, this.scratch);
+    const z = slicer.slice(mirrored ? frame.heard() : frame.spectrum(), band, patch.hz, this.scratch);
     const character = characterOf(z, frame.linkPhase(), slicer, noise, widthHz);
-    if (!character) return;
+    // More power than the patch has is the neighbour's, and so would the modulation be.
+    if (!character || (mirrored && character.power > patch.power * character.seconds * 1.5)) return;
     if (hasConstantEnvelope(character)) addCharacter(burst.character, character);
-    else if (snrOf(character) > CLEAR_SNR) burst.unevenS += character.seconds;
+    else if (!mirrored && snrOf(character) > CLEAR_SNR) burst.unevenS += character.seconds;
   }
 
   private end(burst: Burst): void {

@@ -1,7 +1,7 @@
 import { Fft, HANN_BINS } from "../../engine/fft.js";
 import { SampleQueue } from "../../engine/queue.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { around, type Band, Bins, contains, folded, largest, powerOfTwoBelow, sum } from "../bins.js";
+import { around, type Band, Bins, contains, folded, largest, powerOfTwoBelow, sum, widthOf } from "../bins.js";
 import type { Carrier } from "../carrier.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { floorBeneath, type Neighbour } from "../neighbours/see-through.js";
@@ -120,19 +120,22 @@ export class FineFrames {
     for (let k = 0; k < shape.length; k++) shape[k]! += (worth * link[k]!) / whole;
     this.plain.add(plain);
     this.matched.add(matched, worth, (hz, power) => {
-      const from = around(folded(carrier.centreHz + hz, geometry.rateHz), geometry.designatorHz / 2);
+      const from = around(
+        folded(carrier.centreHz + hz, geometry.rateHz),
+        Math.max(geometry.designatorHz, widthOf(passBand)) / 2,
+      );
       return (power * whole) / HANN_BINS > LEAST_GAIN * largest(this.binsIn(plain, from));
     });
 
     const spectrum = once(() => fft.windowed(queues.cleared.peek(fft.size), spectra.cleared));
     const linkPhase = once(() => phaseOf(this.slicer.slice(spectrum(), passBand, carrier.centreHz)));
-    this.bursts.add({ power: plain, spectrum, linkPhase });
+    const heard = once(() => fft.windowed(queues.heard.peek(fft.size), spectra.heard));
+    this.bursts.add({ power: plain, spectrum, heard, linkPhase });
 
     // Pauses say nothing of whose programme a signal carries, so they are kept only if there is nothing else.
     if (!paused && !this.hasProgramme) this.kept.clear();
     this.hasProgramme ||= !paused;
-    if (!paused || !this.hasProgramme)
-      this.kept.offer(spectrum, () => fft.windowed(queues.heard.peek(fft.size), spectra.heard));
+    if (!paused || !this.hasProgramme) this.kept.offer(spectrum, heard);
   }
 
   read(): FineReadings {

@@ -9,6 +9,12 @@ import type { View } from "./view.js";
 /** More lines than this in one hump are the comb of one modulated signal. */
 const MOST_SEPARATE_LINES = 2;
 const PILOT_HZ = 19e3;
+/** An echo tilts a neighbour's spectrum, and so moves its centre by up to this much. */
+const CENTRE_ERROR_HZ = 1500;
+
+/** Whether a line lies at a neighbour's carrier, or a multiple of its pilot away: what removal leaves of it gathers there. */
+export const isOnCombOf = (neighbour: Candidate, hz: number): boolean =>
+  Math.abs(folded(hz - neighbour.hz, PILOT_HZ)) < CENTRE_ERROR_HZ;
 
 export const fromLine = (line: Line, { hasProgramme, combed }: View): Candidate => ({
   ...line,
@@ -63,11 +69,9 @@ export function unexplainedHumps(found: Candidate[], view: View): Candidate[] {
   });
 }
 
-/** What removal leaves of a neighbour lies at its carrier and its pilot's multiples, and comes and goes with its programme. */
+/** The rest of what is left comes and goes with its programme. */
 function isLeftOf(neighbour: Candidate, band: Band, line: Line): boolean {
-  return (
-    contains(reachOf(band), line.hz) && (line.intermittent || Math.abs(folded(line.hz - neighbour.hz, PILOT_HZ)) < 500)
-  );
+  return contains(reachOf(band), line.hz) && (line.intermittent || isOnCombOf(neighbour, line.hz));
 }
 
 /**

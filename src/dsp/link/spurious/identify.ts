@@ -86,7 +86,10 @@ function symbolRateHz(cutting: Cutting, widthHz: number, { matcher }: View): num
 function byModulation(one: Candidate, cutting: Cutting, view: View): Candidate {
   const { landscape, geometry } = view.capture;
   const { character, duty } = view.matcher.character(cutting, landscape.floor.total(cutting.band));
-  const found = duty < 0.8 && hasConstantEnvelope(character) ? ruled(one, { intermittent: true }, PART_TIME) : one;
+  const found =
+    duty < 0.8 && hasConstantEnvelope(character)
+      ? ruled(one, { intermittent: true, power: character.power / character.seconds / view.reference }, PART_TIME)
+      : one;
   if (!hasConstantEnvelope(character)) {
     const rateHz =
       one.kind === "noise" && character.unevenness < NOISE_LIKE * character.seconds

@@ -1,7 +1,7 @@
 import { HANN_BINS } from "../../engine/fft.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { around, type Band, Bins, quantile, sum, widthOf } from "../bins.js";
-import { addCharacter, type Character, characterOf, noCharacter } from "../fine/character.js";
+import { around, type Band, Bins, largest, quantile, sum, widthOf } from "../bins.js";
+import { addCharacter, type Character, characterOf, hasConstantEnvelope, noCharacter } from "../fine/character.js";
 import type { KeptFrames } from "../fine/kept-frames.js";
 import { lineThreshold } from "../fine/lines.js";
 import { phaseOf, type Slice, type Slicer } from "../fine/slice.js";
@@ -136,11 +136,15 @@ export class PhaseMatcher {
     const widthHz = Math.min(widthOf(band), this.slicer.rateHz);
     const frames = slices.map((z, i) => characterOf(z, this.link.phases[i]!, this.slicer, noise, widthHz));
     const levels = Float64Array.from(frames, (one) => (one ? one.power / one.seconds : 0));
-    const least = quantile(levels, 0.8) / 4;
-    const on = frames.filter((one, i): one is Character => one !== null && levels[i]! > least);
-    const character = noCharacter();
-    for (const one of on) addCharacter(character, one);
-    return { character, duty: on.length / frames.length };
+    const over = (least: number) => {
+      const on = frames.filter((one, i): one is Character => one !== null && levels[i]! > least);
+      const character = noCharacter();
+      for (const one of on) addCharacter(character, one);
+      return { character, duty: on.length / frames.length };
+    };
+    // The few strongest frames may be a burst that crossed it, or all the time that it was on.
+    const usual = over(quantile(levels, 0.8) / 4);
+    return hasConstantEnvelope(usual.character) ? usual : over(largest(levels) / 4);
   }
 
   /** The mean spectrum of a signal's power, in which keying at a steady rate is a line. */

@@ -1,9 +1,11 @@
 import { around, contains, sum, widthOf } from "../bins.js";
 import type { Line } from "../fine/lines.js";
+import { reachOf } from "../neighbours/fm-remover.js";
 import { looksIn } from "../segments.js";
 import { type Candidate, PART_TIME } from "./candidate.js";
-import { type Rival, whoseProduct } from "./twins.js";
-import { bandBesideLink, type View } from "./view.js";
+import { isOnCombOf } from "./gather.js";
+import { isTwin, type Rival, whoseProduct } from "./twins.js";
+import { bandBesideLink, leftOverAt, type View } from "./view.js";
 
 /** A matched line must stand this far over what plain lines could have made there. */
 const LEAST_GAIN = 2;
@@ -34,7 +36,7 @@ function fromPlainLines(line: Line, { capture, carrierHz, plainLines }: View): n
 }
 
 /** Whether a line of the matched spectrum is a signal with the link's programme, and no chance of some other signal. */
-function isGathered(line: Line, view: View): boolean {
+function isGathered(line: Line, rivals: Rival[], view: View): boolean {
   // Matching cannot multiply the power of a carrier that is mostly one line, so a line that seems to gain is a fluke.
   if (!view.hasProgramme) return false;
   const stronger = view.humps.filter(
@@ -42,7 +44,12 @@ function isGathered(line: Line, view: View): boolean {
       contains(around(hump.centreHz, (widthOf(hump) + view.widthHz) / 2), line.hz) && hump.power > 4 * line.power,
   );
   // Two test tones are in step for good.
-  if (view.combed && stronger.length > 0) return false;
+  const leftOver = leftOverAt(line.hz, view)[line.meanPower > 0 ? "steady" : "brief"];
+  if (view.combed && (stronger.length > 0 || leftOver > 0)) return false;
+  // What is left of a twin follows its programme, which is the link's, so it can match the link better than the twin.
+  const ofTwin = (twin: Rival) =>
+    isTwin(twin) && contains(reachOf(twin.reference.band), line.hz) && isOnCombOf(twin.candidate, line.hz);
+  if (line.power < leftOver && rivals.some(ofTwin)) return false;
   return line.meanPower === 0 || (line.meanPower > LEAST_GAIN * fromPlainLines(line, view) && hasBody(line, view));
 }
 
@@ -60,7 +67,7 @@ export function findProducts(
       (Math.abs(one.hz - line.hz) < 300 && line.power < 4 * one.power && one.identity !== "digital") ||
       (one.source === "transmitter" && Math.abs(one.hz - line.hz) < widthHz && line.power < SIDEBAND * one.power);
     if ([...known, ...products].some(isPartOf)) continue;
-    if (products.length === MOST_PRODUCTS || !isGathered(line, view)) {
+    if (products.length === MOST_PRODUCTS || !isGathered(line, rivals, view)) {
       ignored.push(line);
       continue;
     }

@@ -114,11 +114,20 @@ export function searchSpurious(
     view,
   );
   const steady = [...mixes, ...products, ...broad, ...lines];
-  const brief = bursts.filter((one) => !steady.some((other) => accountsFor(other, one.hz, one.power / 2)));
+  // A neighbour shows through for a moment each time that it is keyed.
+  const comesAndGoes = (one: Candidate) => one.intermittent || one.identity === "keyed";
+  const brief = bursts.filter(
+    (one) =>
+      ![...steady, ...neighbours.filter(comesAndGoes)].some((other) => accountsFor(other, one.hz, one.power / 2)),
+  );
   const all = [
     ...neighbours,
     ...steady,
-    ...withHopping([...brief, ...findFlashes([...steady, ...bursts], view)].filter((one) => !isLeftOver(one))),
+    ...withHopping(
+      [...brief, ...findFlashes([...steady, ...bursts, ...neighbours.filter(comesAndGoes)], view)].filter(
+        (one) => !isLeftOver(one),
+      ),
+    ),
   ];
   const listed = all
     .filter(wanted)
