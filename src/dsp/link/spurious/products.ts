@@ -1,4 +1,4 @@
-import { around, contains, sum, widthOf } from "../bins.js";
+import { around, type Band, contains, overlaps, sum, widthOf } from "../bins.js";
 import type { Line } from "../fine/lines.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { looksIn } from "../segments.js";
@@ -39,13 +39,14 @@ function fromPlainLines(line: Line, { capture, carrierHz, plainLines }: View): n
 function isGathered(line: Line, rivals: Rival[], view: View): boolean {
   // Matching cannot multiply the power of a carrier that is mostly one line, so a line that seems to gain is a fluke.
   if (!view.hasProgramme) return false;
-  const stronger = view.humps.filter(
-    (hump) =>
-      contains(around(hump.centreHz, (widthOf(hump) + view.widthHz) / 2), line.hz) && hump.power > 4 * line.power,
-  );
-  // Two test tones are in step for good.
   const leftOver = leftOverAt(line.hz, view)[line.meanPower > 0 ? "steady" : "brief"];
-  if (view.combed && (stronger.length > 0 || leftOver > 0)) return false;
+  // A test tone's comb is in step for good with any other comb, and with any line that comes and goes.
+  const near = around(line.hz, view.widthHz / 2);
+  const isStronger = (band: Band, power: number) => overlaps(band, near) && power > 4 * line.power;
+  const crowded =
+    view.humps.some((hump) => isStronger(hump, hump.power)) ||
+    view.capture.closeup.bursts.some(({ band, power }) => isStronger(band, power / view.reference));
+  if (view.combed && (crowded || leftOver > 0)) return false;
   // What is left of a twin follows its programme, which is the link's, so it can match the link better than the twin.
   const ofTwin = (twin: Rival) =>
     isTwin(twin) && contains(reachOf(twin.reference.band), line.hz) && isOnCombOf(twin.candidate, line.hz);
