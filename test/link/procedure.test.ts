@@ -125,6 +125,15 @@ describe("a run", () => {
     expect(result.notes.join()).toMatch(note);
   });
 
+  it("says how much it cut out", async () => {
+    const { result } = await site([transmitter()], {
+      holdS: 1,
+      receiver: { lostBlocks: { samples: 8192, startS: 0, everyS: 0.4 } },
+    }).measure();
+    expect(result.verdict).toBe("pass");
+    expect(result.notes.join()).toMatch(/[4-6] ms of the hold was cut out around breaks/);
+  });
+
   it("judges nothing by a signal far too weak to be the link", async () => {
     const { result } = await site([transmitter({ eirpDbm: 15, frequencyHz: 410.26e6 })]).measure();
     expect(result.verdict).toBe("inconclusive");
@@ -202,6 +211,42 @@ describe("whose signal is it?", () => {
       modulation: { kind: "silence" },
     });
     expect(await emissionsWithRotator(site([transmitter(), elsewhere]))).toMatchObject([{ source: "other" }]);
+  });
+
+  const neighbour = (changes = {}) =>
+    transmitter({
+      id: "next",
+      frequencyHz: 410.55e6,
+      modulation: { kind: "mono", seed: 2, deviationHz: 30e3 },
+      ...changes,
+    });
+  const listed = "neighbours: [{name: next, frequency: 410.55 MHz, bandwidth: 150 kHz}]";
+
+  it("a twin that cannot be told from a product is unknown, until it is listed or heard from another bearing", async () => {
+    const twin = (changes = {}) => neighbour({ modulation: transmitter().modulation, eirpDbm: 50, ...changes });
+    const unlisted = (await site([transmitter(), twin()], { holdS: 1 }).measure()).result.checks.spurious;
+    expect(unlisted).toMatchObject({ verdict: "inconclusive", emissions: [{ identity: "twin_or_product" }] });
+    const known = (await site([transmitter(), twin()], { holdS: 1, link: listed }).measure()).result.checks.spurious;
+    expect(known).toMatchObject({ verdict: "pass", emissions: [{ source: "other", identity: "twin" }] });
+    // So weak a twin would be blamed, were it not for its bearing.
+    for (const eirpDbm of [50, 7]) {
+      const turned = await emissionsWithRotator(site([transmitter(), twin({ eirpDbm, bearingDeg: 70 })]));
+      expect(turned).toMatchObject([{ source: "other", identity: "twin" }]);
+    }
+  });
+
+  it("neither the list nor a trial takes a product for the neighbour above it", async () => {
+    const faulty = transmitter({ products: [{ offsetHz: 300.5e3, levelDbc: -55, order: 1 }] });
+    const { spurious } = (await site([faulty, neighbour()], { link: listed }).measure()).result.checks;
+    expect(spurious.verdict).toBe("fail");
+    expect(spurious.emissions.find(({ source }) => source === "transmitter")).toMatchObject({ beneath: true });
+  });
+
+  it("following the antenna ties no line to the link on a shared roof", async () => {
+    const emissions = await emissionsWithRotator(
+      site([transmitter(), neighbour({ products: [{ ...line, offsetHz: -630e3 }] })]),
+    );
+    expect(emissions.map(({ source }) => source).sort()).toEqual(["other", "unknown"]);
   });
 
   it("a product that stops during the trials is not put down to the receiver", async () => {

@@ -18,8 +18,6 @@ const EXCERPT_S = 0.25;
 const MOST_EXCERPT_SAMPLES = 1 << 20;
 /** The receiver's balance is taken from this many samples, and the filter that finds breaks from a quarter of them. */
 const EXAMPLE_SAMPLES = 1 << 18;
-/** Of the designator's bandwidth. Five deviations, where the spread meets the noise, is over twice any lawful swing. */
-const SPREAD = 0.25;
 
 /**
  * Measures one link in one stream, in constant memory. The first quarter second is surveyed to find the carrier and
@@ -58,7 +56,7 @@ export class LinkJob implements Job<CaptureFindings> {
       balance: centred ? undefined : balanceOf(example),
       breaks: {
         example: partOf(example, 0, EXAMPLE_SAMPLES / 4),
-        spread: (SPREAD * geometry.designatorHz) / geometry.rateHz,
+        rateHz: geometry.rateHz,
       },
     };
     this.closeup = this.closeupFrom(options);

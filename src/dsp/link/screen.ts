@@ -24,7 +24,7 @@ export type Sink = (x: Complex | null) => void;
 export interface ScreenOptions {
   balance?: Balance;
   /** What `BreakFinder` takes. Without it, breaks are not looked for. */
-  breaks?: { example: Complex; spread: number };
+  breaks?: { example: Complex; rateHz: number };
 }
 
 /** Turns bytes into balanced samples, and cuts out the pieces that clip or break, since both splatter. */
@@ -42,7 +42,7 @@ export class Screen {
   ) {
     this.converter = new Converter(format);
     if (balance) this.converter.correct(balance);
-    this.breaks = breaks ? new BreakFinder(breaks.example, breaks.spread, PIECE_SAMPLES) : null;
+    this.breaks = breaks ? new BreakFinder(breaks.example, breaks.rateHz, PIECE_SAMPLES) : null;
     this.piece = new Uint8Array(PIECE_SAMPLES * SAMPLE_BYTES[format]);
   }
 

@@ -2,7 +2,14 @@ import { HANN_BINS } from "../../engine/fft.js";
 import { type Complex, complexOf } from "../../samples.js";
 import { around, type Band, type Bins, contains, overlaps, sum, widthOf } from "../bins.js";
 import { BAND_BINS } from "./average.js";
-import { addCharacter, type Character, characterOf, hasConstantEnvelope, noCharacter, snrOf } from "./character.js";
+import {
+  addCharacter,
+  type Character,
+  characterOf,
+  hasConstantEnvelope,
+  isClearlyUneven,
+  noCharacter,
+} from "./character.js";
 import type { Slicer } from "./slice.js";
 
 /** One signal from when it came on to when it went off, or several such at one frequency. */
@@ -40,8 +47,6 @@ const OVER_FLOOR = 2;
 const SPLATTER = { withinHz: 200e3, share: 0.01 };
 /** Demodulating takes time: only a signal's first frames are examined, and a few after them. */
 const EXAMINED = { first: 4, every: 16, perFrame: 3 };
-/** From here up, noise cannot make a constant envelope look uneven. */
-const CLEAR_SNR = 10;
 /** Bursts of one kind this close together are kept as one, which bounds their number. */
 const SAME_HZ = 20e3;
 
@@ -155,7 +160,7 @@ export class BurstTracker {
     // More power than the patch has is the neighbour's, and so would the modulation be.
     if (!character || (mirrored && character.power > patch.power * character.seconds * 1.5)) return;
     if (hasConstantEnvelope(character)) addCharacter(burst.character, character);
-    else if (!mirrored && snrOf(character) > CLEAR_SNR) burst.unevenS += character.seconds;
+    else if (!mirrored && isClearlyUneven(character)) burst.unevenS += character.seconds;
   }
 
   private end(burst: Burst): void {

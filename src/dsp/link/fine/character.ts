@@ -109,6 +109,10 @@ export const snrOf = ({ power, noise }: Character): number => (noise > 0 ? power
 export const hasConstantEnvelope = (one: Character): boolean =>
   snrOf(one) > 2 && one.unevenness / one.seconds < MOST_UNEVENNESS;
 
+/** An error of a third in the noise moves the unevenness by up to 1 / SNR, which is allowed for. */
+export const isClearlyUneven = (one: Character): boolean =>
+  one.unevenness / one.seconds > MOST_UNEVENNESS + 1 / snrOf(one) && snrOf(one) > 1;
+
 /** Noise that makes the phase slip a cycle adds to the deviation, so twice its smooth part is allowed for. */
 export const isModulated = ({ audio }: Character): boolean =>
   audio.own - 2 * audio.noise > audio.count * LEAST_DEVIATION_HZ ** 2;

@@ -94,6 +94,8 @@ export function findFlashes(known: Candidate[], view: View): BriefCandidate[] {
     const hz = trace.with(trace.power.map((level) => (level > top / 2 ? level : 0))).centroidHz(piece);
     // A steady signal, or noise on top of the skirt, reaches its own mean times the same threshold.
     if (contains(piece, view.carrierHz) || contains(carrier.occupied, hz) || top < threshold * mean.at(hz)) return [];
+    // What was not there before the neighbours were removed was made by removing them.
+    if (view.capture.overview.peak.max(piece) < top / 4) return [];
     const noise = Math.sqrt(threshold * floor.at(hz));
     const explains = (one: Candidate) =>
       overlaps(one.band, piece) &&

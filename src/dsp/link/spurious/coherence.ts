@@ -179,9 +179,12 @@ export function coherenceByAudio(character: Character): Coherence | null {
   const { count, own, link, slope, ownLink, ownSlope, linkSlope } = character.audio;
   const fit = solve(Float64Array.of(link, 0, linkSlope, slope), [ownLink, ownSlope]);
   if (!fit) return null;
-  const [ratio = 0, lead = 0] = fit;
+  const [inStep = 0, lead = 0] = fit;
+  const explained = inStep * ownLink + lead * ownSlope;
+  // A delay turns part of each tone into its slope, and the two parts together are the whole of it.
+  const ratio = Math.sign(inStep) * Math.sqrt(explained / link);
   // What is left over is mostly programme, and only one sample in twenty of that is independent.
-  const variance = (20 * Math.max(0, own - ratio * ownLink - lead * ownSlope)) / count;
+  const variance = (20 * Math.max(0, own - explained)) / count;
   // Noise makes a discriminator lose a share e^-SNR of its signal.
   const lost = 2 * Math.abs(ratio) * Math.exp(-snrOf(character));
   return {

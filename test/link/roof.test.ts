@@ -1,0 +1,215 @@
+import { describe, expect, it } from "vitest";
+import { cellAt } from "../../src/procedure/iq/look.js";
+import { cellSensitivity } from "../../src/spec/coverage.js";
+import { analyse, CENTRE_HZ, LINK_HZ, look, PROGRAMME, render, signal } from "./bench.js";
+
+const DONGLE = { passband: { rippleDb: 1, seed: 3 }, phaseNoise: { dbcPerHz: -98, cornerHz: 50e3 } };
+/** Room in the converter for the link and two more as strong. */
+const BACK_OFF_DB = 5;
+const ECHO = { delayS: 3e-6, levelDb: -15, phaseDeg: 70 };
+
+const at = (offsetHz, dbc, changes = {}) => signal(offsetHz, dbc - BACK_OFF_DB, changes);
+const link = at(0, 0);
+const fm = (offsetHz, dbc, seed, changes = {}) => at(offsetHz, dbc, { modulation: { ...PROGRAMME, seed }, ...changes });
+const twin = (offsetHz, dbc, ratio, delayS, changes = {}) =>
+  at(offsetHz, dbc, { modulation: { ...PROGRAMME, deviationHz: ratio * PROGRAMME.deviationHz, delayS }, ...changes });
+const qam = (offsetHz, dbc) => at(offsetHz, dbc, { modulation: { kind: "qam", seed: 1, symbolRateHz: 120e3 } });
+const burst = (offsetHz, dbc, modulation, startS, forS) => at(offsetHz, dbc, { modulation, gates: [{ startS, forS }] });
+const FSK = { kind: "fsk", seed: 1, chipRateHz: 50e3, deviationHz: 25e3 };
+const LORA = { kind: "lora", seed: 1, bandwidthHz: 125e3, spreadingFactor: 7 };
+const SPEECH = { kind: "speech", seed: 4, deviationHz: 2500 };
+
+async function heard(arrivals, { seconds = 1, seed = 1 } = {}) {
+  const { link: found } = await look(arrivals, { receiver: DONGLE, seconds, seed });
+  const near = (offsetHz, identity) =>
+    found.emissions.filter((one) => Math.abs(one.frequencyHz - LINK_HZ - offsetHz) < 8e3 && one.identity === identity);
+  return {
+    emissions: found.emissions,
+    suspects: found.emissions.filter((one) => one.source !== "other" && one.levelDbc > -72),
+    weakestAt: (offsetHz) => cellSensitivity(cellAt(found.cells, LINK_HZ + offsetHz)),
+    the(identity, offsetHz) {
+      expect(near(offsetHz, identity), JSON.stringify(found.emissions)).toHaveLength(1);
+      return near(offsetHz, identity)[0];
+    },
+  };
+}
+
+describe("a real dongle's floor", () => {
+  it.each([1, 2, 3, 4])("is no signal, with ripple %d", async (seed) => {
+    const receiver = { ...DONGLE, passband: { rippleDb: 1.4, seed } };
+    expect((await look([signal(0, 0)], { receiver, seconds: 1, seed })).link.emissions).toEqual([]);
+  });
+});
+
+describe("beneath an FM neighbour", () => {
+  const roof = [link, fm(-300e3, 0, 5, { echoes: [ECHO] }), fm(300e3, -3, 6), fm(560e3, -20, 7)];
+
+  it("a clean link is searched to the limit", async () => {
+    const found = await heard(roof, { seconds: 2 });
+    expect(found.suspects).toEqual([]);
+    for (const offsetHz of [-300e3, 300e3, 560e3]) {
+      expect(found.the("fm_link", offsetHz).source).toBe("other");
+      expect(found.weakestAt(offsetHz)).toBeLessThan(-70);
+    }
+  });
+
+  it("products read their own level, through an echo and beneath a weak neighbour too", async () => {
+    const offsetsHz = [-306e3, 311e3, 555e3];
+    const found = await heard([...roof, ...offsetsHz.map((hz) => at(hz, -60))]);
+    for (const offsetHz of offsetsHz) {
+      const product = found.the("product", offsetHz);
+      expect(product).toMatchObject({ source: "transmitter", beneath: true });
+      expect(Math.abs(product.levelDbc + 60)).toBeLessThan(1.5);
+      expect(Math.abs(product.frequencyHz - LINK_HZ - offsetHz)).toBeLessThan(100);
+    }
+  });
+
+  it("products as weak as the result claims are found", async () => {
+    const clean = await heard(roof);
+    const offsetsHz = [-335e3, -305e3, -275e3, 265e3, 295e3, 325e3, 545e3, 575e3];
+    const { emissions } = await heard([...roof, ...offsetsHz.map((hz) => at(hz, clean.weakestAt(hz)))], { seed: 2 });
+    expect(emissions.filter((one) => one.kind === "programme").length).toBeGreaterThanOrEqual(7);
+  });
+
+  it("a plain line, and a band of noise, are not lost", async () => {
+    const found = await heard([...roof, at(-291e3, -60, { order: 0 }), at(310e3, -30, { noiseWidthHz: 40e3 })]);
+    expect(found.suspects).toContainEqual(expect.objectContaining({ kind: "line", source: "unknown", beneath: true }));
+    expect(found.suspects).toContainEqual(expect.objectContaining({ kind: "noise", source: "unknown" }));
+  });
+
+  it("a product is found when the neighbour starts in a pause, and when it goes off the air", async () => {
+    const pausing = { ...PROGRAMME, seed: 5, breaks: { everyS: 0.6, forS: 0.35 } };
+    for (const changes of [{ modulation: pausing, echoes: [ECHO] }, { gates: [{ startS: -1, forS: 1.5 }] }]) {
+      const found = await heard([link, fm(-300e3, 0, 5, changes), at(-310e3, -60)]);
+      expect(found.suspects).toMatchObject([{ identity: "product" }]);
+      expect(Math.abs(found.suspects[0].levelDbc + 60)).toBeLessThan(2);
+    }
+  });
+});
+
+describe("a twin", () => {
+  it.each([
+    [1.003, 0],
+    [0.94, 4e-6],
+    [1, 15e-6],
+    [2.02, 0],
+  ])("at %f times the deviation and %f s late is another transmitter", async (ratio, delayS) => {
+    const found = await heard([link, twin(300e3, -2, ratio, delayS)]);
+    expect(found.suspects).toEqual([]);
+    const { coherence } = found.the("twin", 300e3);
+    expect(Math.abs(coherence.deviationRatio - ratio)).toBeLessThan(Math.max(5e-4, coherence.ratioUncertainty));
+    expect(coherence.ratioUncertainty).toBeLessThan(0.01);
+    expect(Math.abs(coherence.delayS - delayS)).toBeLessThan(1e-6);
+  });
+
+  it("with the link's very deviation is told by its synthesiser", async () => {
+    const noise = (seed) => ({ synthesiserNoise: { seed, residualFmHz: 30 } });
+    const found = await heard([at(0, 0, noise(1)), at(300e3, -2, noise(2))]);
+    expect(found.the("twin", 300e3).coherence.ownNoiseRad).toBeGreaterThan(0);
+    expect((await heard([at(0, 0, noise(1)), at(300e3, -2, noise(1))])).the("twin_or_product", 300e3).source).toBe(
+      "unknown",
+    );
+  });
+
+  it("is not what a strong product between the channels is taken for", async () => {
+    const { source, coherence } = (await heard([link, at(370e3, -20)])).the("product", 370e3);
+    expect(source).toBe("transmitter");
+    expect(coherence.deviationRatio).toBeCloseTo(1, 3);
+  });
+
+  it("keeps its own product, and hides none of the link's", async () => {
+    const second = twin(300e3, -2, 1.01, 5e-6, { echoes: [ECHO] });
+    const found = await heard([link, second, twin(-420e3, -55, 1.01, 5e-6), at(311e3, -58), at(-230e3, -58)]);
+    expect(found.the("neighbours_product", -420e3).parentsHz[0]).toBeCloseTo(LINK_HZ + 300e3, -4);
+    expect(found.suspects.map((one) => [Math.round((one.frequencyHz - LINK_HZ) / 1e3), one.source]).sort()).toEqual([
+      [-230, "transmitter"],
+      [311, "transmitter"],
+    ]);
+  });
+});
+
+describe("what else is on the air is named", () => {
+  it.each([
+    ["digital", [qam(-350e3, -20)], -350e3],
+    ["keyed", [burst(-412.5e3, -20, SPEECH, 0.4, 0.4)], -412.5e3],
+    ["keyed", [burst(-412.5e3, -20, SPEECH, -1, 1.5)], -412.5e3],
+    ["packets", [burst(-400e3, -25, LORA, 0.4, 0.08)], -400e3],
+    ["packets", [burst(-400e3, -25, FSK, 0.4, 0.02)], -400e3],
+    ["fm_link", [at(-300e3, -6, { modulation: { kind: "silence" } })], -300e3],
+    ["neighbours_product", [fm(300e3, -3, 5), fm(-420e3, -48, 5)], -420e3],
+  ])("%s", async (identity, others, offsetHz) => {
+    const found = await heard([link, ...others]);
+    expect(found.suspects).toEqual([]);
+    const one = found.emissions.find((other) => Math.abs(other.frequencyHz - LINK_HZ - offsetHz) < 60e3);
+    expect(one).toMatchObject({ identity, source: "other" });
+  });
+
+  it("an intermodulation product, with its parents, and is not blamed", async () => {
+    const neighbour = fm(280e3, -3, 5);
+    const mix = at(-280e3, -60, { order: 2, mixedWith: { modulation: neighbour.modulation, order: -1 } });
+    const { source, levelDbc, parentsHz } = (await heard([link, neighbour, mix])).the("intermodulation", -280e3);
+    expect(source).toBe("unknown");
+    expect(Math.abs(levelDbc + 60)).toBeLessThan(2);
+    expect(parentsHz.map((hz) => Math.round((hz - LINK_HZ) / 1e4))).toEqual([0, 0, 28].map((n) => expect.closeTo(n)));
+  });
+
+  it.each([
+    ["a burst of noise", { noiseWidthHz: 60e3 }],
+    ["a keyed plain carrier", { order: 0 }],
+    ["a brief product with the programme doubled", { order: 2 }],
+  ])("but %s is not cleared, even among packets", async (_, changes) => {
+    const own = at(370e3, -35, { ...changes, gates: [{ startS: 0.6, forS: 0.1 }] });
+    const { suspects } = await heard([link, own, burst(-400e3, -25, FSK, 0.4, 0.02)]);
+    expect(suspects.length).toBeGreaterThan(0);
+    for (const one of suspects) expect(Math.abs(one.frequencyHz - LINK_HZ - 370e3)).toBeLessThan(60e3);
+  });
+
+  it("and a product shows between packets, and through QAM down to the level stated", async () => {
+    const packets = [0.05, 0.3, 0.55, 0.8].map((startS) => burst(-400e3, -15, LORA, startS, 0.1));
+    const found = await heard([link, ...packets, at(-390e3, -66), qam(400e3, -25), at(420e3, -52)]);
+    expect(Math.abs(found.the("product", -390e3).levelDbc + 66)).toBeLessThan(1.5);
+    expect(found.weakestAt(-420e3)).toBeLessThan(-70);
+    expect(found.the("product", 420e3).source).toBe("transmitter");
+    // -25 dBc over 120 kHz is -55.4 dBc in a bin of 110 Hz, and 73 frames find a line about that strong.
+    expect(Math.abs(found.weakestAt(390e3) + 55.4)).toBeLessThan(3);
+  });
+});
+
+describe("cutting out", () => {
+  it("a clipping burst costs its own length", async () => {
+    const findings = await look([
+      signal(0, 0),
+      signal(-500e3, 15, { modulation: FSK, gates: [{ startS: 0.1, forS: 0.006 }] }),
+    ]);
+    expect(findings.cutS.clipped).toBeGreaterThanOrEqual(0.005);
+    expect(findings.cutS.clipped).toBeLessThan(0.01);
+    expect(findings.link.levelDbfs).toBeCloseTo(-6, 1);
+  });
+
+  it("blocks that vanish without a mark are found, and make no splatter", async () => {
+    const whole = Buffer.concat([...render([link, fm(300e3, -3, 5)], { seconds: 1 })].map((block) => block.bytes));
+    const starts = [300_002, 1_700_346, 3_333_334];
+    const parts = [0, ...starts.map((start) => start + 16_384)].map((from, i) => whole.subarray(from, starts[i]));
+    const [cut, clean] = [await analyse([{ bytes: Buffer.concat(parts) }]), await analyse([{ bytes: whole }])];
+    expect(clean.cutS).toEqual({ clipped: 0, broken: 0 });
+    expect(cut.cutS.broken).toBeCloseTo((3 * 4096) / 2.4e6, 6);
+    expect(cut.link.emissions).toMatchObject([{ identity: "fm_link" }]);
+    expect(Math.abs(cut.link.bandwidth26db.value - clean.link.bandwidth26db.value)).toBeLessThan(500);
+  });
+
+  it("spares a peak of deviation far beyond any before it", async () => {
+    // A plain carrier that swings 100 kHz once, for about 30 µs, with its phase unbroken.
+    let [phase, state] = [0, 1];
+    const noise = () => {
+      state = (state * 48_271) % 2_147_483_647;
+      return 2 * (state / 2_147_483_647 - 0.5);
+    };
+    const bytes = new Uint8Array(2 * 1_200_000);
+    for (let n = 0; n < bytes.length / 2; n++) {
+      phase += (2 * Math.PI * (LINK_HZ - CENTRE_HZ + 100e3 * Math.exp(-(((n - 900_000) / 36) ** 2)))) / 2.4e6;
+      bytes[2 * n] = 128 + 64 * Math.cos(phase) + noise();
+      bytes[2 * n + 1] = 128 + 64 * Math.sin(phase) + noise();
+    }
+    expect((await analyse([{ bytes }])).cutS.broken).toBe(0);
+  });
+});
