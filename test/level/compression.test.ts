@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { DeviceError } from "../../src/base/errors.js";
 import { tunerFindings } from "../../src/cli/doctor/tuner.js";
 import { correctionsOf } from "../../src/procedure/corrections.js";
 import { openRoute } from "../../src/procedure/routes.js";
@@ -72,6 +73,22 @@ describe("compression ahead of the gain control", () => {
     expect(termOf(result, /compression/)).toBeLessThan(4.5);
     expect(result.notes.join()).not.toMatch(/was lowered|could not be checked/);
     expect(switchgear.padded).toBe(false);
+  });
+
+  it.each(["an abort", "a fault"])("leaves the attenuator out after %s while it is in", async (cause) => {
+    const run = new AbortController();
+    let struck = false;
+    const { measure, switchgear } = site(air, {
+      attenuatorDb: 10,
+      firstStage(arrivals) {
+        struck ||= switchgear.padded;
+        if (struck && cause === "a fault") throw new DeviceError("sdr", "disconnected", "it was unplugged");
+        if (struck) run.abort();
+        return arrivals;
+      },
+    });
+    expect((await measure({ signal: run.signal })).checks.eirp.verdict).toBe("inconclusive");
+    expect([struck, switchgear.padded]).toEqual([true, false]);
   });
 
   it("cannot be seen without one, and the result says so", async () => {

@@ -76,9 +76,9 @@ describe("a gain step with no calibration", () => {
     let inputDbm = -40;
     let held = false;
     const result = await site(() => [fm(0, inputDbm)]).measure({
-      onProgress({ fraction, detail }) {
+      onProgress({ fraction }) {
         held ||= fraction === 1;
-        if (held && detail.startsWith("Reading")) inputDbm = -43;
+        if (held && fraction === undefined) inputDbm = -43;
       },
     });
     expect(termOf(result, /change of level/)).toBeCloseTo(3, 0);
@@ -222,5 +222,7 @@ describe("the level meter", () => {
     const memory = { position: {}, levelDb: rest.levelDb, gainDb: 25.4 };
     expect(await revisit(pointer, memory, rest)).toMatchObject({ heard: true });
     expect(await revisit(pointer, { ...memory, gainDb: 0 }, rest)).toBeNull();
+    // A stored memory may have no gain.
+    expect(await revisit(pointer, { ...memory, gainDb: undefined }, rest)).toBeNull();
   });
 });

@@ -1,7 +1,7 @@
 import type { IqSource, IqTuning } from "../../devices/iq-source.js";
 import type { MeanSpectrum } from "../../dsp/mean-spectrum.js";
 import { SAMPLE_BYTES } from "../../dsp/samples.js";
-import { toDb } from "../../rf/decibels.js";
+import { fromDb, toDb } from "../../rf/decibels.js";
 import type { RunContext } from "../post.js";
 import { runJob } from "../samples.js";
 import { quantile, sum } from "../swept/series.js";
@@ -20,6 +20,7 @@ export interface ReceiverSetting extends IqTuning {
 
 /** One short capture's spectrum over the usable span. */
 export interface Snapshot extends Pick<MeanSpectrum, "startHz" | "stepHz" | "clipped"> {
+  centreHz: number;
   /** Each bin's share of the whole power, less the noise. Full scale is 1. */
   excess: number[];
   noisePerBin: number;
@@ -31,13 +32,17 @@ export interface BandPower {
   levelDbfs: number;
   /** How far the noise under it, and the converter's rounding, may have moved that level. */
   noiseDoubtDb: number;
+  /** How much of that level may be the image of what lies in the mirror band. */
+  imageDoubtDb: number;
 }
 
 /** In a 250 kHz band this averages 12,000 readings of the noise, which is good to 1 %. */
 const SNAPSHOT_S = 0.05;
 const RBW_HZ = 10e3;
 /** The line at 0 Hz does not follow the gain. The filter is 48 dB down this far from it. */
-const DC_REACH_HZ = 2 * RBW_HZ;
+export const DC_REACH_HZ = 2 * RBW_HZ;
+/** A snapshot is not balanced, and 0.5 dB and 5 degrees between I and Q leave an image this strong. */
+const WORST_IMAGE = fromDb(-25);
 /** On a real dongle's recorded noise, bands of 100 to 400 kHz held 0.92 to 1.23 times the lower quartile. */
 const FLOOR_DOUBT = 0.3;
 /** The variance of I or Q, in squared steps, that 0.45 of a step of noise gives. Below it, the rounding is unbounded. */
@@ -76,6 +81,7 @@ export async function takeSnapshot(
   const noisePerBin = quantile(bins.slice(from, to), 0.25);
   bins.fill(noisePerBin, binOf(-DC_REACH_HZ), binOf(DC_REACH_HZ) + 1);
   return {
+    centreHz,
     startHz: startHz + from * stepHz,
     stepHz,
     clipped,
@@ -89,11 +95,17 @@ export async function takeSnapshot(
 export function bandPower(snapshot: Snapshot | null, { centreHz, widthHz }: Band): BandPower | null {
   if (!snapshot || snapshot.clipped || !Number.isFinite(snapshot.roundingDb)) return null;
   const binOf = (hz: number) => Math.max(0, Math.round((hz - snapshot.startHz) / snapshot.stepHz));
-  const bins = snapshot.excess.slice(binOf(centreHz - widthHz / 2), binOf(centreHz + widthHz / 2) + 1);
+  const around = (hz: number) => snapshot.excess.slice(binOf(hz - widthHz / 2), binOf(hz + widthHz / 2) + 1);
+  const bins = around(centreHz);
   const [power, noise] = [sum(bins), snapshot.noisePerBin * bins.length];
   if (!(power > noise)) return null;
   const floorDb = -toDb(1 - (FLOOR_DOUBT * noise) / power);
-  return { levelDbfs: toDb(power), noiseDoubtDb: Math.hypot(floorDb, snapshot.roundingDb) };
+  const image = WORST_IMAGE * Math.max(0, sum(around(2 * snapshot.centreHz - centreHz)));
+  return {
+    levelDbfs: toDb(power),
+    noiseDoubtDb: Math.hypot(floorDb, snapshot.roundingDb),
+    imageDoubtDb: image < power ? -toDb(1 - image / power) : Number.POSITIVE_INFINITY,
+  };
 }
 
 /** The band of this width that is centred on the most power. */

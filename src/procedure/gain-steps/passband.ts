@@ -2,6 +2,7 @@ import type { IqSource } from "../../devices/iq-source.js";
 import { combine } from "../../rf/uncertainty.js";
 import type { LevelCalibration, RunContext } from "../post.js";
 import { calibrationCentreHz } from "../probe/carrier.js";
+import { DC_REACH_HZ } from "./band-power.js";
 import type { SignalOnAir } from "./measured-level.js";
 import { measureRise } from "./rise.js";
 
@@ -23,7 +24,11 @@ export async function throughPassband(
   const { gainsDb, usableHalfSpanHz, minHz } = await source.open(context.signal);
   const centreHz = calibrationCentreHz(band.centreHz, usableHalfSpanHz);
   const lowerDb = gainsDb.findLast((db) => db <= tuning.gainDb - HEADROOM_DB) ?? gainsDb[0];
-  for (const gainDb of centreHz < minHz ? [] : new Set([tuning.gainDb, lowerDb ?? tuning.gainDb])) {
+  // A snapshot leaves out what lies around the spike, which would pass for a loss in the passband.
+  const onSpike = [tuning.centreHz, centreHz].some(
+    (hz) => Math.abs(hz - band.centreHz) < band.widthHz / 2 + DC_REACH_HZ,
+  );
+  for (const gainDb of centreHz < minHz || onSpike ? [] : new Set([tuning.gainDb, lowerDb ?? tuning.gainDb])) {
     const rise = await measureRise(context, source, { at: { ...tuning, gainDb }, against: { centreHz, gainDb }, band });
     if (!rise || combine(rise.terms) > USUAL_DB) continue;
     const term = { name: "passband, measured on the carrier", halfWidth: combine(rise.terms) };

@@ -52,7 +52,10 @@ function riseIn(snapshots: (Snapshot | null)[], band: Band, quick: boolean): Omi
     const [before, after] = [powers[i - 1], powers[i + 1]];
     if (i % 2 === 0 || !before || !middle || !after) return [];
     const db = (before.levelDbfs + after.levelDbfs) / 2 - middle.levelDbfs;
-    return { db, noiseDb: Math.hypot(before.noiseDoubtDb, middle.noiseDoubtDb) };
+    // At one tuning an image rises with the signal that it lies on. Another tuning mirrors something else there.
+    const retuned = snapshots[i]?.centreHz !== snapshots[i - 1]?.centreHz;
+    const imageDb = retuned ? Math.max(before.imageDoubtDb, middle.imageDoubtDb) : 0;
+    return { db, noiseDb: Math.hypot(before.noiseDoubtDb, middle.noiseDoubtDb, imageDb) };
   });
   const count = rounds.length;
   if (count < (quick ? 1 : ROUNDS.least)) return null;
