@@ -248,4 +248,16 @@ describe("drift", () => {
       expect(bench.alarm("drift.a")).toBeUndefined();
     }
   });
+
+  test("in an eirp that is no longer trended is withdrawn once its trend has left the window", async () => {
+    const bench = await started({ schedule: "0 */12 * * *" });
+    const limitDbm = bench.results[0]!.checks.eirp.limit!;
+    for (let run = 0; run < 2 * 12; run++) await bench.next({ eirpDbm: limitDbm - 10 + run / 4 });
+    const standing = [];
+    for (let run = 0; run < 2 * 23; run++) {
+      await bench.next({ eirpDbm: limitDbm - 10, nominalStep: true });
+      standing.push(bench.activeAlarms().length);
+    }
+    expect([standing[0], standing[2 * 19], standing.at(-1)]).toEqual([1, 1, 0]);
+  });
 });

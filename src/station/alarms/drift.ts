@@ -64,9 +64,13 @@ export function judgeDrift({ book, state, config }: RuleContext, result: Result,
   for (const name of TRENDED) {
     const { verdict, value, high, limit, unit } = result.checks[name];
     if (verdict === "inconclusive" || value === null || high === null || limit === null) continue;
-    // Such an eirp may rest on a gain step taken at its name, and would move with the receiver's choice of gain.
-    if (name === "eirp" && high - value >= STEP_DOUBT_DB.fromZero) continue;
     const days = (trend.days[name] ?? []).filter(([day]) => day >= today - WINDOW_DAYS);
+    // Such an eirp may rest on a gain step taken at its name, and would move with the receiver's choice of gain.
+    if (name === "eirp" && high - value >= STEP_DOUBT_DB.fromZero) {
+      // It may stay so for good, and a warning must not outlast the last reading that it rests on.
+      if (days.length === 0) judged.add(name);
+      continue;
+    }
     const [, count = 0, sum = 0] = days.find(([day]) => day === today) ?? [];
     const past = days.filter(([day]) => day < today);
     trend.days[name] = [...past, [today, count + 1, Number((sum + value).toPrecision(8))]];
