@@ -45,8 +45,6 @@ export function missedTargets(outcomes: Outcome[]): string[] {
   ];
 }
 
-export const meetsTargets = (outcomes: Outcome[]): boolean => missedTargets(outcomes).length === 0;
-
 /** In Markdown. */
 export function table(outcomes: Outcome[]): string {
   const share = (part: number, whole: number) =>

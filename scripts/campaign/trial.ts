@@ -63,13 +63,12 @@ export async function measureSite(site: Site): Promise<{ result: Result; holdsS:
   const post = virtualPost(config, site.receiver, () => arrivalsAt(site.scene, { height: 0 }), site.seed);
   const [link] = config.links;
   if (!link) throw new Error("the site has no link");
-  const holds = new Map<string, number>();
+  const holds = new Map<number, number>();
   const { result } = await measureLink(post, link, {
     header: { id: String(site.seed), station: "campaign", started_at: "", clock_synchronised: null, trigger: "manual" },
     signal: new AbortController().signal,
-    onProgress({ step, detail, fraction }) {
-      if (step === "hold" && fraction !== undefined)
-        holds.set(/tuning \d/.exec(detail)?.[0] ?? "", post.streamStartS());
+    onProgress({ hold }) {
+      if (hold !== undefined) holds.set(hold, post.streamStartS());
     },
     previous: null,
     evidence: null,

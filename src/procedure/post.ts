@@ -72,6 +72,8 @@ export interface Progress {
   detail: string;
   /** Of this step, from 0 to 1, where known. */
   fraction?: number;
+  /** Which tuning an IQ receiver is holding, from 0. Absent from the readings before and after a hold. */
+  hold?: number;
 }
 
 /** What every step of a run is given. Steps report at least every few seconds: the watchdog counts on it. */

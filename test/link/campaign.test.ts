@@ -3,7 +3,7 @@ import { describeSite } from "../../scripts/campaign/describe.js";
 import { othersInScan, type Site } from "../../scripts/campaign/site.js";
 import { drawSite } from "../../scripts/campaign/sites.js";
 import { stationFileOf } from "../../scripts/campaign/station-file.js";
-import { meetsTargets, missedTargets, table, tally } from "../../scripts/campaign/tally.js";
+import { missedTargets, table, tally } from "../../scripts/campaign/tally.js";
 import { measureSite, type Outcome, outcomesOf } from "../../scripts/campaign/trial.js";
 import { parseStation } from "../../src/config/load.js";
 import { CHECK_NAMES, type Result } from "../../src/spec/result.js";
@@ -28,6 +28,7 @@ it.each([
 ])("plain site %d gets no wrong verdict, where %s", async (seed) => {
   const site = drawSite(seed, { hardships: false });
   const { result, holdsS } = await measureSite(site);
+  expect(holdsS).not.toEqual([]);
   expect(tally(outcomesOf(site, result, holdsS))).toMatchObject({ falsePasses: 0, falseFails: 0 });
 });
 
@@ -48,7 +49,7 @@ describe("the targets", () => {
     );
 
   it("are met with 86 % of either kind of spurious check firm", () => {
-    expect([spuriousWeakAt(0, 7), spuriousWeakAt(50, 7)].map(meetsTargets)).toEqual([true, true]);
+    expect([spuriousWeakAt(0, 7), spuriousWeakAt(50, 7)].flatMap(missedTargets)).toEqual([]);
   });
 
   it.each<[string, Outcome[]]>([
@@ -64,7 +65,7 @@ describe("the targets", () => {
       outcomesWith(({ seed, check }) => seed === 0 && check === "eirp" && { verdict: "fail" }),
     ],
   ])("are missed when %s", (_, outcomes) => {
-    expect(meetsTargets(outcomes)).toBe(false);
+    expect(missedTargets(outcomes)).not.toEqual([]);
   });
 });
 

@@ -45,6 +45,7 @@ export async function holdEach(setup: IqSetup, tunings: IqTuning[], seconds: num
     const which = tunings.length > 1 ? `, tuning ${hold + 1} of ${tunings.length}` : "";
     const progress = {
       step: "hold" as const,
+      hold,
       detail: `Holding for ${Number(seconds.toFixed(1))} s at ${tuning.gainDb} dB of gain${which}`,
     };
     holds.push(await capture(setup, { role: "hold", hold, tuning, seconds, progress }));
