@@ -65,8 +65,15 @@ function againstList(emission: Emission, listed: KnownNeighbour | undefined): Em
   if (!listed) return emission;
   // A swept analyser has already said so.
   const evidence = [...new Set([...emission.evidence, `listed as the neighbour ${listed.name}`])];
-  const isTwin = emission.identity === "product" || emission.identity === "twin_or_product";
-  return { ...emission, source: "other", identity: isTwin ? "twin" : emission.identity, evidence };
+  // So weak a signal, with the link's very phase, is as likely its product as that neighbour.
+  if (emission.identity === "product")
+    return { ...emission, source: "unknown", identity: "twin_or_product", listed: true, evidence };
+  return {
+    ...emission,
+    source: "other",
+    identity: emission.kind === "programme" ? "twin" : emission.identity,
+    evidence,
+  };
 }
 
 function spuriousOf(link: Subject, seen: Observation["spurious"], conditions: Conditions): Readings["spurious"] {

@@ -60,7 +60,7 @@ export function coverageOf(licence: Licence, cells: Cell[], emissions: Emission[
   }
 
   const reached = cells.filter((cell) => cell.sensitivityDbc);
-  const clear = searched.filter((cell) => !inSkirt(cell) && !emissions.some((emission) => masks(emission, cell)));
+  const clear = searched.filter((cell) => !inSkirt(cell));
   const quoted = [clear, searched, reached.filter((cell) => !inSkirt(cell)), reached].find((list) => list.length > 0);
   const worst = (kind: SignalKind) => Math.max(...(quoted ?? []).flatMap((cell) => cell.sensitivityDbc?.[kind] ?? []));
   return {

@@ -71,6 +71,8 @@ export interface Emission {
   parentsHz?: number[];
   /** It was found beneath a signal at least 10 dB stronger, and so is not that signal. */
   beneath?: boolean;
+  /** It lies where the station file lists a neighbour. */
+  listed?: boolean;
 }
 
 /** A stretch of the scan outside the channel, and the weakest signal of each kind that would have been found in it. */

@@ -17,12 +17,14 @@ const LEAST_SHARE = 0.5;
 
 const dbc = (level: number) => formatValue(level, "dBc");
 
-function doubtAbout({ identity, parentsHz, beneath }: Emission, signal: string): string {
+function doubtAbout({ identity, parentsHz, beneath, listed }: Emission, signal: string): string {
   if (identity === "intermodulation" && parentsHz) {
     const [first, second, third] = parentsHz.map((hz) => formatHz(1000 * Math.round(hz / 1000)));
     const mix = `${first === second ? `2 × ${first}` : `${first} + ${second}`} - ${third}`;
     return `A signal of ${signal} is the intermodulation product ${mix}. It may arise in any of those transmitters, in the mast's metalwork or in this receiver. Check the isolators on site.`;
   }
+  if (listed)
+    return `A signal of ${signal} lies where a neighbour is listed, but has the link's own phase. Check it on site.`;
   const advice = beneath
     ? "It lies beneath another signal; check it on site."
     : `If it is ${identity === "twin_or_product" ? "a second link with the same programme" : "another licensee's"}, list it under neighbours; otherwise check it on site.`;

@@ -242,6 +242,11 @@ describe("whose signal is it?", () => {
     expect(spurious.emissions.find(({ source }) => source === "transmitter")).toMatchObject({ beneath: true });
   });
 
+  it("the list clears no product where the neighbour is off the air", async () => {
+    const faulty = transmitter({ products: [{ offsetHz: 318e3, levelDbc: -55, order: 1 }] });
+    expect((await site([faulty], { link: listed }).measure()).result.checks.spurious.verdict).toBe("inconclusive");
+  });
+
   it("following the antenna ties no line to the link on a shared roof", async () => {
     const emissions = await emissionsWithRotator(
       site([transmitter(), neighbour({ products: [{ ...line, offsetHz: -630e3 }] })]),

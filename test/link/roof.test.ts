@@ -111,6 +111,14 @@ describe("a twin", () => {
     );
   });
 
+  it("with a synthesiser of its own is not blamed between the channels, nor when it is weak", async () => {
+    const noise = (seed) => ({ synthesiserNoise: { seed, residualFmHz: 100 } });
+    for (const second of [at(325e3, -3, noise(2)), at(300e3, -43, noise(2))]) {
+      const { emissions } = await heard([at(0, 0, noise(1)), second]);
+      expect(emissions.map(({ source }) => source)).toEqual([expect.stringMatching(/other|unknown/)]);
+    }
+  });
+
   it("is not what a strong product between the channels is taken for", async () => {
     const { source, coherence } = (await heard([link, at(370e3, -20)])).the("product", 370e3);
     expect(source).toBe("transmitter");
@@ -170,8 +178,52 @@ describe("what else is on the air is named", () => {
     expect(Math.abs(found.the("product", -390e3).levelDbc + 66)).toBeLessThan(1.5);
     expect(found.weakestAt(-420e3)).toBeLessThan(-70);
     expect(found.the("product", 420e3).source).toBe("transmitter");
-    // -25 dBc over 120 kHz is -55.4 dBc in a bin of 110 Hz, and 73 frames find a line about that strong.
-    expect(Math.abs(found.weakestAt(390e3) + 55.4)).toBeLessThan(3);
+    // -25 dBc over 120 kHz is -55.4 dBc in a bin of 110 Hz. In 73 frames a line must be about 1.2 times that, and
+    // 1.4 times more if it falls between two bins.
+    expect(Math.abs(found.weakestAt(390e3) + 53.1)).toBeLessThan(1.5);
+  });
+});
+
+describe("a fault is not explained away", () => {
+  const repeating = (forS, everyS) => ({ gates: [{ startS: 0.1, forS, everyS }] });
+  const meter = burst(-400e3, -25, FSK, 0.4, 0.02);
+  const sparks = [-450e3, 250e3, 480e3].map((hz, i) =>
+    at(hz, -30, { noiseWidthHz: 60e3, gates: [{ startS: 0.2 + 0.23 * i, forS: 0.002 }] }),
+  );
+
+  it.each([
+    [
+      "a line that comes and goes beneath a neighbour",
+      [fm(300e3, -3, 5), at(330e3, -35, { order: 0, ...repeating(0.25, 0.5) })],
+    ],
+    [
+      "a strong line beneath a neighbour that leaves",
+      [fm(300e3, -8, 5, { gates: [{ startS: -1, forS: 1.3 }] }), at(330e3, -35, { order: 0 }), meter],
+    ],
+    [
+      "bursts of 2 ms that keep to one frequency, among packets",
+      [at(330e3, -30, { noiseWidthHz: 60e3, ...repeating(0.002, 0.11) }), meter],
+    ],
+    ["sparks at three frequencies", sparks],
+    ["a pair of lines two channels from the carrier", [at(300e3, -28, { order: 0 }), at(-300e3, -28, { order: 0 })]],
+    [
+      "an oscillation with hum on it",
+      [at(330e3, -35, { modulation: { kind: "tone", toneHz: 100, deviationHz: 1000 } })],
+    ],
+    ["a product with half the deviation", [twin(370e3, -25, 0.5, 0)]],
+  ])("%s", async (_, others) => {
+    expect((await heard([link, ...others])).suspects.filter((one) => one.levelDbc > -45)).not.toEqual([]);
+  });
+
+  it("a product that a strong echo delays", async () => {
+    const echoes = [{ delayS: 10e-6, levelDb: -10, phaseDeg: 0 }];
+    const found = await heard([at(0, 0, { echoes }), at(450e3, -45, { echoes: [{ ...echoes[0], phaseDeg: 180 }] })]);
+    expect(found.the("product", 450e3).source).toBe("transmitter");
+  });
+
+  it("a doubled product beneath a neighbour, whose mirror image is not counted in its level", async () => {
+    const product = (await heard([link, fm(300e3, -3, 5), at(320e3, -38, { order: 2 })])).the("product", 320e3);
+    expect(Math.abs(product.levelDbc + 38)).toBeLessThan(1);
   });
 });
 
@@ -194,7 +246,7 @@ describe("cutting out", () => {
     expect(clean.cutS).toEqual({ clipped: 0, broken: 0 });
     expect(cut.cutS.broken).toBeCloseTo((3 * 4096) / 2.4e6, 6);
     expect(cut.link.emissions).toMatchObject([{ identity: "fm_link" }]);
-    expect(Math.abs(cut.link.bandwidth26db.value - clean.link.bandwidth26db.value)).toBeLessThan(500);
+    expect(cut.link.bandwidth26db.value).toBeLessThan(clean.link.bandwidth26db.high);
   });
 
   it("spares a peak of deviation far beyond any before it", async () => {

@@ -23,6 +23,8 @@ export interface Capture {
 const SHORTEST_S = 0.2;
 /** Past this share, what was cut out could hold the link's own behaviour, and the rest is not taken to stand for it. */
 const MOST_CUT = 0.1;
+/** About ten breaks a second. A jump in the transmitter's own phase looks the same, and so many would be its splatter. */
+const MOST_BROKEN = 0.02;
 /** Under about 8 dB the discriminator slips cycles. */
 const LEAST_SNR = 6.3;
 /** An envelope this uneven has another signal under it within 10 dB, or a deep echo. */
@@ -81,10 +83,10 @@ export function conclude(capture: Capture): CaptureFindings {
       `The receiver is overloaded: it clips for ${percent(counts.clipped)} % of the time. Lower the gain, or add an attenuator or a filter.`,
     );
   }
-  if (counts.broken > MOST_CUT * heard) {
+  if (counts.broken > MOST_BROKEN * heard) {
     return outcome(
       null,
-      `The samples are broken for ${percent(counts.broken)} % of the time. Check the USB cable, and look for sparking nearby.`,
+      `The samples are broken for ${percent(counts.broken)} % of the time. Check the USB cable; otherwise something sparks, or the transmitter's phase jumps.`,
     );
   }
   if (seconds < SHORTEST_S || overview.frames === 0) {

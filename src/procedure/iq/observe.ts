@@ -21,7 +21,7 @@ const lossNote = (share: number) =>
 function cutNotes(holds: Look[]): string[] {
   const causes = {
     clipped: "because the receiver clipped",
-    broken: "around breaks in the samples, such as lost USB blocks leave",
+    broken: "around breaks in the samples, such as lost USB blocks, sparks or jumps in a transmitter's phase leave",
   };
   return (["clipped", "broken"] as const).flatMap((cause) => {
     const ms = 1000 * holds.reduce((total, { findings }) => total + findings.cutS[cause], 0);

@@ -88,7 +88,7 @@ async function sit(
       const matters = (one: Sighting) =>
         limit !== null &&
         one.levelDbc + one.uncertaintyDb > limit.strict &&
-        !listedAs(link, one, corrections.conditions);
+        (one.identity === "product" || !listedAs(link, one, corrections.conditions));
 
       await letLoopTurn();
       const looks: Look[] = [...holds];

@@ -60,8 +60,12 @@ export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Look[]
   // An attenuator comes before every stage that could distort; the gain comes before most.
   const lowerDb = capabilities.gainsDb.findLast((step) => step <= tuning.gainDb - GAIN_STEP_DB);
   if (suspects().length > 0 && post.switchgear.attenuatorDb !== null) {
-    await post.switchgear.attenuate(true);
-    await look("gain", "Attenuating").finally(() => post.switchgear.attenuate(false));
+    try {
+      await post.switchgear.attenuate(true);
+      await look("gain", "Attenuating");
+    } finally {
+      await post.switchgear.attenuate(false);
+    }
   } else if (suspects().length > 0 && lowerDb !== undefined)
     await look("gain", "Lowering the gain", { ...tuning, gainDb: lowerDb });
 

@@ -12,6 +12,8 @@ export interface FineSpectrum {
   looks: Bins;
   /** The strongest line that any one frame held, or 0. */
   brief: Bins;
+  /** In how many frames it held one. */
+  hits: Bins;
   frames: number;
 }
 
@@ -40,6 +42,7 @@ export class FineAverage {
   frames = 0;
   private readonly sums: Record<"mean" | "steady" | "lasting", Float64Array>;
   private readonly brief: Float32Array;
+  private readonly hits: Uint32Array;
   private readonly bands: Record<"level" | "weight" | "first" | "second", Float64Array>;
 
   constructor(
@@ -52,6 +55,7 @@ export class FineAverage {
     this.sums = { mean: bins(), steady: bins(), lasting: bins() };
     this.bands = { level: bands(), weight: bands(), first: bands(), second: bands() };
     this.brief = new Float32Array(size);
+    this.hits = new Uint32Array(size);
   }
 
   /** `worth` scales the frame's weight. A brief line is recorded only if `admits` it. */
@@ -92,8 +96,9 @@ export class FineAverage {
     const [below, value, above] = [power[bin - 1] ?? 0, power[bin]!, power[bin + 1] ?? 0];
     const whole = (below + value + above) / HANN_BINS;
     if ((hz > this.own.lowHz && hz < this.own.highHz) || value < below || value < above) return;
-    if (whole > this.brief[bin]! && isSharp(power, bin, SHARPNESS) && (admits?.(hz, value) ?? true))
-      this.brief[bin] = whole;
+    if (!isSharp(power, bin, SHARPNESS) || admits?.(hz, value) === false) return;
+    this.brief[bin] = Math.max(whole, this.brief[bin]!);
+    this.hits[bin]!++;
   }
 
   read(): FineSpectrum {
@@ -107,6 +112,7 @@ export class FineAverage {
       lasting: weighted(sums.lasting),
       looks: bins(sums.mean.map((_, bin) => bands.first[bandOf(bin)]! ** 2 / bands.second[bandOf(bin)]!)),
       brief: bins(this.brief),
+      hits: bins(this.hits),
       frames,
     };
   }

@@ -22,6 +22,9 @@ export interface Burst {
   density: number;
   /** The frame in which it first came on. */
   frame: number;
+  /** How many separate times it came on, and the frame in which it was last seen. */
+  times: number;
+  lastFrame: number;
   /** Its longest time on, and its time on in all. */
   longestS: number;
   seconds: number;
@@ -49,6 +52,8 @@ const SPLATTER = { withinHz: 200e3, share: 0.01 };
 const EXAMINED = { first: 4, every: 16, perFrame: 3 };
 /** Bursts of one kind this close together are kept as one, which bounds their number. */
 const SAME_HZ = 20e3;
+/** A packet at the threshold drops out for a few frames at a time, and is still one packet. */
+const FLUTTER_S = 0.05;
 
 interface Track {
   burst: Burst;
@@ -98,6 +103,7 @@ export class BurstTracker {
       const { hz, band, power, density, partial } = patch;
       if (power > burst.power) Object.assign(burst, { hz, band, power, density, partial });
       track.band = band;
+      burst.lastFrame = this.frames;
       burst.longestS = burst.seconds = ++track.frames / this.slicer.stepHz;
       const due = track.frames <= EXAMINED.first || track.frames % EXAMINED.every === 0;
       if (due && examined++ < EXAMINED.perFrame) this.examine(frame, patch, burst);
@@ -126,6 +132,8 @@ export class BurstTracker {
         power: (sum(excess) * BAND_BINS) / HANN_BINS,
         density: Math.max(...levels.subarray(from, to + 1)),
         frame: this.frames,
+        times: 1,
+        lastFrame: this.frames,
         longestS: 0,
         seconds: 0,
         // An edge 15 dB down loses too little to matter.
@@ -171,6 +179,8 @@ export class BurstTracker {
     this.ended.set(key, {
       ...(earlier.power > burst.power ? earlier : burst),
       longestS: Math.max(earlier.longestS, burst.longestS),
+      times: earlier.times + Number(burst.frame - earlier.lastFrame > FLUTTER_S * this.slicer.stepHz),
+      lastFrame: burst.lastFrame,
       seconds: earlier.seconds + burst.seconds,
       character: earlier.character,
       unevenS: earlier.unevenS + burst.unevenS,

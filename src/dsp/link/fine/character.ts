@@ -1,4 +1,5 @@
 import type { Complex } from "../../samples.js";
+import { sum } from "../bins.js";
 import { phaseOf, type Slicer } from "./slice.js";
 
 /** Sums that say how a signal is modulated, over the time that it is on. Those of several frames add. */
@@ -9,12 +10,14 @@ export interface Character {
   noise: number;
   /** The variance of its envelope's power beyond what noise explains: 0 for FM, about 0.5 for QAM, 1 for noise. */
   unevenness: number;
-  /** Sums of products of its instantaneous frequency (own), the link's (link) and that one's rate of change (slope). */
-  audio: Record<"count" | "noise" | "own" | "link" | "slope" | "ownLink" | "ownSlope" | "linkSlope", number>;
+  /** Sums of products of its instantaneous frequency (own; quick is without hum), the link's (link) and that one's rate of change (slope). */
+  audio: Record<"count" | "noise" | "quick" | "own" | "link" | "slope" | "ownLink" | "ownSlope" | "linkSlope", number>;
 }
 
 /** The instantaneous frequency is taken over this long, which passes audio and shuts out most of the noise. */
 const AUDIO_S = 50e-6;
+/** Less its mean over this many of those either side, 2 ms in all, it keeps speech and loses nine tenths of hum. */
+const HUM_STEPS = 20;
 /** Whether a signal is on is judged over this many of those. */
 const STEPS_PER_RUN = 8;
 /** Nearer a frame's ends than this share of it, the window has taken off too much to be undone. */
@@ -29,7 +32,7 @@ export const noCharacter = (): Character => ({
   power: 0,
   noise: 0,
   unevenness: 0,
-  audio: { count: 0, noise: 0, own: 0, link: 0, slope: 0, ownLink: 0, ownSlope: 0, linkSlope: 0 },
+  audio: { count: 0, noise: 0, quick: 0, own: 0, link: 0, slope: 0, ownLink: 0, ownSlope: 0, linkSlope: 0 },
 });
 
 export function addCharacter(total: Character, more: Character): void {
@@ -40,9 +43,7 @@ export function addCharacter(total: Character, more: Character): void {
 /** In Hz, less its mean. */
 function frequencies(phase: Float32Array, from: number, to: number, step: number, rateHz: number): Float64Array {
   const means = new Float64Array(Math.floor((to - from) / step)).map((_, m) => {
-    let sum = 0;
-    for (let n = from + m * step; n < from + (m + 1) * step; n++) sum += phase[n]!;
-    return sum / step;
+    return sum(phase.subarray(from + m * step, from + (m + 1) * step)) / step;
   });
   const drift = (means.at(-1)! - means[0]!) / (means.length - 1);
   return means.subarray(1).map((mean, m) => ((mean - means[m]! - drift) * rateHz) / step / (2 * Math.PI));
@@ -75,8 +76,8 @@ export function characterOf(
   const on = runs.slice(first, runs.findLastIndex(isOn));
   if (on.length < 3) return null;
 
-  const all = on.reduce((sum, { power }) => sum + power, 0) / on.length;
-  const square = on.reduce((sum, one) => sum + one.square, 0) / on.length;
+  const all = on.reduce((total, { power }) => total + power, 0) / on.length;
+  const square = on.reduce((total, one) => total + one.square, 0) / on.length;
   const power = all - noise;
   if (!(power > 0)) return null;
   const [from, to] = [start + first * run, start + (first + on.length) * run];
@@ -88,6 +89,8 @@ export function characterOf(
   for (let m = 0; m < own.length; m++) {
     const slope = ((later![m]! - earlier![m]!) * rateHz) / 2;
     audio.count++;
+    const slow = own.subarray(Math.max(0, m - HUM_STEPS), m + HUM_STEPS + 1);
+    audio.quick += (own[m]! - sum(slow) / slow.length) ** 2;
     audio.own += own[m]! ** 2;
     audio.link += link[m]! ** 2;
     audio.slope += slope ** 2;
@@ -115,7 +118,7 @@ export const isClearlyUneven = (one: Character): boolean =>
 
 /** Noise that makes the phase slip a cycle adds to the deviation, so twice its smooth part is allowed for. */
 export const isModulated = ({ audio }: Character): boolean =>
-  audio.own - 2 * audio.noise > audio.count * LEAST_DEVIATION_HZ ** 2;
+  audio.quick - 2 * audio.noise > audio.count * LEAST_DEVIATION_HZ ** 2;
 
 /** From 0 to 1: the share of its instantaneous frequency, RMS, that follows the link's. */
 export function likenessOf({ audio }: Character): number {

@@ -9,6 +9,8 @@ export interface Line {
   /** While it is on. */
   power: number;
   intermittent: boolean;
+  /** The number of frames in which it stood out by itself. */
+  hits: number;
   /** Of `power`, as a share of it, at 95 %. */
   scatter: number;
   /** The bins that it covers. */
@@ -61,7 +63,7 @@ function standing({ steady, lasting, looks }: FineSpectrum, from: number, to: nu
   return found;
 }
 
-function measure({ steady: mean, brief, looks }: FineSpectrum, index: number, lasts: boolean): Line {
+function measure({ steady: mean, brief, hits, looks }: FineSpectrum, index: number, lasts: boolean): Line {
   const frames = looks.power[index]!;
   const floor = sum(flanks(mean.power, index)) / 2 / medianOfMeans(frames);
   const raised = floor * (1 + 4 / Math.sqrt(frames));
@@ -84,6 +86,7 @@ function measure({ steady: mean, brief, looks }: FineSpectrum, index: number, la
     meanPower: lasts ? meanPower : 0,
     power,
     intermittent,
+    hits: sum(hits.within(band)),
     scatter: intermittent ? 0.4 + (4 * noise) / highest : (2 * Math.sqrt(variance)) / meanPower,
     band,
   };

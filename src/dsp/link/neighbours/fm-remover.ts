@@ -12,6 +12,8 @@ export const TAPER_HZ = 24e3;
 export const LEFT_OVER = { steady: 3e-4, brief: 3e-3 };
 /** Removal must at least halve the band's power. It does for FM from 7 dB over the noise, and never for 16-QAM. */
 const MOST_LEFT = 0.5;
+/** No mast sways by 10 dB. The signal has gone, and what is left in its band is something that lay beneath. */
+const GONE = 0.1;
 /** Samples of a block that the equaliser learns from: while it has much to learn, and once it has settled. */
 const ROWS = { eager: 48, settled: 12 };
 /** While it is eager it forgets quickly, since what it learnt rests on a phase that it has since corrected. */
@@ -59,7 +61,9 @@ export class FmRemover {
   private usual = 1;
 
   constructor(
-    readonly band: Band,
+    band: Band,
+    /** As the start of the capture showed it. */
+    private readonly power: number,
     shape: BlockShape,
   ) {
     const stepHz = shape.rateHz / shape.size;
@@ -95,6 +99,7 @@ export class FmRemover {
     fft.inverse(y, y);
     const { envelope, gain } = this.fitEnvelope();
     blocks.seen++;
+    if (envelope.mean ** 2 < GONE * this.power) return;
     if (!(gain > 0 && envelope.unevenness < MOST_LEFT * gain * gain)) return;
 
     blocks.removed++;

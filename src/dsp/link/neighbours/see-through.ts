@@ -42,7 +42,10 @@ export class SeeThrough {
   constructor(rateHz: number, neighbours: Neighbour[]) {
     const size = Math.min(131_072, Math.max(1024, powerOfTwoBelow(BLOCK_S * rateHz)));
     this.shape = { rateHz, size, guard: Math.ceil(GUARD_S * rateHz) };
-    this.removers = neighbours.map((neighbour) => ({ neighbour, remover: new FmRemover(neighbour.band, this.shape) }));
+    this.removers = neighbours.map((neighbour) => ({
+      neighbour,
+      remover: new FmRemover(neighbour.band, neighbour.segment.power, this.shape),
+    }));
     this.spectrum = complexOf(size);
     this.cleared = complexOf(size);
   }

@@ -7,6 +7,10 @@ import { type Candidate, PART_TIME, ruled } from "./candidate.js";
 import { isNarrow } from "./identify.js";
 import type { View } from "./view.js";
 
+/** In amplitude. A steady signal's peaks stand 3 dB over its whole power at most, in noise or in an echo. */
+const OVER_MEAN = 1.4;
+/** A 5 ms packet at the edge of a frame reads 20 dB low there. */
+const OVER_BURST = 10;
 /** The floor is not known better than this. */
 const FLOOR_MARGIN = 1.1;
 /** A burst stands 4 dB over what is there between bursts. Less is the flutter of a steady signal, or of a skirt. */
@@ -17,7 +21,11 @@ const STEADY_SHARE = 0.95;
 const LONGEST_PACKET_S = 0.45;
 /** Over the few frames of a packet, a chirp or a run of data can look this much like the link's programme by chance. */
 const MOST_LIKENESS = 0.7;
-/** So many bursts, each on its own frequency, are a hopping service: a transmitter's fault stays where it is. */
+/** A hopping service may meet one frequency twice by chance. A transmitter's fault stays where it is. */
+const MOST_RETURNS = 2;
+/** Sparks are over within two frames, and a packet slow enough to be heard so weakly is not. */
+const SPARK_S = 0.03;
+/** So many bursts, each at its own time and frequency, are a hopping service even if none can be read. */
 const LEAST_HOPS = 3;
 
 /** How far over the mean floor the peak hold must stand. */
@@ -29,6 +37,7 @@ export interface BriefCandidate extends Candidate {
   unjudged?: true;
   /** The frame in which it came on, where that is known. */
   frame?: number;
+  longestS?: number;
 }
 
 const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
@@ -45,11 +54,15 @@ const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
 
 function judged(burst: Burst, { reference }: View): BriefCandidate {
   const { character, unevenS, longestS, band } = burst;
-  const one = { ...burstAt(burst.hz, 0, burst.power / reference), band, frame: burst.frame };
+  const one = { ...burstAt(burst.hz, 0, burst.power / reference), band, frame: burst.frame, longestS };
   const brief = longestS < LONGEST_PACKET_S;
   // Two packets at once are uneven too, so a third of the time is enough.
-  if (!(character.seconds > unevenS / 2))
-    return unevenS > 0 || !brief ? ruled(one, {}, "a burst of noise") : { ...one, unjudged: true };
+  if (!(character.seconds > unevenS / 2)) {
+    if (unevenS > 0) return ruled(one, {}, "a burst of noise");
+    return brief && burst.times <= MOST_RETURNS
+      ? { ...one, unjudged: true }
+      : ruled(one, {}, "keeps coming on at one frequency");
+  }
   if (!isModulated(character)) return ruled(one, {}, "a plain carrier", PART_TIME);
   if (likenessOf(character) > MOST_LIKENESS)
     return ruled(one, {}, "its modulation follows the link's programme", PART_TIME);
@@ -99,7 +112,7 @@ export function findFlashes(known: Candidate[], view: View): BriefCandidate[] {
     const noise = Math.sqrt(threshold * floor.at(hz));
     const explains = (one: Candidate) =>
       overlaps(one.band, piece) &&
-      Math.sqrt(top) < (one.kind === "burst" ? 10 : 1.4) * Math.sqrt(one.power * view.reference) + noise;
+      Math.sqrt(top) < (one.kind === "burst" ? OVER_BURST : OVER_MEAN) * Math.sqrt(one.power * view.reference) + noise;
     if (known.some(explains)) return [];
     const widthHz = Math.max(3000, widthOf(piece) - SMOOTHING_HZ);
     return [{ ...burstAt(hz, widthHz, (top - floor.at(hz)) / view.reference), unjudged: true }];
@@ -113,8 +126,10 @@ export function withHopping(bursts: BriefCandidate[]): Candidate[] {
     contains(a.band, b.hz) || contains(b.band, a.hz) || Math.abs((a.frame ?? 0) - (b.frame ?? 0)) < 2;
   const hops: BriefCandidate[] = [];
   for (const one of bursts) if (one.unjudged && !hops.some((other) => isSame(one, other))) hops.push(one);
-  const hopping = hops.length >= LEAST_HOPS || bursts.some((one) => one.identity === "packets");
-  const all = bursts.map(({ unjudged, frame: _, ...one }) => {
+  const hopping =
+    (hops.length >= LEAST_HOPS && hops.some(({ longestS = 0 }) => longestS > SPARK_S)) ||
+    bursts.some((one) => one.identity === "packets");
+  const all = bursts.map(({ unjudged, frame: _, longestS: __, ...one }) => {
     if (!unjudged) return one;
     return hopping
       ? ruled(one, { source: "other", identity: "packets" }, "a short burst among others that hop in frequency")

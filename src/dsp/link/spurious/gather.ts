@@ -3,17 +3,23 @@ import { around, type Band, contains, folded, overlaps, sum, widthOf } from "../
 import type { Line } from "../fine/lines.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { looksIn, type Segment, SMOOTHING_HZ } from "../segments.js";
+import type { BriefCandidate } from "./bursts.js";
 import { type Candidate, PART_TIME } from "./candidate.js";
-import type { View } from "./view.js";
+import { isMirroredAt, type View } from "./view.js";
 
 /** More lines than this in one hump are the comb of one modulated signal. */
 const MOST_SEPARATE_LINES = 2;
 const PILOT_HZ = 19e3;
+/** The stereo subcarrier is the pilot's second multiple and RDS its third. An echo squares them, which gives the fourth. */
+const PILOT_MULTIPLES = 4;
+/** An FM signal dwells on a frequency by chance, and so seldom does on the same one in more frames than this. */
+const CHANCE_HITS = 3;
 /** An echo tilts a neighbour's spectrum, and so moves its centre by up to this much. */
 const CENTRE_ERROR_HZ = 1500;
 
 /** Whether a line lies at a neighbour's carrier, or a multiple of its pilot away: what removal leaves of it gathers there. */
 export const isOnCombOf = (neighbour: Candidate, hz: number): boolean =>
+  Math.abs(hz - neighbour.hz) < (PILOT_MULTIPLES + 0.5) * PILOT_HZ &&
   Math.abs(folded(hz - neighbour.hz, PILOT_HZ)) < CENTRE_ERROR_HZ;
 
 export const fromLine = (line: Line, { hasProgramme, combed }: View): Candidate => ({
@@ -51,7 +57,9 @@ export const accountsFor = (one: Candidate, hz: number, power: number): boolean 
 /** The humps that are neither the signals found so far nor plain lines, each with the power that is left to explain. */
 export function unexplainedHumps(found: Candidate[], view: View): Candidate[] {
   const { landscape } = view.capture;
-  return view.humps.flatMap((hump) => {
+  return view.humps.flatMap((seen) => {
+    const images = isMirroredAt(seen.centreHz, view) ? 2 : 1;
+    const hump = { ...seen, power: seen.power / images };
     const inside = view.plainLines.filter((line) => contains(hump, line.hz) && line.meanPower > 0);
     const named = sum(found.map((one) => (overlaps(hump, one.band) ? one.power : 0)));
     const ofLines = inside.length > MOST_SEPARATE_LINES ? 0 : sum(inside.map((line) => line.meanPower));
@@ -64,14 +72,18 @@ export function unexplainedHumps(found: Candidate[], view: View): Candidate[] {
       candidate.power - ofLines < 0.25 * hump.power + least + candidate.scatter * candidate.power;
     if (explained) return [];
     // Weighting favours an FM signal's pauses, so its whole power is taken from the plain mean unless bursts cross it.
-    const whole = view.plain.mean.total(hump) - landscape.floor.total(hump) / view.reference - named;
-    return [{ ...candidate, power: whole < 4 * candidate.power ? Math.max(whole, candidate.power) : candidate.power }];
+    const whole = (view.plain.mean.total(hump) - view.floor.total(hump) / view.reference) / images - named;
+    const power = whole < 4 * candidate.power ? Math.max(whole, candidate.power) : candidate.power;
+    // The image may as well lie outside the hump, which is then all the signal's.
+    return [{ ...candidate, power, scatter: candidate.scatter + images - 1 }];
   });
 }
 
+const isChance = (line: Line) => line.intermittent && line.hits <= CHANCE_HITS;
+
 /** The rest of what is left comes and goes with its programme. */
 function isLeftOf(neighbour: Candidate, band: Band, line: Line): boolean {
-  return contains(reachOf(band), line.hz) && (line.intermittent || isOnCombOf(neighbour, line.hz));
+  return contains(reachOf(band), line.hz) && (isChance(line) || isOnCombOf(neighbour, line.hz));
 }
 
 /**
@@ -80,7 +92,7 @@ function isLeftOf(neighbour: Candidate, band: Band, line: Line): boolean {
  */
 export function sortLines(
   neighbours: Candidate[],
-  found: Candidate[],
+  found: BriefCandidate[],
   view: View,
 ): { lines: Line[]; absorbed: Line[] } {
   const { carrier, closeup } = view.capture;
@@ -90,7 +102,9 @@ export function sortLines(
   const lines: Line[] = [];
   const absorbed: Line[] = [];
   for (const line of view.plainLines) {
-    const covers = found.filter((one) => contains(reachOfLines(one), line.hz) && line.power < 2 * one.power);
+    const covers = found.filter(
+      (one) => contains(reachOfLines(one), line.hz) && line.power < 2 * one.power && (!one.unjudged || isChance(line)),
+    );
     const removed = neighbours.filter((one, i) => isLeftOf(one, closeup.neighbours[i]!.band, line));
     // A product is judged as a whole, and a signal that comes and goes leaves the time between for a steady line to show.
     if (

@@ -6,9 +6,9 @@ import { lineThreshold } from "../fine/lines.js";
 import { type Candidate, PART_TIME, ruled } from "./candidate.js";
 import { coherenceByAudio } from "./coherence.js";
 import { asMix, frequencyOf, mixesOf } from "./intermodulation.js";
-import type { Cutting, Recipe } from "./phase-match.js";
+import { type Cutting, type Recipe, scatterOf } from "./phase-match.js";
 import { byCoherence, isOnChannel, neighboursProduct, type Rival, TRANSMITTER_LEVEL, whoseProduct } from "./twins.js";
-import { bandBesideLink, type View } from "./view.js";
+import { bandBesideLink, isMirroredAt, type View } from "./view.js";
 
 /** Mixing and distortion up to the fifth order. */
 const ORDERS = [1, -1, 2, -2, 3, -3, 5];
@@ -22,6 +22,10 @@ const LIKENESS = { unrelated: 0.3, same: 0.7 };
 const NARROW_DEVIATION_HZ = 2000;
 /** QAM's envelope is about half as uneven as noise's, whatever its order. */
 const NOISE_LIKE = 0.8;
+/** A steady signal can lose a fifth of its frames to bursts that cross it. */
+const STEADY_DUTY = 0.8;
+/** A neighbour's product is 20 dB or more under it. */
+const PRODUCT_SHARE = 0.01;
 /** A strong signal needs only a few frames to show which recipe is worth trying on all. */
 const FEW_FRAMES = 8;
 
@@ -32,7 +36,13 @@ export const carries = (order: number): string =>
   `carries the link's programme${Math.abs(order) === 1 ? "" : ` ${Math.abs(order)} times over`}${order < 0 ? ", inverted" : ""}`;
 
 /** Tries the link's phase, each neighbour's, and each mix that falls here. Null if none is the signal's. */
-function byRecipe(one: Candidate, cutting: Cutting, rivals: Rival[], view: View): Candidate | null {
+function byRecipe(
+  one: Candidate,
+  which: "heard" | "cleared",
+  cutting: Cutting,
+  rivals: Rival[],
+  view: View,
+): Candidate | null {
   const { matcher, reference } = view;
   const withinHz = Math.min(30e3, Math.max(RBW_HZ, widthOf(one.band) / 4));
   const frames = one.power > TRANSMITTER_LEVEL / 10 ? FEW_FRAMES : undefined;
@@ -46,11 +56,16 @@ function byRecipe(one: Candidate, cutting: Cutting, rivals: Rival[], view: View)
   const least = Math.max(LEAST_SHARE * one.power, LEAST_GAIN * gathered([]));
   const settled = (recipe: Recipe) => {
     const line = matcher.match(cutting, recipe, one.hz, withinHz);
-    // A weak signal's skirts lie under the floor, so the line may hold more than the spectrum showed.
     const band = around(line.hz, Math.max(widthOf(one.band), view.widthHz) / 2);
+    // The spectrum misses a weak signal's skirts and counts what else is there. The line misses what wanders.
+    const [inLine, inSpectrum] = [
+      line.power / reference,
+      isMirroredAt(one.hz, view) && which === "cleared" ? 0 : one.power,
+    ];
+    const power = Math.max(inLine, inSpectrum);
     return {
       line,
-      found: { ...one, hz: line.hz, band, power: Math.max(one.power, line.power / reference), evidence: [] },
+      found: { ...one, hz: line.hz, band, power, scatter: scatterOf(line) + power / inLine - 1, evidence: [] },
     };
   };
 
@@ -58,7 +73,7 @@ function byRecipe(one: Candidate, cutting: Cutting, rivals: Rival[], view: View)
   const mix = best(mixes, (recipe) => recipe);
   const own = best(ORDERS, asLink)!;
   // A second transmitter may carry a neighbour's programme too, and is no product of it.
-  const stronger = rivals.filter(({ candidate }) => candidate.power > 100 * one.power);
+  const stronger = rivals.filter(({ candidate }) => candidate.power > one.power / PRODUCT_SHARE);
   const other = best(stronger, (rival) => [{ reference: rival.reference, times: 1 }]);
   if (mix && mix.power > Math.max(least, own.power, other?.power ?? 0))
     return asMix(settled(mix.choice).found, mix.choice, matcher.link);
@@ -82,12 +97,18 @@ function symbolRateHz(cutting: Cutting, widthHz: number, { matcher }: View): num
   return null;
 }
 
+/** A fault in a modulator gives lines in equal pairs about the carrier, which two silent links would not be. */
+function isPaired({ hz }: Candidate, { capture, carrierHz }: View): boolean {
+  const [here, there] = [hz, 2 * carrierHz - hz].map((at) => capture.landscape.excess.total(around(at, RBW_HZ)));
+  return there! > here! / 2 && there! < 2 * here!;
+}
+
 /** What a signal is by its own modulation, where it has no other's phase. */
 function byModulation(one: Candidate, cutting: Cutting, view: View): Candidate {
   const { landscape, geometry } = view.capture;
   const { character, duty } = view.matcher.character(cutting, landscape.floor.total(cutting.band));
   const found =
-    duty < 0.8 && hasConstantEnvelope(character)
+    duty < STEADY_DUTY && hasConstantEnvelope(character)
       ? ruled(one, { intermittent: true, power: character.power / character.seconds / view.reference }, PART_TIME)
       : one;
   if (!hasConstantEnvelope(character)) {
@@ -101,7 +122,8 @@ function byModulation(one: Candidate, cutting: Cutting, view: View): Candidate {
     return ruled(one, { source: "other", identity: "digital" }, `a digital signal at about ${rate}`);
   }
   if (!isModulated(character)) {
-    const silentLink = view.hasProgramme && one.power > TRANSMITTER_LEVEL && isOnChannel(one.hz, geometry);
+    const silentLink =
+      view.hasProgramme && one.power > TRANSMITTER_LEVEL && isOnChannel(one.hz, geometry) && !isPaired(one, view);
     const carrier = { ...found, kind: "line" as const };
     return silentLink
       ? ruled(
@@ -140,6 +162,10 @@ export function identify(
     which === "heard" ? band : bandBesideLink(around(one.hz, Math.max(widthOf(band), 2 * view.widthHz) / 2), view);
   // Any line of a comb is gathered with its fellows by some multiple of a tone's phase.
   const recipe =
-    one.kind === "line" && view.combed ? null : byRecipe(one, view.matcher.cut(which, wide, one.hz), rivals, view);
-  return recipe ?? byModulation(one, view.matcher.cut(which, band, one.hz), view);
+    one.kind === "line" && view.combed
+      ? null
+      : byRecipe(one, which, view.matcher.cut(which, wide, one.hz), rivals, view);
+  // A mirror image on the neighbour's phase would pass for modulation.
+  if (recipe || (which === "cleared" && isMirroredAt(one.hz, view))) return recipe ?? one;
+  return byModulation(one, view.matcher.cut(which, band, one.hz), view);
 }

@@ -1,6 +1,6 @@
 import { around, type Band, contains, sum, widthOf } from "../bins.js";
 import { type Candidate, ruled } from "./candidate.js";
-import type { Recipe, Reference } from "./phase-match.js";
+import { type Recipe, type Reference, scatterOf } from "./phase-match.js";
 import type { Rival } from "./twins.js";
 import { bandBesideLink, type View } from "./view.js";
 
@@ -64,7 +64,7 @@ export function findMixes(rivals: Rival[], scan: Band, view: View): Candidate[] 
       hz,
       band: around(hz, halfWidthHz),
       power: line.power / reference,
-      scatter: (4 * Math.sqrt((line.floor * (line.floor + line.power)) / line.looks)) / line.power,
+      scatter: scatterOf(line),
       kind: "noise",
       order: null,
       intermittent: false,

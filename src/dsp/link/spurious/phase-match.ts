@@ -39,6 +39,10 @@ export interface Match {
   seen: boolean;
 }
 
+/** Of its power, as a share of it, at 95 %. */
+export const scatterOf = ({ power, floor, looks }: Match): number =>
+  (4 * Math.sqrt((floor * (floor + power)) / looks)) / power;
+
 /** With the error of this table, at -55 dB, a line loses nothing that could be measured. */
 const STEPS = 1024;
 const COS = Float32Array.from({ length: STEPS }, (_, n) => Math.cos((2 * Math.PI * n) / STEPS));

@@ -1,5 +1,5 @@
 import { around, type Band, contains, overlaps, sum, widthOf } from "../bins.js";
-import type { Line } from "../fine/lines.js";
+import { LINE_RADIUS, type Line } from "../fine/lines.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { looksIn } from "../segments.js";
 import { type Candidate, PART_TIME } from "./candidate.js";
@@ -9,6 +9,8 @@ import { bandBesideLink, leftOverAt, type View } from "./view.js";
 
 /** A matched line must stand this far over what plain lines could have made there. */
 const LEAST_GAIN = 2;
+/** Two detectors can differ by 6 dB on one weak signal. */
+const LEVEL_ERROR = 4;
 /** Each takes time to examine. One that is left out stays a gap in what was searched. */
 const MOST_PRODUCTS = 12;
 /** An echo gives a product sidebands of the programme's strongest tones, at least 10 dB down. */
@@ -42,7 +44,7 @@ function isGathered(line: Line, rivals: Rival[], view: View): boolean {
   const leftOver = leftOverAt(line.hz, view)[line.meanPower > 0 ? "steady" : "brief"];
   // A test tone's comb is in step for good with any other comb, and with any line that comes and goes.
   const near = around(line.hz, view.widthHz / 2);
-  const isStronger = (band: Band, power: number) => overlaps(band, near) && power > 4 * line.power;
+  const isStronger = (band: Band, power: number) => overlaps(band, near) && power > LEVEL_ERROR * line.power;
   const crowded =
     view.humps.some((hump) => isStronger(hump, hump.power)) ||
     view.capture.closeup.bursts.some(({ band, power }) => isStronger(band, power / view.reference));
@@ -65,7 +67,9 @@ export function findProducts(
   const ignored: Line[] = [];
   for (const line of view.matchedLines) {
     const isPartOf = (one: Candidate) =>
-      (Math.abs(one.hz - line.hz) < 300 && line.power < 4 * one.power && one.identity !== "digital") ||
+      (Math.abs(one.hz - line.hz) < 2 * LINE_RADIUS * matcher.slicer.stepHz &&
+        line.power < LEVEL_ERROR * one.power &&
+        one.identity !== "digital") ||
       (one.source === "transmitter" && Math.abs(one.hz - line.hz) < widthHz && line.power < SIDEBAND * one.power);
     if ([...known, ...products].some(isPartOf)) continue;
     if (products.length === MOST_PRODUCTS || !isGathered(line, rivals, view)) {

@@ -3,6 +3,7 @@ import { SOURCES } from "../../../spec/result.js";
 import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { LinkFindings, Sighting } from "../findings.js";
 import type { SoundCapture } from "../read-link.js";
+import { SMOOTHING_HZ } from "../segments.js";
 import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
 import { findBursts, findFlashes, withHopping } from "./bursts.js";
 import { type Candidate, ruled } from "./candidate.js";
@@ -53,6 +54,13 @@ function sightingOf(one: Candidate, all: readonly Candidate[], view: View): Sigh
   };
 }
 
+/**
+ * Matching makes a line of the part of any FM signal that happens to be in step with the link. That line lies at the
+ * signal's centre, as nearly as its programme lets that be known, and a product would be all of the signal and not a third.
+ */
+const isLineOf = (hump: Candidate, line: Candidate) =>
+  hump.identity !== "digital" && line.power < hump.power / 3 && Math.abs(hump.hz - line.hz) < SMOOTHING_HZ / 2;
+
 /** The strongest are identified, and whatever one of those accounts for is dropped. */
 function identified(
   candidates: Candidate[],
@@ -94,19 +102,10 @@ export function searchSpurious(
   const keyed = bursts.filter((one) => one.identity === "keyed");
   const humps = identified(unexplainedHumps([...mixes, ...matched.products, ...keyed], view), wanted, rivals, view);
   const broad = humps.filter((one) => !isLeftOver(one));
-  // A hump that is identified as a whole speaks for the line that matching made of part of it.
-  const products = matched.products.filter(
-    (one) =>
-      !(one.source === "other" && isLeftOver(one)) &&
-      !humps.some(
-        (hump) =>
-          hump.identity !== "digital" &&
-          hump.power > 3 * one.power &&
-          Math.abs(hump.hz - one.hz) < 10e3 &&
-          !isLeftOver(hump),
-      ),
-  );
-  const plain = sortLines(neighbours, [...mixes, ...products, ...humps, ...bursts], view);
+  const humpOf = (one: Candidate) => broad.find((hump) => isLineOf(hump, one));
+  const products = matched.products.filter((one) => !(one.source === "other" && isLeftOver(one)) && !humpOf(one));
+  const doubted = matched.products.filter((one) => humpOf(one) && humpOf(one)?.kind !== "programme");
+  const plain = sortLines(neighbours, [...mixes, ...products, ...broad, ...bursts], view);
   const lines = identified(
     plain.lines.map((line) => fromLine(line, view)),
     wanted,
@@ -144,7 +143,7 @@ export function searchSpurious(
     emissions: SOURCES.flatMap((source) => listed.filter((one) => one.source === source).slice(0, MOST_LISTED)).map(
       (one) => sightingOf(one, all, view),
     ),
-    cells: cellsOf(view, { plain: plain.absorbed, matched: matched.ignored }),
+    cells: cellsOf(view, { plain: plain.absorbed, matched: [...matched.ignored, ...doubted] }),
     skirtDbc: skirt > 0 ? toDb(skirt / reference) : null,
   };
 }

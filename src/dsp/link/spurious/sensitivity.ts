@@ -5,6 +5,8 @@ import { type Line, lineSensitivity } from "../fine/lines.js";
 import { burstThreshold } from "./bursts.js";
 import { leftOverAt, type View } from "./view.js";
 
+type Seen = Pick<Line, "hz" | "power">;
+
 const CELL_HZ = 10e3;
 /** The sensitivity for noise is stated for a signal this wide. */
 const NOISE_WIDTH_HZ = 100e3;
@@ -28,7 +30,7 @@ function floorOf(bins: Bins, band: Band): number {
 }
 
 /** `ignored` are the lines that were seen but put down to something else: a real one as strong would go with them. */
-export function cellsOf(view: View, ignored: { plain: Line[]; matched: Line[] }): Cell[] {
+export function cellsOf(view: View, ignored: { plain: Seen[]; matched: Seen[] }): Cell[] {
   const { geometry, landscape } = view.capture;
   const { plain, matched, reference } = view;
   return cellBands(geometry).map((band) => {
@@ -37,7 +39,8 @@ export function cellsOf(view: View, ignored: { plain: Line[]; matched: Line[] })
     if (!contains(geometry.usable, band.lowHz) || !contains(geometry.usable, band.highHz))
       return { ...cell, sensitivityDbc: null };
 
-    const strongest = (lines: Line[]) => lines.find((line) => contains(band, line.hz))?.power ?? 0;
+    const strongest = (lines: Seen[]) =>
+      Math.max(0, ...lines.map((line) => (contains(band, line.hz) ? line.power : 0)));
     const line = Math.max(lineSensitivity(plain, middleHz) * floorOf(plain.steady, band), strongest(ignored.plain));
     const programme = Math.max(
       lineSensitivity(matched, middleHz) * floorOf(matched.steady, band),

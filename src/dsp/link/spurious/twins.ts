@@ -20,7 +20,9 @@ const LEAST_RATIO = 5e-4;
 const LEAST_DELAY_S = 4e-6;
 /** A link on the same roof is seldom weaker than this, even through a side lobe and in the other polarisation. */
 const LINK_LEVEL = 1e-4;
-/** Over -30 dBc, a signal is more likely another transmitter than a fault of this one, wherever it lies. */
+/** A product over -15 dBc would take 3 % of the power. That is more likely a second link, whatever the channel plan. */
+const EQUAL_LEVEL = 0.03;
+/** Over -30 dBc, a signal without the link's phase is more likely another transmitter than a fault of this one. */
 export const TRANSMITTER_LEVEL = 1e-3;
 
 /**
@@ -35,8 +37,16 @@ export function isOnChannel(hz: number, { linkOffsetHz, channelHz }: Geometry): 
 const ratioDiffers = (one: Coherence, from: number) =>
   Math.abs(one.deviationRatio - from) > Math.max(SIGNIFICANT * one.ratioUncertainty, LEAST_RATIO * Math.abs(from));
 
-const differs = (one: Coherence, order: number) =>
-  ratioDiffers(one, order) || Math.abs(one.delayS) > Math.max(SIGNIFICANT * one.delayUncertaintyS, LEAST_DELAY_S);
+/** A stronger or later echo moves the delay further, and shows in the link's envelope. */
+const delayDiffers = (one: Coherence, { echoDb }: View) =>
+  Math.abs(one.delayS) > Math.max(SIGNIFICANT * one.delayUncertaintyS, LEAST_DELAY_S * (1 + echoDb));
+
+/** A divider in the transmitter gives a half, a third or a quarter of its deviation, or a multiple of one. */
+const isFraction = (one: Coherence) =>
+  [2, 3, 4].some(
+    (by) =>
+      Math.round(one.deviationRatio * by) % by !== 0 && !ratioDiffers(one, Math.round(one.deviationRatio * by) / by),
+  );
 
 function figuresOf({ deviationRatio, ratioUncertainty, delayS, delayUncertaintyS, ownNoiseRad }: Coherence): string {
   const ratio = `${deviationRatio.toFixed(4)} ± ${Math.max(1e-4, ratioUncertainty).toFixed(4)}`;
@@ -56,21 +66,28 @@ export function byCoherence(one: Candidate, order: number, coherence: Coherence 
     { kind: "programme", order, coherence: coherence ?? undefined },
     ...(coherence ? [figuresOf(coherence)] : []),
   );
-  const couldBeLink = onChannel && one.power > LINK_LEVEL;
-  const twin = { source: "other", identity: "twin", order: null } as const;
-  if (coherence && differs(coherence, order)) {
-    return onChannel || one.power > TRANSMITTER_LEVEL
-      ? ruled(told, twin, "a product would have the link's phase exactly, so this is another transmitter")
-      : ruled(told, { source: "unknown", order: null }, "it is out of step with the link, but is on no channel");
+  const couldBeLink = one.power > (onChannel ? LINK_LEVEL : EQUAL_LEVEL);
+  const asTwin = (why: string) =>
+    ruled(told, { source: "other", identity: "twin", order: null }, `${why}, so this is another transmitter`);
+  const outOfStep = ruled(
+    told,
+    { source: "unknown", order: null },
+    "it is out of step with the link, but may be no link itself",
+  );
+  if (coherence && (ratioDiffers(coherence, order) || delayDiffers(coherence, view))) {
+    const isLink = ratioDiffers(coherence, order)
+      ? (onChannel || one.power > TRANSMITTER_LEVEL) && !isFraction(coherence)
+      : couldBeLink;
+    return isLink ? asTwin("a product would have the link's phase exactly") : outOfStep;
   }
-  if (!couldBeLink) return ruled(told, { source: "transmitter", identity: "product" });
-  return coherence?.ownNoiseRad
-    ? ruled(told, twin, "a product would share the link's synthesiser, so this is another transmitter")
-    : ruled(
+  if (coherence?.ownNoiseRad) return couldBeLink ? asTwin("a product would share the link's synthesiser") : outOfStep;
+  return couldBeLink
+    ? ruled(
         told,
         { source: "unknown", identity: "twin_or_product" },
-        "it is on a channel's centre at a link's level, as a second transmitter of this programme would be",
-      );
+        "its place and level are those of a second transmitter of this programme",
+      )
+    : ruled(told, { source: "transmitter", identity: "product" });
 }
 
 export const isTwin = ({ candidate }: Rival): boolean =>

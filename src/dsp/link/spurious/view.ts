@@ -42,12 +42,14 @@ export interface View {
 /** The fine spectrum is summed in this many bins at a time, about 1 kHz, to look for broad signals. */
 const COARSE_BINS = 16;
 
-const mapped = (spectrum: FineSpectrum, change: (bins: Bins) => Bins, looks = spectrum.looks): FineSpectrum => ({
-  mean: change(spectrum.mean),
-  steady: change(spectrum.steady),
-  lasting: change(spectrum.lasting),
-  brief: change(spectrum.brief),
-  looks,
+/** `change` acts on the levels, and `move` on those and on the counts. */
+const mapped = (spectrum: FineSpectrum, change: (bins: Bins) => Bins, move = (bins: Bins) => bins): FineSpectrum => ({
+  mean: move(change(spectrum.mean)),
+  steady: move(change(spectrum.steady)),
+  lasting: move(change(spectrum.lasting)),
+  brief: move(change(spectrum.brief)),
+  hits: move(spectrum.hits),
+  looks: move(spectrum.looks),
   frames: spectrum.frames,
 });
 
@@ -72,6 +74,9 @@ export function leftOverAt(hz: number, { capture, reference }: View): { steady: 
     brief: (Math.sqrt(LEFT_OVER.brief * power) + Math.sqrt(noise)) ** 2 / reference,
   };
 }
+
+/** Where a neighbour was removed, each signal has a mirror image as strong as itself. */
+export const isMirroredAt = (hz: number, view: View): boolean => leftOverAt(hz, view).steady > 0;
 
 /** A band cut back to leave out the link, whose own skirt would otherwise be matched. */
 export function bandBesideLink(band: Band, { capture: { carrier } }: View): Band {
@@ -103,8 +108,8 @@ export function viewOf(capture: SoundCapture, reference: number, basebandHz: num
   const plain = mapped(closeup.plain, (bins) => bins.with(bins.power.map((power) => power / reference)));
   const matched = mapped(
     closeup.matched,
+    (bins) => bins,
     (bins) => rotated(bins, carrierHz),
-    rotated(closeup.matched.looks, carrierHz),
   );
   const paired = (line: Line) => {
     const mirror = around(2 * carrierHz - line.hz, widthOf(line.band) / 2);
