@@ -2,6 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { systemClock } from "../../src/base/clock.js";
 import { silentLog } from "../../src/base/log.js";
 import type { StationConfig } from "../../src/config/station.js";
+import { R820T } from "../../src/devices/iq/rtl-tuners.js";
 import type { IqSource } from "../../src/devices/iq-source.js";
 import type { Switchgear } from "../../src/devices/switchgear.js";
 import { inlineHost } from "../../src/dsp/host.js";
@@ -11,9 +12,7 @@ import type { Feed } from "../../src/sim/scene.js";
 import { type SimReceiver, Synthesiser } from "../../src/sim/synthesiser.js";
 
 const BLOCK_SAMPLES = 48_000;
-const GAINS_DB = [
-  0, 2.7, 7.7, 8.7, 12.5, 14.4, 16.6, 19.7, 22.9, 25.4, 28, 29.7, 32.8, 36.4, 38.6, 42.1, 44.5, 48, 49.6,
-];
+const GAINS_DB = R820T.gainTenths.map((tenths) => tenths / 10);
 
 const NO_SWITCHGEAR: Switchgear = {
   selectPort: async () => {},
