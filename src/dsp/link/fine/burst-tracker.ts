@@ -46,6 +46,8 @@ export interface Frame {
 
 /** A band is a mean of about 66 independent powers, so noise is 8 deviations short of this. */
 const OVER_FLOOR = 2;
+/** Under twice that, a patch may be only the part of a signal that chanced to cross, and part of any FM is uneven. */
+const WHOLE_OVER_FLOOR = 2 * OVER_FLOOR;
 /** A weaker patch this near to one 20 dB stronger, in the same frame, is that one's side lobe or key click. */
 const SPLATTER = { withinHz: 200e3, share: 0.01 };
 /** Demodulating takes time: only a signal's first frames are examined, and a few after them. */
@@ -168,7 +170,8 @@ export class BurstTracker {
     // More power than the patch has is the neighbour's, and so would the modulation be.
     if (!character || (mirrored && character.power > patch.power * character.seconds * 1.5)) return;
     if (hasConstantEnvelope(character)) addCharacter(burst.character, character);
-    else if (!mirrored && isClearlyUneven(character)) burst.unevenS += character.seconds;
+    else if (!mirrored && patch.density > WHOLE_OVER_FLOOR * floor && isClearlyUneven(character))
+      burst.unevenS += character.seconds;
   }
 
   private end(burst: Burst): void {

@@ -89,9 +89,20 @@ export function findBursts(view: View): BriefCandidate[] {
     view.plainLines.some(
       (line) => !line.intermittent && overlaps(band, line.band) && power < OVER_STEADY * line.power * view.reference,
     );
+  // Two bursts that meet are followed as one until they part, and the odd frame of either is then left by itself.
+  const isEndOfAnother = (one: Burst) =>
+    one.times === 1 &&
+    closeup.bursts.some(
+      (other) =>
+        other.times === 1 &&
+        other.power > one.power &&
+        contains(other.band, one.hz) &&
+        one.frame <= other.lastFrame + 1 &&
+        other.frame <= one.lastFrame + 1,
+    );
   const isSkirt = ({ partial, band }: Burst) => partial && overlaps(band, carrier);
   return closeup.bursts
-    .filter((burst) => comesAndGoes(burst) && !isLine(burst) && !isSkirt(burst))
+    .filter((burst) => comesAndGoes(burst) && !isLine(burst) && !isSkirt(burst) && !isEndOfAnother(burst))
     .map((burst) => judged(burst, view));
 }
 
