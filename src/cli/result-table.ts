@@ -1,8 +1,11 @@
+import { weightiest } from "../mqtt/abridge.js";
+import { gapDepthText, gapSpanText, gapsCaveat, identityText, worstGaps } from "../report/signals.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Result, type Verdict } from "../spec/result.js";
 import { columns, printable, wrap } from "./terminal.js";
 
 const MOST_EMISSIONS = 8;
+const MOST_GAPS = 6;
 
 const COLOURS: Record<Verdict, number> = {
   pass: 32,
@@ -63,20 +66,43 @@ function heading({ link, link_name, licence, position, simulated, started_at }: 
   ];
 }
 
-function emissions({ checks: { spurious } }: Result): string[] {
-  const strongest = spurious.emissions.toSorted((a, b) => b.level_dbc - a.level_dbc).slice(0, MOST_EMISSIONS);
-  const more = spurious.emissions.length - strongest.length;
-  if (strongest.length === 0) return [];
-  const rows = strongest.map((one) => [
-    formatHz(one.frequency_hz),
-    formatValue(one.level_dbc, "dBc"),
-    `${one.source}:`,
-  ]);
+function emissions(result: Result): string[] {
+  const all = result.checks.spurious.emissions;
+  const shown = weightiest(all, MOST_EMISSIONS).sort((a, b) => b.level_dbc - a.level_dbc);
+  if (shown.length === 0) return [];
+  const heads = columns(
+    shown.map((one) => [formatHz(one.frequency_hz), formatValue(one.level_dbc, "dBc"), `${one.source}:`]),
+  );
+  const widest = Math.max(...heads.map((head) => head.length));
+  const lines = shown.flatMap((one, index) => {
+    const [head = "", identity] = [heads[index], identityText(one, result)];
+    if (!identity) return wrap(`  ${head} `, one.evidence.join("; "));
+    return [
+      ...wrap(`  ${head.padEnd(widest)} `, identity),
+      ...one.evidence.flatMap((line) => wrap(`${" ".repeat(widest + 3)}- `, line)),
+    ];
+  });
+  const more = all.length - shown.length;
   return [
     "",
     "Signals outside the channel",
-    ...columns(rows).flatMap((line, index) => wrap(`  ${line} `, strongest[index]?.evidence.join("; ") ?? "")),
-    ...(more > 0 ? [`  and ${more} weaker; --json lists them all`] : []),
+    ...lines,
+    ...(more > 0 ? [`  and ${more} more; --json lists them all`] : []),
+  ];
+}
+
+function gaps({ checks: { spurious } }: Result): string[] {
+  const { shown, more } = worstGaps(spurious.gaps, MOST_GAPS);
+  if (shown.length === 0) return [];
+  const caveat = gapsCaveat(shown, spurious.limit);
+  return [
+    "",
+    "Not searched to the limit",
+    ...columns(shown.map((gap) => [gapSpanText(gap), gapDepthText(gap), printable(gap.cause)])).map(
+      (line) => `  ${line}`,
+    ),
+    ...(more > 0 ? [`  and ${more} more, none less sensitive; --json lists them all`] : []),
+    ...(caveat ? wrap("  ", caveat) : []),
   ];
 }
 
@@ -103,6 +129,7 @@ export function formatResult(result: Result, colour = process.stdout.isTTY && !p
       ...CHECK_NAMES.map((name) => row(name, result, colour)),
     ]),
     ...emissions(result),
+    ...gaps(result),
     ...(why.length > 0 ? ["", "Notes", ...why] : []),
     "",
     ...wrap(

@@ -1,19 +1,24 @@
-import { CHECK_NAMES, type Checks, type Result, type Source } from "../spec/result.js";
+import type { Result } from "../spec/result.js";
 import type { Scan, Trace, Traces } from "../spec/traces.js";
+import { abridged } from "./abridge.js";
 import type { Spectrum } from "./payloads.js";
 
 const POINTS = { peak: 330, average: 165, sensitivity: 66, scan: 36 };
-const MAX_EMISSIONS = 12;
 
 /** Each new point is the highest of those it replaces, so no peak is lost, and sensitivity is never overstated. */
-export function thinTrace(trace: Trace | null, points: number, unseen: "ignored" | "spreads"): Trace | null {
+export function thinTrace(
+  trace: Trace | null,
+  points: number,
+  unseen: "ignored" | "spreads",
+  decimals = 0,
+): Trace | null {
   if (!trace) return null;
   const group = Math.max(1, Math.ceil(trace.dbc.length / points));
   const dbc = Array.from({ length: Math.ceil(trace.dbc.length / group) }, (_, index) => {
     const levels = trace.dbc.slice(index * group, (index + 1) * group);
     const seen = levels.filter((level) => level !== null);
     const blank = seen.length === 0 || (unseen === "spreads" && seen.length < levels.length);
-    return blank ? null : Math.round(Math.max(...seen)) || 0;
+    return blank ? null : Number(Math.max(...seen).toFixed(decimals)) || 0;
   });
   return { start_hz: trace.start_hz + (trace.step_hz * (group - 1)) / 2, step_hz: trace.step_hz * group, dbc };
 }
@@ -31,19 +36,6 @@ export function thinScan({ axis, positions, levels_db }: Scan, points: number): 
   return { axis, positions: pick(positions, axis === "height" ? 2 : 1), levels_db: pick(levels_db, 1) };
 }
 
-function abridged(result: Result): Result {
-  const checks = Object.fromEntries(
-    CHECK_NAMES.map((name) => [name, { ...result.checks[name], budget: [] }]),
-  ) as unknown as Checks;
-  const rank = (source: Source) => ["transmitter", "unknown", "other", "instrument"].indexOf(source);
-  checks.spurious.emissions = checks.spurious.emissions
-    .toSorted((a, b) => rank(a.source) - rank(b.source) || b.level_dbc - a.level_dbc)
-    .slice(0, MAX_EMISSIONS)
-    .sort((a, b) => a.frequency_hz - b.frequency_hz);
-  checks.harmonics.harmonics = checks.harmonics.harmonics.filter(({ verdict }) => verdict !== "not_assessed");
-  return { ...result, checks };
-}
-
 export function spectrumOf(result: Result, traces: Traces): Spectrum {
   return {
     schema: "stlmon.spectrum/1",
@@ -53,7 +45,8 @@ export function spectrumOf(result: Result, traces: Traces): Spectrum {
       ...traces,
       peak: thinTrace(traces.peak, POINTS.peak, "ignored"),
       average: thinTrace(traces.average, POINTS.average, "ignored"),
-      sensitivity: thinTrace(traces.sensitivity, POINTS.sensitivity, "spreads"),
+      // Rounded to a whole dB, the floor could be drawn on the wrong side of the limit.
+      sensitivity: thinTrace(traces.sensitivity, POINTS.sensitivity, "spreads", 1),
       scans: traces.scans.map((scan) => thinScan(scan, POINTS.scan)),
     },
   };

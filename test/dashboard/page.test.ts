@@ -2,6 +2,7 @@ import axe from "axe-core";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { launchBrowser, openPage } from "../support/browser.js";
+import { sampleCrowd } from "../support/sample-crowd.js";
 import { alarmMessage, eventMessage, message, postMessages, runMessages } from "../support/sample-posts.js";
 import { PATIENCE, startRig } from "./rig.js";
 
@@ -19,7 +20,7 @@ const textOf = (page: Page, selector: string) =>
 
 const fleet = () => [
   ...postMessages("north", [
-    { name: "City FM", errorHz: 30_000, spurDbc: -50 },
+    { name: "City FM", errorHz: 30_000, spurDbc: -50, crowd: sampleCrowd() },
     { link: "coast", name: "Coast" },
   ]),
   alarmMessage("north", "breach", "city-fm"),
@@ -49,6 +50,8 @@ it("shows which link is out, which post is blind, and why, and can be driven by 
   for (const name of [/\+30 kHz, interval .* limit ±23.3 kHz/, /^Spectrum from/, /^Height, measured at 3.9 m/]) {
     await page.getByRole("img", { name }).waitFor();
   }
+  await page.getByText("The link's own product, found beneath the signal at 932.25 MHz").waitFor();
+  await page.getByText("searched to -55.0 dBc").waitFor();
   expect(await page.getByRole("button", { name: "Measure now" }).isDisabled()).toBe(true);
 
   const progress = { schema: "stlmon.progress/1", link: "city-fm", result_id: "next", trigger: "command" };

@@ -18,6 +18,8 @@ export interface Sample {
   eirpDbm?: number;
   /** A product of the transmitter, 700 kHz above it. The limit is about -64 dBc. */
   spurDbc?: number;
+  /** Signals that the search identified, and a stretch at -55 dBc under a digital one, 1,000 to 1,300 kHz below. */
+  crowd?: Emission[];
   /** The run saw nothing, for this reason. */
   inconclusive?: string;
   /** The run was cut short by this fault of the post. */
@@ -30,12 +32,17 @@ const quantity = (value: number, terms: Record<string, number>): Quantity => {
   return { ...estimate(value, list), terms: list };
 };
 
-function readingsOf(frequencyHz: number, { errorHz = 1200, eirpDbm = 44, spurDbc }: Sample): Readings {
+function readingsOf(frequencyHz: number, { errorHz = 1200, eirpDbm = 44, spurDbc, crowd }: Sample): Readings {
   const emission = (offsetHz: number, levelDbc: number, source: Emission["source"], evidence: string): Emission => ({
     ...{ frequencyHz: frequencyHz + offsetHz, levelDbc, uncertaintyDb: 1.2, widthHz: 120e3 },
     ...{ kind: "programme", source, evidence: [evidence] },
   });
   const sensitivityDbc = { programme: -88, line: -91, noise: -67, burst: -66 };
+  const cell = (fromHz: number, toHz: number, reached: typeof sensitivityDbc) => ({
+    fromHz: frequencyHz + fromHz,
+    toHz: frequencyHz + toHz,
+    sensitivityDbc: reached,
+  });
   return {
     envelope: { envelope: "constant", ripple: 0.004 },
     multiplex: { pilot: true, subcarrier: false, peakDeviationHz: 74e3 },
@@ -57,12 +64,13 @@ function readingsOf(frequencyHz: number, { errorHz = 1200, eirpDbm = 44, spurDbc
       emissions: [
         emission(-750e3, -31, "other", "carries another programme"),
         ...(spurDbc === undefined ? [] : [emission(700e3, spurDbc, "transmitter", "carries the link's programme")]),
+        ...(crowd ?? []),
       ],
-      cells: [-1300e3, 250e3].map((fromHz) => ({
-        fromHz: frequencyHz + fromHz,
-        toHz: frequencyHz + fromHz + 1050e3,
-        sensitivityDbc,
-      })),
+      cells: [
+        cell(-1300e3, -1000e3, crowd ? { ...sensitivityDbc, programme: -55 } : sensitivityDbc),
+        cell(-1000e3, -250e3, sensitivityDbc),
+        cell(250e3, 1300e3, sensitivityDbc),
+      ],
       skirtDbc: -72,
     },
     harmonics: notAssessed("No antenna covers twice the carrier's frequency."),
@@ -115,6 +123,8 @@ export function sampleTraces({ licence, checks }: Result): Traces {
     });
     return { start_hz, step_hz, dbc };
   };
+  const floorAt = (hz: number) =>
+    checks.spurious.gaps.find((gap) => hz >= gap.from_hz && hz < gap.to_hz)?.sensitivity_dbc ?? -88;
   const scan = (axis: Traces["scans"][number]["axis"], from: number, to: number, field: (at: number) => number) => {
     const positions = Array.from({ length: 60 }, (_, index) => from + ((to - from) * index) / 59);
     return { axis, positions, levels_db: positions.map((at) => 20 * Math.log10(Math.max(0.03, field(at)))) };
@@ -125,7 +135,7 @@ export function sampleTraces({ licence, checks }: Result): Traces {
     sensitivity: {
       start_hz,
       step_hz: 20e3,
-      dbc: Array.from({ length: 131 }, (_, bin) => (Math.abs(bin - 65) > 12 ? -88 : null)),
+      dbc: Array.from({ length: 131 }, (_, bin) => (Math.abs(bin - 65) > 12 ? floorAt(start_hz + bin * 20e3) : null)),
     },
     edges_6db_hz: [centreHz - 52e3, centreHz + 52e3],
     edges_26db_hz: [centreHz - 108.5e3, centreHz + 108.5e3],

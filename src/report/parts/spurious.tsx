@@ -3,8 +3,11 @@ import type { Checks, Result, SignalKind } from "../../spec/result.js";
 import type { Traces } from "../../spec/traces.js";
 import { VerdictBadge } from "../pictures/marks.js";
 import { Spectrum } from "../pictures/spectrum.js";
-import { KIND_WORDS, SOURCE_WORDS } from "../wording.js";
+import { gapDepthText, gapSpanText, gapsCaveat, identityText, type Signal, worstGaps } from "../signals.js";
+import { countText, KIND_WORDS, SOURCE_WORDS } from "../wording.js";
 import { Table, unbroken } from "./table.js";
+
+const MOST_GAPS = 12;
 
 const dbc = (level: number | null) => (level === null ? "" : unbroken(formatValue(level, "dBc")));
 
@@ -30,6 +33,38 @@ export function ResultSpectrum(props: {
   );
 }
 
+function SignalEvidence({ signal, result }: { signal: Signal; result: Result }) {
+  const identity = identityText(signal, result);
+  if (!identity) return <>{signal.evidence.join("; ")}</>;
+  return (
+    <>
+      <b class={`identity ${signal.source}`}>{identity}</b>
+      <ul class="evidence">
+        {signal.evidence.map((line, index) => (
+          <li key={index}>{line}</li>
+        ))}
+      </ul>
+    </>
+  );
+}
+
+function Gaps({ spurious: { gaps, limit } }: { spurious: Checks["spurious"] }) {
+  const { shown, more } = worstGaps(gaps, MOST_GAPS);
+  if (shown.length === 0) return null;
+  const caveat = gapsCaveat(shown, limit);
+  return (
+    <div class="together">
+      <h3>Not searched to the limit</h3>
+      <Table
+        titles={["Stretch", "Cause", "Sensitivity"]}
+        rows={shown.map((gap) => [unbroken(gapSpanText(gap)), gap.cause, gapDepthText(gap)])}
+      />
+      {more > 0 && <p class="aside">{`And ${countText(more, "more gap")}, none less sensitive than these.`}</p>}
+      {caveat && <p class="aside">{caveat}</p>}
+    </div>
+  );
+}
+
 /** What the spurious search covered and found, numbered as in the spectrum. */
 export function Emissions({ result }: { result: Result }) {
   const { emissions, span, covered, sensitivity_dbc, gaps } = result.checks.spurious;
@@ -37,6 +72,7 @@ export function Emissions({ result }: { result: Result }) {
     level === null ? [] : `${formatValue(level, "dBc")} ${KIND_WORDS[kind as SignalKind]}`,
   );
   const causes = [...new Set(gaps.map(({ cause }) => cause))];
+  const identified = emissions.some((emission) => identityText(emission, result));
   return (
     <>
       {span && covered !== null && (
@@ -48,7 +84,7 @@ export function Emissions({ result }: { result: Result }) {
       )}
       {emissions.length > 0 && (
         <Table
-          titles={["No.", "Frequency", "Level", "Source", "Evidence"]}
+          titles={["No.", "Frequency", "Level", "Source", identified ? "What it is, and the evidence" : "Evidence"]}
           rows={emissions.map((emission, index) => [
             index + 1,
             unbroken(formatHz(emission.frequency_hz)),
@@ -58,10 +94,11 @@ export function Emissions({ result }: { result: Result }) {
             ) : (
               unbroken(SOURCE_WORDS[emission.source])
             ),
-            emission.evidence.join("; "),
+            <SignalEvidence key="evidence" signal={emission} result={result} />,
           ])}
         />
       )}
+      <Gaps spurious={result.checks.spurious} />
     </>
   );
 }

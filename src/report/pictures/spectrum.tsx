@@ -1,7 +1,7 @@
 import { formatHz } from "../../rf/format.js";
-import type { Source } from "../../spec/result.js";
 import type { Trace, Traces } from "../../spec/traces.js";
-import { SOURCE_WORDS } from "../wording.js";
+import { EmissionKeys, EmissionMarks, type Marked } from "./emission-marks.js";
+import { Floor } from "./floor.js";
 import { hatching } from "./interval.js";
 import { type Canvas, Key, Plot } from "./plot.js";
 import { extent, pathThrough, type Range } from "./scale.js";
@@ -12,7 +12,7 @@ export interface SpectrumProps {
   channelHz: number;
   limitDbc: number | null;
   /** Numbered in the picture in this order, as in the table beside it. */
-  emissions: readonly { frequency_hz: number; level_dbc: number; source: Source }[];
+  emissions: readonly Marked[];
   /** Stretches that the search did not cover down to the limit. */
   gaps: readonly { from_hz: number; to_hz: number }[];
   /** Shows only this much around the carrier. */
@@ -21,15 +21,7 @@ export interface SpectrumProps {
   height: number;
 }
 
-const SOURCE_SHAPES: Record<Source, string> = {
-  transmitter: "m-4.5-4.5h9v9h-9z",
-  unknown: "m0-6l6 6l-6 6l-6-6z",
-  other: "m-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
-  instrument: "m0-5l5 9h-10z",
-};
-
 const LINES = [
-  ["sensitivity", "Sensitivity"],
   ["average", "Average"],
   ["peak", "Peak hold"],
 ] as const;
@@ -51,7 +43,7 @@ function rangesOf({
   gaps,
   spanHz,
 }: SpectrumProps): [Range, Range] {
-  const drawn = LINES.flatMap(([name]) => traces[name] ?? []);
+  const drawn = [traces.sensitivity, traces.average, traces.peak].filter((trace) => trace !== null);
   const frequencies = [
     ...drawn.flatMap((trace) => [trace.start_hz, trace.start_hz + trace.step_hz * (trace.dbc.length - 1)]),
     ...emissions.map((emission) => emission.frequency_hz),
@@ -85,7 +77,7 @@ function Width({ edges, dbc, canvas }: { edges: number[] | null; dbc: number; ca
 export function Spectrum(props: SpectrumProps) {
   const { traces, frequencyHz, channelHz, limitDbc, emissions, gaps, width, height } = props;
   const [across, up] = rangesOf(props);
-  const sources = [...new Set(emissions.map((emission) => emission.source))];
+  const floor = traces.sensitivity?.dbc.filter((dbc) => dbc !== null) ?? [];
   return (
     <figure>
       <Plot
@@ -108,6 +100,7 @@ export function Spectrum(props: SpectrumProps) {
                   d={hatching(x(gap.from_hz), x(gap.to_hz), canvas.height - 12, canvas.height)}
                 />
               ))}
+              {traces.sensitivity && <Floor trace={traces.sensitivity} limitDbc={limitDbc} canvas={canvas} />}
               {LINES.map(
                 ([name]) =>
                   traces[name] && <path key={name} class={`line ${name}`} d={tracePath(traces[name], canvas)} />,
@@ -117,14 +110,7 @@ export function Spectrum(props: SpectrumProps) {
               )}
               <Width edges={traces.edges_6db_hz} dbc={-6} canvas={canvas} />
               <Width edges={traces.edges_26db_hz} dbc={-26} canvas={canvas} />
-              {emissions.map((emission, index) => (
-                <g key={index} transform={`translate(${x(emission.frequency_hz)} ${y(emission.level_dbc)})`}>
-                  <path class={`emission ${emission.source}`} d={`M0 0${SOURCE_SHAPES[emission.source]}`} />
-                  <text class="note" y="-9" text-anchor="middle">
-                    {index + 1}
-                  </text>
-                </g>
-              ))}
+              <EmissionMarks emissions={emissions} canvas={canvas} />
             </>
           );
         }}
@@ -146,21 +132,29 @@ export function Spectrum(props: SpectrumProps) {
             <path class="limit" d="M0 7H24" />
           </Key>
         )}
+        {floor.length > 0 && (
+          <Key text="Floor reached">
+            {limitDbc !== null && floor.some((dbc) => dbc <= limitDbc) && <path class="reached" d="M0 1H24V11H0z" />}
+            <path class="line sensitivity" d="M0 11H24" />
+          </Key>
+        )}
+        {limitDbc !== null && floor.some((dbc) => dbc > limitDbc) && (
+          <Key text="Floor over the limit">
+            <path class="short" d="M0 3H24V13H0z" />
+            <path class="line sensitivity" d="M0 3H24" />
+          </Key>
+        )}
         {gaps.length > 0 && (
           <Key text="Not searched to the limit">
             <path class="gap" d={hatching(0, 24, 1, 13)} />
           </Key>
         )}
-        {sources.map((source) => (
-          <Key key={source} text={SOURCE_WORDS[source]}>
-            <path class={`emission ${source}`} d={`M12 7${SOURCE_SHAPES[source]}`} />
-          </Key>
-        ))}
+        <EmissionKeys emissions={emissions} />
       </ul>
       {traces.sensitivity && (
         <p class="aside">
-          The traces include the receiver's own noise. The dotted line is the weakest product that the search would have
-          found.
+          The floor is the weakest product that the search would have found, beneath other signals too. It can lie under
+          the traces, which include those signals and the receiver's own noise.
         </p>
       )}
     </figure>
