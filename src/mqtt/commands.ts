@@ -3,6 +3,7 @@ import { DeviceError, messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { quoted } from "../base/text.js";
 import { TokenBucket } from "../base/token-bucket.js";
+import type { Result } from "../spec/result.js";
 import { summaryOf } from "../spec/summary.js";
 import type { Runner } from "../station/runner.js";
 import type { Station } from "../station/station.js";
@@ -22,6 +23,17 @@ export interface Reply {
 }
 
 const PAGE = { usual: 24, full: 10 };
+/** The broker and the dashboard take 256 KiB. The rest is for the flat results, at under 2 kB each. */
+const MOST_FULL_BYTES = 224 * 1024;
+
+/** As many whole results as fit in one message, and always the first. A crowded site's are several times the usual size. */
+function thatFit(results: Result[]): Result[] {
+  let bytes = 0;
+  return results.filter((result, index) => {
+    bytes += Buffer.byteLength(JSON.stringify(result));
+    return index === 0 || bytes <= MOST_FULL_BYTES;
+  });
+}
 
 /** Obeys requests. It moves the antenna only through the runner, and so only through the positioner's rules. */
 export class Commands {
@@ -124,8 +136,8 @@ export class Commands {
   #history({ link, from, to, before, full, limit: asked = PAGE.usual }: Request<"history">): Outcome {
     const limit = full ? Math.min(asked, PAGE.full) : asked;
     const found = this.station.store.results({ link, from, to, before, limit: limit + 1 });
-    const page = found.slice(0, limit);
-    const next = found.length > limit ? (page.at(-1)?.id ?? null) : null;
+    const page = full ? thatFit(found.slice(0, limit)) : found.slice(0, limit);
+    const next = found.length > page.length ? (page.at(-1)?.id ?? null) : null;
     const data = { results: page.map(summaryOf), ...(full && { full: page }), next };
     return { message: `${page.length} results.`, data };
   }

@@ -169,6 +169,21 @@ test("history comes in pages, newest first, with no gap and no overlap", async (
   expect((await noc.request("history", { link: "a' OR 1=1 --" })).data.results).toEqual([]);
 });
 
+test("a page of large whole results ends before the broker's limit, and the next goes on from there", async () => {
+  const { noc, bench } = await online("commands: true", {
+    async measure(_, link, { header }) {
+      const measurement = measurementOf(header, link);
+      return { ...measurement, result: { ...measurement.result, notes: ["µ".repeat(30_000)] } };
+    },
+  });
+  await bench.pass(4 * HOUR_S, HOUR_S);
+  const first = await noc.request("history", { full: true });
+  expect(Buffer.byteLength(JSON.stringify(first))).toBeLessThan(256 * 1024);
+  const second = await noc.request("history", { full: true, before: first.data.next });
+  expect([...first.data.full, ...second.data.full]).toEqual(bench.results.toReversed());
+  expect(second.data.next).toBeNull();
+});
+
 test("no request, however mangled, escapes the response schema or gets an internal error", async () => {
   const { bench } = await online();
   const { station, runner } = bench.agent;
