@@ -110,6 +110,7 @@ it("drops names from a narrow picture, never numbers, and names the link's produ
     [...pictureOf(crowded, width).matchAll(/class="note"[^>]*"middle">([^<]*)</g)].map(([, text]) => text!);
   expect(labels(1200)).toEqual(expect.arrayContaining(["1 Digital", "7 Twin", "8 Own product", "9 FM link"]));
   expect(labels(320).map((text) => Number.parseInt(text, 10))).toEqual(emissions.map((_, index) => index + 1));
+  expect([320, 1200].map((width) => pictureOf(crowded, width).includes("-6 dB: "))).toEqual([false, true]);
   expect(labels(320).join("").length).toBeLessThan(labels(1200).join("").length);
 });
 

@@ -13,7 +13,7 @@ const SOURCE_SHAPES: Record<Source, string> = {
 };
 
 /** In pixels, for the 11 px bold of a note. */
-const LETTER = { width: 6.2, height: 13 };
+export const LETTER = { width: 7.2, height: 13 };
 const RING_RADIUS = 9;
 const LIFT = { plain: 9, ringed: 14 };
 

@@ -1,6 +1,6 @@
 import { formatHz } from "../../rf/format.js";
 import type { Trace, Traces } from "../../spec/traces.js";
-import { EmissionKeys, EmissionMarks, type Marked } from "./emission-marks.js";
+import { EmissionKeys, EmissionMarks, LETTER, type Marked } from "./emission-marks.js";
 import { Floor } from "./floor.js";
 import { hatching } from "./interval.js";
 import { type Canvas, Key, Plot } from "./plot.js";
@@ -59,16 +59,25 @@ function rangesOf({
   ];
 }
 
-function Width({ edges, dbc, canvas }: { edges: number[] | null; dbc: number; canvas: Canvas }) {
+/** The figure is left to the table of checks where it would run over an emission's mark. */
+function Width(props: { edges: number[] | null; dbc: number; emissions: readonly Marked[]; canvas: Canvas }) {
+  const { edges, dbc, emissions, canvas } = props;
   const [from, to] = edges ?? [];
   if (from === undefined || to === undefined) return null;
   const { x, y } = canvas;
+  const text = `${dbc} dB: ${formatHz(to - from)}`;
+  const blocked = emissions.some(({ frequency_hz, level_dbc }) => {
+    const along = x(frequency_hz) - x(to);
+    return along > 0 && along < text.length * LETTER.width && Math.abs(y(level_dbc) - y(dbc)) < LETTER.height;
+  });
   return (
     <g>
       <path class="width" d={`M${x(from)} ${y(dbc) - 4}v8m0-4H${x(to)}m0-4v8`} />
-      <text class="note" x={x(to) + 6} y={y(dbc) + 4}>
-        {`${dbc} dB: ${formatHz(to - from)}`}
-      </text>
+      {!blocked && (
+        <text class="note" x={x(to) + 6} y={y(dbc) + 4}>
+          {text}
+        </text>
+      )}
     </g>
   );
 }
@@ -108,8 +117,8 @@ export function Spectrum(props: SpectrumProps) {
               {limitDbc !== null && (
                 <path class="limit" d={`M0 ${y(limitDbc)}H${left}M${right} ${y(limitDbc)}H${canvas.width}`} />
               )}
-              <Width edges={traces.edges_6db_hz} dbc={-6} canvas={canvas} />
-              <Width edges={traces.edges_26db_hz} dbc={-26} canvas={canvas} />
+              <Width edges={traces.edges_6db_hz} dbc={-6} emissions={emissions} canvas={canvas} />
+              <Width edges={traces.edges_26db_hz} dbc={-26} emissions={emissions} canvas={canvas} />
               <EmissionMarks emissions={emissions} canvas={canvas} />
             </>
           );
