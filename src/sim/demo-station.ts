@@ -31,9 +31,9 @@ function analyserLines({ analyser, ports }: DemoWiring): string {
 
 export function demoStationText(wiring: DemoWiring): string {
   const { ports, brokerUrl } = wiring;
-  // Clearing the band beneath a roof's other links takes an SDR some seconds. A swept analyser sees each frequency for
-  // a moment, so its peak hold needs longer still.
-  const holdS = wiring.analyser === "sdr" ? 4 : 20;
+  // Clearing the band beneath city-fm's neighbours down to the limit takes an SDR 4 s. Finding valley-fm's product takes
+  // less, and each trial of it lasts another hold. A swept analyser sees each frequency for a moment, so it needs longer.
+  const holdS = wiring.analyser === "sdr" ? { city: 4, valley: 2 } : { city: 20, valley: 20 };
   return `station: {id: demo, name: Simulated hilltop, data_dir: data, simulated: true}
 ${brokerUrl ? `mqtt: {url: "${brokerUrl}", commands: true}` : ""}
 alarms: {confirm_after: 5 s}
@@ -59,7 +59,7 @@ links:
     distance: 300 m
     bearing: 20 deg
     polarisation: vertical
-    hold_time: ${holdS} s
+    hold_time: ${holdS.city} s
     schedule: "*/2 * * * *"
   - id: valley-fm
     name: Valley FM (simulated)
@@ -71,7 +71,7 @@ links:
     distance: 450 m
     bearing: 65 deg
     polarisation: horizontal
-    hold_time: ${holdS} s
+    hold_time: ${holdS.valley} s
     schedule: "*/2 * * * *"
 `;
 }

@@ -21,8 +21,14 @@ it("the demo site is judged alike by SDR, tinySA and SCPI", { timeout: 600_000 }
   expect([city?.verdict, valley?.verdict]).toEqual(["pass", "fail"]);
   const twin = city?.emissions.filter(({ frequency_hz }) => Math.abs(frequency_hz - 931.75e6) < 50e3);
   expect(new Set(twin?.map(({ source }) => source))).toEqual(new Set(["other"]));
+  expect(twin).toContainEqual(
+    expect.objectContaining({
+      identity: "twin",
+      coherence: expect.objectContaining({ delay_us: expect.closeTo(6, 0) }),
+    }),
+  );
   expect(valley?.emissions.filter(({ source }) => source === "transmitter")).toMatchObject([
-    { frequency_hz: expect.closeTo(410.989e6, -4), level_dbc: expect.closeTo(-52, 0) },
+    { frequency_hz: expect.closeTo(410.989e6, -4), level_dbc: expect.closeTo(-52, 0), beneath: true },
   ]);
   for (const [analyser, results] of Object.entries({ tinysa, scpi })) {
     expect(results[1]?.verdict, analyser).toBe("fail");

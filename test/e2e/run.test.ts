@@ -39,7 +39,12 @@ it("the built service points, measures, judges and publishes to a real Mosquitto
   const failed = { verdict: "fail" };
   expect(faulty).toMatchObject({ ...failed, checks: { frequency: failed, spurious: failed, bandwidth_6db: failed } });
   expect(faulty.checks.spurious.emissions.filter(({ source }) => source === "transmitter")).toMatchObject([
-    { frequency_hz: expect.closeTo(410.989e6, -4), level_dbc: expect.closeTo(-52, 0) },
+    {
+      frequency_hz: expect.closeTo(410.989e6, -4),
+      level_dbc: expect.closeTo(-52, 0),
+      identity: "product",
+      beneath: true,
+    },
   ]);
   await expect.poll(() => latest.get("links/valley-fm/state"), { timeout: 30_000 }).toContain(faulty.id);
 
