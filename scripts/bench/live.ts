@@ -1,27 +1,11 @@
 import { measureDspLoad } from "../../src/cli/doctor/dsp-load.js";
-import { parseStation } from "../../src/config/load.js";
-import type { IqCapabilities } from "../../src/devices/iq-source.js";
-import { contendersFor, RATE_HZ } from "./contenders.js";
+import { contendersFor } from "./contenders.js";
 import { quantile, show } from "./figures.js";
+import { DONGLE, stationWith } from "./post.js";
 import { benchSignal } from "./signal.js";
 import { PASS_S } from "./spectrum.js";
 
 const ROUNDS = 9;
-const DONGLE: IqCapabilities = {
-  model: "bench",
-  format: "cu8",
-  rateHz: RATE_HZ,
-  usableHalfSpanHz: 0.42 * RATE_HZ,
-  minHz: 24e6,
-  maxHz: 1.7e9,
-  gainsDb: [0],
-  tuningErrorHz: () => 0,
-};
-
-const stationText = (links: string[]) => `station: {id: bench, data_dir: data}
-antennas: [{id: yagi, gain: 12 dBi, from: 400 MHz, to: 1 GHz, cable_loss: 3 dB, uncertainty: 1 dB}]
-analysers: [{id: sdr, driver: rtl_tcp, host: localhost, antenna: yagi}]
-links: [${links.map((link, i) => `{id: l${i}, ${link}, eirp_limit: none, distance: 1 km}`).join(", ")}]`;
 
 const COMPOSITE = ["frequency: 931 MHz, emission: 256KF8EHF, channel: 500 kHz, programme: composite"];
 const MONOS = [410, 410.25, 410.5].map(
@@ -38,7 +22,7 @@ export async function benchLive(folder: string): Promise<void> {
     ["Watching a composite link", COMPOSITE, "watching"],
     ["Watching three mono links", MONOS, "watching"],
   ] as const) {
-    const config = parseStation(stationText(links), folder);
+    const config = stationWith(links, folder);
     const [costsMs, ratios]: [number[], number[]] = [[], []];
     for (let round = 0; round < ROUNDS; round++) {
       const load = measureDspLoad(DONGLE, config.links, config.watch);
