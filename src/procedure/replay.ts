@@ -7,10 +7,11 @@ import { whyOutOfReach } from "../dsp/link/conclude.js";
 import { geometryOf, type LinkParams } from "../dsp/link/params.js";
 import { SAMPLE_BYTES } from "../dsp/samples.js";
 import { evaluate } from "../spec/evaluate.js";
-import { notAssessed } from "../spec/readings.js";
+import { isMissing, notAssessed } from "../spec/readings.js";
 import type { Result, ResultHeader } from "../spec/result.js";
 import { blankResult, type Subject } from "./blank-result.js";
 import { type Conditions, indicatedHz, throughPath, UNCALIBRATED } from "./conditions.js";
+import { fixedHeightOf } from "./fixed-height.js";
 import { type EvidenceRun, evidenceRunSchema } from "./iq/evidence.js";
 import { type Look, linkParams, ROLES } from "./iq/look.js";
 import { observe } from "./iq/observe.js";
@@ -40,18 +41,21 @@ function runOf({ extra }: Recording): EvidenceRun | undefined {
   throw new InputError(`the recording's stlmon:run is damaged at ${parsed.error.issues[0]?.path.join(".")}`);
 }
 
-function conditionsOf(link: Subject, { receiver }: ReplayOptions, gainDb: number, segments: Segment[]): Conditions {
+function conditionsOf(link: Subject, options: ReplayOptions, gainDb: number, segments: Segment[]): Conditions {
+  const { receiver, gainDb: statedDb } = options;
   const paths = receiver?.analyser.paths ?? [];
   const path = paths.find((one) => pathGainDb(one, link.frequencyHz) !== null) ?? paths[0];
+  const atInput = receiver?.calibration.level(link.frequencyHz, gainDb) ?? UNCALIBRATED;
   return {
-    level:
-      receiver && path
-        ? throughPath(receiver.calibration.level(link.frequencyHz, gainDb), path, link.frequencyHz)
-        : UNCALIBRATED,
+    level: path
+      ? throughPath(isMissing(atInput) ? atInput : { ...atInput, passbandFromFloor: true }, path, link.frequencyHz)
+      : UNCALIBRATED,
     frequency: receiver?.calibration.frequency ?? UNCALIBRATED,
     tuningErrorHz: Math.max(...segments.map((segment) => segment.centreUncertaintyHz)),
     groundGain: null,
     pointingLossDb: 0,
+    fixedHeight: fixedHeightOf(link),
+    gainAssumed: statedDb === undefined && segments.some((segment) => segment.gainDb === null),
   };
 }
 

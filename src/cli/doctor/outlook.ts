@@ -1,7 +1,10 @@
 import { isSweptDriver } from "../../config/analysers.js";
 import type { LinkConfig } from "../../config/links.js";
+import { levelAtCalibratedGain } from "../../procedure/calibration.js";
+import { fixedHeightOf } from "../../procedure/fixed-height.js";
 import { formatHz, formatValue } from "../../rf/format.js";
 import { pathLossDb } from "../../rf/propagation.js";
+import { NEAR_NULL_DB } from "../../rf/two-ray.js";
 import { combine } from "../../rf/uncertainty.js";
 import { evaluate, noReadings } from "../../spec/evaluate.js";
 import { inconclusive, isMissing } from "../../spec/readings.js";
@@ -90,13 +93,18 @@ function eirpProspect(site: Site, link: LinkConfig, way: Way): Prospect {
   if (link.distanceM < (farFieldOfM(link, way) ?? 0)) return no("The post is in the near field (clause 3.5).");
   const reference = referenceOf(site, way);
   const inBand = reference?.driver !== "fixed" || Math.abs(reference.frequencyHz / link.frequencyHz - 1) <= 0.02;
-  const level = way.calibration.level(link.frequencyHz, 0);
+  const level = levelAtCalibratedGain(way.calibration, link.frequencyHz);
   const calibrationDb =
     (inBand ? reference?.levelUncertaintyDb : undefined) ?? (isMissing(level) ? level : combine(level.terms));
   if (typeof calibrationDb !== "number") return no(calibrationDb.reason);
   const width = `To ±${formatValue(Math.hypot(calibrationDb, way.path.antenna.uncertaintyDb), "dB")} at best.`;
   if (site.config.positioner?.height) return yes(width);
-  return partly(`${width} With no height axis, a firm failure needs 6 dB more, for ground reflection.`);
+  const fixed = fixedHeightOf(link);
+  const margin =
+    fixed?.kind === "heights" && fixed.underMaximumDb >= NEAR_NULL_DB
+      ? ` A firm pass needs ${fixed.underMaximumDb.toFixed(0)} dB to spare, for a ground null.`
+      : "";
+  return partly(`${width} With no height axis, a firm failure needs 6 dB more, for ground reflection.${margin}`);
 }
 
 function frequencyProspect(site: Site, link: LinkConfig, way: Way): Prospect {

@@ -4,6 +4,7 @@ import { fromDb, toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, isMissing, type Missing, notAssessed } from "../../spec/readings.js";
+import { stepDoubtDb } from "../calibration.js";
 import { chooseGain } from "../gain.js";
 import type { Route, RunContext } from "../post.js";
 import { chooseAttenuation } from "../swept/attenuation.js";
@@ -36,7 +37,15 @@ export interface CarrierReading {
 
 export type CarrierResult = CarrierReading | (Missing & { overloaded?: true });
 
+/** How much stronger the second carrier surely is than the first, though they may have been read at different gains. */
+export const leastRiseDb = (from: CarrierReading, to: CarrierReading): number =>
+  to.indicatedDb - to.gainDb - (from.indicatedDb - from.gainDb) - stepDoubtDb(from.gainDb, to.gainDb);
+
 export const searchHalfSpanHz = (frequencyHz: number): number => Math.max(20e3, (frequencyHz * SEARCH_PPM) / 1e6);
+
+/** Where a receiver is tuned to calibrate it: the carrier is clear of the spike, and short of the filter's droop. */
+export const calibrationCentreHz = (frequencyHz: number, usableHalfSpanHz: number): number =>
+  Math.round(frequencyHz - usableHalfSpanHz / 2);
 
 /** Reads the plain carrier that is at the input now. With no `tuning`, an IQ source is tuned and set for it. */
 export async function readCarrier(
@@ -70,7 +79,7 @@ async function fromIq(
   given: IqTuning | null,
 ): Promise<CarrierResult> {
   const { usableHalfSpanHz, tuningErrorHz } = await source.open(context.signal);
-  const centreHz = given?.centreHz ?? Math.round(frequencyHz - usableHalfSpanHz / 2);
+  const centreHz = given?.centreHz ?? calibrationCentreHz(frequencyHz, usableHalfSpanHz);
   const tuning = given ?? { centreHz, gainDb: (await chooseGain(context, source, centreHz, { headroomDb: 3 })).gainDb };
   const reachHz = searchHalfSpanHz(frequencyHz);
   const fromHz = Math.max(frequencyHz - reachHz, centreHz - usableHalfSpanHz);

@@ -10,7 +10,6 @@ import { accountsFor, fromLine, sortLines, unexplainedHumps } from "./gather.js"
 import { identify } from "./identify.js";
 import { findMixes } from "./intermodulation.js";
 import { identifyNeighbours } from "./neighbours.js";
-import { responseOf } from "./passband.js";
 import { findProducts } from "./products.js";
 import { cellsOf } from "./sensitivity.js";
 import { isOnChannel, type Rival } from "./twins.js";
@@ -34,7 +33,7 @@ function attributed(one: Candidate, all: readonly Candidate[], view: View): Cand
 
 function sightingOf(one: Candidate, all: readonly Candidate[], view: View): Sighting {
   const { usable, stream } = view.capture.geometry;
-  const responseDb = responseOf(view)(one.hz);
+  const responseDb = view.passband.againstLinkDb(one.hz);
   return {
     frequencyHz: stream.centreHz + one.hz,
     levelDbc: toDb(one.power) - responseDb,
@@ -115,11 +114,20 @@ export function searchSpurious(
     view,
   );
   const steady = [...mixes, ...products, ...broad, ...lines];
-  const brief = bursts.filter((one) => !steady.some((other) => accountsFor(other, one.hz, one.power / 2)));
+  // A neighbour shows through for a moment each time that it is keyed.
+  const comesAndGoes = (one: Candidate) => one.intermittent || one.identity === "keyed";
+  const brief = bursts.filter(
+    (one) =>
+      ![...steady, ...neighbours.filter(comesAndGoes)].some((other) => accountsFor(other, one.hz, one.power / 2)),
+  );
   const all = [
     ...neighbours,
     ...steady,
-    ...withHopping([...brief, ...findFlashes([...steady, ...bursts], view)].filter((one) => !isLeftOver(one))),
+    ...withHopping(
+      [...brief, ...findFlashes([...steady, ...bursts, ...neighbours.filter(comesAndGoes)], view)].filter(
+        (one) => !isLeftOver(one),
+      ),
+    ),
   ];
   const listed = all
     .filter(wanted)
