@@ -3,7 +3,7 @@ import type { Scan, Trace, Traces } from "../spec/traces.js";
 import { abridged } from "./abridge.js";
 import type { Spectrum } from "./payloads.js";
 
-/** With the result of a crowded roof, these keep four hourly links under 2 MB a day: see scripts/traffic.ts. */
+/** Each 100 points here cost four hourly links about 40 kB a day: see scripts/traffic.ts. */
 const POINTS = { peak: 262, average: 110, sensitivity: 66, scan: 24 };
 
 /** Each new point is the highest of those it replaces, so no peak is lost, and sensitivity is never overstated. */
