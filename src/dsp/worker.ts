@@ -13,10 +13,14 @@ const jobs = new Map<number, Job<unknown, unknown>>();
 
 /** An ended job's WebAssembly memory is only freed by a full collection. Many short jobs share one. */
 const COLLECT_AFTER_MS = 100;
+/** Beside a job this long, a collection of some milliseconds costs nothing. */
+const LONG_JOB_MS = 500;
+const startedMs = new Map<number, number>();
 let collectionDue = false;
 
 function forget(id: number): void {
   jobs.delete(id);
+  startedMs.delete(id);
   if (collectionDue) return;
   collectionDue = true;
   setTimeout(() => {
@@ -35,6 +39,7 @@ function handle(message: ToWorker): void {
     const create = JOBS[message.name];
     if (!create) throw new Error(`there is no DSP job named ${message.name}`);
     jobs.set(id, create(message.params));
+    startedMs.set(id, performance.now());
     return;
   }
   const job = jobs.get(id);
@@ -49,6 +54,8 @@ function handle(message: ToWorker): void {
     const events = job.push(new Uint8Array(data.ring, message.at, message.length));
     if (events?.length) send({ type: "events", id, events });
   } else {
+    // Drawing conclusions takes memory, and what the start of the job left behind makes room for it.
+    if (performance.now() - (startedMs.get(id) ?? 0) > LONG_JOB_MS) collectAllGarbage();
     send({ type: "result", id, result: job.finish() });
     forget(id);
   }

@@ -51,22 +51,21 @@ export class Excerpt {
     }
   }
 
-  /** The first unclipped stretch of this length, or failing that the longest. It is not balanced. */
+  /** Up to this many samples in a row, from the first unclipped stretch that has a quarter of them. Not balanced. */
   stretch(samples: number): Complex {
-    let [best, bestLength] = [complexOf(samples), 0];
-    let [run, length] = [complexOf(samples), 0];
-    const endRun = () => {
-      if (length > bestLength) [best, run, bestLength] = [run, best, length];
-      length = 0;
-    };
+    const run = complexOf(samples);
+    let [length, ended] = [0, false];
     this.play((x) => {
-      if (!x) return endRun();
-      const { re, im } = partOf(x, 0, samples - length);
-      run.re.set(re, length);
-      run.im.set(im, length);
-      length += re.length;
+      ended ||= !x && length >= samples / 4;
+      if (ended) return;
+      if (!x) length = 0;
+      else {
+        const { re, im } = partOf(x, 0, samples - length);
+        run.re.set(re, length);
+        run.im.set(im, length);
+        length += re.length;
+      }
     });
-    endRun();
-    return partOf(best, 0, bestLength);
+    return partOf(run, 0, length);
   }
 }

@@ -54,6 +54,7 @@ export class FineFrames {
   private readonly powers: Record<"plain" | "matched" | "integration", Float32Array>;
   private readonly spectra: Record<"heard" | "cleared", Complex>;
   private readonly shape: Float64Array;
+  private readonly linkSlice: Complex;
   private hasProgramme = false;
 
   constructor(private readonly setup: FineSetup) {
@@ -62,6 +63,7 @@ export class FineFrames {
     const size = Math.min(131_072, Math.max(1024, powerOfTwoBelow((Math.SQRT2 * rateHz) / FINE_BIN_HZ)));
     this.fft = Fft.of(size);
     this.slicer = new Slicer(rateHz, size);
+    this.linkSlice = complexOf(this.slicer.size);
     this.plain = new FineAverage(size, rateHz, channel);
     this.matched = new FineAverage(
       size,
@@ -128,7 +130,7 @@ export class FineFrames {
     });
 
     const spectrum = once(() => fft.windowed(queues.cleared.peek(fft.size), spectra.cleared));
-    const linkPhase = once(() => phaseOf(this.slicer.slice(spectrum(), passBand, carrier.centreHz)));
+    const linkPhase = once(() => phaseOf(this.slicer.slice(spectrum(), passBand, carrier.centreHz, this.linkSlice)));
     const heard = once(() => fft.windowed(queues.heard.peek(fft.size), spectra.heard));
     this.bursts.add({ power: plain, spectrum, heard, linkPhase });
 

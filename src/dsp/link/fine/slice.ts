@@ -1,5 +1,5 @@
 import { Fft } from "../../engine/fft.js";
-import { type Complex, complexOf } from "../../samples.js";
+import type { Complex } from "../../samples.js";
 import { type Band, powerOfTwoBelow } from "../bins.js";
 
 /** Holds the widest link, and keeps the phase of one that deviates 200 kHz from turning half a cycle in a sample. */
@@ -30,7 +30,7 @@ export class Slicer {
   }
 
   /** As much of `band` as lies within half the lower rate of `aboutHz`. */
-  slice(spectrum: Complex, band: Band, aboutHz: number, out: Complex = complexOf(this.size)): Slice {
+  slice(spectrum: Complex, band: Band, aboutHz: number, out: Complex): Slice {
     const { size, stepHz, frameSize } = this;
     const centre = Math.round(aboutHz / stepHz);
     const from = Math.max(-size / 2, Math.round(band.lowHz / stepHz) - centre);

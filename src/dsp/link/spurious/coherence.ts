@@ -14,6 +14,8 @@ const MOST_STEPS = 4;
 const PARTS = 16;
 /** Noise and echoes move amplitude as much as phase. Only an oscillator moves the phase this much more, in variance. */
 const PHASE_OVER_AMPLITUDE = 4;
+/** A filter's edge, or an echo, changes the treble that a discriminator gives by this share of the whole programme. */
+const AUDIO_GAIN_ERROR = 0.002;
 
 /** One frame: the signal with the link's phase and its own line's frequency taken out, and the terms, each less its mean. */
 interface Frame extends Complex {
@@ -189,7 +191,7 @@ export function coherenceByAudio(character: Character): Coherence | null {
   const lost = 2 * Math.abs(ratio) * Math.exp(-snrOf(character));
   return {
     deviationRatio: ratio,
-    ratioUncertainty: 2 * Math.sqrt(variance / link) + lost,
+    ratioUncertainty: 2 * Math.sqrt(variance / link) + lost + AUDIO_GAIN_ERROR * Math.abs(ratio),
     delayS: -lead / ratio,
     delayUncertaintyS: (2 * Math.sqrt(variance / slope)) / Math.abs(ratio),
     ownNoiseRad: null,
