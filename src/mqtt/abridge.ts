@@ -16,9 +16,10 @@ export function abridged(result: Result): Result {
   const checks = Object.fromEntries(
     CHECK_NAMES.map((name) => [name, { ...result.checks[name], budget: [] }]),
   ) as unknown as Checks;
-  checks.spurious.emissions = weightiest(checks.spurious.emissions, MAX_EMISSIONS).sort(
-    (a, b) => a.frequency_hz - b.frequency_hz,
-  );
+  // The evidence gives the coherence figures in words.
+  checks.spurious.emissions = weightiest(checks.spurious.emissions, MAX_EMISSIONS)
+    .map(({ coherence: _, ...emission }) => emission)
+    .sort((a, b) => a.frequency_hz - b.frequency_hz);
   checks.harmonics.harmonics = checks.harmonics.harmonics.filter(({ verdict }) => verdict !== "not_assessed");
   return { ...result, checks };
 }
