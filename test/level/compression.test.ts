@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { DeviceError } from "../../src/base/errors.js";
 import { tunerFindings } from "../../src/cli/doctor/tuner.js";
+import { R820T } from "../../src/devices/iq/rtl-tuners.js";
 import { correctionsOf } from "../../src/procedure/corrections.js";
 import { openRoute } from "../../src/procedure/routes.js";
 import { fromDb, toDb } from "../../src/rf/decibels.js";
@@ -8,9 +9,7 @@ import { eirpFor, fm, site, termOf } from "./site.js";
 
 const INPUT_DBM = -40;
 const TRUE_DBM = eirpFor(INPUT_DBM);
-const EVERY_STEP = [
-  0, 2.7, 7.7, 8.7, 12.5, 14.4, 16.6, 19.7, 22.9, 25.4, 28, 29.7, 32.8, 36.4, 38.6, 42.1, 44.5, 48, 49.6,
-];
+const EVERY_STEP = R820T.gainTenths.map((tenths) => tenths / 10);
 
 /** The tuner loses 1 dB when the blocker's dBm and the true gain add to 10. The link alone would be held at 25 dB. */
 const blocked = (blockerDbm, parts = {}) =>
@@ -28,6 +27,7 @@ const limiter = (lossDb) => (arrivals) => {
 describe.each([
   ["the attenuator", { attenuatorDb: 10, calibratedDb: EVERY_STEP }],
   ["calibrated steps", { calibratedDb: EVERY_STEP }],
+  ["some calibrated steps", { calibratedDb: [0, 2.7, 7.7, 8.7, 12.5, 14.4, 16.6, 19.7, 22.9] }],
   ["one calibrated step", {}],
 ])("tried by %s", (_, parts) => {
   it("a tuner with nothing to compress it keeps its gain", async () => {

@@ -144,7 +144,15 @@ export async function checkCompression(
 ): Promise<Compression> {
   const attenuated = await byAttenuator(context, route.instrument, on);
   if (attenuated) return { triedBy: "attenuator", ...attenuated };
-  const stepped = await byGain(context, route, on);
+  // An uncalibrated step is measured against the calibrated one below it, and so takes on that one's compression.
+  const level = context.post.calibration(route.analyser).level(on.frequencyHz, on.tuning.gainDb);
+  const belowDb =
+    isMissing(level) || !level.gainStep ? [] : level.calibratedGainsDb.filter((db) => db < on.tuning.gainDb);
+  const below =
+    belowDb.length > 1
+      ? await byGain(context, route, { ...on, tuning: { ...on.tuning, gainDb: Math.max(...belowDb) } })
+      : null;
+  const stepped = below?.found ? below : await byGain(context, route, on);
   return stepped ? { triedBy: "gain", ...stepped } : { triedBy: null, found: null, leftDb: 0 };
 }
 
