@@ -61,17 +61,19 @@ export function listedAs(link: Subject, emission: Emission, conditions: Conditio
   return emission.kind !== "programme" || centred ? listed : undefined;
 }
 
+/** Under a link's level, what carries the link's programme is as likely its product as a listed neighbour. */
+export const listClears = ({ followsLink, identity }: Emission): boolean =>
+  !followsLink || identity === "twin_or_product";
+
 function againstList(emission: Emission, listed: KnownNeighbour | undefined): Emission {
   if (!listed) return emission;
   // A swept analyser has already said so.
   const evidence = [...new Set([...emission.evidence, `listed as the neighbour ${listed.name}`])];
-  // So weak a signal, with the link's very phase, is as likely its product as that neighbour.
-  if (emission.identity === "product")
-    return { ...emission, source: "unknown", identity: "twin_or_product", listed: true, evidence };
+  if (!listClears(emission)) return { ...emission, source: "unknown", identity: undefined, listed: true, evidence };
   return {
     ...emission,
     source: "other",
-    identity: emission.kind === "programme" ? "twin" : emission.identity,
+    identity: emission.identity === "twin_or_product" ? "twin" : emission.identity,
     evidence,
   };
 }

@@ -66,6 +66,8 @@ export interface Emission {
   source: Source;
   evidence: string[];
   identity?: Identity;
+  /** It carries the link's programme, and nothing has shown that another transmitter sends it. */
+  followsLink?: boolean;
   coherence?: Coherence;
   /** The neighbour that makes it, or f1, f2 and f3 of the mix f1 + f2 - f3. */
   parentsHz?: number[];

@@ -24,7 +24,7 @@ function doubtAbout({ identity, parentsHz, beneath, listed }: Emission, signal: 
     return `A signal of ${signal} is the intermodulation product ${mix}. It may arise in any of those transmitters, in the mast's metalwork or in this receiver. Check the isolators on site.`;
   }
   if (listed)
-    return `A signal of ${signal} lies where a neighbour is listed, but has the link's own phase. Check it on site.`;
+    return `A signal of ${signal} lies where a neighbour is listed, but carries the link's programme. Check it on site.`;
   const advice = beneath
     ? "It lies beneath another signal; check it on site."
     : `If it is ${identity === "twin_or_product" ? "a second link with the same programme" : "another licensee's"}, list it under neighbours; otherwise check it on site.`;

@@ -240,11 +240,20 @@ describe("whose signal is it?", () => {
     const { spurious } = (await site([faulty, neighbour()], { link: listed }).measure()).result.checks;
     expect(spurious.verdict).toBe("fail");
     expect(spurious.emissions.find(({ source }) => source === "transmitter")).toMatchObject({ beneath: true });
+    // The antenna is left where it is, since a second transmitter cannot be on the neighbour's channel.
+    const turned = await emissionsWithRotator(site([faulty, neighbour({ bearingDeg: 60 })]));
+    expect(turned.find(({ source }) => source === "transmitter").evidence.join()).not.toMatch(/azimuth/);
   });
 
-  it("the list clears no product where the neighbour is off the air", async () => {
-    const faulty = transmitter({ products: [{ offsetHz: 318e3, levelDbc: -55, order: 1 }] });
-    expect((await site([faulty], { link: listed }).measure()).result.checks.spurious.verdict).toBe("inconclusive");
+  it.each([
+    ["a product", { offsetHz: 318e3, levelDbc: -55, order: 1 }],
+    [
+      "a brief, doubled product",
+      { offsetHz: 340e3, levelDbc: -35, order: 2, gate: { startS: 0, forS: 0.1, everyS: 0.4 } },
+    ],
+  ])("the list does not clear %s where the neighbour is off the air", async (_, product) => {
+    const { result } = await site([transmitter({ products: [product] })], { link: listed, holdS: 1 }).measure();
+    expect(result.checks.spurious.verdict).toMatch(/inconclusive|^fail/);
   });
 
   it("following the antenna ties no line to the link on a shared roof", async () => {

@@ -212,7 +212,11 @@ describe("a fault is not explained away", () => {
     ],
     ["a product with half the deviation", [twin(370e3, -25, 0.5, 0)]],
   ])("%s", async (_, others) => {
-    expect((await heard([link, ...others])).suspects.filter((one) => one.levelDbc > -45)).not.toEqual([]);
+    const { emissions } = await heard([link, ...others]);
+    const isFault = (one) => one.levelDbc > -45 && one.frequencyHz > LINK_HZ + 200e3;
+    expect(emissions.filter(isFault).map(({ source }) => source)).toContainEqual(
+      expect.stringMatching(/unknown|transmitter/),
+    );
   });
 
   it("a product that a strong echo delays", async () => {
@@ -236,6 +240,14 @@ describe("cutting out", () => {
     expect(findings.cutS.clipped).toBeGreaterThanOrEqual(0.005);
     expect(findings.cutS.clipped).toBeLessThan(0.01);
     expect(findings.link.levelDbfs).toBeCloseTo(-6, 1);
+  });
+
+  it("leaves enough to balance the receiver, when a burst clips every 26 ms", async () => {
+    const clipping = signal(-500e3, 15, { modulation: FSK, gates: [{ startS: 0.009, forS: 0.0005, everyS: 0.026 }] });
+    const { link: found } = await look([signal(0, 0), clipping], { receiver: { dcDbfs: -30 } });
+    expect(found.emissions.filter((one) => Math.abs(one.frequencyHz - CENTRE_HZ) < 1e3 && one.levelDbc > -50)).toEqual(
+      [],
+    );
   });
 
   it("blocks that vanish without a mark are found, and make no splatter", async () => {

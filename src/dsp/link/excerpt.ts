@@ -51,21 +51,24 @@ export class Excerpt {
     }
   }
 
-  /** Up to this many samples in a row, from the first unclipped stretch that has a quarter of them. Not balanced. */
+  /** The longest unclipped stretch, up to this many samples. It is not balanced. */
   stretch(samples: number): Complex {
-    const run = complexOf(samples);
-    let [length, ended] = [0, false];
+    let [at, start, best] = [0, 0, { start: 0, length: 0 }];
     this.play((x) => {
-      ended ||= !x && length >= samples / 4;
-      if (ended) return;
-      if (!x) length = 0;
-      else {
-        const { re, im } = partOf(x, 0, samples - length);
-        run.re.set(re, length);
-        run.im.set(im, length);
-        length += re.length;
-      }
+      at += x?.re.length ?? 0;
+      if (!x) start = at;
+      else if (Math.min(samples, at - start) > best.length) best = { start, length: Math.min(samples, at - start) };
     });
-    return partOf(run, 0, length);
+    const run = complexOf(best.length);
+    at = -best.start;
+    this.play((x) => {
+      if (x && at >= 0 && at < best.length) {
+        const { re, im } = partOf(x, 0, best.length - at);
+        run.re.set(re, at);
+        run.im.set(im, at);
+      }
+      at += x?.re.length ?? 0;
+    });
+    return run;
   }
 }

@@ -53,9 +53,9 @@ function onReference(one: Sighting, hold: Look, look: Look | undefined): boolean
   });
 }
 
-/** Whether moving the antenna could change what is said of an emission. A product is cleared only on a free channel. */
+/** Whether moving the antenna could change what is said of an emission. What may be a product is cleared only on a free channel. */
 export const antennaCanTell = (one: Sighting): boolean =>
-  one.source === "unknown" || (one.source === "transmitter" && one.onChannel && !one.beneath);
+  one.followsLink ? one.identity === "twin_or_product" || (one.onChannel && !one.beneath) : one.source === "unknown";
 
 /** Weighs the test captures of one hold against an emission that it found. */
 export function crossExamine(one: Sighting, hold: Look, looks: readonly Look[]): Sighting {

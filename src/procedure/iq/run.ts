@@ -11,7 +11,7 @@ import { indicatedHz } from "../conditions.js";
 import { type Bench, betweenReferences, type Corrections, correctionsOf } from "../corrections.js";
 import type { MeasureOptions } from "../measurement.js";
 import type { Observation } from "../observation.js";
-import { type LinkReadings, listedAs, readingsOf } from "../readings.js";
+import { type LinkReadings, listClears, listedAs, readingsOf } from "../readings.js";
 import type { IqSetup } from "./capture.js";
 import { diskTape, type EvidenceRun, memoryTape, type Tape } from "./evidence.js";
 import { backedOff, holdEach, planTunings } from "./hold.js";
@@ -88,7 +88,7 @@ async function sit(
       const matters = (one: Sighting) =>
         limit !== null &&
         one.levelDbc + one.uncertaintyDb > limit.strict &&
-        (one.identity === "product" || !listedAs(link, one, corrections.conditions));
+        !(listClears(one) && listedAs(link, one, corrections.conditions));
 
       await letLoopTurn();
       const looks: Look[] = [...holds];

@@ -27,6 +27,10 @@ const BRIEF = 36;
 const SHARPNESS = 8;
 /** The geometric mean of noise powers is e^-γ of their mean, and a float's bits read its logarithm 0.057 low. */
 const LEVEL_SCALE = Math.exp(0.5772) * 2 ** 0.057;
+/** Hann frames that overlap by half correlate by a sixth, so each is worth 1 / (1 + 2 / 6²) of one that does not. */
+const OVERLAP_WORTH = 18 / 19;
+
+type Admits = (hz: number, power: number) => boolean;
 
 export function isSharp(power: ArrayLike<number>, bin: number, ratio: number): boolean {
   let beside = 0;
@@ -40,6 +44,7 @@ export function isSharp(power: ArrayLike<number>, bin: number, ratio: number): b
  */
 export class FineAverage {
   frames = 0;
+  private overlapped = false;
   private readonly sums: Record<"mean" | "steady" | "lasting", Float64Array>;
   private readonly brief: Float32Array;
   private readonly hits: Uint32Array;
@@ -59,9 +64,22 @@ export class FineAverage {
   }
 
   /** `worth` scales the frame's weight. A brief line is recorded only if `admits` it. */
-  add(power: Float32Array, worth = 1, admits?: (hz: number, power: number) => boolean): void {
+  add(power: Float32Array, worth = 1, admits?: Admits): void {
+    const { mean } = this.sums;
+    for (let bin = 0; bin < mean.length; bin++) mean[bin]! += power[bin]!;
+    this.weigh(power, worth, (bin) => this.noteBrief(power, bin, admits));
+    this.frames++;
+  }
+
+  /** A frame that lies half in the last and half in the next. It holds what their windows shut out, for `steady`. */
+  addBetween(power: Float32Array, worth = 1): void {
+    this.overlapped = true;
+    this.weigh(power, worth);
+  }
+
+  private weigh(power: Float32Array, worth: number, onBrief?: (bin: number) => void): void {
     const { level, weight, first, second } = this.bands;
-    const { mean, steady, lasting } = this.sums;
+    const { steady, lasting } = this.sums;
     const bits = new Int32Array(power.buffer, power.byteOffset, power.length);
     for (let band = 0; band < level.length; band++) {
       let logs = 0;
@@ -79,19 +97,17 @@ export class FineAverage {
       second[band]! += (share * around) ** 2;
       for (let bin = band * BAND_BINS; bin < (band + 1) * BAND_BINS; bin++) {
         const value = power[bin]!;
-        mean[bin]! += value;
         steady[bin]! += share * value;
         if (value <= ceiling) lasting[bin]! += share * value;
         else {
           lasting[bin]! += share * ceiling;
-          if (value > BRIEF * Math.max(around, here)) this.noteBrief(power, bin, admits);
+          if (value > BRIEF * Math.max(around, here)) onBrief?.(bin);
         }
       }
     }
-    this.frames++;
   }
 
-  private noteBrief(power: Float32Array, bin: number, admits?: (hz: number, power: number) => boolean): void {
+  private noteBrief(power: Float32Array, bin: number, admits?: Admits): void {
     const hz = (bin / this.size - 0.5) * this.rateHz;
     const [below, value, above] = [power[bin - 1] ?? 0, power[bin]!, power[bin + 1] ?? 0];
     const whole = (below + value + above) / HANN_BINS;
@@ -110,7 +126,12 @@ export class FineAverage {
       mean: bins(sums.mean.map((value) => value / frames)),
       steady: weighted(sums.steady),
       lasting: weighted(sums.lasting),
-      looks: bins(sums.mean.map((_, bin) => bands.first[bandOf(bin)]! ** 2 / bands.second[bandOf(bin)]!)),
+      looks: bins(
+        sums.mean.map(
+          (_, bin) =>
+            ((this.overlapped ? OVERLAP_WORTH : 1) * bands.first[bandOf(bin)]! ** 2) / bands.second[bandOf(bin)]!,
+        ),
+      ),
       brief: bins(this.brief),
       hits: bins(this.hits),
       frames,

@@ -11,7 +11,7 @@ const WEAKEST_DBC = -48;
 /** A band is no wider than keeps its signal 12 dB over the noise, where a limiter follows the signal and not the noise. */
 const LEAST_SNR = 16;
 /** The widest link is 315 kHz at -26 dB; with its taper, this fits a transform at 500 kS/s. */
-export const WIDEST_HZ = 470e3;
+const WIDEST_HZ = 470e3;
 /** A mono link in a pause shows nothing of how wide it will be. */
 const NARROWEST_HZ = 150e3;
 /** Each costs about 4 % of a core. */

@@ -25,6 +25,10 @@ const MOST_LIKENESS = 0.7;
 const MOST_RETURNS = 2;
 /** Sparks are over within two frames, and a packet slow enough to be heard so weakly is not. */
 const SPARK_S = 0.03;
+/** A packet that is over in two frames carries 50 kbit/s or more. */
+const NARROWEST_PACKET_HZ = 40e3;
+/** Noise takes from a burst as often as it adds, so one must be this far over the threshold to be sure of crossing it. */
+export const BURST_MARGIN = 1.5;
 /** So many bursts, each at its own time and frequency, are a hopping service even if none can be read. */
 const LEAST_HOPS = 3;
 
@@ -65,7 +69,7 @@ function judged(burst: Burst, { reference }: View): BriefCandidate {
   }
   if (!isModulated(character)) return ruled(one, {}, "a plain carrier", PART_TIME);
   if (likenessOf(character) > MOST_LIKENESS)
-    return ruled(one, {}, "its modulation follows the link's programme", PART_TIME);
+    return ruled(one, { followsLink: true }, "its modulation follows the link's programme", PART_TIME);
   if (isNarrow(character))
     return ruled(one, { source: "other", identity: "keyed" }, "narrow FM with audio of its own", PART_TIME);
   return brief
@@ -92,6 +96,7 @@ export function findBursts(view: View): BriefCandidate[] {
   // Two bursts that meet are followed as one until they part, and the odd frame of either is then left by itself.
   const isEndOfAnother = (one: Burst) =>
     one.times === 1 &&
+    one.longestS < SPARK_S &&
     closeup.bursts.some(
       (other) =>
         other.times === 1 &&
@@ -131,7 +136,7 @@ export function findFlashes(known: Candidate[], view: View): BriefCandidate[] {
 }
 
 /** Bursts that could not be read are put down to a hopping service if one is on the air, and are otherwise unknown. */
-export function withHopping(bursts: BriefCandidate[]): Candidate[] {
+export function withHopping(bursts: BriefCandidate[], view: View): Candidate[] {
   // A burst beneath a neighbour has a mirror image, so two at the same moment count as one.
   const isSame = (a: BriefCandidate, b: BriefCandidate) =>
     contains(a.band, b.hz) || contains(b.band, a.hz) || Math.abs((a.frame ?? 0) - (b.frame ?? 0)) < 2;
@@ -140,9 +145,11 @@ export function withHopping(bursts: BriefCandidate[]): Candidate[] {
   const hopping =
     (hops.length >= LEAST_HOPS && hops.some(({ longestS = 0 }) => longestS > SPARK_S)) ||
     bursts.some((one) => one.identity === "packets");
-  const all = bursts.map(({ unjudged, frame: _, longestS: __, ...one }) => {
+  const all = bursts.map(({ unjudged, frame: _, longestS = 0, ...one }) => {
     if (!unjudged) return one;
-    return hopping
+    // A packet at the threshold shows only in part, so its width and length say nothing.
+    const faint = one.power * view.reference < BURST_MARGIN * burstThreshold(view) * view.floor.at(one.hz);
+    return hopping && (faint || longestS > SPARK_S || widthOf(one.band) > NARROWEST_PACKET_HZ)
       ? ruled(one, { source: "other", identity: "packets" }, "a short burst among others that hop in frequency")
       : ruled(one, {}, "a brief burst");
   });

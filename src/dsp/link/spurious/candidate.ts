@@ -19,6 +19,8 @@ export interface Candidate {
   source: Source;
   evidence: string[];
   identity?: Identity;
+  /** It carries the link's programme, and nothing has shown that another transmitter sends it. */
+  followsLink?: boolean;
   coherence?: Coherence;
   /** The carriers that it is made from, where they are not the link's alone. */
   parentsHz?: number[];

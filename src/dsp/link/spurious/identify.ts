@@ -141,7 +141,7 @@ function byModulation(one: Candidate, cutting: Cutting, view: View): Candidate {
       : ruled(found, { source: "other", identity: "fm_link" }, "FM with a programme of its own");
   }
   const coherence = likeness > LIKENESS.same ? coherenceByAudio(character) : null;
-  if (!coherence) return ruled(found, {}, "its modulation is partly the link's programme");
+  if (!coherence) return ruled(found, { followsLink: true }, "its modulation is partly the link's programme");
   const order = Math.round(coherence.deviationRatio) || 1;
   const ruling = byCoherence(ruled(found, {}, carries(order)), order, coherence, view);
   // Had it been in step with the link, matching would have gathered it.

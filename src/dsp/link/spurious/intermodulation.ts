@@ -43,6 +43,7 @@ export function asMix(one: Candidate, recipe: Recipe, link: Reference): Candidat
       identity: "intermodulation",
       parentsHz,
       coherence: undefined,
+      followsLink: false,
     },
     `has the phases of its parents, ${ofLink ? "of which the link is one" : "none of which is the link"}`,
   );

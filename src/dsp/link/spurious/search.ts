@@ -44,6 +44,7 @@ function sightingOf(one: Candidate, all: readonly Candidate[], view: View): Sigh
     source: one.source,
     evidence: one.evidence,
     identity: one.identity,
+    followsLink: one.followsLink,
     coherence: one.coherence,
     parentsHz: one.parentsHz?.map((hz) => stream.centreHz + hz),
     beneath: all.some((other) => other.power > 10 * one.power && !other.intermittent && contains(other.band, one.hz)),
@@ -126,6 +127,7 @@ export function searchSpurious(
       [...brief, ...findFlashes([...steady, ...bursts, ...neighbours.filter(comesAndGoes)], view)].filter(
         (one) => !isLeftOver(one),
       ),
+      view,
     ),
   ];
   const listed = all

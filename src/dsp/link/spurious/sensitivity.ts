@@ -2,7 +2,7 @@ import { toDb } from "../../../rf/decibels.js";
 import type { Cell } from "../../../spec/readings.js";
 import { around, type Band, type Bins, contains, quantile, sum, widthOf } from "../bins.js";
 import { type Line, lineSensitivity } from "../fine/lines.js";
-import { burstThreshold } from "./bursts.js";
+import { BURST_MARGIN, burstThreshold } from "./bursts.js";
 import { leftOverAt, type View } from "./view.js";
 
 type Seen = Pick<Line, "hz" | "power">;
@@ -51,7 +51,7 @@ export function cellsOf(view: View, ignored: { plain: Seen[]; matched: Seen[] })
     const underneath = Math.max(0, (view.cleared.mean.total(band) - view.floor.total(band)) / reference);
     const floorWidthHz = landscape.floor.stepHz * landscape.floor.noiseBins;
     const noise = Math.max((BROAD_MARGIN * landscape.threshold * floor * NOISE_WIDTH_HZ) / floorWidthHz, underneath);
-    const burst = 1.5 * burstThreshold(view) * Math.max(floor, (underneath * floorWidthHz) / widthOf(band));
+    const burst = BURST_MARGIN * burstThreshold(view) * Math.max(floor, (underneath * floorWidthHz) / widthOf(band));
     const leftOver = leftOverAt(middleHz, view);
     const dbc = (power: number) => toDb(power) - view.passband.againstLinkDb(middleHz);
     return {

@@ -37,7 +37,7 @@ export function isOnChannel(hz: number, { linkOffsetHz, channelHz }: Geometry): 
 const ratioDiffers = (one: Coherence, from: number) =>
   Math.abs(one.deviationRatio - from) > Math.max(SIGNIFICANT * one.ratioUncertainty, LEAST_RATIO * Math.abs(from));
 
-/** A stronger or later echo moves the delay further, and shows in the link's envelope. */
+/** An echo of -10 dB and 10 µs can part two signals' delays by 9 µs. It shows as about 3 dB, which allows 16 µs. */
 const delayDiffers = (one: Coherence, { echoDb }: View) =>
   Math.abs(one.delayS) > Math.max(SIGNIFICANT * one.delayUncertaintyS, LEAST_DELAY_S * (1 + echoDb));
 
@@ -63,12 +63,16 @@ export function byCoherence(one: Candidate, order: number, coherence: Coherence 
   const onChannel = isOnChannel(one.hz, view.capture.geometry);
   const told = ruled(
     one,
-    { kind: "programme", order, coherence: coherence ?? undefined },
+    { kind: "programme", order, followsLink: true, coherence: coherence ?? undefined },
     ...(coherence ? [figuresOf(coherence)] : []),
   );
   const couldBeLink = one.power > (onChannel ? LINK_LEVEL : EQUAL_LEVEL);
   const asTwin = (why: string) =>
-    ruled(told, { source: "other", identity: "twin", order: null }, `${why}, so this is another transmitter`);
+    ruled(
+      told,
+      { source: "other", identity: "twin", order: null, followsLink: false },
+      `${why}, so this is another transmitter`,
+    );
   const outOfStep = ruled(
     told,
     { source: "unknown", order: null },
@@ -130,6 +134,6 @@ export function whoseProduct(
 export const neighboursProduct = (one: Candidate, { reference }: Rival): Candidate =>
   ruled(
     one,
-    { source: "other", identity: "neighbours_product", parentsHz: [reference.hz] },
+    { source: "other", identity: "neighbours_product", followsLink: false, parentsHz: [reference.hz] },
     "has a neighbour's phase, and not the link's",
   );
