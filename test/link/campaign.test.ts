@@ -32,6 +32,16 @@ it.each([
   expect(tally(outcomesOf(site, result, holdsS))).toMatchObject({ falsePasses: 0, falseFails: 0 });
 });
 
+it.each([
+  [80, "what is left of a twin on test tone matches the link"],
+  [5186, "a keyed repeater lies over a product during the trials"],
+  [5195, "the other of the tuner's pair of sidebands falls in the channel"],
+])("site %d gets no wrong verdict, where %s", async (seed) => {
+  const site = drawSite(seed);
+  const { result, holdsS } = await measureSite(site);
+  expect(tally(outcomesOf(site, result, holdsS))).toMatchObject({ falsePasses: 0, falseFails: 0 });
+});
+
 describe("the targets", () => {
   /** 100 sites, half of them crowded, with every check right and firm until `change` says otherwise. */
   const outcomesWith = (change: (one: Outcome) => Partial<Outcome> | false) =>

@@ -25,10 +25,21 @@ export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
   const link = linkIn(look);
   if (!link || one.intermittent) return "unclear";
   const again = foundAgain(one, look);
+  // Under a stronger signal, and most of all one that is keyed, a reading can drop or be missed for no cause of its own.
+  const overlaid = link.emissions.some(
+    (other) =>
+      other !== again &&
+      other.levelDbc > one.levelDbc &&
+      Math.abs(other.frequencyHz - one.frequencyHz) < (other.widthHz + one.widthHz) / 2,
+  );
   if (again) {
     const changeDb = Math.abs(again.levelDbc - one.levelDbc);
     const doubtDb = Math.hypot(one.uncertaintyDb, again.uncertaintyDb);
-    return changeDb <= Math.min(2, doubtDb) ? "kept" : changeDb > 1.5 + doubtDb ? "changed" : "unclear";
+    return changeDb <= Math.min(2, doubtDb)
+      ? "kept"
+      : !overlaid && !again.intermittent && changeDb > 1.5 + doubtDb
+        ? "changed"
+        : "unclear";
   }
   const covered = link.emissions.some(
     (other) => Math.abs(other.frequencyHz - one.frequencyHz) < other.widthHz / 2 + 2500,
@@ -38,7 +49,9 @@ export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
     one.identity === "intermodulation"
       ? reached && reached.programme + FEWER_FRAMES_DB
       : reached?.[one.order === 1 || one.kind === "line" ? one.kind : "noise"];
-  return !covered && typeof weakestDbc === "number" && weakestDbc < one.levelDbc - 4 ? "changed" : "unclear";
+  return !covered && !overlaid && typeof weakestDbc === "number" && weakestDbc < one.levelDbc - 4
+    ? "changed"
+    : "unclear";
 }
 
 /** With the reference in place of the antenna, whatever is still there is the receiver's. */

@@ -38,7 +38,9 @@ export function sparingTunerSpurs(
         Math.abs(other.frequencyHz - mirrorHz) < 2500 &&
         Math.abs(other.levelDbc - one.levelDbc) < PAIR_DB + one.uncertaintyDb,
     );
-    const hidden = (cellAt(cells, mirrorHz)?.sensitivityDbc?.programme ?? Number.NEGATIVE_INFINITY) > one.levelDbc;
+    // A link that is off frequency can have the other of a pair in its channel, or just outside the scan.
+    const cell = cellAt(cells, mirrorHz);
+    const hidden = !cell || (cell.sensitivityDbc?.programme ?? Number.NEGATIVE_INFINITY) > one.levelDbc;
     if (!paired && !hidden) return one;
     if (referenceIsClean(one, carrierHz, looks))
       return { ...one, evidence: [...one.evidence, "the reference has no such sideband"] };
