@@ -17,7 +17,7 @@ export class Fft {
   readonly window: Float32Array;
   readonly #arena = new Arena();
   readonly #plan: FftPlan;
-  readonly #at: Record<"re" | "im" | "work" | "window" | "held" | "ones", number>;
+  readonly #at: Record<"re" | "im" | "work" | "window" | "held" | "ones" | "slots", number>;
   readonly #slots: Uint32Array;
 
   static of(size: number): Fft {
@@ -38,7 +38,9 @@ export class Fft {
       held: arena.allocate(2 * size),
       window: arena.store(this.window.map((value) => value / size)),
       ones: arena.store(new Float32Array(size).fill(1)),
+      slots: arena.allocate(size),
     };
+    new Uint32Array(arena.kernels.memory.buffer, this.#at.slots, size).set(this.#slots);
   }
 
   /** A unit tone on a bin reads 1. */
@@ -69,10 +71,12 @@ export class Fft {
   /** The power in each bin behind the window. */
   power(x: Complex, out: Float32Array): Float32Array {
     const { size, twiddles, lanes } = this.#plan;
-    const { re, im, work, window, held } = this.#load(x);
-    const [bins, slots] = [this.#arena.floats(held, 2 * size).fill(0), this.#slots];
-    this.#arena.kernels.holdFrame(re, im, window, work, size, twiddles, lanes, held);
-    for (let bin = 0; bin < size; bin++) out[bin] = bins[slots[bin]!]!;
+    const { re, im, work, window, held, slots } = this.#load(x);
+    const arena = this.#arena;
+    arena.floats(held, 2 * size).fill(0);
+    arena.kernels.holdFrame(re, im, window, work, size, twiddles, lanes, held);
+    arena.kernels.gather(held, slots, re, size);
+    out.set(arena.floats(re, size));
     return out;
   }
 

@@ -18,7 +18,10 @@ export type Kernels = { memory: WebAssembly.Memory } & Record<
   | "holdFrame"
   | "inverse"
   | "fold"
-  | "filteredEnergy",
+  | "filteredEnergy"
+  | "addWeighted"
+  | "gather"
+  | "surveyBands",
   Kernel
 >;
 

@@ -1,3 +1,4 @@
+import { Arena } from "../../engine/arena.js";
 import { HANN_BINS } from "../../engine/fft.js";
 import { type Band, Bins } from "../bins.js";
 
@@ -45,7 +46,8 @@ export function isSharp(power: ArrayLike<number>, bin: number, ratio: number): b
 export class FineAverage {
   frames = 0;
   private overlapped = false;
-  private readonly sums: Record<"mean" | "steady" | "lasting", Float64Array>;
+  private readonly arena = new Arena();
+  private readonly at: Record<"power" | "gains" | "survey" | "mean" | "steady" | "lasting", number>;
   private readonly brief: Float32Array;
   private readonly hits: Uint32Array;
   private readonly bands: Record<"level" | "weight" | "first" | "second", Float64Array>;
@@ -55,9 +57,19 @@ export class FineAverage {
     private readonly rateHz: number,
     /** No brief lines are looked for here. */
     private readonly own: Band,
+    /** Each frame is multiplied by these. */
+    gains?: Float32Array,
   ) {
-    const [bins, bands] = [() => new Float64Array(size), () => new Float64Array(size / BAND_BINS)];
-    this.sums = { mean: bins(), steady: bins(), lasting: bins() };
+    const { arena } = this;
+    const [doubles, bands] = [() => arena.allocate(2 * size), () => new Float64Array(size / BAND_BINS)];
+    this.at = {
+      power: arena.allocate(size),
+      gains: gains ? arena.store(gains) : 0,
+      survey: arena.allocate((2 * size) / BAND_BINS),
+      mean: doubles(),
+      steady: doubles(),
+      lasting: doubles(),
+    };
     this.bands = { level: bands(), weight: bands(), first: bands(), second: bands() };
     this.brief = new Float32Array(size);
     this.hits = new Uint32Array(size);
@@ -65,9 +77,8 @@ export class FineAverage {
 
   /** `worth` scales the frame's weight. A brief line is recorded only if `admits` it. */
   add(power: Float32Array, worth = 1, admits?: Admits): void {
-    const { mean } = this.sums;
-    for (let bin = 0; bin < mean.length; bin++) mean[bin]! += power[bin]!;
-    this.weigh(power, worth, (bin) => this.noteBrief(power, bin, admits));
+    this.weigh(power, worth, (scaled, bin) => this.noteBrief(scaled, bin, admits));
+    this.arena.kernels.addWeighted(this.at.power, this.at.mean, this.size, 1, Number.POSITIVE_INFINITY);
     this.frames++;
   }
 
@@ -77,33 +88,30 @@ export class FineAverage {
     this.weigh(power, worth);
   }
 
-  private weigh(power: Float32Array, worth: number, onBrief?: (bin: number) => void): void {
+  private weigh(frame: Float32Array, worth: number, onBrief?: (power: Float32Array, bin: number) => void): void {
     const { level, weight, first, second } = this.bands;
-    const { steady, lasting } = this.sums;
-    const bits = new Int32Array(power.buffer, power.byteOffset, power.length);
-    for (let band = 0; band < level.length; band++) {
-      let logs = 0;
-      for (let bin = band * BAND_BINS; bin < (band + 1) * BAND_BINS; bin++) logs += bits[bin]! >> 8;
-      level[band] = LEVEL_SCALE * 2 ** (logs / BAND_BINS / 2 ** 15 - 127);
-    }
+    const { arena, at } = this;
+    const { kernels } = arena;
+    arena.write(at.power, frame);
+    kernels.surveyBands(at.power, at.gains, BAND_BINS, level.length, at.survey);
+    const [power, survey] = [arena.floats(at.power, this.size), arena.floats(at.survey, 2 * level.length)];
+    const logs = new Int32Array(survey.buffer, survey.byteOffset, survey.length);
+    for (let band = 0; band < level.length; band++)
+      level[band] = LEVEL_SCALE * 2 ** (logs[2 * band]! / BAND_BINS / 2 ** 15 - 127);
     for (let band = 0; band < level.length; band++) {
       const here = level[band]!;
       const [below, above] = [level[band - 1] ?? here, level[band + 1] ?? here];
       const around = (below + 2 * here + above) / 4;
       const share = worth / (around * around);
-      const ceiling = CEILING * around;
       weight[band]! += share;
       first[band]! += share * around;
       second[band]! += (share * around) ** 2;
-      for (let bin = band * BAND_BINS; bin < (band + 1) * BAND_BINS; bin++) {
-        const value = power[bin]!;
-        steady[bin]! += share * value;
-        if (value <= ceiling) lasting[bin]! += share * value;
-        else {
-          lasting[bin]! += share * ceiling;
-          if (value > BRIEF * Math.max(around, here)) onBrief?.(bin);
-        }
-      }
+      const from = band * BAND_BINS;
+      kernels.addWeighted(at.power + 4 * from, at.steady + 8 * from, BAND_BINS, share, Number.POSITIVE_INFINITY);
+      kernels.addWeighted(at.power + 4 * from, at.lasting + 8 * from, BAND_BINS, share, CEILING * around);
+      const least = BRIEF * Math.max(around, here);
+      if (!onBrief || survey[2 * band + 1]! <= least) continue;
+      for (let bin = from; bin < from + BAND_BINS; bin++) if (power[bin]! > least) onBrief(power, bin);
     }
   }
 
@@ -118,7 +126,9 @@ export class FineAverage {
   }
 
   read(): FineSpectrum {
-    const { sums, bands, frames } = this;
+    const { bands, frames } = this;
+    const doubles = (at: number) => new Float64Array(this.arena.kernels.memory.buffer, at, this.size);
+    const sums = { mean: doubles(this.at.mean), steady: doubles(this.at.steady), lasting: doubles(this.at.lasting) };
     const bins = (power: ArrayLike<number>) => Bins.of(power, this.rateHz, HANN_BINS);
     const bandOf = (bin: number) => Math.floor(bin / BAND_BINS);
     const weighted = (sum: Float64Array) => bins(sum.map((value, bin) => value / bands.weight[bandOf(bin)]!));

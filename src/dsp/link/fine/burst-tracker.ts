@@ -119,8 +119,11 @@ export class BurstTracker {
   /** Strongest first. */
   private patchesIn(power: Float32Array): Burst[] {
     const { levels, floors, bandHz } = this;
-    for (let i = 0; i < levels.length; i++)
-      levels[i] = floors[i]! > 0 ? sum(power.subarray(i * BAND_BINS, (i + 1) * BAND_BINS)) / BAND_BINS : 0;
+    for (let i = 0, bin = 0; i < levels.length; i++) {
+      let total = 0;
+      for (const end = bin + BAND_BINS; bin < end; bin++) total += power[bin]!;
+      levels[i] = floors[i]! > 0 ? total / BAND_BINS : 0;
+    }
     const isUp = (i: number) => levels[i]! > OVER_FLOOR * floors[i]!;
     const patches: Burst[] = [];
     for (let from = 0; from < levels.length; from++) {

@@ -51,7 +51,7 @@ export class FineFrames {
   private readonly matched: FineAverage;
   private readonly bursts: BurstTracker;
   private readonly kept: KeptFrames;
-  private readonly powers: Record<"plain" | "matched" | "integration", Float32Array>;
+  private readonly powers: Record<"plain" | "matched", Float32Array>;
   private readonly spectra: Record<"heard" | "cleared", Complex>;
   private readonly shape: Float64Array;
   private readonly linkSlice: Complex;
@@ -67,20 +67,21 @@ export class FineFrames {
     this.slicer = new Slicer(rateHz, size);
     this.linkSlice = complexOf(this.slicer.size);
     this.plain = new FineAverage(size, rateHz, channel);
+    // The demodulator gives the difference of log x from sample to sample; this undoes the difference.
+    const integration = new Float32Array(size).map(
+      (_, bin) => 0.25 / Math.sin((Math.PI * (bin - size / 2 || 1)) / size) ** 2,
+    );
     this.matched = new FineAverage(
       size,
       rateHz,
       around(channel.lowHz + geometry.channelHz / 2 - carrier.centreHz, geometry.channelHz / 2),
+      integration,
     );
     const searched = (hz: number) => contains(usable, hz) && !contains(channel, hz) && !contains(carrier.occupied, hz);
     const removed = neighbours.map(({ band }) => reachOf(band));
     this.bursts = new BurstTracker(this.slicer, rateHz, floorBeneath(setup.floor, neighbours), searched, removed);
     this.kept = new KeptFrames(size, neighbours.length > 0);
-    // The demodulator gives the difference of log x from sample to sample; this undoes the difference.
-    const integration = new Float32Array(size).map(
-      (_, bin) => 0.25 / Math.sin((Math.PI * (bin - size / 2 || 1)) / size) ** 2,
-    );
-    this.powers = { plain: new Float32Array(size), matched: new Float32Array(size), integration };
+    this.powers = { plain: new Float32Array(size), matched: new Float32Array(size) };
     this.spectra = { heard: complexOf(neighbours.length > 0 ? size : 0), cleared: complexOf(size) };
     this.shape = new Float64Array(this.binsIn(this.powers.plain, setup.passBand).length);
     this.gap();
@@ -119,7 +120,6 @@ export class FineFrames {
     const { carrier, passBand, geometry } = this.setup;
     const plain = fft.power(queues.cleared.peek(fft.size), powers.plain);
     const matched = fft.power(queues.slope.peek(fft.size), powers.matched);
-    for (let bin = 0; bin < matched.length; bin++) matched[bin]! *= powers.integration[bin]!;
 
     const link = this.binsIn(plain, passBand);
     const whole = sum(link) + 1e-30;

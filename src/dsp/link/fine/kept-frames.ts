@@ -4,19 +4,19 @@ import { type Complex, complexOf } from "../../samples.js";
 const MOST_SAMPLES = 40 * 32_768;
 const LEAST_FRAMES = 8;
 
+const bitsOf = (plane: Float32Array) => new Int32Array(plane.buffer, plane.byteOffset, plane.length);
+
 /** The upper half of each float: good to -54 dB of each bin's own level, whatever that is. */
-function pack({ re, im }: Complex, out: Uint16Array): void {
-  [re, im].forEach((plane, i) => {
-    const bits = new Uint32Array(plane.buffer, plane.byteOffset, plane.length);
-    for (let n = 0, at = i * re.length; n < bits.length; n++, at++) out[at] = (bits[n]! + 0x8000) >>> 16;
-  });
+function pack({ re, im }: Complex, out: Int32Array): void {
+  const [real, imaginary] = [bitsOf(re), bitsOf(im)];
+  for (let n = 0; n < out.length; n++) out[n] = ((real[n]! + 0x8000) & ~0xffff) | ((imaginary[n]! + 0x8000) >>> 16);
 }
 
 interface Kept {
   /** The frame's place among those that were offered. */
   number: number;
-  heard: Uint16Array;
-  cleared: Uint16Array;
+  heard: Int32Array;
+  cleared: Int32Array;
 }
 
 /** The spectra of some frames, spread over the whole capture, for working out afterwards what each signal is. */
@@ -54,8 +54,8 @@ export class KeptFrames {
   }
 
   private added(): Kept {
-    const cleared = new Uint16Array(2 * this.size);
-    const kept = { number: 0, cleared, heard: this.differs ? new Uint16Array(2 * this.size) : cleared };
+    const cleared = new Int32Array(this.size);
+    const kept = { number: 0, cleared, heard: this.differs ? new Int32Array(this.size) : cleared };
     this.frames.push(kept);
     return kept;
   }
@@ -69,10 +69,11 @@ export class KeptFrames {
   /** Valid until the next call. */
   spectrum(index: number, which: "heard" | "cleared"): Complex {
     const packed = this.frames[index]![which];
-    [this.unpacked.re, this.unpacked.im].forEach((plane, i) => {
-      const bits = new Uint32Array(plane.buffer);
-      for (let n = 0, at = i * bits.length; n < bits.length; n++, at++) bits[n] = packed[at]! << 16;
-    });
+    const [real, imaginary] = [bitsOf(this.unpacked.re), bitsOf(this.unpacked.im)];
+    for (let n = 0; n < packed.length; n++) {
+      real[n] = packed[n]! & ~0xffff;
+      imaginary[n] = packed[n]! << 16;
+    }
     return this.unpacked;
   }
 }

@@ -53,15 +53,18 @@ const FLOOR_HZ = 4e3;
 export function matched(z: Complex, recipe: Recipe, frame: number, out: Complex): Complex {
   const turn = out.re.fill(STEPS * 1024 + 0.5);
   for (const { reference, times } of recipe) {
-    const [phase, scale] = [reference.phases[frame]!, (times * STEPS) / (2 * Math.PI)];
+    const phase = reference.phases[frame]!;
+    const scale = (times * STEPS) / (2 * Math.PI);
     for (let n = 0; n < turn.length; n++) turn[n]! += scale * phase[n]!;
   }
+  const { re, im } = z;
+  const outIm = out.im;
   for (let n = 0; n < turn.length; n++) {
-    const step = Math.floor(turn[n]!);
+    const step = Math.floor(turn[n]!) | 0;
     const cos = COS[step & (STEPS - 1)]!;
     const sin = COS[(step - STEPS / 4) & (STEPS - 1)]!;
-    out.re[n] = z.re[n]! * cos + z.im[n]! * sin;
-    out.im[n] = z.im[n]! * cos - z.re[n]! * sin;
+    turn[n] = re[n]! * cos + im[n]! * sin;
+    outIm[n] = im[n]! * cos - re[n]! * sin;
   }
   return out;
 }
