@@ -43,12 +43,13 @@ function isGathered(line: Line, rivals: Rival[], view: View): boolean {
   if (!view.hasProgramme) return false;
   const leftOver = leftOverAt(line.hz, view)[line.meanPower > 0 ? "steady" : "brief"];
   // A test tone's comb is in step for good with any other comb, and with any line that comes and goes.
-  const near = around(line.hz, view.widthHz / 2);
+  const near = around(line.hz, view.widthHz);
   const isStronger = (band: Band, power: number) => overlaps(band, near) && power > LEVEL_ERROR * line.power;
   const crowded =
+    view.capture.closeup.neighbours.some(({ band }) => overlaps(reachOf(band), near)) ||
     view.humps.some((hump) => isStronger(hump, hump.power)) ||
     view.capture.closeup.bursts.some(({ band, power }) => isStronger(band, power / view.reference));
-  if (view.combed && (crowded || leftOver > 0)) return false;
+  if (view.combed && crowded) return false;
   // What is left of a twin follows its programme, which is the link's, so it can match the link better than the twin.
   const ofTwin = (twin: Rival) =>
     isTwin(twin) && contains(reachOf(twin.reference.band), line.hz) && isOnCombOf(twin.candidate, line.hz);
