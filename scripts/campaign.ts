@@ -1,5 +1,5 @@
 // Holds the verdicts to the truth on random simulated sites:
-//   npx tsx scripts/campaign.ts [--sites N] [--first SEED] [--jobs N] [--plain] [--verbose]
+//   npx tsx scripts/campaign.ts [--sites N] [--first SEED] [--jobs N] [--hold SECONDS] [--plain] [--verbose]
 // --plain leaves out the hardships of a real site. --verbose lists the weak verdicts as well as the wrong ones.
 import { fork } from "node:child_process";
 import { once } from "node:events";
@@ -16,6 +16,7 @@ const { values } = parseArgs({
     sites: { type: "string", default: "1000" },
     first: { type: "string", default: "1" },
     jobs: { type: "string", default: String(availableParallelism()) },
+    hold: { type: "string" },
     share: { type: "string" },
     plain: { type: "boolean", default: false },
     verbose: { type: "boolean", default: false },
@@ -27,9 +28,16 @@ if (![sites, first, jobs].every((number) => Number.isInteger(number) && number >
   process.exit(2);
 }
 
+const holdS = values.hold === undefined ? undefined : Number(values.hold);
+if (holdS !== undefined && !(holdS >= 0.5 && holdS <= 60)) {
+  console.error("--hold takes from 0.5 to 60 seconds");
+  process.exit(2);
+}
+
 async function runShare(share: number): Promise<void> {
   for (let seed = first + share; seed < first + sites; seed += jobs) {
-    const site = drawSite(seed, { hardships: !values.plain });
+    const drawn = drawSite(seed, { hardships: !values.plain });
+    const site = { ...drawn, holdS: holdS ?? drawn.holdS };
     const { result, holdsS } = await measureSite(site);
     const outcomes = outcomesOf(site, result, holdsS);
     const lines = outcomes.flatMap((one) => {

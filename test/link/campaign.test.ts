@@ -36,10 +36,18 @@ it.each([
   [80, "what is left of a twin on test tone matches the link"],
   [5186, "a keyed repeater lies over a product during the trials"],
   [5195, "the other of the tuner's pair of sidebands falls in the channel"],
+  [7002, "a line just over the limit reads just under it, beside a neighbour's carrier"],
 ])("site %d gets no wrong verdict, where %s", async (seed) => {
   const site = drawSite(seed);
   const { result, holdsS } = await measureSite(site);
   expect(tally(outcomesOf(site, result, holdsS))).toMatchObject({ falsePasses: 0, falseFails: 0 });
+});
+
+it.each([
+  [7136, "the tones of a packet too weak to be seen as a burst"],
+  [7174, "a repeater's key clicks"],
+])("clean site %d passes in spite of %s", async (seed) => {
+  expect((await measureSite(drawSite(seed))).result.checks.spurious.verdict).toBe("pass");
 });
 
 describe("the targets", () => {

@@ -64,6 +64,24 @@ describe("beneath an FM neighbour", () => {
     }
   });
 
+  it.each([2, 3, -1, -2])("a product with %d times the link's deviation reads its own level", async (order) => {
+    const found = await heard([...roof, at(-310e3, -50, { order })]);
+    expect(found.suspects).toMatchObject([{ identity: "product", source: "transmitter", order }]);
+    expect(Math.abs(found.suspects[0].levelDbc + 50)).toBeLessThan(1.5);
+  });
+
+  it("a plain line is no product while the link pauses, nor is its mirror image beneath a twin", async () => {
+    const modulation = { ...PROGRAMME, breaks: { everyS: 0.5, forS: 0.3 } };
+    for (const [own, other] of [
+      [at(0, 0, { modulation }), fm(-300e3, 0, 5)],
+      [link, twin(-300e3, 0, 1, 0)],
+    ]) {
+      const { suspects } = await heard([own, other, at(-288e3, -45, { order: 0 })]);
+      expect(suspects).toContainEqual(expect.objectContaining({ kind: "line", source: "unknown" }));
+      expect(suspects.filter((one) => one.source === "transmitter")).toEqual([]);
+    }
+  });
+
   it("products as weak as the result claims are found", async () => {
     const clean = await heard(roof);
     const offsetsHz = [-335e3, -305e3, -275e3, 265e3, 295e3, 325e3, 545e3, 575e3];

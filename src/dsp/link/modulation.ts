@@ -1,3 +1,5 @@
+import { PILOT_HZ } from "./multiplex.js";
+
 /** What the demodulated carrier did over a whole capture. */
 export interface Modulation {
   /** The mean instantaneous frequency, as an offset from the tuned centre. */
@@ -34,7 +36,6 @@ const BLOCK_S = 0.02;
 /** Standard deviations for 95 %, with a margin for programme that is not Gaussian. */
 const COVERAGE = 2.5;
 /** A mean over one period of the stereo pilot removes it and keeps the audio. */
-const PILOT_HZ = 19e3;
 
 /** Running statistics of the discriminator and the envelope, in constant memory. */
 export class ModulationMeter {

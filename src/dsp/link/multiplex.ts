@@ -1,6 +1,6 @@
 import { around, type Bins, quantile } from "./bins.js";
 
-const PILOT_HZ = 19e3;
+export const PILOT_HZ = 19e3;
 /** A pilot is nominally 8 to 10 % of full deviation: several kHz. */
 const LEAST_PILOT_DEVIATION_HZ = 800;
 const LOWEST_SUBCARRIER_HZ = 23e3;

@@ -4,7 +4,8 @@ import { isModulated, likenessOf } from "../fine/character.js";
 import { piecesAbove, SMOOTHING_HZ } from "../segments.js";
 import { peakThreshold } from "../thresholds.js";
 import { type Candidate, PART_TIME, ruled } from "./candidate.js";
-import { isNarrow } from "./identify.js";
+import { asOthersFm } from "./identify.js";
+import { clickAt } from "./leftovers.js";
 import type { View } from "./view.js";
 
 /** In amplitude. A steady signal's peaks stand 3 dB over its whole power at most, in noise or in an echo. */
@@ -70,15 +71,14 @@ function judged(burst: Burst, { reference }: View): BriefCandidate {
   if (!isModulated(character)) return ruled(one, {}, "a plain carrier", PART_TIME);
   if (likenessOf(character) > MOST_LIKENESS)
     return ruled(one, { followsLink: true }, "its modulation follows the link's programme", PART_TIME);
-  if (isNarrow(character))
-    return ruled(one, { source: "other", identity: "keyed" }, "narrow FM with audio of its own", PART_TIME);
-  return brief
+  const fm = asOthersFm(one, character);
+  return brief && fm.identity === "fm_link"
     ? ruled(
         one,
         { source: "other", identity: "packets" },
         "short bursts with a constant envelope and data of their own",
       )
-    : ruled(one, { source: "other", identity: "fm_link" }, "FM with a programme of its own", PART_TIME);
+    : ruled(fm, {}, PART_TIME);
 }
 
 /** The signals that came and went, from the frames of the long FFT. */
@@ -112,7 +112,7 @@ export function findBursts(view: View): BriefCandidate[] {
 }
 
 /** What shows only in the 3 kHz peak hold, which misses no part of the time. */
-export function findFlashes(known: Candidate[], view: View): BriefCandidate[] {
+export function findFlashes(known: Candidate[], keyed: Candidate[], view: View): BriefCandidate[] {
   const { geometry, carrier } = view.capture;
   const { floor } = view;
   const { peak, mean } = view.cleared;
@@ -126,6 +126,7 @@ export function findFlashes(known: Candidate[], view: View): BriefCandidate[] {
     // What was not there before the neighbours were removed was made by removing them.
     if (view.capture.overview.peak.max(piece) < top / 4) return [];
     const noise = Math.sqrt(threshold * floor.at(hz));
+    if (Math.sqrt(top) < Math.sqrt(clickAt(hz, keyed, view) * view.reference) + noise) return [];
     const explains = (one: Candidate) =>
       overlaps(one.band, piece) &&
       Math.sqrt(top) < (one.kind === "burst" ? OVER_BURST : OVER_MEAN) * Math.sqrt(one.power * view.reference) + noise;
@@ -135,16 +136,21 @@ export function findFlashes(known: Candidate[], view: View): BriefCandidate[] {
   });
 }
 
-/** Bursts that could not be read are put down to a hopping service if one is on the air, and are otherwise unknown. */
-export function withHopping(bursts: BriefCandidate[], view: View): Candidate[] {
+function isHopping(bursts: BriefCandidate[]): boolean {
   // A burst beneath a neighbour has a mirror image, so two at the same moment count as one.
   const isSame = (a: BriefCandidate, b: BriefCandidate) =>
     contains(a.band, b.hz) || contains(b.band, a.hz) || Math.abs((a.frame ?? 0) - (b.frame ?? 0)) < 2;
   const hops: BriefCandidate[] = [];
   for (const one of bursts) if (one.unjudged && !hops.some((other) => isSame(one, other))) hops.push(one);
-  const hopping =
+  return (
     (hops.length >= LEAST_HOPS && hops.some(({ longestS = 0 }) => longestS > SPARK_S)) ||
-    bursts.some((one) => one.identity === "packets");
+    bursts.some((one) => one.identity === "packets")
+  );
+}
+
+/** Bursts that could not be read are put down to a hopping service if one is on the air, and are otherwise unknown. */
+export function withHopping(bursts: BriefCandidate[], view: View): Candidate[] {
+  const hopping = isHopping(bursts);
   const all = bursts.map(({ unjudged, frame: _, longestS = 0, ...one }) => {
     if (!unjudged) return one;
     // A packet at the threshold shows only in part, so its width and length say nothing.

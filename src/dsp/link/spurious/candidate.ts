@@ -1,6 +1,11 @@
+import { toDb } from "../../../rf/decibels.js";
 import type { Coherence } from "../../../spec/readings.js";
 import type { Identity, SignalKind, Source } from "../../../spec/result.js";
 import type { Band } from "../bins.js";
+import type { View } from "./view.js";
+
+/** What the floor does not show of the receiver's response, and the antenna's slope, across a tuning. */
+const FLATNESS_DB = 1;
 
 export const PART_TIME = "on for only part of the time";
 
@@ -25,6 +30,10 @@ export interface Candidate {
   /** The carriers that it is made from, where they are not the link's alone. */
   parentsHz?: number[];
 }
+
+/** Of a signal's level against the link's, at 95 %. */
+export const uncertaintyDbOf = ({ hz, scatter }: Pick<Candidate, "hz" | "scatter">, view: View): number =>
+  Math.hypot(FLATNESS_DB, view.passband.againstLinkDb(hz) / 2, view.echoDb, toDb(1 + scatter));
 
 /** The same signal with something more said of it. */
 export const ruled = (one: Candidate, ruling: Partial<Candidate>, ...evidence: string[]): Candidate => ({

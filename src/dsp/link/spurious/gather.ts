@@ -1,26 +1,14 @@
 import { RBW_HZ } from "../../../spec/rfs37.js";
-import { around, type Band, contains, folded, overlaps, sum, widthOf } from "../bins.js";
+import { around, contains, overlaps, sum, widthOf } from "../bins.js";
 import type { Line } from "../fine/lines.js";
-import { reachOf } from "../neighbours/fm-remover.js";
 import { looksIn, type Segment, SMOOTHING_HZ } from "../segments.js";
 import type { BriefCandidate } from "./bursts.js";
 import { type Candidate, PART_TIME } from "./candidate.js";
-import { isMirroredAt, type View } from "./view.js";
+import { isChance, isLeftOf, isMirroredAt, type Removed } from "./leftovers.js";
+import type { View } from "./view.js";
 
 /** More lines than this in one hump are the comb of one modulated signal. */
 const MOST_SEPARATE_LINES = 2;
-const PILOT_HZ = 19e3;
-/** The stereo subcarrier is the pilot's second multiple and RDS its third. An echo squares them, which gives the fourth. */
-const PILOT_MULTIPLES = 4;
-/** An FM signal dwells on a frequency by chance, and so seldom does on the same one in more frames than this. */
-const CHANCE_HITS = 3;
-/** An echo tilts a neighbour's spectrum, and so moves its centre by up to this much. */
-const CENTRE_ERROR_HZ = 1500;
-
-/** Whether a line lies at a neighbour's carrier, or a multiple of its pilot away: what removal leaves of it gathers there. */
-export const isOnCombOf = (neighbour: Candidate, hz: number): boolean =>
-  Math.abs(hz - neighbour.hz) < (PILOT_MULTIPLES + 0.5) * PILOT_HZ &&
-  Math.abs(folded(hz - neighbour.hz, PILOT_HZ)) < CENTRE_ERROR_HZ;
 
 export const fromLine = (line: Line, { hasProgramme, combed }: View): Candidate => ({
   ...line,
@@ -79,23 +67,16 @@ export function unexplainedHumps(found: Candidate[], view: View): Candidate[] {
   });
 }
 
-const isChance = (line: Line) => line.intermittent && line.hits <= CHANCE_HITS;
-
-/** The rest of what is left comes and goes with its programme. */
-function isLeftOf(neighbour: Candidate, band: Band, line: Line): boolean {
-  return contains(reachOf(band), line.hz) && (isChance(line) || isOnCombOf(neighbour, line.hz));
-}
-
 /**
  * Sorts the plain lines into those that are signals of their own, and those that may be part of some other signal.
  * A real line as strong as one of the second kind would go unseen with it.
  */
 export function sortLines(
-  neighbours: Candidate[],
+  neighbours: Removed[],
   found: BriefCandidate[],
   view: View,
 ): { lines: Line[]; absorbed: Line[] } {
-  const { carrier, closeup } = view.capture;
+  const { carrier } = view.capture;
   // A product has the link's whole skirt, and on a tone that is all lines.
   const reachOfLines = (one: Candidate) =>
     one.source === "transmitter" && view.combed ? around(one.hz, widthOf(carrier) / 2) : one.band;
@@ -105,16 +86,16 @@ export function sortLines(
     const covers = found.filter(
       (one) => contains(reachOfLines(one), line.hz) && line.power < 2 * one.power && (!one.unjudged || isChance(line)),
     );
-    const removed = neighbours.filter((one, i) => isLeftOf(one, closeup.neighbours[i]!.band, line));
-    // A product is judged as a whole, and a signal that comes and goes leaves the time between for a steady line to show.
-    if (
-      covers.some((one) => one.source === "transmitter" || line.intermittent) ||
-      (removed.length > 0 && line.intermittent)
-    )
+    // A product is judged as a whole.
+    if (covers.some((one) => one.source === "transmitter")) continue;
+    const removed = neighbours.some((one) => isLeftOf(one, line));
+    if (line.intermittent && (removed || covers.length > 0)) {
+      // A steady line would show in the time between, so only what lasted could hide one.
+      absorbed.push({ ...line, power: line.meanPower });
       continue;
+    }
     const ofSkirt = contains(carrier, line.hz) && (view.combed || line.meanPower === 0);
-    const isPart =
-      ofSkirt || removed.length > 0 || covers.some((one) => !one.intermittent && one.identity !== "digital");
+    const isPart = ofSkirt || removed || covers.some((one) => !one.intermittent && one.identity !== "digital");
     (isPart ? absorbed : lines).push(line);
   }
   return { lines, absorbed };

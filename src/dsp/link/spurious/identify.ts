@@ -6,16 +6,17 @@ import { lineThreshold } from "../fine/lines.js";
 import { type Candidate, PART_TIME, ruled } from "./candidate.js";
 import { coherenceByAudio } from "./coherence.js";
 import { asMix, frequencyOf, mixesOf } from "./intermodulation.js";
+import { isMirroredAt } from "./leftovers.js";
 import { type Cutting, type Recipe, scatterOf } from "./phase-match.js";
 import { byCoherence, isOnChannel, neighboursProduct, type Rival, TRANSMITTER_LEVEL, whoseProduct } from "./twins.js";
-import { bandBesideLink, isMirroredAt, type View } from "./view.js";
+import { bandBesideLink, type View } from "./view.js";
 
 /** Mixing and distortion up to the fifth order. */
-const ORDERS = [1, -1, 2, -2, 3, -3, 5];
+export const ORDERS = [1, -1, 2, -2, 3, -3, 5];
 /** A recipe is the signal's if it gathers this share of its power: an echo, or the edge of the band, takes the rest. */
 const LEAST_SHARE = 0.4;
 /** It must also gather this much more than is in one line already, or the recipe says nothing. */
-const LEAST_GAIN = 1.5;
+export const LEAST_GAIN = 1.5;
 /** Two unrelated programmes are under this alike over half a second, and one programme is over the other in any noise. */
 const LIKENESS = { unrelated: 0.3, same: 0.7 };
 /** Land-mobile FM deviates by 5 kHz at most, and speech by a third of that, RMS. A link's programme deviates more. */
@@ -27,10 +28,15 @@ const STEADY_DUTY = 0.8;
 /** A neighbour's product is 20 dB or more under it. */
 const PRODUCT_SHARE = 0.01;
 /** A strong signal needs only a few frames to show which recipe is worth trying on all. */
-const FEW_FRAMES = 8;
+export const FEW_FRAMES = 8;
 
-export const isNarrow = ({ audio }: Character): boolean =>
-  audio.own - audio.noise < audio.count * NARROW_DEVIATION_HZ ** 2;
+const isNarrow = ({ audio }: Character) => audio.own - audio.noise < audio.count * NARROW_DEVIATION_HZ ** 2;
+
+/** The ruling on FM whose modulation is unlike the link's. A line's band is too narrow to show its whole deviation. */
+export const asOthersFm = (one: Candidate, character: Character): Candidate =>
+  isNarrow(character) && one.kind !== "line"
+    ? ruled(one, { source: "other", identity: "keyed" }, "narrow FM with audio of its own")
+    : ruled(one, { source: "other", identity: "fm_link" }, "FM with a programme of its own");
 
 export const carries = (order: number): string =>
   `carries the link's programme${Math.abs(order) === 1 ? "" : ` ${Math.abs(order)} times over`}${order < 0 ? ", inverted" : ""}`;
@@ -135,11 +141,7 @@ function byModulation(one: Candidate, cutting: Cutting, view: View): Candidate {
   }
 
   const likeness = likenessOf(character);
-  if (likeness < LIKENESS.unrelated) {
-    return isNarrow(character) && one.kind !== "line"
-      ? ruled(found, { source: "other", identity: "keyed" }, "narrow FM with audio of its own")
-      : ruled(found, { source: "other", identity: "fm_link" }, "FM with a programme of its own");
-  }
+  if (likeness < LIKENESS.unrelated) return asOthersFm(found, character);
   const coherence = likeness > LIKENESS.same ? coherenceByAudio(character) : null;
   if (!coherence) return ruled(found, { followsLink: true }, "its modulation is partly the link's programme");
   const order = Math.round(coherence.deviationRatio) || 1;

@@ -3,9 +3,9 @@ import { LINE_RADIUS, type Line } from "../fine/lines.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { looksIn } from "../segments.js";
 import { type Candidate, PART_TIME } from "./candidate.js";
-import { isOnCombOf } from "./gather.js";
+import { isOnCombOf, leftOverAt } from "./leftovers.js";
 import { isTwin, type Rival, whoseProduct } from "./twins.js";
-import { bandBesideLink, leftOverAt, type View } from "./view.js";
+import { bandBesideLink, type View } from "./view.js";
 
 /** A matched line must stand this far over what plain lines could have made there. */
 const LEAST_GAIN = 2;

@@ -2,19 +2,22 @@ import { toDb } from "../../../rf/decibels.js";
 import { SOURCES } from "../../../spec/result.js";
 import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { LinkFindings, Sighting } from "../findings.js";
+import type { Line } from "../fine/lines.js";
 import type { SoundCapture } from "../read-link.js";
 import { SMOOTHING_HZ } from "../segments.js";
 import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
-import { findBursts, findFlashes, withHopping } from "./bursts.js";
-import { type Candidate, ruled } from "./candidate.js";
+import { type BriefCandidate, findBursts, findFlashes, withHopping } from "./bursts.js";
+import { type Candidate, ruled, uncertaintyDbOf } from "./candidate.js";
 import { accountsFor, fromLine, sortLines, unexplainedHumps } from "./gather.js";
 import { identify } from "./identify.js";
 import { findMixes } from "./intermodulation.js";
+import { isChance, isLeftOver } from "./leftovers.js";
+import { findMultiples } from "./multiples.js";
 import { identifyNeighbours } from "./neighbours.js";
 import { findProducts } from "./products.js";
 import { cellsOf } from "./sensitivity.js";
-import { isOnChannel, type Rival } from "./twins.js";
-import { leftOverAt, type View, viewOf } from "./view.js";
+import { isOnChannel, type Rival, TRANSMITTER_LEVEL } from "./twins.js";
+import { type View, viewOf } from "./view.js";
 
 /** Demodulating a broad signal takes time, so only the strongest are identified; the rest stay unknown. */
 const MOST_IDENTIFIED = 8;
@@ -22,11 +25,9 @@ const MOST_IDENTIFIED = 8;
 const MOST_LISTED = 12;
 /** Single-precision arithmetic has lines of its own not far under this. */
 const WEAKEST_POWER = 1e-10;
-/** What the floor does not show of the receiver's response, and the antenna's slope, across a tuning. */
-const FLATNESS_DB = 1;
 
 function attributed(one: Candidate, all: readonly Candidate[], view: View): Candidate {
-  const artefact = one.source === "other" && one.power > 1e-3 ? null : artefactOf(one, all, view);
+  const artefact = one.source === "other" && one.power > TRANSMITTER_LEVEL ? null : artefactOf(one, all, view);
   if (artefact) return { ...one, source: "instrument", identity: undefined, evidence: [artefact] };
   if (one.source !== "transmitter" || !mayBeIntermodulation(one, all)) return one;
   return ruled(one, { source: "unknown" }, "a strong third signal could make it in the receiver");
@@ -38,7 +39,7 @@ function sightingOf(one: Candidate, all: readonly Candidate[], view: View): Sigh
   return {
     frequencyHz: stream.centreHz + one.hz,
     levelDbc: toDb(one.power) - responseDb,
-    uncertaintyDb: Math.hypot(FLATNESS_DB, responseDb / 2, view.echoDb, toDb(1 + one.scatter)),
+    uncertaintyDb: uncertaintyDbOf(one, view),
     widthHz: widthOf(one.band),
     kind: one.kind,
     source: one.source,
@@ -93,43 +94,34 @@ export function searchSpurious(
 
   // From the surest to the least sure, each step leaving out what an earlier one accounts for.
   const { neighbours, rivals } = identifyNeighbours(view);
-  const isLeftOver = (one: Candidate) =>
-    one.source !== "transmitter" &&
-    one.identity !== "intermodulation" &&
-    one.power < leftOverAt(one.hz, view)[one.kind === "burst" ? "brief" : "steady"];
   const mixes = findMixes(rivals, scan, view);
   const matched = findProducts([...neighbours.filter((one) => one.source === "transmitter"), ...mixes], rivals, view);
   const bursts = findBursts(view);
-  const keyed = bursts.filter((one) => one.identity === "keyed");
-  const humps = identified(unexplainedHumps([...mixes, ...matched.products, ...keyed], view), wanted, rivals, view);
-  const broad = humps.filter((one) => !isLeftOver(one));
-  const humpOf = (one: Candidate) => broad.find((hump) => isLineOf(hump, one));
-  const products = matched.products.filter((one) => !(one.source === "other" && isLeftOver(one)) && !humpOf(one));
-  const doubted = matched.products.filter((one) => humpOf(one) && humpOf(one)?.kind !== "programme");
+  const keyed = [...neighbours, ...bursts].filter((one) => one.identity === "keyed");
+  const named = [...mixes, ...matched.products, ...bursts.filter((one) => keyed.includes(one))];
+  const humps = identified([...unexplainedHumps(named, view), ...findMultiples(mixes, view)], wanted, rivals, view);
+  const broad = humps.filter((one) => !isLeftOver(one, view));
+  const inHumps = matched.products.map((one) => ({ one, hump: broad.find((hump) => isLineOf(hump, one)) }));
+  const products = inHumps.flatMap(({ one, hump }) =>
+    hump || (one.source === "other" && isLeftOver(one, view)) ? [] : one,
+  );
+  const doubted = inHumps.flatMap(({ one, hump }) => (hump && hump.kind !== "programme" ? one : []));
   const plain = sortLines(neighbours, [...mixes, ...products, ...broad, ...bursts], view);
-  const lines = identified(
-    plain.lines.map((line) => fromLine(line, view)),
-    wanted,
-    rivals,
-    view,
-  );
-  const steady = [...mixes, ...products, ...broad, ...lines];
+  // A packet too weak to be seen as a burst still shows the tones of its keying, for a frame or two.
+  const isGlimpse = (line: Line) => isChance(line) && line.meanPower === 0;
+  const glimpses = plain.lines
+    .filter(isGlimpse)
+    .map((line): BriefCandidate => ({ ...fromLine(line, view), unjudged: true }));
+  const lines = plain.lines.filter((line) => !isGlimpse(line)).map((line) => fromLine(line, view));
+  const steady = [...mixes, ...products, ...broad, ...identified(lines, wanted, rivals, view)];
   // A neighbour shows through for a moment each time that it is keyed.
-  const comesAndGoes = (one: Candidate) => one.intermittent || one.identity === "keyed";
+  const showing = neighbours.filter((one) => one.intermittent || one.identity === "keyed");
   const brief = bursts.filter(
-    (one) =>
-      ![...steady, ...neighbours.filter(comesAndGoes)].some((other) => accountsFor(other, one.hz, one.power / 2)),
+    (one) => ![...steady, ...showing].some((other) => accountsFor(other, one.hz, one.power / 2)),
   );
-  const all = [
-    ...neighbours,
-    ...steady,
-    ...withHopping(
-      [...brief, ...findFlashes([...steady, ...bursts, ...neighbours.filter(comesAndGoes)], view)].filter(
-        (one) => !isLeftOver(one),
-      ),
-      view,
-    ),
-  ];
+  const flashes = findFlashes([...steady, ...glimpses, ...bursts, ...showing], keyed, view);
+  const passing = [...brief, ...flashes].filter((one) => !isLeftOver(one, view));
+  const all = [...neighbours, ...steady, ...withHopping([...passing, ...glimpses], view)];
   const listed = all
     .filter(wanted)
     .map((one) => attributed(one, all, view))
@@ -145,7 +137,7 @@ export function searchSpurious(
     emissions: SOURCES.flatMap((source) => listed.filter((one) => one.source === source).slice(0, MOST_LISTED)).map(
       (one) => sightingOf(one, all, view),
     ),
-    cells: cellsOf(view, { plain: plain.absorbed, matched: [...matched.ignored, ...doubted] }),
+    cells: cellsOf(view, { plain: plain.absorbed, matched: [...matched.ignored, ...doubted], keyed }),
     skirtDbc: skirt > 0 ? toDb(skirt / reference) : null,
   };
 }

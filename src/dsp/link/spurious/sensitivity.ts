@@ -1,11 +1,13 @@
-import { toDb } from "../../../rf/decibels.js";
+import { fromDb, toDb } from "../../../rf/decibels.js";
 import type { Cell } from "../../../spec/readings.js";
 import { around, type Band, type Bins, contains, quantile, sum, widthOf } from "../bins.js";
 import { type Line, lineSensitivity } from "../fine/lines.js";
 import { BURST_MARGIN, burstThreshold } from "./bursts.js";
-import { leftOverAt, type View } from "./view.js";
+import { type Candidate, uncertaintyDbOf } from "./candidate.js";
+import { clickAt, leftOverAt } from "./leftovers.js";
+import type { View } from "./view.js";
 
-type Seen = Pick<Line, "hz" | "power">;
+type Seen = Pick<Line, "hz" | "power" | "scatter">;
 
 const CELL_HZ = 10e3;
 /** The sensitivity for noise is stated for a signal this wide. */
@@ -29,8 +31,19 @@ function floorOf(bins: Bins, band: Band): number {
   return sum(part.map((power) => Math.min(power, ceiling))) / part.length;
 }
 
-/** `ignored` are the lines that were seen but put down to something else: a real one as strong would go with them. */
-export function cellsOf(view: View, ignored: { plain: Seen[]; matched: Seen[] }): Cell[] {
+/** The power at which a broad signal stands over this floor. */
+export const weakestBroadAt = (hz: number, floor: Bins, { capture, reference }: View): number =>
+  (capture.landscape.threshold * floor.at(hz) * NOISE_WIDTH_HZ) / (floor.stepHz * floor.noiseBins) / reference;
+
+/** What was seen but put down to something else. A real signal as strong would go with it. */
+interface Ignored {
+  plain: Seen[];
+  matched: Seen[];
+  /** Their clicks were ignored. */
+  keyed: Candidate[];
+}
+
+export function cellsOf(view: View, ignored: Ignored): Cell[] {
   const { geometry, landscape } = view.capture;
   const { plain, matched, reference } = view;
   return cellBands(geometry).map((band) => {
@@ -40,7 +53,10 @@ export function cellsOf(view: View, ignored: { plain: Seen[]; matched: Seen[] })
       return { ...cell, sensitivityDbc: null };
 
     const strongest = (lines: Seen[]) =>
-      Math.max(0, ...lines.map((line) => (contains(band, line.hz) ? line.power : 0)));
+      Math.max(
+        0,
+        ...lines.map((line) => (contains(band, line.hz) ? line.power * fromDb(uncertaintyDbOf(line, view)) : 0)),
+      );
     const line = Math.max(lineSensitivity(plain, middleHz) * floorOf(plain.steady, band), strongest(ignored.plain));
     const programme = Math.max(
       lineSensitivity(matched, middleHz) * floorOf(matched.steady, band),
@@ -50,7 +66,7 @@ export function cellsOf(view: View, ignored: { plain: Seen[]; matched: Seen[] })
     const floor = view.floor.at(middleHz) / reference;
     const underneath = Math.max(0, (view.cleared.mean.total(band) - view.floor.total(band)) / reference);
     const floorWidthHz = landscape.floor.stepHz * landscape.floor.noiseBins;
-    const noise = Math.max((BROAD_MARGIN * landscape.threshold * floor * NOISE_WIDTH_HZ) / floorWidthHz, underneath);
+    const noise = Math.max(BROAD_MARGIN * weakestBroadAt(middleHz, view.floor, view), underneath);
     const burst = BURST_MARGIN * burstThreshold(view) * Math.max(floor, (underneath * floorWidthHz) / widthOf(band));
     const leftOver = leftOverAt(middleHz, view);
     const dbc = (power: number) => toDb(power) - view.passband.againstLinkDb(middleHz);
@@ -60,7 +76,9 @@ export function cellsOf(view: View, ignored: { plain: Seen[]; matched: Seen[] })
         programme: dbc(programme),
         line: dbc(line),
         noise: dbc(Math.max(noise, leftOver.steady)),
-        burst: dbc(Math.max(burst, leftOver.brief)),
+        burst: dbc(
+          Math.max((Math.sqrt(burst) + Math.sqrt(clickAt(middleHz, ignored.keyed, view))) ** 2, leftOver.brief),
+        ),
       },
     };
   });

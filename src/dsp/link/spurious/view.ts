@@ -2,7 +2,6 @@ import { around, type Band, Bins, contains, sum, widthOf } from "../bins.js";
 import { echoDbOf } from "../envelope.js";
 import { type FineSpectrum, isSharp } from "../fine/average.js";
 import { findLines, LINE_RADIUS, type Line } from "../fine/lines.js";
-import { LEFT_OVER, reachOf } from "../neighbours/fm-remover.js";
 import { floorBeneath } from "../neighbours/see-through.js";
 import type { OverviewTraces } from "../overview.js";
 import { type Passband, passbandOf } from "../passband.js";
@@ -60,23 +59,6 @@ function rotated(bins: Bins, byHz: number): Bins {
   const power = bins.power.map((_, i) => bins.power[(i - steps + size) % size]!);
   return new Bins(power, bins.startHz + byHz - steps * bins.stepHz, bins.stepHz, bins.noiseBins);
 }
-
-/**
- * How much of a removed neighbour may be left at this frequency, so that a signal no stronger cannot be told from it.
- * The equaliser is learnt in noise, so on a peak of deviation that it has seldom met it errs by as much as that noise.
- */
-export function leftOverAt(hz: number, { capture, reference }: View): { steady: number; brief: number } {
-  const near = capture.closeup.neighbours.filter(({ band }) => contains(reachOf(band), hz));
-  const power = Math.max(0, ...near.map(({ segment }) => segment.power));
-  const noise = Math.max(0, ...near.map(({ band }) => capture.landscape.floor.total(band)));
-  return {
-    steady: (LEFT_OVER.steady * power) / reference,
-    brief: (Math.sqrt(LEFT_OVER.brief * power) + Math.sqrt(noise)) ** 2 / reference,
-  };
-}
-
-/** Where a neighbour was removed, each signal has a mirror image as strong as itself. */
-export const isMirroredAt = (hz: number, view: View): boolean => leftOverAt(hz, view).steady > 0;
 
 /** A band cut back to leave out the link, whose own skirt would otherwise be matched. */
 export function bandBesideLink(band: Band, { capture: { carrier } }: View): Band {

@@ -1,0 +1,49 @@
+import { around, contains, widthOf } from "../bins.js";
+import type { Candidate } from "./candidate.js";
+import { FEW_FRAMES, LEAST_GAIN, ORDERS } from "./identify.js";
+import { scatterOf } from "./phase-match.js";
+import { weakestBroadAt } from "./sensitivity.js";
+import { bandBesideLink, type View } from "./view.js";
+
+/**
+ * A product with a multiple of the link's deviation is found as a broad signal, except where what is left of a neighbour
+ * hides it. So each multiple is tried there, down to the level at which it would have been found with no neighbour.
+ */
+export function findMultiples(mixes: Candidate[], view: View): Candidate[] {
+  const { matcher, reference, capture } = view;
+  if (!view.hasProgramme || view.combed) return [];
+  return capture.closeup.neighbours.flatMap(({ band }) => {
+    const middleHz = (band.lowHz + band.highHz) / 2;
+    const cutting = matcher.cut("cleared", bandBesideLink(around(middleHz, matcher.slicer.rateHz / 2), view), middleHz);
+    const [best, next] = [0, ...ORDERS]
+      .map((times) => ({
+        times,
+        line: matcher.match(cutting, [{ reference: matcher.link, times }], middleHz, widthOf(band) / 2, FEW_FRAMES),
+      }))
+      // Beneath a silent neighbour, the mirror image is as strong and has the opposite sign.
+      .sort((a, b) => b.line.power - a.line.power)
+      .filter((one, _, all) => one === all[0] || one.times !== -all[0]!.times);
+    const { times, line } = best!;
+    const power = line.power / reference;
+    // Plain lines, and products with the link's own deviation, have detectors of their own.
+    if (times === 0 || times === 1 || !line.seen || line.power < LEAST_GAIN * next!.line.power) return [];
+    // A mix is a multiple of the link while its other parent pauses.
+    if (
+      power < weakestBroadAt(line.hz, capture.landscape.floor, view) ||
+      mixes.some((mix) => contains(mix.band, line.hz))
+    )
+      return [];
+    const found: Candidate = {
+      hz: line.hz,
+      band: around(line.hz, (Math.abs(times) * view.widthHz) / 2),
+      power,
+      scatter: scatterOf(line),
+      kind: "noise",
+      order: null,
+      intermittent: false,
+      source: "unknown",
+      evidence: [],
+    };
+    return [found];
+  });
+}
