@@ -5,7 +5,7 @@ import { setTimeout } from "node:timers/promises";
 import { contendersFor, RATE_HZ } from "./contenders.js";
 import { judge, quantile, show } from "./figures.js";
 import { startProbed } from "./probed.js";
-import { benchSignal, CARRIER_OFFSET_HZ } from "./signal.js";
+import { benchSeconds, benchSignal, CARRIER_OFFSET_HZ } from "./signal.js";
 import { PASS_S } from "./spectrum.js";
 
 const LINK_HZ = 931e6;
@@ -20,15 +20,15 @@ const FLAGS = [
 
 export async function benchAnalyse(folder: string, lengthsS: number[]): Promise<void> {
   console.log("stlmon analyse: the whole process, with SciPy's spectrum job timed alongside it");
-  const second = benchSignal("cu8", 1).bytes;
-  const scipy = contendersFor(folder, { format: "cu8", bytes: second.subarray(0, PASS_S * second.length) }).scipy();
+  const nextSecond = benchSeconds();
+  const scipy = contendersFor(folder, benchSignal("cu8", PASS_S)).scipy();
   const path = join(folder, "recording.cu8");
   await scipy.run();
 
   let writtenS = 0;
   const ratios: number[] = [];
   for (const seconds of lengthsS) {
-    for (; writtenS < seconds; writtenS++) appendFileSync(path, second);
+    for (; writtenS < seconds; writtenS++) appendFileSync(path, nextSecond());
     const { child, cost } = startProbed(folder, ["analyse", path, ...FLAGS]);
     child.stderr.pipe(process.stderr);
     const output = text(child.stdout);
