@@ -22,6 +22,8 @@ export interface Coverage {
 
 /** How far past the -26 dB limit, or the channel edge, a lawful skirt may still stand above the noise. */
 const SKIRT_ALLOWANCE_HZ = 40e3;
+/** Only the carrier's own modulation hides a product nearly as strong as the carrier. */
+const CARRIER_DBC = -3;
 
 /** A pass needs both kinds of signal that a transmitter usually makes; the other two are reported. */
 export const cellSensitivity = ({ sensitivityDbc }: Cell): number | null =>
@@ -42,6 +44,7 @@ export function coverageOf(licence: Licence, cells: Cell[], emissions: Emission[
     const sensitivity = cellSensitivity(cell);
     if (sensitivity === null) return "out of reach";
     if (sensitivity <= limitDbc) return null;
+    if (inSkirt(cell) && sensitivity > CARRIER_DBC) return "the carrier's skirt";
     if (emissions.some((emission) => emission.levelDbc > sensitivity && masks(emission, cell))) return "another signal";
     return inSkirt(cell) ? "the carrier's skirt" : "noise";
   };

@@ -44,10 +44,12 @@ it.each([
 });
 
 it.each([
-  [7136, "the tones of a packet too weak to be seen as a burst"],
-  [7174, "a repeater's key clicks"],
-])("clean site %d passes in spite of %s", async (seed) => {
-  expect((await measureSite(drawSite(seed))).result.checks.spurious.verdict).toBe("pass");
+  [7136, 2, "the tones of a packet too weak to be seen as a burst"],
+  [7174, 2, "a repeater's key clicks"],
+  [7256, 5, "a weak neighbour that swings out of the band from which it is removed"],
+  [7318, 5, "a stronger link on the next 75 kHz channel"],
+])("clean site %d passes a %d s hold in spite of %s", async (seed, holdS) => {
+  expect((await measureSite({ ...drawSite(seed), holdS })).result.checks.spurious.verdict).toBe("pass");
 });
 
 describe("the targets", () => {

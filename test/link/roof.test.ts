@@ -190,6 +190,25 @@ describe("what else is on the air is named", () => {
     for (const one of suspects) expect(Math.abs(one.frequencyHz - LINK_HZ - 370e3)).toBeLessThan(60e3);
   });
 
+  describe("bursts that keep returning beneath a neighbour, where they cannot be read,", () => {
+    const returning = (dbc, modulation, forS) =>
+      at(310e3, dbc, { modulation, gates: [{ startS: 0.4, forS, everyS: 0.3 }] });
+    const site = [link, fm(300e3, -3, 5), burst(-400e3, -20, LORA, 0.55, 0.06)];
+
+    it("are one more channel of packets with their length and level", async () => {
+      expect((await heard([...site, returning(-20, LORA, 0.06)], { seconds: 1.5 })).suspects).toEqual([]);
+    });
+
+    it.each([
+      ["longer", site, returning(-20, LORA, 0.15)],
+      ["stronger", [link, fm(300e3, -3, 5), burst(-400e3, -32, LORA, 0.55, 0.06)], returning(-20, LORA, 0.06)],
+      ["alone", site.slice(0, 2), returning(-20, LORA, 0.06)],
+    ])("stay unknown if they are %s", async (_, others, own) => {
+      const { suspects } = await heard([...others, own], { seconds: 1.5 });
+      expect(suspects).toContainEqual(expect.objectContaining({ kind: "burst", source: "unknown" }));
+    });
+  });
+
   it("and a product shows between packets, and through QAM down to the level stated", async () => {
     const packets = [0.05, 0.3, 0.55, 0.8].map((startS) => burst(-400e3, -15, LORA, startS, 0.1));
     const found = await heard([link, ...packets, at(-390e3, -66), qam(400e3, -25), at(420e3, -52)]);

@@ -1,5 +1,5 @@
 import { fromDb } from "../../../rf/decibels.js";
-import { around, type Band, contains, widthOf } from "../bins.js";
+import { around, contains, widthOf } from "../bins.js";
 import { type Carrier, isMirrored } from "../carrier.js";
 import type { Geometry } from "../params.js";
 import type { Landscape, Segment } from "../segments.js";
@@ -60,20 +60,19 @@ export function planNeighbours(landscape: Landscape, carrier: Carrier, geometry:
   const reach = around(geometry.linkOffsetHz, geometry.scanSpanHz / 2 + channelHz);
   const edgeHz = rateHz / 2 - TAPER_HZ / 2;
 
-  const bandOf = (segment: Segment, below?: Segment, above?: Segment): Band => {
+  const planned = (segment: Segment, below?: Segment, above?: Segment): Neighbour => {
     const noisePerHz = landscape.floor.total(around(segment.centreHz, 50e3)) / 100e3;
-    const wantedHz = Math.max(channelHz, 1.2 * widthOf(segment), NARROWEST_HZ);
-    const { lowHz, highHz } = around(
-      segment.centreHz,
-      Math.min(wantedHz, WIDEST_HZ, segment.power / noisePerHz / LEAST_SNR) / 2,
-    );
-    return {
+    const wantedHz = Math.min(WIDEST_HZ, Math.max(channelHz, 1.2 * widthOf(segment), NARROWEST_HZ));
+    const allowedHz = segment.power / noisePerHz / LEAST_SNR;
+    const { lowHz, highHz } = around(segment.centreHz, Math.min(wantedHz, allowedHz) / 2);
+    const band = {
       lowHz: Math.max(lowHz, below ? borderHz(below, segment) : -edgeHz),
       highHz: Math.min(highHz, above ? borderHz(segment, above) : edgeHz),
     };
+    return { segment, band, cramped: allowedHz < wantedHz };
   };
   return row
-    .map((segment, i) => ({ segment, band: bandOf(segment, row[i - 1], row[i + 1]) }))
+    .map((segment, i) => planned(segment, row[i - 1], row[i + 1]))
     .filter(
       ({ segment }) => segment !== carrier && contains(usable, segment.centreHz) && contains(reach, segment.centreHz),
     )

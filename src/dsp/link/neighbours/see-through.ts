@@ -10,6 +10,8 @@ export interface Neighbour {
   /** As the start of the capture showed it. */
   segment: Segment;
   band: Band;
+  /** It is so weak that its band had to be narrower than it may swing. */
+  cramped: boolean;
 }
 
 /** Takes the same stretch twice: as it was heard, and with the neighbours removed. Both are valid only during the call. */

@@ -25,13 +25,9 @@ const MOST_LIKENESS = 0.7;
 /** A hopping service may meet one frequency twice by chance. A transmitter's fault stays where it is. */
 const MOST_RETURNS = 2;
 /** Sparks are over within two frames, and a packet slow enough to be heard so weakly is not. */
-const SPARK_S = 0.03;
-/** A packet that is over in two frames carries 50 kbit/s or more. */
-const NARROWEST_PACKET_HZ = 40e3;
+export const SPARK_S = 0.03;
 /** Noise takes from a burst as often as it adds, so one must be this far over the threshold to be sure of crossing it. */
 export const BURST_MARGIN = 1.5;
-/** So many bursts, each at its own time and frequency, are a hopping service even if none can be read. */
-const LEAST_HOPS = 3;
 
 /** How far over the mean floor the peak hold must stand. */
 export const burstThreshold = ({ capture: { overview } }: View): number =>
@@ -43,6 +39,8 @@ export interface BriefCandidate extends Candidate {
   /** The frame in which it came on, where that is known. */
   frame?: number;
   longestS?: number;
+  /** Short, unread, and more often at one frequency than chance would bring it. */
+  returning?: true;
 }
 
 const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
@@ -64,9 +62,8 @@ function judged(burst: Burst, { reference }: View): BriefCandidate {
   // Two packets at once are uneven too, so a third of the time is enough.
   if (!(character.seconds > unevenS / 2)) {
     if (unevenS > 0) return ruled(one, {}, "a burst of noise");
-    return brief && burst.times <= MOST_RETURNS
-      ? { ...one, unjudged: true }
-      : ruled(one, {}, "keeps coming on at one frequency");
+    if (brief && burst.times <= MOST_RETURNS) return { ...one, unjudged: true };
+    return { ...ruled(one, {}, "keeps coming on at one frequency"), ...(brief && { returning: true }) };
   }
   if (!isModulated(character)) return ruled(one, {}, "a plain carrier", PART_TIME);
   if (likenessOf(character) > MOST_LIKENESS)
@@ -134,33 +131,4 @@ export function findFlashes(known: Candidate[], keyed: Candidate[], view: View):
     const widthHz = Math.max(3000, widthOf(piece) - SMOOTHING_HZ);
     return [{ ...burstAt(hz, widthHz, (top - floor.at(hz)) / view.reference), unjudged: true }];
   });
-}
-
-function isHopping(bursts: BriefCandidate[]): boolean {
-  // A burst beneath a neighbour has a mirror image, so two at the same moment count as one.
-  const isSame = (a: BriefCandidate, b: BriefCandidate) =>
-    contains(a.band, b.hz) || contains(b.band, a.hz) || Math.abs((a.frame ?? 0) - (b.frame ?? 0)) < 2;
-  const hops: BriefCandidate[] = [];
-  for (const one of bursts) if (one.unjudged && !hops.some((other) => isSame(one, other))) hops.push(one);
-  return (
-    (hops.length >= LEAST_HOPS && hops.some(({ longestS = 0 }) => longestS > SPARK_S)) ||
-    bursts.some((one) => one.identity === "packets")
-  );
-}
-
-/** Bursts that could not be read are put down to a hopping service if one is on the air, and are otherwise unknown. */
-export function withHopping(bursts: BriefCandidate[], view: View): Candidate[] {
-  const hopping = isHopping(bursts);
-  const all = bursts.map(({ unjudged, frame: _, longestS = 0, ...one }) => {
-    if (!unjudged) return one;
-    // A packet at the threshold shows only in part, so its width and length say nothing.
-    const faint = one.power * view.reference < BURST_MARGIN * burstThreshold(view) * view.floor.at(one.hz);
-    return hopping && (faint || longestS > SPARK_S || widthOf(one.band) > NARROWEST_PACKET_HZ)
-      ? ruled(one, { source: "other", identity: "packets" }, "a short burst among others that hop in frequency")
-      : ruled(one, {}, "a brief burst");
-  });
-  return all.filter(
-    (one) =>
-      !all.some((other) => other.power > one.power && other.identity === one.identity && contains(other.band, one.hz)),
-  );
 }

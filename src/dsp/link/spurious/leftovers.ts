@@ -21,10 +21,12 @@ const CLICK = 1 / (0.75 * 2 * Math.PI);
 export function leftOverAt(hz: number, { capture, reference }: View): { steady: number; brief: number } {
   const near = capture.closeup.neighbours.filter(({ band }) => contains(reachOf(band), hz));
   const power = Math.max(0, ...near.map(({ segment }) => segment.power));
+  // A signal that swings out of its band shows whole.
+  const swinging = Math.max(0, ...near.map(({ segment, cramped }) => (cramped ? segment.power : 0)));
   const noise = Math.max(0, ...near.map(({ band }) => capture.landscape.floor.total(band)));
   return {
     steady: (LEFT_OVER.steady * power) / reference,
-    brief: (Math.sqrt(LEFT_OVER.brief * power) + Math.sqrt(noise)) ** 2 / reference,
+    brief: (Math.sqrt(Math.max(LEFT_OVER.brief * power, swinging)) + Math.sqrt(noise)) ** 2 / reference,
   };
 }
 
