@@ -25,6 +25,7 @@ async function heard(arrivals, { seconds = 1, seed = 1 } = {}) {
     found.emissions.filter((one) => Math.abs(one.frequencyHz - LINK_HZ - offsetHz) < 8e3 && one.identity === identity);
   return {
     emissions: found.emissions,
+    cells: found.cells,
     suspects: found.emissions.filter((one) => one.source !== "other" && one.levelDbc > -72),
     weakestAt: (offsetHz) => cellSensitivity(cellAt(found.cells, LINK_HZ + offsetHz)),
     the(identity, offsetHz) {
@@ -195,12 +196,14 @@ describe("what else is on the air is named", () => {
       at(310e3, dbc, { modulation, gates: [{ startS: 0.4, forS, everyS: 0.3 }] });
     const site = [link, fm(300e3, -3, 5), burst(-400e3, -20, LORA, 0.55, 0.06)];
 
-    it("are one more channel of packets with their length and level", async () => {
-      expect((await heard([...site, returning(-20, LORA, 0.06)], { seconds: 1.5 })).suspects).toEqual([]);
+    it("are put down to packets that were read elsewhere, and the result says that it is blind to such bursts", async () => {
+      const { suspects, cells } = await heard([...site, returning(-20, LORA, 0.06)], { seconds: 1.5 });
+      expect(suspects).toEqual([]);
+      expect(cellAt(cells, LINK_HZ + 310e3).sensitivityDbc.burst).toBeGreaterThan(-21);
     });
 
     it.each([
-      ["longer", site, returning(-20, LORA, 0.15)],
+      ["longer than a packet", site, at(310e3, -20, { modulation: LORA, gates: [{ startS: 0.7, forS: 0.6 }] })],
       ["stronger", [link, fm(300e3, -3, 5), burst(-400e3, -32, LORA, 0.55, 0.06)], returning(-20, LORA, 0.06)],
       ["alone", site.slice(0, 2), returning(-20, LORA, 0.06)],
     ])("stay unknown if they are %s", async (_, others, own) => {

@@ -9,6 +9,8 @@ import type { View } from "./view.js";
 
 /** More lines than this in one hump are the comb of one modulated signal. */
 const MOST_SEPARATE_LINES = 2;
+/** A short-range device is on one of its channels for a few hundredths of the time at most. */
+const MOST_PACKET_DUTY = 0.05;
 
 export const fromLine = (line: Line, { hasProgramme, combed }: View): Candidate => ({
   ...line,
@@ -19,6 +21,15 @@ export const fromLine = (line: Line, { hasProgramme, combed }: View): Candidate 
     combed || !hasProgramme ? "a plain line, with too little programme on air to match it against" : "a plain line",
     ...(line.intermittent ? [PART_TIME] : []),
   ],
+});
+
+/** A packet that cannot be seen as a burst still shows the tones of its keying, for a frame or two each time. */
+export const isGlimpse = (line: Line, { plain }: View): boolean =>
+  line.meanPower === 0 && (isChance(line) || line.hits < MOST_PACKET_DUTY * plain.frames);
+
+export const fromGlimpse = (line: Line, view: View): BriefCandidate => ({
+  ...fromLine(line, view),
+  ...(isChance(line) ? { unjudged: true } : { returning: true }),
 });
 
 export function fromHump(hump: Segment, { capture, reference }: View): Candidate {

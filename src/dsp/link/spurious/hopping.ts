@@ -1,6 +1,7 @@
 import { contains, widthOf } from "../bins.js";
 import { type BriefCandidate, BURST_MARGIN, burstThreshold, SPARK_S } from "./bursts.js";
-import { type Candidate, ruled } from "./candidate.js";
+import { ruled } from "./candidate.js";
+import { isMirroredAt } from "./leftovers.js";
 import type { View } from "./view.js";
 
 /** A packet that is over in two frames carries 50 kbit/s or more. */
@@ -13,6 +14,10 @@ const SAME_LEVEL = 4;
 const SAME_LENGTH_FRAMES = 2;
 
 const PACKETS = { source: "other", identity: "packets" } as const;
+
+/** Whether a burst is cleared by its company, and not by what was read of it. */
+export const isExcused = (one: BriefCandidate): boolean =>
+  one.identity === "packets" && Boolean(one.unjudged || one.returning);
 
 /** One burst for each time and frequency. A burst beneath a neighbour has a mirror image, so two at one moment are one. */
 function hopsAmong(bursts: BriefCandidate[]): BriefCandidate[] {
@@ -46,18 +51,22 @@ function isOneOfChannels(one: BriefCandidate, all: BriefCandidate[], { matcher }
 }
 
 /** Bursts that could not be read are put down to a hopping service if one is on the air, and are otherwise unknown. */
-export function withHopping(bursts: BriefCandidate[], view: View): Candidate[] {
+export function withHopping(bursts: BriefCandidate[], view: View): BriefCandidate[] {
   const channels = bursts.filter((one) => one.returning && isOneOfChannels(one, bursts, view));
   const hops = hopsAmong(bursts.filter((one) => one.unjudged));
+  const strongestRead = Math.max(0, ...bursts.map((one) => (one.identity === "packets" ? one.power : 0)));
   const hopping =
+    strongestRead > 0 ||
     channels.length > 0 ||
-    (hops.length >= LEAST_HOPS && hops.some(({ longestS = 0 }) => longestS > SPARK_S)) ||
-    bursts.some((one) => one.identity === "packets");
-  const all = bursts.map((one): Candidate => {
+    (hops.length >= LEAST_HOPS && hops.some(({ longestS = 0 }) => longestS > SPARK_S));
+  const all = bursts.map((one): BriefCandidate => {
     if (channels.includes(one)) return ruled(one, PACKETS, "with the length and level of packets on other channels");
-    if (!one.unjudged) return one;
-    // A packet at the threshold shows only in part, so its width and length say nothing.
+    // A packet at the threshold shows only in part, and so does one beneath a neighbour: its width and length say nothing.
     const faint = one.power * view.reference < BURST_MARGIN * burstThreshold(view) * view.floor.at(one.hz);
+    const blurred = faint || isMirroredAt(one.hz, view);
+    if ((one.returning || one.unjudged) && blurred && one.power < SAME_LEVEL * strongestRead)
+      return ruled(one, PACKETS, "too faint or too hidden to read, and no stronger than packets on other channels");
+    if (!one.unjudged) return one;
     return hopping && (faint || hasPacketsShape(one))
       ? ruled(one, PACKETS, "a short burst among others that hop in frequency")
       : ruled(one, {}, "a brief burst");

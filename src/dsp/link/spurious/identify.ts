@@ -54,7 +54,7 @@ function byRecipe(
   const frames = one.power > TRANSMITTER_LEVEL / 10 ? FEW_FRAMES : undefined;
   const gathered = (recipe: Recipe) => {
     const line = matcher.match(cutting, recipe, one.hz, withinHz, frames);
-    return line.seen ? line.power / reference : 0;
+    return line.sure ? line.power / reference : 0;
   };
   const best = <T>(choices: T[], recipeOf: (choice: T) => Recipe) =>
     choices.map((choice) => ({ choice, power: gathered(recipeOf(choice)) })).sort((a, b) => b.power - a.power)[0];

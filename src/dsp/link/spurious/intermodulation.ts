@@ -60,7 +60,7 @@ export function findMixes(rivals: Rival[], scan: Band, view: View): Candidate[] 
     const halfWidthHz = Math.hypot(...recipe.map((part) => (part.times * view.widthHz) / 2));
     const band = bandBesideLink(around(hz, 2 * halfWidthHz), view);
     const line = matcher.match(matcher.cut("cleared", band, hz), recipe, hz, matcher.slicer.stepHz);
-    if (!line.seen || widthOf(band) <= 0) return [];
+    if (!line.sure || widthOf(band) <= 0) return [];
     const found: Candidate = {
       hz,
       band: around(hz, halfWidthHz),

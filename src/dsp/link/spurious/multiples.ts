@@ -26,7 +26,7 @@ export function findMultiples(mixes: Candidate[], view: View): Candidate[] {
     const { times, line } = best!;
     const power = line.power / reference;
     // Plain lines, and products with the link's own deviation, have detectors of their own.
-    if (times === 0 || times === 1 || !line.seen || line.power < LEAST_GAIN * next!.line.power) return [];
+    if (times === 0 || times === 1 || !line.sure || line.power < LEAST_GAIN * next!.line.power) return [];
     // A mix is a multiple of the link while its other parent pauses.
     if (
       power < weakestBroadAt(line.hz, capture.landscape.floor, view) ||

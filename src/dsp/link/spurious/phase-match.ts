@@ -24,6 +24,8 @@ export interface Cutting {
   slices: Slice[];
   /** A frame that a burst has crossed counts for less. */
   weights: number[];
+  /** In the median frame. */
+  power: number;
   band: Band;
 }
 
@@ -36,7 +38,10 @@ export interface Match {
   /** In one bin. */
   floor: number;
   looks: number;
+  /** It stands over noise at this floor. */
   seen: boolean;
+  /** Nor is it a chance of some stronger signal, whose spectrum is far spikier than noise and so throws up lines in odd frames. */
+  sure: boolean;
 }
 
 /** Of its power, as a share of it, at 95 %. */
@@ -48,6 +53,9 @@ const STEPS = 1024;
 const COS = Float32Array.from({ length: STEPS }, (_, n) => Math.cos((2 * Math.PI * n) / STEPS));
 /** The floor under a line is the median over this far either side. */
 const FLOOR_HZ = 4e3;
+
+/** Outside its pauses no bin has 15 % of an FM signal, and it has that in a few frames at most. */
+const MOST_BY_CHANCE = 0.05;
 
 /** Takes a recipe's phase out of one frame's slice. */
 export function matched(z: Complex, recipe: Recipe, frame: number, out: Complex): Complex {
@@ -92,10 +100,15 @@ export class PhaseMatcher {
     const powers = Float64Array.from(slices, ({ re, im }) => {
       let power = 1e-30;
       for (let n = 0; n < re.length; n += 4) power += re[n]! * re[n]! + im[n]! * im[n]!;
-      return power;
+      return (4 * power) / re.length / HANN_BINS;
     });
     const usual = quantile(powers, 0.5);
-    return { slices, weights: Array.from(powers, (power) => Math.min(1, (2 * usual) / power) ** 2), band };
+    return {
+      slices,
+      weights: Array.from(powers, (power) => Math.min(1, (2 * usual) / power) ** 2),
+      power: usual,
+      band,
+    };
   }
 
   referenceOf({ slices, band }: Cutting, hz: number): Reference {
@@ -103,7 +116,8 @@ export class PhaseMatcher {
   }
 
   /** The strongest line that a recipe makes of a signal within `withinHz` of `hz`, in up to `mostFrames` of the frames. */
-  match({ slices, weights }: Cutting, recipe: Recipe, hz: number, withinHz: number, mostFrames = slices.length): Match {
+  match(cutting: Cutting, recipe: Recipe, hz: number, withinHz: number, mostFrames = cutting.slices.length): Match {
+    const { slices, weights } = cutting;
     const { scratch } = this;
     const { fft, rateHz } = this.slicer;
     const shiftHz =
@@ -111,11 +125,17 @@ export class PhaseMatcher {
     const bins = Bins.of(new Float64Array(fft.size), rateHz, HANN_BINS);
     const reach = around(hz - shiftHz, withinHz + FLOOR_HZ);
     const [from, to] = [bins.index(reach.lowHz), bins.index(reach.highHz)];
+    const frames: Float32Array[] = [];
     let [first, second] = [0, 0];
     for (let i = 0; i < slices.length; i += Math.ceil(slices.length / mostFrames)) {
       const { re, im } = fft.forward(matched(slices[i]!, recipe, i, scratch), scratch);
       const weight = weights[i]!;
-      for (let k = from; k <= to; k++) bins.power[k]! += weight * (re[k]! * re[k]! + im[k]! * im[k]!);
+      const frame = new Float32Array(to - from + 1);
+      for (let k = from; k <= to; k++) {
+        frame[k - from] = re[k]! * re[k]! + im[k]! * im[k]!;
+        bins.power[k]! += weight * frame[k - from]!;
+      }
+      frames.push(frame);
       first += weight;
       second += weight * weight;
     }
@@ -123,19 +143,20 @@ export class PhaseMatcher {
 
     const searched = around(hz - shiftHz, withinHz);
     const top = bins.max(searched);
-    const line = around(bins.hz(bins.power.indexOf(top, bins.index(searched.lowHz))), 2 * bins.stepHz);
+    const topBin = bins.power.indexOf(top, bins.index(searched.lowHz));
+    const line = around(bins.hz(topBin), 2 * bins.stepHz);
     const floor = quantile(bins.within(around(line.lowHz, FLOOR_HZ)), 0.5);
     const looks = first ** 2 / second;
     const lineHz = bins.centroidHz(line);
-    return {
-      hz: lineHz + shiftHz,
-      lineHz,
-      power: bins.total(line) - (bins.within(line).length * floor) / HANN_BINS,
-      floor,
-      looks,
-      // Some tens of recipes may be tried in one capture.
-      seen: top > floor * lineThreshold(looks, 100 * bins.within(searched).length),
-    };
+    const power = bins.total(line) - (bins.within(line).length * floor) / HANN_BINS;
+    // Some tens of recipes may be tried in one capture.
+    const seen = top > floor * lineThreshold(looks, 100 * bins.within(searched).length);
+    const usual = quantile(
+      Float64Array.from(frames, (frame) => frame[topBin - from]!),
+      0.5,
+    );
+    const sure = seen && (usual > top / 2 || power > MOST_BY_CHANCE * cutting.power);
+    return { hz: lineHz + shiftHz, lineHz, power, floor, looks, seen, sure };
   }
 
   /** How a signal is modulated in the frames in which it is on, and their share of all. `noise` is the cutting's. */

@@ -41,7 +41,6 @@ function fromPlainLines(line: Line, { capture, carrierHz, plainLines }: View): n
 function isGathered(line: Line, rivals: Rival[], view: View): boolean {
   // Matching cannot multiply the power of a carrier that is mostly one line, so a line that seems to gain is a fluke.
   if (!view.hasProgramme) return false;
-  const leftOver = leftOverAt(line.hz, view)[line.meanPower > 0 ? "steady" : "brief"];
   // A test tone's comb is in step for good with any other comb, and with any line that comes and goes.
   const near = around(line.hz, view.widthHz);
   const isStronger = (band: Band, power: number) => overlaps(band, near) && power > LEVEL_ERROR * line.power;
@@ -51,9 +50,12 @@ function isGathered(line: Line, rivals: Rival[], view: View): boolean {
     view.capture.closeup.bursts.some(({ band, power }) => isStronger(band, power / view.reference));
   if (view.combed && crowded) return false;
   // What is left of a twin follows its programme, which is the link's, so it can match the link better than the twin.
-  const ofTwin = (twin: Rival) =>
-    isTwin(twin) && contains(reachOf(twin.reference.band), line.hz) && isOnCombOf(twin.candidate, line.hz);
-  if (line.power < leftOver && rivals.some(ofTwin)) return false;
+  // It shows whole for a moment when a packet as strong as itself crosses it.
+  const isOf = ({ candidate }: Rival) =>
+    line.meanPower > 0
+      ? line.power < leftOverAt(line.hz, view).steady && isOnCombOf(candidate, line.hz)
+      : line.power < 2 * candidate.power;
+  if (rivals.some((one) => isTwin(one) && contains(reachOf(one.reference.band), line.hz) && isOf(one))) return false;
   return line.meanPower === 0 || (line.meanPower > LEAST_GAIN * fromPlainLines(line, view) && hasBody(line, view));
 }
 

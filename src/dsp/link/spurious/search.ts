@@ -2,17 +2,16 @@ import { toDb } from "../../../rf/decibels.js";
 import { SOURCES } from "../../../spec/result.js";
 import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { LinkFindings, Sighting } from "../findings.js";
-import type { Line } from "../fine/lines.js";
 import type { SoundCapture } from "../read-link.js";
 import { SMOOTHING_HZ } from "../segments.js";
 import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
-import { type BriefCandidate, findBursts, findFlashes } from "./bursts.js";
+import { findBursts, findFlashes } from "./bursts.js";
 import { type Candidate, ruled, uncertaintyDbOf } from "./candidate.js";
-import { accountsFor, fromLine, sortLines, unexplainedHumps } from "./gather.js";
-import { withHopping } from "./hopping.js";
+import { accountsFor, fromGlimpse, fromLine, isGlimpse, sortLines, unexplainedHumps } from "./gather.js";
+import { isExcused, withHopping } from "./hopping.js";
 import { identify } from "./identify.js";
 import { findMixes } from "./intermodulation.js";
-import { isChance, isLeftOver } from "./leftovers.js";
+import { isLeftOver } from "./leftovers.js";
 import { findMultiples } from "./multiples.js";
 import { identifyNeighbours } from "./neighbours.js";
 import { findProducts } from "./products.js";
@@ -108,12 +107,8 @@ export function searchSpurious(
   );
   const doubted = inHumps.flatMap(({ one, hump }) => (hump && hump.kind !== "programme" ? one : []));
   const plain = sortLines(neighbours, [...mixes, ...products, ...broad, ...bursts], view);
-  // A packet too weak to be seen as a burst still shows the tones of its keying, for a frame or two.
-  const isGlimpse = (line: Line) => isChance(line) && line.meanPower === 0;
-  const glimpses = plain.lines
-    .filter(isGlimpse)
-    .map((line): BriefCandidate => ({ ...fromLine(line, view), unjudged: true }));
-  const lines = plain.lines.filter((line) => !isGlimpse(line)).map((line) => fromLine(line, view));
+  const glimpses = plain.lines.filter((line) => isGlimpse(line, view)).map((line) => fromGlimpse(line, view));
+  const lines = plain.lines.filter((line) => !isGlimpse(line, view)).map((line) => fromLine(line, view));
   const steady = [...mixes, ...products, ...broad, ...identified(lines, wanted, rivals, view)];
   // A neighbour shows through for a moment each time that it is keyed.
   const showing = neighbours.filter((one) => one.intermittent || one.identity === "keyed");
@@ -121,8 +116,8 @@ export function searchSpurious(
     (one) => ![...steady, ...showing].some((other) => accountsFor(other, one.hz, one.power / 2)),
   );
   const flashes = findFlashes([...steady, ...glimpses, ...bursts, ...showing], keyed, view);
-  const passing = [...brief, ...flashes].filter((one) => !isLeftOver(one, view));
-  const all = [...neighbours, ...steady, ...withHopping([...passing, ...glimpses], view)];
+  const passing = withHopping([...[...brief, ...flashes].filter((one) => !isLeftOver(one, view)), ...glimpses], view);
+  const all = [...neighbours, ...steady, ...passing];
   const listed = all
     .filter(wanted)
     .map((one) => attributed(one, all, view))
@@ -138,7 +133,12 @@ export function searchSpurious(
     emissions: SOURCES.flatMap((source) => listed.filter((one) => one.source === source).slice(0, MOST_LISTED)).map(
       (one) => sightingOf(one, all, view),
     ),
-    cells: cellsOf(view, { plain: plain.absorbed, matched: [...matched.ignored, ...doubted], keyed }),
+    cells: cellsOf(view, {
+      plain: plain.absorbed,
+      matched: [...matched.ignored, ...doubted],
+      keyed,
+      bursts: passing.filter(isExcused),
+    }),
     skirtDbc: skirt > 0 ? toDb(skirt / reference) : null,
   };
 }

@@ -1,6 +1,6 @@
 import { fromDb, toDb } from "../../../rf/decibels.js";
 import type { Cell } from "../../../spec/readings.js";
-import { around, type Band, type Bins, contains, quantile, sum, widthOf } from "../bins.js";
+import { around, type Band, type Bins, contains, overlaps, quantile, sum, widthOf } from "../bins.js";
 import { type Line, lineSensitivity } from "../fine/lines.js";
 import { BURST_MARGIN, burstThreshold } from "./bursts.js";
 import { type Candidate, uncertaintyDbOf } from "./candidate.js";
@@ -41,6 +41,7 @@ interface Ignored {
   matched: Seen[];
   /** Their clicks were ignored. */
   keyed: Candidate[];
+  bursts: Candidate[];
 }
 
 export function cellsOf(view: View, ignored: Ignored): Cell[] {
@@ -68,6 +69,7 @@ export function cellsOf(view: View, ignored: Ignored): Cell[] {
     const floorWidthHz = landscape.floor.stepHz * landscape.floor.noiseBins;
     const noise = Math.max(BROAD_MARGIN * weakestBroadAt(middleHz, view.floor, view), underneath);
     const burst = BURST_MARGIN * burstThreshold(view) * Math.max(floor, (underneath * floorWidthHz) / widthOf(band));
+    const excused = ignored.bursts.map((one) => (overlaps(band, one.band) ? one.power : 0));
     const leftOver = leftOverAt(middleHz, view);
     const dbc = (power: number) => toDb(power) - view.passband.againstLinkDb(middleHz);
     return {
@@ -77,7 +79,11 @@ export function cellsOf(view: View, ignored: Ignored): Cell[] {
         line: dbc(line),
         noise: dbc(Math.max(noise, leftOver.steady)),
         burst: dbc(
-          Math.max((Math.sqrt(burst) + Math.sqrt(clickAt(middleHz, ignored.keyed, view))) ** 2, leftOver.brief),
+          Math.max(
+            (Math.sqrt(burst) + Math.sqrt(clickAt(middleHz, ignored.keyed, view))) ** 2,
+            leftOver.brief,
+            ...excused,
+          ),
         ),
       },
     };
