@@ -21,8 +21,8 @@ interface CommonReference {
 export interface GeneratorConfig {
   host: string;
   port: number;
-  /** The SCPI command that sets its level: `:POW` on most makes. */
-  levelCommand: string;
+  /** The SCPI command that sets its level. Default: `:LEV` on a Rigol DSG, and `:POW` on any other. */
+  levelCommand?: string;
 }
 
 /** The Appendix B reference. A generator is set to `levelDbm`, or lower where that would overload the receiver. */
@@ -49,7 +49,7 @@ const generator = z.strictObject({
   level_command: z
     .string()
     .regex(/^(:[A-Za-z]{1,12}\d?){1,6}$/, "must be one SCPI header, such as :POW or :LEV")
-    .default(":POW"),
+    .optional(),
   ...common,
 });
 

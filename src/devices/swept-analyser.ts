@@ -1,3 +1,5 @@
+import type { ReceiverFacts } from "./receiver.js";
+
 export interface SweepRequest {
   startHz: number;
   stopHz: number;
@@ -22,10 +24,7 @@ export interface Sweep {
   durationS: number;
 }
 
-export interface SweptCapabilities {
-  model: string;
-  minHz: number;
-  maxHz: number;
+export interface SweptCapabilities extends ReceiverFacts {
   /** Ascending. */
   rbwsHz: readonly number[];
   maxAttenuationDb: number;
@@ -41,7 +40,7 @@ export interface SweptCapabilities {
 export interface SweptAnalyser {
   readonly kind: "swept";
   readonly id: string;
-  /** Connects, or reconnects after a fault; cheap when already open. */
+  /** Connects if need be, and puts it into a known state: someone may have used its front panel. */
   open(signal: AbortSignal): Promise<SweptCapabilities>;
   sweep(request: SweepRequest, signal: AbortSignal): Promise<Sweep>;
   /** The marker counter, if there is one, on the highest point of this sweep. It needs an unmodulated signal. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { MAX_REPLY_BYTES, parseNumber, parseTrace } from "../../src/devices/swept/scpi-replies.js";
+import { MAX_REPLY_BYTES, parseNumber, parseQuantity, parseTrace } from "../../src/devices/swept/scpi-replies.js";
 import { MAX_TEXT_BYTES, parseExchange, parseSetting, ScanParser } from "../../src/devices/swept/tinysa-replies.js";
 import { mutationsOf } from "../support/mutations.js";
 
@@ -75,4 +75,26 @@ test("mutated replies give possible levels or nothing, and never throw", () => {
     expect(Number.isFinite(parseSetting(parseExchange("rbw ?", bytes) ?? []) ?? 0)).toBe(true);
   });
   fc.assert(property, { ...SEEDED, numRuns: 3000 });
+});
+
+test.each([
+  ["499.6817682MHz", "Hz", 499_681_768.2],
+  ["931.250 00000MHZ", "Hz", 931.25e6],
+  ["1.862 500 000 ghz", "Hz", 1862.5e6],
+  ["100.5 kHz", "Hz", 100_500],
+  ["9.3125E+08", "Hz", 931.25e6],
+  ["-20.00 dBm", "dBm", -20],
+  ["0.000000e+00dB", "dB", 0],
+  ["20 ms", "s", 0.02],
+] as const)("%s is read in %s", (text, unit, value) => {
+  expect(parseQuantity(text, unit)).toBeCloseTo(value, 3);
+});
+
+test.each([
+  ["87.00dBuV", "dBm"],
+  ["10 dB", "Hz"],
+  ["931 250MHz", "Hz"],
+  ["MHz", "Hz"],
+] as const)("%s is not taken for %s", (text, unit) => {
+  expect(parseQuantity(text, unit)).toBeNull();
 });

@@ -24,7 +24,7 @@ test.each([
   ["Rigol Technologies,DSA832E,X,00.01.19", 3.2e9],
   ["Siglent Technologies,SSA3021X Plus,X,3.2", 2.1e9],
 ])("%s reaches %d Hz", async (identity, maxHz) => {
-  const { device, analyser } = start("siglent");
+  const { device, analyser } = start(identity.startsWith("Rigol") ? "rigol" : "siglent");
   device.identity = identity;
   expect((await analyser.open(never)).maxHz).toBe(maxHz);
 });

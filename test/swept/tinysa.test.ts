@@ -98,7 +98,7 @@ test("no command is longer than its line, writes its flash or makes it transmit"
   const { device, highestDbm } = start();
   await highestDbm({ startHz: 5.9e9, stopHz: 5.999e9, points: 10_000, rbwHz: 850e3 });
   expect(device.commands.at(-1)).toMatch(/^scanraw 5900000000 \d{10} 10000 0$/);
-  expect(device.commands.join()).not.toMatch(/save|freq_corr|mode.{0,5} output/);
+  expect(device.commands.join()).not.toMatch(/save|(freq_corr|leveloffset|deviceid) |mode.{0,5} output/);
 });
 
 test.each([

@@ -1,5 +1,6 @@
 import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
+import type { Caution } from "../receiver.js";
 import type { Sweep, SweepRequest, SweptAnalyser, SweptCapabilities } from "../swept-analyser.js";
 import type { Connector } from "../wire/transport.js";
 import { checkRequest } from "./request.js";
@@ -11,8 +12,20 @@ const LONGEST_SWEEP_S = 300;
 /** The counter's gate, which follows the sweep. */
 const COUNT_MS = 2000;
 
-/** `:OUTP` is the tracking generator. A model without one only notes an error, which `*CLS` clears. */
-const SET_UP = [":OUTP OFF", "*CLS", ":INIT:CONT OFF", ":UNIT:POW DBM", ":TRAC1:MODE WRIT"];
+/**
+ * `:OUTP` is the tracking generator. A model that lacks one of these only notes an error, which `*CLS` clears; asking
+ * after it could hang the port.
+ */
+const SET_UP = [
+  ":OUTP OFF",
+  ":INIT:CONT OFF",
+  ":UNIT:POW DBM",
+  ":TRAC1:MODE WRIT",
+  ":SWE:TIME:AUTO ON",
+  ":FREQ:OFFS 0",
+  ":CORR:OFF",
+  ":CORR:CSET:ALL:STAT OFF",
+];
 
 interface Session {
   dialect: Dialect;
@@ -65,7 +78,7 @@ export class ScpiAnalyser implements SweptAnalyser {
     await this.#sweepOnce(sweepS, 0, signal);
     await this.#link.send([":CALC:MARK1:STAT ON", dialect.markPeak, ...dialect.counterOn], signal);
     await this.#sweepOnce(sweepS, COUNT_MS, signal);
-    const countedHz = await this.#link.askNumber(":CALC:MARK:FCO:X?", signal);
+    const countedHz = await this.#link.askNumber(":CALC:MARK:FCO:X?", "Hz", signal);
     await this.#link.send([dialect.counterOff], signal);
     return countedHz;
   }
@@ -86,9 +99,23 @@ export class ScpiAnalyser implements SweptAnalyser {
       const supported = "supported are the Siglent SSA3000X (port 5025) and the Rigol DSA800 (port 5555)";
       throw new DeviceError(this.id, "unsupported", `it calls itself ${quoted(identity)}; ${supported}`);
     }
-    await this.#link.send([...SET_UP, ...known.dialect.setUp, known.dialect.counterOff], signal);
-    this.#session = { ...known, applied: null };
+    await this.#link.send([...SET_UP, ...known.dialect.setUp, known.dialect.counterOff, "*CLS"], signal);
+    const cautions = await this.#clearLevelOffset(known.dialect, signal);
+    this.#session = { ...known, capabilities: { ...known.capabilities, cautions }, applied: null };
     return this.#session;
+  }
+
+  async #clearLevelOffset({ levelOffset }: Dialect, signal: AbortSignal): Promise<Caution[]> {
+    const read = () => this.#link.askNumber(`${levelOffset}?`, "dB", signal);
+    const leftDb = await read();
+    await this.#link.send([`${levelOffset} 0`], signal);
+    if (leftDb === 0) return [];
+    const found = `a level offset of ${leftDb} dB was left on it`;
+    if ((await read()) !== 0) {
+      throw new DeviceError(this.id, "unsupported", `${found}, and does not clear; set its reference offset to 0 dB`);
+    }
+    const fix = "if it stood for a cable or a pad, give that as cable_loss or attenuator_loss";
+    return [{ message: `${found}, and the post cleared it`, fix }];
   }
 
   async #apply(request: SweepRequest, signal: AbortSignal) {
@@ -116,11 +143,11 @@ export class ScpiAnalyser implements SweptAnalyser {
     if (session.applied?.key === key) return { dialect, ...session.applied };
     session.applied = null;
     await this.#link.send(["*CLS", ...commands], signal);
-    await this.#link.confirm(dialect.rbw, rbwHz, 0.01 * rbwHz, signal);
-    await this.#link.confirm(dialect.attenuation, attenuationDb, 0.1, signal);
-    const startHz = await this.#link.askNumber(":FREQ:STAR?", signal);
-    const stopHz = await this.#link.askNumber(":FREQ:STOP?", signal);
-    const sweepS = await this.#link.askNumber(":SWE:TIME?", signal);
+    await this.#link.confirm(dialect.rbw, rbwHz, "Hz", 0.01 * rbwHz, signal);
+    await this.#link.confirm(dialect.attenuation, attenuationDb, "dB", 0.1, signal);
+    const startHz = await this.#link.askNumber(":FREQ:STAR?", "Hz", signal);
+    const stopHz = await this.#link.askNumber(":FREQ:STOP?", "Hz", signal);
+    const sweepS = await this.#link.askNumber(":SWE:TIME?", "s", signal);
     const error = dialect.errorQueue ? await this.#link.ask(":SYST:ERR?", signal) : "0,";
     const refuse = (detail: string) => new DeviceError(this.id, "unsupported", detail);
     if (!/^\+?0\s*,/.test(error)) throw refuse(`it refused a setting: ${quoted(error)}`);

@@ -10,6 +10,8 @@ export interface Dialect {
   rbw: string;
   vbw: string;
   referenceLevel: string;
+  /** Added to every level that it reports. */
+  levelOffset: string;
   attenuation: string;
   detector: string;
   trace: string;
@@ -25,10 +27,11 @@ const DIALECTS: Dialect[] = [
     identity: /^Siglent[^,]*,\s*(SSA30(\d\d)X[\w +-]{0,12}),/i,
     make: "Siglent",
     points: 751,
-    setUp: [":BWID:AUTO OFF", ":POW:GAIN OFF", ":FORM ASC"],
+    setUp: [":BWID:AUTO OFF", ":POW:GAIN OFF", ":FORM ASC", ":TRIG:SOUR IMM"],
     rbw: ":BWID",
     vbw: ":BWID:VID",
     referenceLevel: ":DISP:WIND:TRAC:Y:RLEV",
+    levelOffset: ":DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS",
     attenuation: ":POW:ATT",
     detector: ":DET:TRAC1",
     trace: ":TRAC:DATA? 1",
@@ -41,10 +44,11 @@ const DIALECTS: Dialect[] = [
     identity: /^Rigol[^,]*,\s*(DSA8(\d\d)[\w-]{0,12}),/i,
     make: "Rigol",
     points: 601,
-    setUp: [":BAND:RES:AUTO OFF", ":POW:RF:GAIN:STAT OFF", ":FORM:TRAC:DATA ASC"],
+    setUp: [":BAND:RES:AUTO OFF", ":POW:RF:GAIN:STAT OFF", ":FORM:TRAC:DATA ASC", ":TRIG:SEQ:SOUR IMM"],
     rbw: ":BAND:RES",
     vbw: ":BAND:VID",
     referenceLevel: ":DISP:WIN:TRAC:Y:SCAL:RLEV",
+    levelOffset: ":DISP:WIN:TRAC:Y:SCAL:RLEV:OFFS",
     attenuation: ":POW:RF:ATT",
     detector: ":DET",
     trace: ":TRAC:DATA? TRACE1",
@@ -59,7 +63,9 @@ export function identify(identity: string): { dialect: Dialect; capabilities: Sw
   for (const dialect of DIALECTS) {
     const match = dialect.identity.exec(identity);
     if (!match) continue;
+    const [maker, product, serial, library] = identity.split(",").map((field) => field.replace(/[^ -~]/g, "").trim());
     const capabilities = {
+      unit: { maker, product, serial, library },
       model: `${dialect.make} ${match[1]}`,
       minHz: 9e3,
       maxHz: Number(match[2]) * 100e6,

@@ -2,8 +2,9 @@ import type { Clock } from "../../base/clock.js";
 import { DeviceError, messageOf } from "../../base/errors.js";
 import type { Generator } from "../swept-analyser.js";
 import type { Connector } from "../wire/transport.js";
+import { generatorDialect, type Spoiler } from "./generator-dialects.js";
 import { ScpiLink } from "./scpi-link.js";
-import { quoted } from "./scpi-replies.js";
+import { parseQuantity, quoted } from "./scpi-replies.js";
 
 /** A signal generator that takes `:FREQ`, a level command and `:OUTP`, and answers their `?` forms. */
 export class ScpiGenerator implements Generator {
@@ -15,7 +16,8 @@ export class ScpiGenerator implements Generator {
 
   constructor(
     connector: Connector,
-    private readonly levelCommand: string,
+    /** Default: its make's own. */
+    private readonly levelCommand: string | undefined,
     clock: Clock,
   ) {
     this.#link = new ScpiLink(this.id, connector, clock);
@@ -32,9 +34,12 @@ export class ScpiGenerator implements Generator {
   on(frequencyHz: number, levelDbm: number, signal: AbortSignal): Promise<void> {
     return this.#inTurn(async () => {
       await this.#link.wire.open(signal);
-      await this.#link.send([`:FREQ ${frequencyHz}`, `${this.levelCommand} ${levelDbm.toFixed(2)}`], signal);
-      await this.#link.confirm(":FREQ", frequencyHz, 1, signal);
-      await this.#link.confirm(this.levelCommand, levelDbm, 0.06, signal);
+      const { level, setUp, spoilers } = generatorDialect(await this.#link.ask("*IDN?", signal), this.levelCommand);
+      await this.#link.send(setUp, signal);
+      for (const spoiler of spoilers) await this.#clear(spoiler, signal);
+      await this.#link.send([`:FREQ ${frequencyHz}`, `${level} ${levelDbm.toFixed(2)}`], signal);
+      await this.#link.confirm(":FREQ", frequencyHz, "Hz", 1, signal);
+      await this.#link.confirm(level, levelDbm, "dBm", 0.06, signal);
       this.#mayBeOn = true;
       await this.#output(true, signal);
     });
@@ -47,6 +52,14 @@ export class ScpiGenerator implements Generator {
   async close(): Promise<void> {
     if (this.#mayBeOn) await this.off().catch(() => {});
     await this.#link.wire.close();
+  }
+
+  async #clear({ header, off, name }: Spoiler, signal: AbortSignal): Promise<void> {
+    await this.#link.send([`${header} ${off}`], signal);
+    const state = await this.#link.ask(`${header}?`, signal);
+    if (/^OFF$/i.test(state) || parseQuantity(state, "dB") === 0) return;
+    const detail = `its ${name} still reads ${quoted(state)}; switch that off at its front panel`;
+    throw new DeviceError(this.id, "unsupported", detail);
   }
 
   /** The second try is on a new connection: the first may have died with no sign. */

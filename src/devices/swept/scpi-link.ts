@@ -2,7 +2,7 @@ import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
 import type { Connector } from "../wire/transport.js";
 import { Wire } from "../wire/wire.js";
-import { cleanLine, MAX_REPLY_BYTES, parseNumber, quoted } from "./scpi-replies.js";
+import { cleanLine, MAX_REPLY_BYTES, parseQuantity, quoted, type ScpiUnit } from "./scpi-replies.js";
 
 const REPLY_MS = 5000;
 
@@ -34,14 +34,20 @@ export class ScpiLink {
     }
   }
 
-  async askNumber(query: string, signal?: AbortSignal): Promise<number> {
+  async askNumber(query: string, unit: ScpiUnit, signal?: AbortSignal): Promise<number> {
     const reply = await this.ask(query, signal);
-    return parseNumber(reply) ?? (await this.fail(`it answered ${query} with ${quoted(reply)}`));
+    return parseQuantity(reply, unit) ?? (await this.fail(`it answered ${query} with ${quoted(reply)}`));
   }
 
   /** Instruments clamp a setting with no error, so each one is read back. */
-  async confirm(header: string, wanted: number, tolerance: number, signal?: AbortSignal): Promise<void> {
-    const actual = await this.askNumber(`${header}?`, signal);
+  async confirm(
+    header: string,
+    wanted: number,
+    unit: ScpiUnit,
+    tolerance: number,
+    signal?: AbortSignal,
+  ): Promise<void> {
+    const actual = await this.askNumber(`${header}?`, unit, signal);
     if (Math.abs(actual - wanted) > tolerance) {
       throw new DeviceError(this.device, "unsupported", `${header} was set to ${wanted} but reads back as ${actual}`);
     }

@@ -18,6 +18,23 @@ export function parseNumber(text: string): number | null {
   return decimal && Number.isFinite(value) ? value : null;
 }
 
+/** What each suffix multiplies by. SCPI's are in any case, so `MHZ` is megahertz and `MS` milliseconds. */
+const SUFFIXES = {
+  Hz: { hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 },
+  dB: { db: 1 },
+  dBm: { dbm: 1 },
+  s: { s: 1, ms: 1e-3, us: 1e-6, ks: 1e3 },
+};
+export type ScpiUnit = keyof typeof SUFFIXES;
+
+/** Null unless the text is a number, bare or with a suffix of this unit. A Rigol may put spaces among its decimals. */
+export function parseQuantity(text: string, unit: ScpiUnit): number | null {
+  const [, digits = "", suffix = ""] = /^(.{1,40}?) *([a-z]{0,4})$/i.exec(text.trim()) ?? [];
+  const value = parseNumber(digits.replace(/(?<=\.[\d ]*\d) (?=\d)/g, ""));
+  const scale = suffix === "" ? 1 : new Map(Object.entries(SUFFIXES[unit])).get(suffix.toLowerCase());
+  return value === null || scale === undefined ? null : value * scale;
+}
+
 /** Null unless the line is a whole trace of `points` possible levels. */
 export function parseTrace(line: string, points: number): Float32Array | null {
   if (line.length > MAX_REPLY_BYTES) return null;

@@ -30,6 +30,12 @@ export function parseSetting(lines: readonly string[]): number | null {
   return match ? Number(match[1]) * (match[2] === "k" ? 1e3 : match[2] === "M" ? 1e6 : 1) : null;
 }
 
+/** The screen's span, from the answer to a bare `sweep`: `<start> <stop> <points>`. */
+export function parseScreen(lines: readonly string[]): { spanHz: number; points: number } | null {
+  const match = /^(\d{1,11}) (\d{1,11}) (\d{1,9})$/.exec(lines.at(-1) ?? "");
+  return match && { spanHz: Number(match[2]) - Number(match[1]), points: Number(match[3]) };
+}
+
 export type ScanState = { levelsDbm: Float32Array } | { damage: string } | "incomplete";
 
 /** Reads the reply to one `scanraw`, in pieces of any size. It takes no more than that reply's exact length. */

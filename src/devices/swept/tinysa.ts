@@ -7,6 +7,7 @@ import { Wire } from "../wire/wire.js";
 import { checkRequest } from "./request.js";
 import { pointTimeS, ultraCapabilities } from "./tinysa-models.js";
 import { MAX_TEXT_BYTES, PROMPT, parseExchange, parseSetting, ScanParser } from "./tinysa-replies.js";
+import { readTinySaUnit, type Shell, setUpTinySa } from "./tinysa-set-up.js";
 
 const REPLY_MS = 3000;
 const QUIET_MS = 150;
@@ -16,19 +17,6 @@ const GREETINGS = 4;
 const BLOCK_POINTS = 20;
 /** Some synthesiser states settle six times as slowly; twice that is a fault. */
 const SLOWEST = 12;
-
-/** `mode` resets the rest, so it is first. Without `ultra on`, 900 MHz reads low with no error. */
-const SET_UP = [
-  "mode low input",
-  "pause",
-  "ultra on",
-  "ultra start 700000000",
-  "lna off",
-  "ext_gain 0",
-  "repeat 1",
-  "sweep normal",
-  "caloutput off",
-];
 
 /** A tinySA Ultra's USB shell. */
 export class TinySa implements SweptAnalyser {
@@ -103,15 +91,19 @@ export class TinySa implements SweptAnalyser {
   }
 
   async #setUp(version: string[], signal: AbortSignal) {
-    const capabilities = ultraCapabilities(version);
-    if (!capabilities) {
+    const ultra = ultraCapabilities(version);
+    if (!ultra) {
       const what = version[0]?.startsWith("tinySA") ? "a tinySA Basic" : "not a tinySA";
       const detail = `${this.#wire.connector.place} is ${what}; only the tinySA Ultra and Ultra+ are supported`;
       throw new DeviceError(this.id, "unsupported", detail);
     }
-    for (const command of SET_UP) await this.#order(command, signal);
-    // Firmware before v1.4-166 does not know this one, and its scans always run to their end.
-    await this.#ask("abort on", signal);
+    const shell: Shell = {
+      id: this.id,
+      ask: (command) => this.#ask(command, signal),
+      order: (command) => this.#order(command, signal),
+    };
+    const cautions = await setUpTinySa(shell);
+    const capabilities = { ...ultra, cautions, unit: await readTinySaUnit(shell, ultra.model, version[0] ?? "") };
     this.#ready = { capabilities, zeroDb: await this.#read("zero", signal), settings: new Map() };
     return this.#ready;
   }

@@ -33,7 +33,9 @@ async function testOrigin(sweeper: Sweeper, signal: Signal, settings: Settings):
     const lostDb: number[] = [];
     while (lostDb.length < 2) lostDb.push(toDb((await peakWith({})) / (await peakWith(change))));
     if (lostDb.every((db) => db > 8)) return { source: "instrument", evidence: [`it falls away when ${what}`] };
-    if (lostDb.every((db) => Math.abs(db) < 4)) evidence.push(`it keeps its level when ${what}`);
+    // The other mixing may move an image by only 2 MHz, so that of a wide signal keeps its level too.
+    if (!change.rejectImages && lostDb.every((db) => Math.abs(db) < 4))
+      evidence.push(`it keeps its level when ${what}`);
   }
   return { source: "unknown", evidence: [...evidence, UNTIED] };
 }

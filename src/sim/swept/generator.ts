@@ -1,41 +1,96 @@
-import type { Arrival } from "../scene.js";
+import type { Arrival, Modulation } from "../scene.js";
 import type { Emulator } from "../wire.js";
 import { scpiLines } from "./scpi-lines.js";
 
 export interface GeneratorEmulator {
   emulator: Emulator;
   frequencyHz: number;
+  /** As set: the output is this less the offset. */
   levelDbm: number;
   on: boolean;
+  /** What a user may leave on. */
+  left: { modulated: boolean; sweeping: boolean; levelOffsetDb: number; inDbuv: boolean };
   /** Takes no commands and gives no answers. */
   hung: boolean;
   /** Ignores the order to switch off. */
   stuckOn: boolean;
+  /** Headers that it accepts and does not obey. */
+  ignored: string[];
   /** Its output, for a `Feed`. */
   arrivals(): Arrival[];
 }
 
-/** A signal generator from 100 kHz to 3 GHz and -110 to +13 dBm, which clamps anything else with no error. */
-export function createGeneratorEmulator(): GeneratorEmulator {
-  const clamped = (text: string, low: number, high: number) => Math.min(Math.max(Number(text), low), high);
+const RIGOL = { level: ":LEV", showHz: (hz: number) => `${(hz / 1e6).toFixed(8)}MHz` };
+const MODELS = {
+  plain: { identity: "Simulated,Generator,1,1.0", level: ":POW", showHz: String, hasOffset: true },
+  dsg830: { ...RIGOL, identity: "Rigol Technologies,DSG830,SIMULATED,00.01.06", hasOffset: false },
+  dsg3030: { ...RIGOL, identity: "Rigol Technologies,DSG3030,SIMULATED,00.01.07", hasOffset: true },
+};
+export type GeneratorModel = keyof typeof MODELS;
+
+const DBUV_AT_0_DBM = 107;
+/** Where a sweep that was left running happens to be. */
+const SWEPT_TO_HZ = 1.5e9;
+
+/**
+ * A signal generator from 100 kHz to 3 GHz and -110 to +13 dBm, which clamps anything else with no error. A query
+ * that it does not know gets no answer.
+ */
+export function createGeneratorEmulator(model: GeneratorModel = "plain"): GeneratorEmulator {
+  const { identity, level, showHz, hasOffset } = MODELS[model];
+  const clamped = (value: number, low: number, high: number) => Math.min(Math.max(value, low), high);
+  const left = { modulated: false, sweeping: false, levelOffsetDb: 0, inDbuv: false };
+  const unitDb = () => (left.inDbuv ? DBUV_AT_0_DBM : 0);
+
+  function set(header: string, value: string): void {
+    const on = value !== "0" && value !== "OFF";
+    if (header === ":FREQ") device.frequencyHz = clamped(Number(value), 100e3, 3e9);
+    else if (header === level) device.levelDbm = clamped(Number(value) - unitDb(), -110, 13);
+    else if (header === `${level}:OFFS` && hasOffset) left.levelOffsetDb = Number(value);
+    else if (header === ":UNIT:POW") left.inDbuv = value === "DBUV";
+    else if (header === ":MOD:STAT") left.modulated = on;
+    else if (header === ":SWE:STAT") left.sweeping = on;
+    else if (header === ":OUTP") device.on = on || (device.on && device.stuckOn);
+  }
+
+  const answers = (): Record<string, string> => ({
+    "*IDN?": identity,
+    ":FREQ?": showHz(device.frequencyHz),
+    [`${level}?`]: (device.levelDbm + unitDb()).toFixed(2),
+    ":OUTP?": device.on ? "1" : "0",
+    ...(model !== "plain" && {
+      ":MOD:STAT?": left.modulated ? "1" : "0",
+      ":SWE:STAT?": left.sweeping ? "FREQ" : "OFF",
+      ...(hasOffset && { ":LEV:OFFS?": left.levelOffsetDb.toFixed(2) }),
+    }),
+  });
+
   const device: GeneratorEmulator = {
     frequencyHz: 1e9,
     levelDbm: -30,
     on: false,
+    left,
     hung: false,
     stuckOn: false,
+    ignored: [],
     arrivals() {
-      const { frequencyHz, levelDbm } = device;
-      return device.on ? [{ frequencyHz, levelDbm, modulation: { kind: "silence" }, order: 0, gates: [] }] : [];
+      if (!device.on) return [];
+      const tone: Modulation = { kind: "tone", toneHz: 1e3, deviationHz: 50e3 };
+      return [
+        {
+          frequencyHz: left.sweeping ? SWEPT_TO_HZ : device.frequencyHz,
+          levelDbm: device.levelDbm - left.levelOffsetDb,
+          modulation: left.modulated ? tone : { kind: "silence" },
+          order: left.modulated ? 1 : 0,
+          gates: [],
+        },
+      ];
     },
     emulator: scpiLines((header, value, reply) => {
-      if (device.hung) return;
-      if (header === ":FREQ") device.frequencyHz = clamped(value, 100e3, 3e9);
-      else if (header === ":POW") device.levelDbm = clamped(value, -110, 13);
-      else if (header === ":OUTP") device.on = value === "1" || value === "ON" || (device.on && device.stuckOn);
-      else if (header === ":FREQ?") reply(String(device.frequencyHz));
-      else if (header === ":POW?") reply(String(device.levelDbm));
-      else if (header === ":OUTP?") reply(device.on ? "1" : "0");
+      if (device.hung || device.ignored.includes(header)) return;
+      const answer = answers()[header];
+      if (answer !== undefined) reply(answer);
+      else set(header, value);
     }),
   };
   return device;

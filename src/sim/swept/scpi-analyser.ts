@@ -19,6 +19,10 @@ export interface ScpiAnalyserEmulator {
   /** So many traces to come lose their last point. */
   shortTraces: number;
   maxAttenuationDb: number;
+  /** What a user may leave on. Each shifts what it reports, not what it hears. */
+  left: { levelOffsetDb: number; frequencyOffsetHz: number; correctionDb: number };
+  /** Headers that it accepts and does not obey. */
+  ignored: string[];
 }
 
 /** A Siglent SSA3032X or a Rigol DSA875. Its settings outlast a connection. */
@@ -28,6 +32,7 @@ export function createScpiAnalyserEmulator(name: keyof typeof MAKES, options: Em
   const state = { centreHz: make.maxHz / 2, spanHz: make.maxHz, rbw: 1e6, attenuation: 10, peak: true, counter: false };
   let trace = new Array<number>(make.points).fill(-100);
   let [markerHz, countedHz] = [state.centreHz, 0];
+  const left = { levelOffsetDb: 0, frequencyOffsetHz: 0, correctionDb: 0 };
   let errors: string[] = [];
   /** Who waits for the sweep under way; null if there is none. */
   let waiting: (() => void)[] | null = null;
@@ -63,9 +68,12 @@ export function createScpiAnalyserEmulator(name: keyof typeof MAKES, options: Em
       let highest = Number.NEGATIVE_INFINITY;
       for (let n = 0; n < looks; n++) {
         const at = point + (n + 0.5) / looks - 0.5;
-        highest = Math.max(highest, detect(startHz() + at * stepHz(), fromS + (at + 0.5) * pointS));
+        highest = Math.max(
+          highest,
+          detect(startHz() - left.frequencyOffsetHz + at * stepHz(), fromS + (at + 0.5) * pointS),
+        );
       }
-      return highest;
+      return highest + left.levelOffsetDb + left.correctionDb;
     });
     if (state.counter) countedHz = count(fromS + sweepS());
     const waiters: (() => void)[] = [];
@@ -79,6 +87,7 @@ export function createScpiAnalyserEmulator(name: keyof typeof MAKES, options: Em
   function query(header: string, value: string): string | number | undefined {
     const setting = make.headers[header];
     if (setting === "rbw" || setting === "attenuation") return state[setting].toExponential(6);
+    if (setting === "levelOffset") return `${left.levelOffsetDb.toExponential(6)}${name === "siglent" ? " dB" : ""}`;
     if (header === "*IDN") return device.identity;
     if (header === ":FREQ:STAR") return Math.round(startHz());
     if (header === ":FREQ:STOP") return Math.round(startHz() + state.spanHz);
@@ -97,6 +106,9 @@ export function createScpiAnalyserEmulator(name: keyof typeof MAKES, options: Em
     else if (setting === "attenuation") state.attenuation = Math.min(number, device.maxAttenuationDb);
     else if (setting === "detector") state.peak = value === "POS";
     else if (setting === "counter") state.counter = value === "ON";
+    else if (setting === "levelOffset") left.levelOffsetDb = number;
+    else if (setting === "frequencyOffset") left.frequencyOffsetHz = number;
+    else if (setting === "corrections") left.correctionDb = value === "ON" ? left.correctionDb : 0;
     else if (header === ":FREQ:CENT") state.centreHz = Math.min(number, make.maxHz - 50);
     else if (header === ":FREQ:SPAN") state.spanHz = number;
     else if (header === ":INIT:IMM") sweep();
@@ -107,13 +119,21 @@ export function createScpiAnalyserEmulator(name: keyof typeof MAKES, options: Em
   }
 
   const emulator = scpiLines((header, value, reply) => {
-    if (device.hung) return;
+    if (device.hung || device.ignored.includes(header)) return;
     if (header === "*OPC?") return waiting ? void waiting.push(() => reply("1")) : reply("1");
     if (!header.endsWith("?")) return set(header, value);
     const answer = name === "rigol" && waiting ? undefined : query(header.slice(0, -1), value);
     if (answer !== undefined) reply(String(answer));
     else device.hung = name === "rigol";
   });
-  const device = { emulator, identity: make.identity, hung: false, shortTraces: 0, maxAttenuationDb: 30 };
+  const device: ScpiAnalyserEmulator = {
+    emulator,
+    identity: make.identity,
+    hung: false,
+    shortTraces: 0,
+    maxAttenuationDb: 30,
+    left,
+    ignored: [],
+  };
   return device;
 }

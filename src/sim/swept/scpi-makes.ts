@@ -1,6 +1,7 @@
 import type { SweptModel } from "./receiver.js";
 
-export type Setting = "rbw" | "attenuation" | "detector" | "counter";
+export type Setting =
+  "rbw" | "attenuation" | "detector" | "counter" | "levelOffset" | "frequencyOffset" | "corrections";
 
 export interface Make {
   identity: string;
@@ -31,7 +32,15 @@ export const MAKES: Record<"siglent" | "rigol", Make> = {
     identity: "Siglent Technologies,SSA3032X,SIMULATED,1.3.9.8",
     maxHz: 3.2e9,
     points: 751,
-    headers: { ":BWID": "rbw", ":POW:ATT": "attenuation", ":DET:TRAC1": "detector", ":CALC:MARK:FCO": "counter" },
+    headers: {
+      ":BWID": "rbw",
+      ":POW:ATT": "attenuation",
+      ":DET:TRAC1": "detector",
+      ":CALC:MARK:FCO": "counter",
+      ":DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS": "levelOffset",
+      ":FREQ:OFFS": "frequencyOffset",
+      ":CORR:OFF": "corrections",
+    },
     inert: [...COMMON, ":BWID:AUTO", ":BWID:VID", ":POW:GAIN", ":FORM", ":DISP:WIND:TRAC:Y:RLEV"],
     markPeak: ":CALC:MARK1:MAX",
     traceName: "1",
@@ -51,7 +60,14 @@ export const MAKES: Record<"siglent" | "rigol", Make> = {
     identity: "Rigol Technologies,DSA875,SIMULATED,00.01.19",
     maxHz: 7.5e9,
     points: 601,
-    headers: { ":BAND:RES": "rbw", ":POW:RF:ATT": "attenuation", ":DET": "detector", ":CALC:MARK:FCO:STAT": "counter" },
+    headers: {
+      ":BAND:RES": "rbw",
+      ":POW:RF:ATT": "attenuation",
+      ":DET": "detector",
+      ":CALC:MARK:FCO:STAT": "counter",
+      ":DISP:WIN:TRAC:Y:SCAL:RLEV:OFFS": "levelOffset",
+      ":CORR:CSET:ALL:STAT": "corrections",
+    },
     inert: [
       ...COMMON,
       ":BAND:RES:AUTO",

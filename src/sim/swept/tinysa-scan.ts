@@ -15,6 +15,9 @@ export const READING_US = new Map([
 const FIRST_IF_HZ = 977.4e6;
 const LOW_PASS_HZ = 800e6;
 const LOW_PASS_LOSS_DB = 30;
+/** Assumed, for the path that bypasses the mixer and for a reading without the correction tables. */
+const DIRECT_LOSS_DB = 12;
+const UNCORRECTED_LOSS_DB = 8;
 
 export interface TinySaSettings {
   rbwKhz: number;
@@ -23,6 +26,19 @@ export interface TinySaSettings {
   ultra: boolean;
   extGainDb: number;
   zeroDb: number;
+  /** The screen's start and stop. While they are equal, a scan with `spur off` stays on its first point. */
+  screenHz: [number, number];
+  direct: boolean;
+  corrected: boolean;
+  deviceId: number;
+  frequencyCorrectionPpb: number;
+  levelOffsetDb: number;
+}
+
+/** From the tuned frequency to the image of the second reading. Only in some ranges does the oscillator change sides. */
+function secondImageHz(hz: number, rbwHz: number): number {
+  const swapsSide = hz >= 2430e6 && hz <= 3030e6;
+  return swapsSide ? -2 * FIRST_IF_HZ : 2 * (FIRST_IF_HZ + (rbwHz >= 300e3 ? 1.3e6 : 1e6));
 }
 
 /** One `scanraw`: the time that a point takes, and the three bytes of each. */
@@ -43,16 +59,24 @@ export function planScan(
   const pointS = readings * readingS * (twice ? 2 : 1);
   const startS = receiver.book(points * pointS);
   const detect = receiver.detector(rbwHz, settings.attenuationDb);
-  const lossDb = settings.extGainDb + (high && !unfiltered ? LOW_PASS_LOSS_DB : 0);
+  const lossDb =
+    settings.extGainDb +
+    settings.levelOffsetDb +
+    (high && !unfiltered ? LOW_PASS_LOSS_DB : 0) +
+    (settings.direct ? DIRECT_LOSS_DB : 0) +
+    (settings.corrected ? 0 : UNCORRECTED_LOSS_DB);
+  const tunes = twice || settings.screenHz[0] !== settings.screenHz[1];
   return {
     pointS,
     point(index) {
       let highest = Number.NEGATIVE_INFINITY;
       for (let n = 0; n < readings; n++) {
-        const hz = startHz + stepHz * (index + (n + 0.5) / readings - 0.5);
+        const hz = startHz + (tunes ? stepHz * (index + (n + 0.5) / readings - 0.5) : 0);
         const timeS = startS + pointS * (index + n / readings);
-        const read = (side: number, atS: number) => detect(hz, atS, unfiltered ? hz + side * FIRST_IF_HZ : undefined);
-        highest = Math.max(highest, Math.min(read(2, timeS), twice ? read(-2, timeS + readingS) : Infinity));
+        const read = (imageHz: number, atS: number) => detect(hz, atS, unfiltered ? hz + imageHz : undefined);
+        const first = read(2 * FIRST_IF_HZ, timeS);
+        const second = twice ? read(secondImageHz(hz, rbwHz), timeS + readingS) : Infinity;
+        highest = Math.max(highest, Math.min(first, second));
       }
       const value = Math.max(0, 16 * Math.round(2 * (highest - lossDb + settings.zeroDb)));
       return [0x78, value & 0xff, value >> 8];

@@ -19,7 +19,8 @@ const ULTRA: SweptModel = {
 };
 const LINE_CHARACTERS = 47;
 const BLOCK_POINTS = 20;
-const QUIET_COMMANDS = ["pause", "resume", "lna", "repeat", "sweep", "caloutput"];
+const QUIET_COMMANDS = ["pause", "resume", "lna", "repeat", "caloutput", "trigger", "if", "mode"];
+const SCREEN_POINTS = 450;
 
 /** `stall` stops in mid-scan and leaves the shell alive; `mute` takes the shell with it. */
 export type ScanFault = "lost byte" | "touch" | "stall" | "mute";
@@ -34,18 +35,42 @@ export interface TinySaEmulator {
   mute: boolean;
   /** A command that an earlier program left running, for the next connection to find. */
   leftRunning: string | null;
+  /** Commands that its firmware is too old to know. */
+  unknown: string[];
+  /** Commands that it accepts and does not obey. */
+  ignored: string[];
   /** The latest 200 lines received. */
   commands: string[];
 }
 
-/** A tinySA Ultra ZS405 as it leaves the factory. Its settings outlast a connection. */
+/** A tinySA Ultra ZS405 as it leaves the factory. Its settings outlast a connection, and `mode` to the same mode. */
 export function createTinySaEmulator(options: EmulatorOptions): TinySaEmulator {
   const receiver = new SweptReceiver(ULTRA, options);
-  const settings = { rbwKhz: 300, attenuationDb: 0, spur: "auto", ultra: false, extGainDb: 0, zeroDb: 174 };
+  const settings: TinySaSettings = {
+    rbwKhz: 300,
+    attenuationDb: 0,
+    spur: "auto",
+    ultra: false,
+    extGainDb: 0,
+    zeroDb: 174,
+    screenHz: [0, 800e6],
+    direct: false,
+    corrected: true,
+    deviceId: 0,
+    frequencyCorrectionPpb: 0,
+    levelOffsetDb: 0,
+  };
   let abortable = false;
 
-  function answer(name: string, value = ""): string {
+  function answer(name: string, value = "", second = ""): string {
     const number = value === "" ? Number.NaN : Number(value);
+    if (device.unknown.includes(name)) return `${name}?\r\n`;
+    if (name === "sweep" && value === "") return `${settings.screenHz.join(" ")} ${SCREEN_POINTS}\r\n`;
+    if (device.ignored.includes(name)) return "";
+    if (name === "deviceid") return `deviceid ${settings.deviceId}\r\n`;
+    if (name === "freq_corr") return `${settings.frequencyCorrectionPpb} ppb\r\n`;
+    if (name === "leveloffset")
+      return `leveloffset low ${settings.levelOffsetDb.toFixed(1)}\r\nleveloffset lna 0.0\r\n`;
     if (name === "version") return `${device.version}\r\n`;
     if (name === "zero") return `usage: zero {level}\r\n${settings.zeroDb}dBm\r\n`;
     if (name === "rbw") {
@@ -56,7 +81,11 @@ export function createTinySaEmulator(options: EmulatorOptions): TinySaEmulator {
     } else if (name === "attenuate") {
       if (!(number >= 0 && number <= 31)) return `usage: attenuate 0..31|auto\r\n${settings.attenuationDb}.00\r\n`;
       settings.attenuationDb = Math.floor(number);
-    } else if (name === "mode") Object.assign(settings, { rbwKhz: 300, attenuationDb: 0, spur: "auto" });
+    } else if (name === "sweep") {
+      const stopHz = Number(second);
+      if (number >= 0) settings.screenHz = [number, stopHz - number < SCREEN_POINTS ? number : stopHz];
+    } else if (name === "direct") settings.direct = value === "on";
+    else if (name === "correction") settings.corrected = value === "on";
     else if (name === "spur") settings.spur = value;
     else if (name === "ultra") settings.ultra = value === "on" || (settings.ultra && value !== "off");
     else if (name === "ext_gain") settings.extGainDb = number;
@@ -113,7 +142,7 @@ export function createTinySaEmulator(options: EmulatorOptions): TinySaEmulator {
       device.commands = [...device.commands.slice(-199), command];
       const [name = "", ...words] = command.split(" ").filter(Boolean);
       if (name === "scanraw" && !cancel) return void scan(words);
-      send(`${answer(name, words[0])}ch> `);
+      send(`${answer(name, words[0], words[1])}ch> `);
       if (command === "abort" && cancel) endScan("}");
     }
 
@@ -147,6 +176,8 @@ export function createTinySaEmulator(options: EmulatorOptions): TinySaEmulator {
     faults: [],
     mute: false,
     leftRunning: null,
+    unknown: [],
+    ignored: [],
     commands: [],
   };
   return device;
