@@ -1,4 +1,5 @@
 import type { IqBlock, SampleFormat } from "../dsp/samples.js";
+import type { ReceiverFacts } from "./receiver.js";
 
 export interface IqTuning {
   centreHz: number;
@@ -6,15 +7,12 @@ export interface IqTuning {
   gainDb: number;
 }
 
-export interface IqCapabilities {
-  model: string;
+export interface IqCapabilities extends ReceiverFacts {
   format: SampleFormat;
   /** The exact rate of every stream. */
   rateHz: number;
   /** How far either side of the centre the response is flat and free of aliases. */
   usableHalfSpanHz: number;
-  minHz: number;
-  maxHz: number;
   /** Ascending. */
   gainsDb: readonly number[];
   /** Bound on the synthesiser's rounding at this centre, which no ppm figure removes. */
@@ -30,6 +28,7 @@ export interface IqSource {
   /**
    * Samples taken at this tuning and after this call, never earlier ones, until the caller stops iterating.
    * One stream at a time. Blocks belong to the caller; a slow caller loses whole blocks, which are counted.
+   * Ending the iteration rejects if the receiver then tells that the samples were not whole.
    */
   stream(tuning: IqTuning, signal: AbortSignal): AsyncIterable<IqBlock>;
   close(): Promise<void>;

@@ -1,16 +1,20 @@
 import { withDeadline } from "../base/clock.js";
+import { DeviceError } from "../base/errors.js";
+import type { Unit } from "../spec/unit.js";
 import type { IqSource } from "./iq-source.js";
 import { type DeviceHealth, Recovery, type RecoveryOptions } from "./recovery.js";
 import type { SweptAnalyser } from "./swept-analyser.js";
 
 export type Recovering<Instrument> = Instrument & { health(): DeviceHealth };
+/** `unit` is the one that was last opened. */
+export type RecoveringReceiver<Instrument> = Recovering<Instrument> & { unit(): Unit | undefined };
 
 const BLOCK_MS = 30_000;
 const RELEASE_MS = 3000;
 /** A healthy narrow sweep can take 25 minutes. The drivers work out the real deadline from span and RBW. */
 const SWEEP_MS = 3_600_000;
 
-export function recoveringSource(source: IqSource, options: RecoveryOptions): Recovering<IqSource> {
+export function recoveringSource(source: IqSource, options: RecoveryOptions): RecoveringReceiver<IqSource> {
   const recovery = new Recovery(source, options);
   return {
     kind: "iq",
@@ -33,23 +37,28 @@ export function recoveringSource(source: IqSource, options: RecoveryOptions): Re
         }
       } finally {
         scope.abort(signal.reason);
-        if (delivered) recovery.worked();
         // The next stream needs the driver free; one that does not come free is closed.
         const late = () => new Error("still streaming");
-        await withDeadline(options.clock, RELEASE_MS, undefined, late, async () => blocks.return?.()).catch(() =>
-          recovery.close(),
+        await withDeadline(options.clock, RELEASE_MS, undefined, late, async () => blocks.return?.()).catch((error) =>
+          error instanceof DeviceError && !signal.aborted ? recovery.reject(error) : recovery.close(),
         );
+        if (delivered) recovery.worked();
       }
     },
     close: () => recovery.close(),
     health: () => recovery.health(),
+    unit: () => recovery.lastOpened?.unit,
   };
 }
 
-export function recoveringAnalyser(analyser: SweptAnalyser, options: RecoveryOptions): Recovering<SweptAnalyser> {
+export function recoveringAnalyser(
+  analyser: SweptAnalyser,
+  options: RecoveryOptions,
+): RecoveringReceiver<SweptAnalyser> {
   const recovery = new Recovery(analyser, options);
   async function run<T>(signal: AbortSignal, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    await recovery.open(signal);
+    // Opening sets it up afresh, which each step of a run does once, and is too slow to do for each sweep.
+    if (!recovery.isOpen) await recovery.open(signal);
     const result = await recovery.call(SWEEP_MS, signal, work);
     recovery.worked();
     return result;
@@ -63,5 +72,6 @@ export function recoveringAnalyser(analyser: SweptAnalyser, options: RecoveryOpt
     countHz: countHz && ((request, signal) => run(signal, (scope) => countHz(request, scope))),
     close: () => recovery.close(),
     health: () => recovery.health(),
+    unit: () => recovery.lastOpened?.unit,
   };
 }

@@ -59,7 +59,8 @@ class BackOff {
  */
 export class Recovery<Capabilities> {
   #capabilities: Capabilities | null = null;
-  #used = false;
+  /** From its latest opening, whatever has happened since. */
+  lastOpened: Capabilities | null = null;
   #fault: DeviceError | null = null;
   /** Since it last did real work. Opening is no proof: some dead instruments still greet. */
   #faultsInARow = 0;
@@ -75,8 +76,12 @@ export class Recovery<Capabilities> {
   }
 
   health(): DeviceHealth {
-    const state = this.#fault ? "fault" : this.#used ? "ok" : "unused";
+    const state = this.#fault ? "fault" : this.lastOpened ? "ok" : "unused";
     return { id: this.device.id, state, message: this.#fault?.detail ?? null };
+  }
+
+  get isOpen(): boolean {
+    return this.#capabilities !== null;
   }
 
   async open(signal: AbortSignal): Promise<Capabilities> {
@@ -98,6 +103,11 @@ export class Recovery<Capabilities> {
       const refused = error instanceof DeviceError && (error.code === "unsupported" || error.code === "busy");
       throw signal.aborted || refused ? error : await this.#failed(error);
     }
+  }
+
+  /** A fault that showed outside a call. Closes the instrument, and rejects with it. */
+  async reject(error: DeviceError): Promise<never> {
+    throw await this.#failed(error);
   }
 
   /** It gave a whole sweep or capture. */
@@ -148,7 +158,7 @@ export class Recovery<Capabilities> {
     try {
       const capabilities = await this.#within(OPEN_MS, signal, (scope) => this.device.open(scope));
       this.#capabilities = capabilities;
-      this.#used = true;
+      this.lastOpened = capabilities;
       this.#fault = null;
       return capabilities;
     } catch (error) {

@@ -14,6 +14,8 @@ export interface RtlTcpFaults {
   noTestMode?: boolean;
   /** Sends in pieces that end between I and Q. */
   oddWrites?: boolean;
+  /** The tuner and its count of gains, in place of an R820T's 5 and 29. SDRplay's rsp_tcp says 5 and 28. */
+  greetsAs?: { tuner: number; gains: number };
 }
 
 export interface RtlTcpEmulator extends TcpServer {
@@ -33,7 +35,6 @@ const R820T_GAINS_DB = [
   0, 0.9, 1.4, 2.7, 3.7, 7.7, 8.7, 12.5, 14.4, 15.7, 16.6, 19.7, 20.7, 22.9, 25.4, 28, 29.7, 32.8, 33.8, 36.4, 37.2,
   38.6, 40.2, 42.1, 43.4, 43.9, 44.5, 48, 49.6,
 ];
-const GREETING = Buffer.from([0x52, 0x54, 0x4c, 0x30, 0, 0, 0, 5, 0, 0, 0, R820T_GAINS_DB.length]);
 const AUTOMATIC_GAIN_DB = 40;
 /** Past this, a client that does not read loses samples with no sign. */
 const MAX_UNSENT_BYTES = 64 << 20;
@@ -103,7 +104,8 @@ export async function startRtlTcpEmulator(
   function serve(socket: Socket): void {
     let input = Buffer.alloc(0);
     unsent = [];
-    socket.write(GREETING);
+    const { tuner, gains } = faults.greetsAs ?? { tuner: 5, gains: R820T_GAINS_DB.length };
+    socket.write(Buffer.from([...Buffer.from("RTL0"), 0, 0, 0, tuner, 0, 0, 0, gains]));
     socket.on("data", (data) => {
       input = Buffer.concat([input, data]);
       for (; input.length >= 5; input = input.subarray(5)) {

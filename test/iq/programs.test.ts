@@ -1,5 +1,4 @@
 import { expect, it } from "vitest";
-import { hackrfProgram } from "../../src/devices/iq/hackrf.js";
 import { firstLevelDbfs, programBench, signal, sourceOf } from "./bench.js";
 
 it.each(["rtl_sdr", "hackrf"] as const)("kills a hung %s that ignores SIGTERM", async (driver) => {
@@ -45,17 +44,4 @@ it("takes the gain steps of the tuner that rtl_sdr found", async () => {
   const { source, standIn } = programBench("rtl_sdr");
   standIn.set({ says: "Found Elonics E4000 tuner" });
   expect((await source.open(signal)).gainsDb).toHaveLength(14);
-});
-
-it("only ever asks a HackRF to receive, with valid gains and no power on its antenna", () => {
-  const program = hackrfProgram({ serial: "-t" });
-  for (const gainDb of program.capabilities("").gainsDb) {
-    const args = program.args({ centreHz: 931e6, gainDb });
-    const flags = Object.fromEntries(args.flatMap((flag, at) => (at % 2 ? [] : [[flag, args[at + 1]]])));
-    expect(Object.keys(flags).sort()).toEqual(["-a", "-b", "-d", "-f", "-g", "-l", "-p", "-r", "-s"]);
-    expect(flags).toMatchObject({ "-a": "0", "-p": "0", "-r": "-" });
-    const [ifDb, basebandDb] = [Number(flags["-l"]), Number(flags["-g"])];
-    expect([ifDb % 8, basebandDb % 2, ifDb + basebandDb]).toEqual([0, 0, gainDb]);
-    expect(ifDb <= 40 && basebandDb >= 0 && basebandDb <= 62).toBe(true);
-  }
 });

@@ -3,20 +3,64 @@ import { appendFileSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { paceBlocks } from "../../src/sim/paced-samples.js";
 import { CLEAN_DONGLE, Synthesiser } from "../../src/sim/synthesiser.js";
-import type { ProgramState } from "./sdr-programs.js";
+import type { Dongle, ProgramState } from "./sdr-programs.js";
 
 const [, self = "", ...args] = process.argv;
 const state = (): ProgramState => JSON.parse(readFileSync(`${self}.json`, "utf8"));
-const flag = (name: string) => Number(args[args.indexOf(name) + 1]);
+const word = (name: string) => (args.includes(name) ? args[args.indexOf(name) + 1] : undefined);
+const flag = (name: string) => Number(word(name));
 const hackrf = basename(self) === "hackrf_transfer";
 
-if (state().ignoresSigterm) process.on("SIGTERM", () => {});
-appendFileSync(`${self}.runs`, `${JSON.stringify({ pid: process.pid, args })}\n`);
-if (state().absent) {
-  console.error(hackrf ? "hackrf_open() failed: HackRF not found (-5)" : "No supported devices found.");
+function fail(message: string): never {
+  console.error(message);
   process.exit(1);
 }
-console.error(state().says ?? "Found Rafael Micro R820T tuner\n[R82XX] PLL not locked!\nSampling at 2400000 S/s.");
+
+/** librtlsdr's order: an index as C reads it, then a whole serial, a prefix and a suffix. */
+function indexOf(wanted: string, dongles: Dongle[]): number | undefined {
+  const number = /^0[0-7]*$/.test(wanted) ? Number.parseInt(wanted, 8) : /^[1-9]\d*$/.test(wanted) ? +wanted : -1;
+  return [
+    number < dongles.length ? number : -1,
+    dongles.findIndex(({ serial }) => serial === wanted),
+    dongles.findIndex(({ serial }) => serial.startsWith(wanted)),
+    dongles.findIndex(({ serial }) => serial.endsWith(wanted)),
+  ].find((index) => index >= 0);
+}
+
+function openDongle(): Dongle {
+  const { absent, says, dongles = [{ serial: "00000001" }] } = state();
+  if (absent) fail("No supported devices found.");
+  const listed = dongles.map(({ name = "Realtek, RTL2838UHIDIR", serial }, n) => `  ${n}:  ${name}, SN: ${serial}\n`);
+  console.error(`Found ${dongles.length} device(s):\n${listed.join("")}`);
+  const index = indexOf(word("-d") ?? "0", dongles) ?? fail("No matching devices found.");
+  console.error(`Using device ${index}: Generic RTL2832U OEM`);
+  console.error(says ?? "Found Rafael Micro R820T tuner\n[R82XX] PLL not locked!\nSampling at 2400000 S/s.");
+  console.error(`Tuned to ${flag("-f")} Hz.`);
+  return dongles[index]!;
+}
+
+let sent = 0;
+/** Only `-B` makes hackrf_transfer tell of its losses: each second, and at a clean exit. */
+function reportLosses(lead: string): void {
+  const { overrunAtS = Infinity, oldFirmware } = state();
+  const overruns = sent / flag("-s") >= overrunAtS ? 1 : 0;
+  if (!args.includes("-B")) return;
+  if (oldFirmware) console.error("hackrf_get_m0_state() failed: feature not supported by installed firmware (-1005)");
+  else console.error(`${lead}${overruns} overruns, longest ${32_768 * overruns} bytes`);
+}
+
+process.on("SIGTERM", () => {
+  if (state().ignoresSigterm) return;
+  if (hackrf) reportLosses("Transfer statistics:\n1000 bytes transferred by M0\n1000 bytes transferred by M4\n");
+  process.exit(0);
+});
+appendFileSync(`${self}.runs`, `${JSON.stringify({ pid: process.pid, args })}\n`);
+if (hackrf && state().absent) {
+  console.log("Usage:\n\t-h # this help");
+  fail("hackrf_open() failed: HackRF not found (-5)");
+}
+const lossDb = hackrf ? 0 : (openDongle().lossDb ?? 0);
+if (hackrf) setInterval(reportLosses, 1000, "20.0 MiB / 1.000 sec = 20.0 MiB/second, 16384 bytes free in buffer, ");
 
 // rtl_sdr cuts the gain to tenths, and takes 0 to mean automatic.
 const tenths = Math.trunc(flag("-g") * 10);
@@ -27,5 +71,8 @@ process.stdout.on("error", () => process.exit(1));
 paceBlocks(flag("-s"), (samples) => {
   const { arrivals, hung, absent } = state();
   if (absent) process.exit(1);
-  if (!hung) process.stdout.write(synthesiser.render(arrivals, tuning, samples));
+  if (hung) return;
+  const heard = arrivals.map((one) => ({ ...one, levelDbm: one.levelDbm - lossDb }));
+  process.stdout.write(synthesiser.render(heard, tuning, samples));
+  sent += samples;
 });

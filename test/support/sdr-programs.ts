@@ -11,8 +11,22 @@ export interface ProgramState {
   absent?: boolean;
   hung?: boolean;
   ignoresSigterm?: boolean;
-  /** In place of its usual start-up messages. */
+  /** In place of what the library says once the dongle is chosen. */
   says?: string;
+  /** In the order of their indices. Default: one V3 with its factory serial. */
+  dongles?: Dongle[];
+  /** A HackRF loses samples this long into each run. */
+  overrunAtS?: number;
+  /** A HackRF whose firmware keeps no count of its losses. */
+  oldFirmware?: boolean;
+}
+
+export interface Dongle {
+  serial: string;
+  /** Its maker and product, as they are listed. */
+  name?: string;
+  /** Between the arrivals and this dongle. */
+  lossDb?: number;
 }
 
 let bundle: string | undefined;

@@ -2,9 +2,9 @@ import type { IqBlock } from "../../dsp/samples.js";
 
 const BLOCK_BYTES = 1 << 16;
 /** Nearly 2 s at 2.4 MS/s. */
-const MAX_BLOCKS = 128;
+const MAX_SAMPLES = 1 << 22;
 
-/** Cuts a stream of 8-bit I and Q into blocks. It never refuses input: a slow reader loses the oldest, counted. */
+/** Cuts a stream of I and Q into blocks. It never refuses input: a slow reader loses the oldest, counted. */
 export class BlockQueue {
   readonly #blocks: Uint8Array[] = [];
   #block = new Uint8Array(BLOCK_BYTES);
@@ -12,7 +12,10 @@ export class BlockQueue {
   #droppedSamples = 0;
 
   /** The first `skipBytes` are discarded. */
-  constructor(private skipBytes: number) {}
+  constructor(
+    private skipBytes: number,
+    private readonly sampleBytes = 2,
+  ) {}
 
   push(bytes: Uint8Array): void {
     let at = Math.min(this.skipBytes, bytes.length);
@@ -24,8 +27,9 @@ export class BlockQueue {
       at += piece.length;
       if (this.#filled < BLOCK_BYTES) return;
       this.#blocks.push(this.#block);
-      const oldest = this.#blocks.length > MAX_BLOCKS ? this.#blocks.shift() : undefined;
-      if (oldest) this.#droppedSamples += BLOCK_BYTES / 2;
+      const blockSamples = BLOCK_BYTES / this.sampleBytes;
+      const oldest = this.#blocks.length * blockSamples > MAX_SAMPLES ? this.#blocks.shift() : undefined;
+      if (oldest) this.#droppedSamples += blockSamples;
       this.#block = new Uint8Array(BLOCK_BYTES);
       this.#filled = 0;
     }

@@ -1,34 +1,45 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { DeviceError, type FaultCode } from "../../base/errors.js";
-import type { IqBlock } from "../../dsp/samples.js";
+import { type IqBlock, SAMPLE_BYTES } from "../../dsp/samples.js";
 import { Activity } from "../wire/activity.js";
 import { BlockQueue } from "./block-queue.js";
+import { type Decimation, Decimator } from "./decimator.js";
 import { type SourceOptions, STALL_MS } from "./source-rules.js";
+
+export type Complaint = [code: FaultCode, what: string];
 
 /** What differs between programs that write samples to standard output. */
 export interface ProgramRules {
   program: string;
   /** What to install if it is missing. */
   debianPackage: string;
-  /** Discarded at the start, while the tuner settles. */
+  /** Set if its samples are signed bytes that come faster than they are wanted. */
+  decimation?: Decimation;
+  /** Discarded at the start, after any decimation, while the tuner settles. */
   settleBytes: number;
   /** The cause, if what the program has said shows that it failed or that its samples are not as asked. */
-  complaint(said: string): [FaultCode, string] | undefined;
+  complaint(said: string): Complaint | undefined;
 }
 
 const MAX_SAID_CHARS = 8192;
+const LAST_CHARS = 1024;
 const GRACE_MS = 1000;
+/** For its pipes to empty once it has gone. */
+const LAST_WORDS_MS = 500;
 
 /** One run of such a program, with no shell. */
 export class SampleChild {
-  /** The start of its standard error. */
+  /** The first whole lines of its standard error. */
   said = "";
   readonly #child: ChildProcess;
   readonly #queue: BlockQueue;
   readonly #activity: Activity;
   readonly #exit: Activity;
   #fault: DeviceError | null = null;
+  #complaint: DeviceError | null = null;
   #running = true;
+  /** Until all that it said has been read. */
+  #speaking = true;
 
   constructor(
     private readonly id: string,
@@ -37,7 +48,7 @@ export class SampleChild {
     private readonly options: SourceOptions,
   ) {
     const { program, debianPackage } = rules;
-    this.#queue = new BlockQueue(rules.settleBytes);
+    this.#queue = new BlockQueue(rules.settleBytes, SAMPLE_BYTES[rules.decimation ? "ci16_le" : "cu8"]);
     this.#activity = new Activity(options.clock);
     this.#exit = new Activity(options.clock);
     const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"] });
@@ -49,16 +60,21 @@ export class SampleChild {
       this.#exit.notify();
     };
     process.once("exit", kill);
+    const decimator = rules.decimation && new Decimator(rules.decimation);
+    child.stdout?.on("close", () => decimator?.dispose());
     child.stdout?.on("data", (bytes: Buffer) => {
-      this.#queue.push(bytes);
+      if (this.#fault) return;
+      this.#queue.push(decimator?.push(bytes) ?? bytes);
       this.#activity.notify();
     });
     let last = "";
+    let unended = "";
     child.stderr?.setEncoding("latin1").on("data", (text: string) => {
-      last = (last + text).slice(-512);
-      this.said = (this.said + text).slice(0, MAX_SAID_CHARS);
-      const complaint = rules.complaint(this.said);
-      if (complaint) this.#fail(...complaint);
+      last = (last + text).slice(-LAST_CHARS);
+      const unread = unended + text;
+      const end = unread.lastIndexOf("\n") + 1;
+      unended = unread.slice(end).slice(-LAST_CHARS);
+      this.#hear(unread.slice(0, end));
     });
     child.on("error", (error: NodeJS.ErrnoException) => {
       if (child.pid === undefined) ended();
@@ -66,9 +82,16 @@ export class SampleChild {
       this.#fail("unreachable", cause);
     });
     child.on("exit", ended).on("close", (status, signal) => {
+      this.#hear(unended);
+      this.#speaking = false;
+      this.#exit.notify();
       const words = (last.trim().split("\n").at(-1) ?? "").replace(/[^ -~]/g, " ").slice(0, 120);
       this.#fail("disconnected", `it ended (${signal ?? `status ${status}`})${words && `: ${words}`}`);
     });
+  }
+
+  get pid(): number | undefined {
+    return this.#child.pid;
   }
 
   async next(signal: AbortSignal): Promise<IqBlock> {
@@ -91,10 +114,27 @@ export class SampleChild {
       this.#child.kill(signal);
       await this.#exit.wait(GRACE_MS);
     }
+    if (!this.#running && this.#speaking) await this.#exit.wait(LAST_WORDS_MS);
+    this.#speaking = false;
     // One stuck in the kernel outlives even SIGKILL, and must not keep this process alive.
     this.#child.stdout?.destroy();
     this.#child.stderr?.destroy();
     this.#child.unref();
+  }
+
+  /** Once it has stopped, this covers what it said on its way out. */
+  throwIfItComplained(): void {
+    if (this.#complaint) throw this.#complaint;
+  }
+
+  /** A long run says more than is kept, so its later lines are judged as they come. */
+  #hear(lines: string): void {
+    const kept = this.said.length < MAX_SAID_CHARS;
+    if (kept) this.said += lines;
+    const complaint = this.#complaint ? undefined : this.rules.complaint(kept ? this.said : lines);
+    if (!complaint) return;
+    this.#complaint = new DeviceError(this.id, complaint[0], `${this.rules.program}: ${complaint[1]}`);
+    this.#fail(...complaint);
   }
 
   #fail(code: FaultCode, what: string): void {

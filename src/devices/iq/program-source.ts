@@ -1,13 +1,19 @@
 import { DeviceError } from "../../base/errors.js";
 import type { IqBlock } from "../../dsp/samples.js";
+import { unitChanges } from "../../spec/unit.js";
 import type { IqCapabilities, IqSource, IqTuning } from "../iq-source.js";
-import { type ProgramRules, SampleChild } from "./child.js";
+import { type Complaint, type ProgramRules, SampleChild } from "./child.js";
 import { alreadyStreaming, checkTuning, type SourceOptions } from "./source-rules.js";
 
+/** Runs the program until it ends, for what it says. `ending` is that end as a fault. */
+export type Enquiry = (args: string[]) => Promise<{ said: string; ending: DeviceError }>;
+
 export interface SampleProgram extends ProgramRules {
+  /** The arguments that open the wanted receiver and no other. */
+  select(run: Enquiry): Promise<{ args: string[] } | { refusal: Complaint }>;
   args(tuning: IqTuning): string[];
-  /** From what it says on starting. */
-  capabilities(said: string): IqCapabilities;
+  /** From a run that has given samples. */
+  capabilities(run: Pick<SampleChild, "said" | "pid">): IqCapabilities;
 }
 
 /** Within every receiver's reach. */
@@ -16,7 +22,7 @@ const TRIAL: IqTuning = { centreHz: 410e6, gainDb: 0 };
 /** A receiver behind a program. Each stream is a fresh run of it, so no sample can be left from another tuning. */
 export class ProgramSource implements IqSource {
   readonly kind = "iq";
-  #capabilities: IqCapabilities | null = null;
+  #opened: { capabilities: IqCapabilities; selection: string[] } | null = null;
   #child: SampleChild | null = null;
   #streaming = false;
 
@@ -26,45 +32,83 @@ export class ProgramSource implements IqSource {
     private readonly options: SourceOptions,
   ) {}
 
-  /** A short trial run shows that the receiver is there, and which it is. */
   async open(signal: AbortSignal): Promise<IqCapabilities> {
-    if (this.#capabilities) return this.#capabilities;
-    const child = await this.#start(TRIAL, signal);
-    try {
-      await child.next(signal);
-      this.#capabilities = this.program.capabilities(child.said);
-      return this.#capabilities;
-    } finally {
-      await child.stop();
-    }
+    return (await this.#open(signal)).capabilities;
   }
 
   async *stream(tuning: IqTuning, signal: AbortSignal): AsyncGenerator<IqBlock> {
     if (this.#streaming) throw alreadyStreaming(this.id);
     this.#streaming = true;
     let child: SampleChild | undefined;
+    let failed = false;
     try {
-      checkTuning(this.id, await this.open(signal), tuning);
-      child = await this.#start(tuning, signal);
+      const { capabilities, selection } = await this.#open(signal);
+      checkTuning(this.id, capabilities, tuning);
+      child = await this.#start([...selection, ...this.program.args(tuning)], signal);
+      const first = await child.next(signal);
+      this.#requireSameUnit(capabilities, child);
+      yield first;
       for (;;) yield await child.next(signal);
     } catch (error) {
-      if (child && error instanceof DeviceError && !signal.aborted) this.#capabilities = null;
+      failed = true;
+      if (child && error instanceof DeviceError && !signal.aborted) this.#opened = null;
       throw error;
     } finally {
       await child?.stop();
       this.#streaming = false;
+      // A short run tells of its losses only as it ends.
+      if (!failed) child?.throwIfItComplained();
     }
   }
 
   async close(): Promise<void> {
-    this.#capabilities = null;
+    this.#opened = null;
     await this.#child?.stop();
   }
 
-  async #start(tuning: IqTuning, signal: AbortSignal): Promise<SampleChild> {
+  /** A short trial run shows that the receiver is there, and which it is. */
+  async #open(signal: AbortSignal) {
+    if (this.#opened) return this.#opened;
+    const selected = await this.program.select((args) => this.#enquire(args, signal));
+    if ("refusal" in selected) throw this.#fault(...selected.refusal);
+    const child = await this.#start([...selected.args, ...this.program.args(TRIAL)], signal);
+    // Which library it has loaded shows only while it runs, and whether it counts its losses only as it ends.
+    const { unit } = await child
+      .next(signal)
+      .then(() => this.program.capabilities(child))
+      .finally(() => child.stop());
+    child.throwIfItComplained();
+    this.#opened = { capabilities: { ...this.program.capabilities(child), unit }, selection: selected.args };
+    return this.#opened;
+  }
+
+  async #enquire(args: string[], signal: AbortSignal): ReturnType<Enquiry> {
+    const child = await this.#start(args, signal);
+    try {
+      await child.next(signal);
+      return { said: child.said, ending: this.#fault("protocol", "it gave samples where it should have listed") };
+    } catch (ending) {
+      if (!(ending instanceof DeviceError)) throw ending;
+      return { said: child.said, ending };
+    } finally {
+      await child.stop();
+    }
+  }
+
+  /** The calibration in use was chosen for the unit that was opened. */
+  #requireSameUnit(opened: IqCapabilities, child: SampleChild): void {
+    const changes = unitChanges(opened.unit ?? {}, this.program.capabilities(child).unit ?? {});
+    if (changes.length > 0) throw this.#fault("disconnected", `it changed while in use: ${changes.join(", ")}`);
+  }
+
+  async #start(args: string[], signal: AbortSignal): Promise<SampleChild> {
     await this.#child?.stop();
     signal.throwIfAborted();
-    this.#child = new SampleChild(this.id, this.program, this.program.args(tuning), this.options);
+    this.#child = new SampleChild(this.id, this.program, args, this.options);
     return this.#child;
+  }
+
+  #fault(...[code, what]: Complaint): DeviceError {
+    return new DeviceError(this.id, code, `${this.program.program}: ${what}`);
   }
 }

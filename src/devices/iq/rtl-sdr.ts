@@ -1,38 +1,68 @@
-import type { FaultCode } from "../../base/errors.js";
+import type { Caution } from "../receiver.js";
+import type { Complaint } from "./child.js";
+import { loadedLibrary } from "./loaded-library.js";
 import type { SampleProgram } from "./program-source.js";
-import { NO_MANUAL_GAIN, R820T, RTL_RATE_HZ, rtlCapabilities, TUNERS } from "./rtl-tuners.js";
+import { type Dongle, dongleInUse, donglesNamed, listedDongles } from "./rtl-listing.js";
+import { NO_PERMISSION, rtlComplaint, rtlLibrary } from "./rtl-messages.js";
+import { R820T, RTL_RATE_HZ, rtlCapabilities, TUNERS } from "./rtl-tuners.js";
 
-/** It carries on after most failures, so they are read from its messages. */
-const COMPLAINTS: [RegExp, FaultCode, string][] = [
-  [/No supported devices found/, "unreachable", "no dongle found; check its USB connection"],
-  [/No matching devices found/, "unreachable", "no dongle has that index or serial number; check `device`"],
-  [/usb_open error -3/, "unreachable", "permission denied; install the udev rules and join the plugdev group"],
-  [/usb_claim_interface error/, "busy", "the dongle is in use by rtl_tcp, another program or the kernel's DVB driver"],
-  [/No supported tuner found|Found FCI 2580/, "unsupported", NO_MANUAL_GAIN],
-  [
-    /WARNING: Failed to (set|enable)/,
-    "protocol",
-    "the dongle refused its frequency, rate or gain; check its USB power",
-  ],
-  // Healthy dongles also print this earlier, before they are given a frequency.
-  [/Sampling at[\s\S]*PLL not locked/, "protocol", "the tuner did not lock at this frequency"],
-];
+/** It is no index and no part of a serial, so rtl_sdr lists the dongles and opens none. */
+const LIST_ONLY = ["-d", "stlmon lists", "-"];
+const OWN_SERIAL = "give each dongle a serial of its own with rtl_eeprom -s, and set `device` to it";
+
+const serialsOf = (dongles: readonly Dongle[]) => dongles.map(({ serial }) => serial).join(", ");
+
+function choose(device: string, said: string): Dongle | Complaint {
+  const dongles = listedDongles(said);
+  const named = donglesNamed(device, dongles);
+  if (named.length > 1) {
+    return ["unsupported", `${named.length} dongles answer to ${device} (serials ${serialsOf(named)}); ${OWN_SERIAL}`];
+  }
+  if (named[0]) return named[0];
+  // The names of a dongle that cannot be opened cannot be read.
+  if (dongles.some(({ maker, serial }) => maker === "" && serial === "")) return NO_PERMISSION;
+  const advice = "check `device`, its USB connection and the udev rules";
+  return ["unreachable", `no dongle has the index or serial ${device}, among ${serialsOf(dongles)}; ${advice}`];
+}
+
+/** With more than one dongle, an index names whichever the system happened to find in that place. */
+function cautionsOf(device: string | undefined, said: string): Caution[] {
+  const [dongles, used] = [listedDongles(said), dongleInUse(said)];
+  if (!used || dongles.length < 2 || (device !== undefined && device !== String(used.index))) return [];
+  const message = `it is chosen by its place among ${dongles.length} dongles (serials ${serialsOf(dongles)}), which a replug can change`;
+  return [{ message, fix: OWN_SERIAL }];
+}
 
 export function rtlSdrProgram({ program = "rtl_sdr", device }: { program?: string; device?: string }): SampleProgram {
   return {
     program,
     debianPackage: "rtl-sdr",
     settleBytes: 0.05 * 2 * RTL_RATE_HZ,
+    async select(run) {
+      if (device === undefined) return { args: [] };
+      const { said, ending } = await run(LIST_ONLY);
+      if (listedDongles(said).length === 0) throw ending;
+      const chosen = choose(device, said);
+      return "index" in chosen ? { args: ["-d", String(chosen.index)] } : { refusal: chosen };
+    },
     args: ({ centreHz, gainDb }) => [
-      ...(device === undefined ? [] : ["-d", device]),
       ...["-f", String(Math.round(centreHz)), "-s", String(RTL_RATE_HZ)],
       // A gain of 0 would mean automatic. It takes the nearest step, so 0.1 gives a manual 0.
       ...["-g", String(gainDb === 0 ? 0.1 : gainDb), "-"],
     ],
     complaint(said) {
-      const found = COMPLAINTS.find(([pattern]) => pattern.test(said));
-      return found && [found[1], found[2]];
+      const used = dongleInUse(said);
+      const chosen = used && device !== undefined ? choose(device, said) : used;
+      if (chosen && !("index" in chosen)) return chosen;
+      if (chosen?.index !== used?.index) return ["disconnected", "the dongles changed places; check their USB leads"];
+      return rtlComplaint(said);
     },
-    capabilities: (said) => rtlCapabilities(TUNERS.find(({ name }) => said.includes(`${name} tuner`)) ?? R820T),
+    capabilities({ said, pid }) {
+      const tuner = TUNERS.find(({ name }) => said.includes(`${name} tuner`)) ?? R820T;
+      const { maker, product, serial } = dongleInUse(said) ?? {};
+      const build = loadedLibrary(pid, "librtlsdr");
+      const unit = { maker, product, serial, tuner: tuner.name, library: rtlLibrary(said), build };
+      return { ...rtlCapabilities(tuner), unit, cautions: cautionsOf(device, said) };
+    },
   };
 }

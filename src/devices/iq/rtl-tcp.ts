@@ -2,8 +2,9 @@ import type { IqBlock } from "../../dsp/samples.js";
 import type { IqCapabilities, IqSource, IqTuning } from "../iq-source.js";
 import type { Connector } from "../wire/transport.js";
 import { BlockQueue } from "./block-queue.js";
+import { readGreeting } from "./rtl-tcp-greeting.js";
 import { BYTES_PER_MS, COMMAND, type Command, RtlTcpLink } from "./rtl-tcp-link.js";
-import { NO_MANUAL_GAIN, RTL_RATE_HZ, rtlCapabilities, TUNERS } from "./rtl-tuners.js";
+import { RTL_RATE_HZ } from "./rtl-tuners.js";
 import { alreadyStreaming, checkTuning, type SourceOptions, STALL_MS } from "./source-rules.js";
 
 /** For the tuner's oscillator and the filters, after the counter ends. */
@@ -78,8 +79,8 @@ export class RtlTcp implements IqSource {
     this.#link = link;
     try {
       await link.connect(signal);
-      const tuner = TUNERS.find(({ type }) => type === link.greeting.readUInt32BE(4));
-      if (!tuner) throw link.fail("unsupported", NO_MANUAL_GAIN);
+      const greeted = readGreeting(link.greeting);
+      if ("refusal" in greeted) throw link.fail("unsupported", greeted.refusal);
       // Settings carry over from the last client. Frequency error is corrected here, in finer steps than 1 ppm.
       link.send(
         [COMMAND.biasTee, 0],
@@ -89,7 +90,7 @@ export class RtlTcp implements IqSource {
         [COMMAND.manualGain, 1],
       );
       await this.#change(link, signal, true, [[COMMAND.digitalAgc, 0]]);
-      this.#session = { link, capabilities: rtlCapabilities(tuner) };
+      this.#session = { link, capabilities: greeted };
       return this.#session;
     } catch (error) {
       if (this.#link === link) await this.close();

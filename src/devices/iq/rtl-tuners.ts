@@ -67,6 +67,7 @@ export const NO_MANUAL_GAIN = "its tuner is unknown or has no manual gain; use a
 export function rtlCapabilities({ name, minHz, maxHz, gainTenths, tuningErrorHz }: Tuner): IqCapabilities {
   return {
     model: `RTL-SDR (${name})`,
+    unit: { tuner: name },
     format: "cu8",
     rateHz: RTL_RATE_HZ,
     usableHalfSpanHz: 0.42 * RTL_RATE_HZ,
