@@ -3,22 +3,29 @@ import { toDb } from "../rf/decibels.js";
 import { formatHz } from "../rf/format.js";
 import { pathLossDb } from "../rf/propagation.js";
 import { biasOf, combine, type Term } from "../rf/uncertainty.js";
-import { type HarmonicReading, isMissing, notAssessed, type Probe, type Reading } from "../spec/readings.js";
+import {
+  type HarmonicReading,
+  type Hearing,
+  isMissing,
+  notAssessed,
+  type Probe,
+  type Reading,
+} from "../spec/readings.js";
 import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
 import type { Conditions } from "./conditions.js";
 import { upwardTerms } from "./eirp.js";
 import type { Route, RunContext } from "./post.js";
+import { viewOf } from "./probe/carrier-view.js";
 import { type Detection, detectBand } from "./probe/detect.js";
+import { proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
-import { indicated, isotropicOffset, Reach } from "./probe/reach.js";
+import { isotropicOffset, Reach } from "./probe/reach.js";
 import type { View } from "./probe/spectrum.js";
 import { type Stepped, stepTest } from "./probe/step-test.js";
 import { describeRoute } from "./routes.js";
 
 /** The antenna stands where the ground helps the carrier most; at a harmonic the reflection has another phase. */
 const GROUND_DB = 6;
-/** Of the carrier's measured frequency. */
-const CARRIER_DOUBT_PPM = 10;
 /** Programme may be this many times louder or softer from one look to the next. */
 const LOUDNESS_RANGE = 2;
 
@@ -31,16 +38,6 @@ export interface Carrier {
   levelTerms: Term[];
   bandwidthHz: number;
   limitDbc: number;
-}
-
-/** The band that holds a harmonic, which is `order` times as wide as the carrier, with as much again for the floor. */
-function viewOf(context: RunContext, route: Route, link: LinkConfig, carrier: Carrier, order: number) {
-  const { hz, toleranceHz: ownHz } = indicated(context, route, order * carrier.frequencyHz);
-  const toleranceHz = ownHz + (hz * CARRIER_DOUBT_PPM) / 1e6;
-  // In a break the carrier is narrow, but programme may return at any time.
-  const widthHz = order * Math.max(carrier.bandwidthHz, 0.6 * link.emission.bandwidthHz) + 2 * toleranceHz;
-  const rbwHz = route.instrument.kind === "iq" ? 10e3 : Math.max(10e3, widthHz / 10);
-  return { centreHz: hz, halfSpanHz: widthHz, rbwHz, toleranceHz };
 }
 
 /** The carrier's RMS deviation now, or null. Leaves the carrier's port selected. */
@@ -99,6 +96,7 @@ async function probeHarmonic(
   carrier: Carrier,
   order: number,
   route: Route,
+  hearingOf: (route: Route) => Promise<Hearing>,
 ): Promise<Reading<Probe>> {
   if (carrier.eirpDbm === null)
     return notAssessed("The carrier's eirp is not known, so there is nothing to compare with.");
@@ -117,6 +115,7 @@ async function probeHarmonic(
   const path = await isotropicOffset(context, route, frequencyHz, listener.gainDb, band);
   if (isMissing(path)) return path;
 
+  const hearing = await hearingOf(route);
   const toDbcDb = path.offsetDb + pathLossDb(frequencyHz, link.distanceM) - carrier.eirpDbm;
   const listed = link.neighbours.find(
     (other) => Math.abs(other.frequencyHz - frequencyHz) < (other.bandwidthHz + view.halfSpanHz) / 2,
@@ -134,12 +133,21 @@ async function probeHarmonic(
       { name: "reading the harmonic", halfWidth: 1.5 },
       { name: "ground reflection at the harmonic", halfWidth: GROUND_DB },
     ],
+    hearing,
     path: describeRoute(route),
   };
 }
 
 const isOwn = (probe: Probe) => probe.found?.source === "transmitter";
 const highestDbc = (probe: Probe) => (probe.found?.level ?? probe.sensitivity) + combine(probe.terms);
+const PROOF_RANK: Record<Hearing["proof"], number> = { carrier: 2, reference: 2, none: 1, failed: 0 };
+
+/** Of two routes' probes: one that ties a signal to the link, then one that clears it on better proof, then the keener. */
+function better(best: Probe, next: Probe, limitDbc: number): Probe {
+  const clearance = (probe: Probe) => (highestDbc(probe) <= limitDbc ? PROOF_RANK[probe.hearing.proof] : 0);
+  const lead = clearance(next) - clearance(best) || highestDbc(best) - highestDbc(next);
+  return isOwn(next) || lead > 0 ? next : best;
+}
 
 /** Clause 4.2 at each harmonic up to the tenth (clause 3.4), by whichever analyser and antenna reach it. */
 export async function measureHarmonics(
@@ -149,17 +157,25 @@ export async function measureHarmonics(
 ): Promise<{ reading: Reading<HarmonicReading[]>; notes: string[] }> {
   const reach = new Reach(context);
   const reading: HarmonicReading[] = [];
+  const proofs = new Map<Route["path"], Hearing>();
+  const hearingOf = async (route: Route) => {
+    const hearing = proofs.get(route.path) ?? (await proveHearing(context, route, link, carrier));
+    proofs.set(route.path, hearing);
+    return hearing;
+  };
+  const clears = (probe: Probe) =>
+    highestDbc(probe) <= carrier.limitDbc && PROOF_RANK[probe.hearing.proof] > PROOF_RANK.none;
   try {
     for (let order = 2; order <= HIGHEST_HARMONIC; order++) {
       const frequencyHz = order * carrier.frequencyHz;
       const tried = await reach.attempt(
         { frequencyHz, carrierHz: carrier.frequencyHz },
-        (route) => probeHarmonic(context, link, carrier, order, route),
-        (probe) => isOwn(probe) || highestDbc(probe) <= carrier.limitDbc,
+        (route) => probeHarmonic(context, link, carrier, order, route, hearingOf),
+        (probe) => isOwn(probe) || clears(probe),
       );
       const probe = isMissing(tried)
         ? tried
-        : tried.results.reduce((best, next) => (isOwn(next) || highestDbc(next) < highestDbc(best) ? next : best));
+        : tried.results.reduce((best, next) => better(best, next, carrier.limitDbc));
       reading.push({ order, frequencyHz, probe });
     }
   } finally {

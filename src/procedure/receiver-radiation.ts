@@ -5,6 +5,7 @@ import { pathLossDb } from "../rf/propagation.js";
 import { inconclusive, isMissing, notAssessed, type Probe, type Reading } from "../spec/readings.js";
 import type { Route, RunContext } from "./post.js";
 import { detectLine } from "./probe/detect.js";
+import { proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
 import { indicated, isotropicOffset, Reach } from "./probe/reach.js";
 import { stepTest } from "./probe/step-test.js";
@@ -46,6 +47,8 @@ async function probeOscillator(
   const { hz, toleranceHz } = indicated(context, route, oscillatorHz);
   const view = { centreHz: hz, halfSpanHz: Math.max(30e3, toleranceHz + (hz * OSCILLATOR_PPM) / 1e6), rbwHz: 1000 };
   const azimuth = bearingDeg === undefined ? undefined : azimuthFor(context, bearingDeg);
+  const carrier = { frequencyHz: link.frequencyHz, bandwidthHz: link.emission.bandwidthHz };
+  const hearing = await proveHearing(context, route, link, { ...carrier, eirpDbm: null, levelTerms: [] });
   if (azimuth !== undefined) await move(context, { azimuth });
   const listener = await openListener(context, route, view, link.frequencyHz);
   if (isMissing(listener)) return listener;
@@ -106,6 +109,7 @@ async function probeOscillator(
       { name: "ground reflection", halfWidth: 6 },
       { name: "polarisation", halfWidth: axis ? 3 : 10 },
     ],
+    hearing,
     path: describeRoute(route),
   };
 }

@@ -7,6 +7,18 @@ import { limitsFor, RECEIVER_LIMIT_DBM } from "./rfs37.js";
 import { againstLimit, judgeSignal, type MovingLimit } from "./spurious-limit.js";
 import { budgetOf, OUT_OF_SCOPE, plainCheck, roundedOrNull, sentences, worstOf } from "./verdict.js";
 
+/** A route that is deaf shows nothing wrong too, so a pass is no firmer than the proof that it hears. */
+function heldToHearing(check: Check, { hearing, path }: Probe): Check {
+  if (hearing.proof === "failed" && (check.verdict === "pass" || check.verdict === "conditional_pass")) {
+    const short = `The link's carrier reaches ${path} at least ${formatValue(hearing.shortDb, "dB")} too weakly, so it could miss a signal here.`;
+    const advice = "Check its cable and input. If a filter takes the carrier out, give the filter's loss as a table.";
+    return { ...check, verdict: "inconclusive", reason: `${short} ${advice}` };
+  }
+  if (hearing.proof !== "none" || check.verdict !== "pass") return check;
+  const reason = `Nothing over the limit was seen, but ${path} heard no known signal, so a broken cable would look the same. A reference that can be switched to it would settle this.`;
+  return { ...check, verdict: "conditional_pass", reason };
+}
+
 /** Holds a search at one known frequency to a limit. What stood there, whoever's it is, hides anything weaker. */
 function probeCheck(clause: string, unit: string, probe: Reading<Probe>, limit: MovingLimit): Check {
   const frame = { limit: roundedOrNull(limit.nominal, unit), unit };
@@ -23,7 +35,7 @@ function probeCheck(clause: string, unit: string, probe: Reading<Probe>, limit: 
     ? `A signal of ${shown} stands there that is not shown to be the link's (${found.evidence.join("; ") || found.source}).`
     : `Noise hides anything under ${shown}. More antenna gain, or a high-pass filter and less attenuation, would help.`;
   const relief = verdict === "inconclusive" && "Whether it is under -20 dBm eirp needs a calibrated eirp.";
-  return {
+  const check = {
     ...plainCheck(clause, verdict, verdict === "pass" ? null : own ? sentences(`It is at ${shown}.`, relief) : unclear),
     ...frame,
     value: own ? roundedOrNull(level, unit) : null,
@@ -32,6 +44,7 @@ function probeCheck(clause: string, unit: string, probe: Reading<Probe>, limit: 
     margin: own ? roundedOrNull(limit.nominal - level, unit) : null,
     budget: budgetOf(probe.terms, unit),
   };
+  return heldToHearing(check, probe);
 }
 
 /** Clause 4.2, at each harmonic that the post can reach (clause 3.4). */

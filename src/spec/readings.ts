@@ -92,6 +92,9 @@ export interface SpuriousReading {
   skirtDbc: number | null;
 }
 
+/** The known signal that a route was shown to hear. `failed`: the carrier came at least `shortDb` under its due level. */
+export type Hearing = { proof: "carrier" | "reference" | "none" } | { proof: "failed"; shortDb: number };
+
 /** A search for one signal at a known frequency. */
 export interface Probe {
   /** Null if nothing stood above the noise. */
@@ -99,6 +102,7 @@ export interface Probe {
   /** In the unit of `level`. */
   sensitivity: number;
   terms: Term[];
+  hearing: Hearing;
   /** The analyser and antenna used. */
   path: string;
 }

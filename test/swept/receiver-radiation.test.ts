@@ -9,7 +9,7 @@ import { benchOf, linkOf, SILENCE, sweptAnalyser } from "./bench.js";
 const RECEIVER = { oscillatorHz: 920.55e6, distanceM: 20, bearingDeg: 170 };
 const HOME = { azimuth: 20, polarisation: 90 };
 
-async function check(source: Partial<Transmitter>, { turns = true, receiver = RECEIVER } = {}) {
+async function check(source: Partial<Transmitter>, { turns = true, receiver = RECEIVER, linkDbm = 30 } = {}) {
   let position: Position = turns ? HOME : {};
   const axis = (max: number) => ({ min: 0, max, tolerance: 1 });
   const positioner = {
@@ -23,13 +23,25 @@ async function check(source: Partial<Transmitter>, { turns = true, receiver = RE
   } as unknown as Positioner;
   const { oscillatorHz, distanceM, bearingDeg } = receiver;
   const line = { id: "lo", frequencyHz: oscillatorHz + 8e3, eirpDbm: -25, distanceM, bearingDeg, polarisationDeg: 0 };
+  const link = linkOf({ bearingDeg: 20, receiver });
+  const carrier = {
+    ...line,
+    id: "link",
+    frequencyHz: link.frequencyHz,
+    eirpDbm: linkDbm,
+    distanceM: 300,
+    bearingDeg: 20,
+    polarisationDeg: 90,
+  };
   const scene = {
     antenna: { gainDbi: 10, beamwidthDeg: 40, lossDb: 2 },
-    transmitters: [{ ...line, modulation: SILENCE, ...source }],
+    transmitters: [
+      { ...line, modulation: SILENCE, ...source },
+      { ...carrier, modulation: SILENCE },
+    ],
   };
   const analyser = sweptAnalyser("tinysa", { feed: () => arrivalsAt(scene, position) });
   const { context } = benchOf([[analyser]], { positioner: turns ? positioner : null });
-  const link = linkOf({ bearingDeg: 20, receiver });
   return { ...receiverCheck(link, await measureReceiverRadiation(context, link)), position };
 }
 
@@ -41,6 +53,13 @@ test("a line that peaks on the receiver's bearing fails at its eirp, and the ant
 
 test("a quiet receiver passes", async () => {
   expect((await check({ eirpDbm: -80 })).verdict).toBe("pass");
+});
+
+test("silence from an analyser that hears not even the link is no firm pass", async () => {
+  expect(await check({ eirpDbm: -80 }, { linkDbm: -100 })).toMatchObject({
+    verdict: "conditional_pass",
+    reason: expect.stringContaining("heard no known signal"),
+  });
 });
 
 test.each([

@@ -1,8 +1,10 @@
 import { DeviceError } from "../../base/errors.js";
 import type { IqSource, IqTuning } from "../../devices/iq-source.js";
+import { fromDb } from "../../rf/decibels.js";
 import type { RunContext } from "../post.js";
 import { runJob } from "../samples.js";
 import { Held } from "../swept/held.js";
+import { quantile } from "../swept/series.js";
 import { type Grid, gridAbout, hzAt, type Sweeper } from "../swept/sweeper.js";
 
 /** Mean power behind a Gaussian filter, as either kind of instrument indicates it: full scale is 1, or mW. */
@@ -13,6 +15,8 @@ export interface PowerSpectrum {
   /** Independent readings in each point. */
   looks: number;
   clipped: boolean;
+  /** Set if no working analyser could have given it. */
+  dead?: "frozen" | "too quiet";
 }
 
 /** A stretch of spectrum, and the filter to see it with. */
@@ -25,6 +29,17 @@ export interface View {
 /** Keeps clear of a receiver's DC spike. */
 export const DC_GUARD_HZ = 30e3;
 
+/** Thermal noise and a 10 dB noise figure. With their preamplifiers off, these analysers have more than 20 dB. */
+const LEAST_NOISE_DBM_PER_HZ = -164;
+
+/** A live trace has the analyser's own noise in it, which differs from sweep to sweep. */
+function deadnessOf(held: Held): PowerSpectrum["dead"] {
+  const mean = held.mean();
+  if (mean.every((power, point) => power >= 0.9999 * (held.peak[point] ?? 0))) return "frozen";
+  const { rbwHz, attenuationDb } = held.settings;
+  return quantile(mean, 0.5) < rbwHz * fromDb(LEAST_NOISE_DBM_PER_HZ + attenuationDb) ? "too quiet" : undefined;
+}
+
 export async function sweptSpectrum(
   sweeper: Sweeper,
   view: View,
@@ -34,7 +49,7 @@ export async function sweptSpectrum(
   const rbwHz = sweeper.filterUpTo(view.rbwHz);
   const grid = gridAbout(view.centreHz, view.halfSpanHz, rbwHz / 2);
   const held = await new Held(grid, { rbwHz, attenuationDb, detector: "sample" }).fill(sweeper, sweeps);
-  return { grid, power: held.mean(), rbwHz, looks: sweeps, clipped: false };
+  return { grid, power: held.mean(), rbwHz, looks: sweeps, clipped: false, dead: deadnessOf(held) };
 }
 
 /** The part of one tuning that lies between two frequencies. */

@@ -7,6 +7,12 @@ import type { PowerSpectrum, View } from "./spectrum.js";
 /** A real signal keeps its level to within this share of the step; distortion loses the whole step, or twice it. */
 const STEADY_SHARE = 0.3;
 
+const DEAD = {
+  frozen: "The analyser gives the same trace at every sweep, so it is not measuring. Restart it.",
+  "too quiet":
+    "The analyser's trace lies under its own noise, so it reads low. Clear its offsets and corrections, and restart it.",
+};
+
 export type Stepped<D extends Detection> = D & {
   /** `outside` if the signal kept its level through a step; `instrument` if it fell as distortion does. */
   origin: "outside" | "instrument" | "unknown";
@@ -23,6 +29,7 @@ export async function stepTest<D extends Detection>(
   for (const attenuationDb of listener.attenuationsDb) {
     const spectrum = await listener.listen(view, attenuationDb);
     if (spectrum.clipped) return inconclusive("A strong signal nearby clips the receiver. A filter would help.");
+    if (spectrum.dead) return inconclusive(DEAD[spectrum.dead]);
     const now = { ...detect(spectrum), attenuationDb };
     if (!last?.signal) {
       last = {

@@ -1,0 +1,48 @@
+import type { RunContext } from "../../procedure/post.js";
+import { proveHearing } from "../../procedure/probe/hearing.js";
+import { describeRoute, routesFor } from "../../procedure/routes.js";
+import { HIGHEST_HARMONIC } from "../../spec/rfs37.js";
+import { type Finding, faultOf, ok, unchecked, warning } from "./finding.js";
+
+/**
+ * Tries each working route that would look for the first link's harmonics or its receiver's oscillator, as a run
+ * does before it believes an empty trace. The route that measures the link itself has a finding of its own.
+ * An antenna that `turns` may be pointing elsewhere now.
+ */
+export async function hearingFindings(
+  context: RunContext,
+  works: (analyserId: string) => boolean,
+  turns: boolean,
+): Promise<Finding[]> {
+  const { post, signal } = context;
+  const findings: Finding[] = [];
+  const [link] = post.config.links;
+  if (!link) return findings;
+  const { frequencyHz, emission, receiver } = link;
+  const harmonicsHz = Array.from({ length: HIGHEST_HARMONIC - 1 }, (_, n) => (n + 2) * frequencyHz);
+  const routesTo = (hz: number) => routesFor(post, hz).filter(({ analyser }) => works(analyser.id));
+  const tried = new Set([
+    routesTo(frequencyHz).find(({ analyser }) => (link.analyser ?? analyser.id) === analyser.id)?.path,
+  ]);
+  for (const route of [...harmonicsHz, ...(receiver ? [receiver.oscillatorHz] : [])].flatMap(routesTo)) {
+    if (tried.has(route.path)) continue;
+    tried.add(route.path);
+    const subject = `analyser ${route.analyser.id}`;
+    try {
+      await post.switchgear.selectPort(route.path.port);
+      const carrier = { frequencyHz, bandwidthHz: emission.bandwidthHz, eirpDbm: null, levelTerms: [] };
+      const { proof } = await proveHearing(context, route, link, carrier);
+      const unheard = `${describeRoute(route)} hears neither link ${link.id} nor a reference, so it can give no firm pass`;
+      const grade = turns ? unchecked : warning;
+      findings.push(
+        proof === "none"
+          ? grade(subject, unheard, "check its cable, or wire a reference to it through the RF switch")
+          : ok(subject, `${describeRoute(route)} hears the ${proof}`),
+      );
+    } catch (error) {
+      signal.throwIfAborted();
+      findings.push(faultOf(subject, error, "check its power and its cable"));
+    }
+  }
+  return findings;
+}

@@ -1,0 +1,89 @@
+import { expect, test } from "vitest";
+import { referenceSchema } from "../../src/config/reference.js";
+import { ScpiGenerator } from "../../src/devices/swept/scpi-generator.js";
+import type { SweptAnalyser } from "../../src/devices/swept-analyser.js";
+import { measureHarmonics } from "../../src/procedure/harmonics.js";
+import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
+import { harmonicsCheck } from "../../src/spec/probes.js";
+import {
+  arrival,
+  BenchSwitchgear,
+  benchOf,
+  CARRIER_HZ,
+  direct,
+  iqSource,
+  linkOf,
+  pathOf,
+  stoppedClock,
+  sweptAnalyser,
+} from "./bench.js";
+
+const LIMIT = { nominal: -40, strict: -40, lenient: -40 };
+/** 50 dBm eirp, less 81.4 dB over 300 m, into 10 dBi and 2 dB of cable. */
+const carrierLess = (lossDb: number) => () => [arrival(CARRIER_HZ, -23.4 - lossDb)];
+const WIDE = () => pathOf("yagi", 2e9);
+const HORN = () => pathOf("horn", 2e9, 1.5e9);
+
+async function secondHarmonic({ context, route }: ReturnType<typeof benchOf>, frequencyHz = CARRIER_HZ) {
+  const carrier = { route, frequencyHz, eirpDbm: 50, levelTerms: [], bandwidthHz: 150e3, limitDbc: LIMIT.strict };
+  const { reading } = await measureHarmonics(context, linkOf({ frequencyHz }), carrier);
+  const { verdict, reason, path } = harmonicsCheck(reading, LIMIT).harmonics[0]!;
+  return `${verdict} by ${path}: ${reason}`;
+}
+
+test.each([
+  ["hears the carrier at its due level", 0, WIDE, /^pass/],
+  ["hears it 20 dB too weakly", 20, WIDE, /^inconclusive.* at least (19|20)\.\d dB too weakly/],
+  ["should hear it and does not", 200, WIDE, /^inconclusive.*too weakly/],
+  ["hears it leak through a horn", 50, HORN, /^pass/],
+  ["hears nothing at all behind a horn", 200, HORN, /^conditional_pass.*no known signal/],
+])("an empty trace from an analyser that %s", async (_, lossDb, path, outcome) => {
+  const analyser = sweptAnalyser("tinysa", { feed: carrierLess(lossDb) });
+  expect(await secondHarmonic(benchOf([[analyser, path()]]))).toMatch(outcome);
+});
+
+test("a deaf dongle clears no harmonic either", async () => {
+  expect(await secondHarmonic(benchOf([[iqSource(() => []), pathOf("yagi", 1e9)]]), 410e6)).toMatch(/too weakly/);
+});
+
+test("a deaf analyser gives way to one that hears, though its trace is the emptier", async () => {
+  const deaf = sweptAnalyser("tinysa", { feed: () => [] }, "deaf");
+  const live = sweptAnalyser("tinysa", { feed: carrierLess(0) }, "live");
+  const bench = benchOf([
+    [deaf, WIDE()],
+    [live, WIDE()],
+  ]);
+  expect(await secondHarmonic(bench)).toMatch(/^pass by live/);
+});
+
+test.each([
+  [true, /^pass/],
+  [false, /^conditional_pass/],
+])("the reference is the proof where the carrier cannot be (input alive: %s)", async (alive, outcome) => {
+  const device = createGeneratorEmulator();
+  const switchgear = new BenchSwitchgear();
+  const file = { driver: "scpi", host: "127.0.0.1", level: "-40 dBm", switch_port: "ref", settle: "0 s" };
+  const reference = referenceSchema.parse({ ...file, frequency_uncertainty: "0.01 ppm" });
+  const generator = new ScpiGenerator(direct(device.emulator), undefined, stoppedClock);
+  const analyser = sweptAnalyser("tinysa", {
+    feed: () => (alive && switchgear.port === "ref" ? device.arrivals() : []),
+  });
+  expect(await secondHarmonic(benchOf([[analyser, HORN()]], { reference, generator, switchgear }))).toMatch(outcome);
+  expect([switchgear.port, device.on]).toEqual(["horn", false]);
+});
+
+test("a trace that never changes is not believed", async () => {
+  const analyser = sweptAnalyser("tinysa", { feed: () => [] });
+  const sweep = analyser.sweep.bind(analyser);
+  const frozen: SweptAnalyser["sweep"] = async (request, signal) => {
+    const live = await sweep(request, signal);
+    return { ...live, levelsDbm: live.levelsDbm.map((_, point) => -100 + Math.sin(point)) };
+  };
+  const bench = benchOf([[Object.assign(analyser, { sweep: frozen }), HORN()]]);
+  expect(await secondHarmonic(bench)).toMatch(/^inconclusive.*same trace/);
+});
+
+test("a trace under thermal noise is not believed", async () => {
+  const analyser = sweptAnalyser("siglent", { feed: () => [], model: { noiseDbmPerHz: -176 } });
+  expect(await secondHarmonic(benchOf([[analyser, HORN()]]))).toMatch(/^inconclusive.*under its own noise/);
+});
