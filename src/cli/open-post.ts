@@ -5,7 +5,7 @@ import { lockHardware } from "../devices/hardware-lock.js";
 import { createIqSource } from "../devices/iq/create.js";
 import { createMechanics, type MechanicsOptions } from "../devices/motion/open.js";
 import { observedGenerator, observedPositioner } from "../devices/observed.js";
-import { type Recovering, recoveringAnalyser, recoveringSource } from "../devices/recovering.js";
+import { type RecoveringReceiver, recoveringAnalyser, recoveringSource } from "../devices/recovering.js";
 import type { RecoveryOptions } from "../devices/recovery.js";
 import { createGenerator, createSweptAnalyser } from "../devices/swept/create.js";
 import { guardAntenna } from "../devices/swept/guard-antenna.js";
@@ -20,7 +20,10 @@ export interface PostOptions extends MechanicsOptions {
   dsp?: DspHost;
 }
 
-function createInstrument(config: AnalyserConfig, options: PostOptions & RecoveryOptions): Recovering<Instrument> {
+function createInstrument(
+  config: AnalyserConfig,
+  options: PostOptions & RecoveryOptions,
+): RecoveringReceiver<Instrument> {
   return config.driver === "tinysa" || config.driver === "scpi"
     ? recoveringAnalyser(createSweptAnalyser(config, options), options)
     : recoveringSource(createIqSource(config, options), options);
@@ -64,7 +67,10 @@ export async function openPost(config: StationConfig, options: PostOptions): Pro
       positioner,
       switchgear,
       generator,
-      calibration: (analyser) => calibrationOf(analyser, latestCalibrationRecord(dataDir, analyser.id), clock.now()),
+      calibration(analyser) {
+        const opened = instruments.find(({ id }) => id === analyser.id)?.lastOpened();
+        return calibrationOf(analyser, latestCalibrationRecord(dataDir, analyser.id), clock.now(), opened);
+      },
       health: () => [...instruments, positioner, generator].flatMap((device) => device?.health() ?? []),
       close: () => (closing ??= close()),
     };

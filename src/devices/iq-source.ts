@@ -9,6 +9,8 @@ export interface IqTuning {
 
 export interface IqCapabilities extends ReceiverFacts {
   format: SampleFormat;
+  /** Set if its converter has fewer bits than `format` carries. */
+  converterBits?: number;
   /** The exact rate of every stream. */
   rateHz: number;
   /** How far either side of the centre the response is flat and free of aliases. */

@@ -1,13 +1,12 @@
 import { withDeadline } from "../base/clock.js";
 import { DeviceError } from "../base/errors.js";
-import type { Unit } from "../spec/unit.js";
 import type { IqSource } from "./iq-source.js";
+import type { ReceiverFacts } from "./receiver.js";
 import { type DeviceHealth, Recovery, type RecoveryOptions } from "./recovery.js";
 import type { SweptAnalyser } from "./swept-analyser.js";
 
 export type Recovering<Instrument> = Instrument & { health(): DeviceHealth };
-/** `unit` is the one that was last opened. */
-export type RecoveringReceiver<Instrument> = Recovering<Instrument> & { unit(): Unit | undefined };
+export type RecoveringReceiver<Instrument> = Recovering<Instrument> & { lastOpened(): ReceiverFacts | undefined };
 
 const BLOCK_MS = 30_000;
 const RELEASE_MS = 3000;
@@ -47,7 +46,7 @@ export function recoveringSource(source: IqSource, options: RecoveryOptions): Re
     },
     close: () => recovery.close(),
     health: () => recovery.health(),
-    unit: () => recovery.lastOpened?.unit,
+    lastOpened: () => recovery.lastOpened ?? undefined,
   };
 }
 
@@ -72,6 +71,6 @@ export function recoveringAnalyser(
     countHz: countHz && ((request, signal) => run(signal, (scope) => countHz(request, scope))),
     close: () => recovery.close(),
     health: () => recovery.health(),
-    unit: () => recovery.lastOpened?.unit,
+    lastOpened: () => recovery.lastOpened ?? undefined,
   };
 }

@@ -2,8 +2,9 @@ import { type AnalyserConfig, isSweptDriver } from "../config/analysers.js";
 import { formatHz } from "../rf/format.js";
 import type { Term } from "../rf/uncertainty.js";
 import type { CalibrationRecord } from "../spec/calibration-record.js";
-import { isMissing, notAssessed, type Reading } from "../spec/readings.js";
+import { inconclusive, isMissing, notAssessed, type Reading } from "../spec/readings.js";
 import { type Standing, standingOf } from "./calibration-age.js";
+import { type Identity, matchUnit } from "./calibration-unit.js";
 import type { Calibration, LevelCalibration } from "./post.js";
 
 /** A level calibration holds this share of its frequency either side, with `BAND_EDGE_DB` allowed at the edge. */
@@ -23,10 +24,20 @@ interface Figures {
   frequency: Frequency | null;
 }
 
-/** A record comes before the station file's figures, which fill in whatever it does not cover. */
-export function calibrationOf(analyser: AnalyserConfig, record: CalibrationRecord | null, now: Date): Calibration {
+/**
+ * A record comes before the station file's figures, which fill in whatever it does not cover. `opened` is the
+ * receiver as it was last found, if it has been opened.
+ */
+export function calibrationOf(
+  analyser: AnalyserConfig,
+  record: CalibrationRecord | null,
+  now: Date,
+  opened?: Identity,
+): Calibration {
   const { id } = analyser;
   const unfit = record && whyUnfit(analyser, record);
+  const match = record && !unfit && opened ? matchUnit(record, opened) : null;
+  if (record && match?.kind === "other") return ofAnotherUnit(record, match.changes);
   const sources = [record && !unfit ? recorded(record, now) : null, stated(analyser, now)].filter(
     (one) => one !== null,
   );
@@ -55,10 +66,22 @@ export function calibrationOf(analyser: AnalyserConfig, record: CalibrationRecor
     frequency: pick("ppm", (figures) => figures.frequency) ?? missing("frequency calibration"),
     notes: [
       ...(unfit ? [`Calibration record ${record.id} was not used: ${unfit}.`] : []),
+      ...(record && match?.kind === "unconfirmed" ? [unconfirmedNote(record)] : []),
       ...(sources[0]?.standing.notes ?? []),
     ],
   };
 }
+
+/** The station file's figures are older than the record, so they are not of this unit either. */
+function ofAnotherUnit({ id }: CalibrationRecord, changes: string[]): Calibration {
+  const withheld = inconclusive(
+    `Calibration record ${id} was made with another unit or library (${changes.join(", ")}); run stlmon calibrate.`,
+  );
+  return { citation: NO_CITATION, level: () => withheld, frequency: withheld, notes: [withheld.reason] };
+}
+
+const unconfirmedNote = ({ id, analyser }: CalibrationRecord) =>
+  `Calibration record ${id} is used, but it cannot be shown to be of the unit and library that ${analyser} has now; run stlmon calibrate.`;
 
 function whyUnfit({ driver, calibration }: AnalyserConfig, record: CalibrationRecord): string | null {
   // One dongle may be reached either way.

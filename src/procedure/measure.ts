@@ -17,6 +17,7 @@ import { measureByIq, type Sitting } from "./iq/run.js";
 import type { Measurement, MeasureOptions } from "./measurement.js";
 import type { Post, RunContext } from "./post.js";
 import { type LinkReadings, observationNotes, observedPart, readingsOf, tracesOf } from "./readings.js";
+import { withCautions } from "./receiver-cautions.js";
 import { measureReceiverRadiation } from "./receiver-radiation.js";
 import { openRoute } from "./routes.js";
 import { holdSwept } from "./swept/hold.js";
@@ -47,7 +48,10 @@ function requireStillPointed({ post }: RunContext): void {
 async function sit(bench: Bench, evidence: MeasureOptions["evidence"]): Promise<Sitting> {
   const { context, route, link } = bench;
   const { instrument } = route;
-  if (instrument.kind === "iq") return measureByIq(bench, instrument, evidence);
+  if (instrument.kind === "iq") {
+    const sitting = await measureByIq(bench, instrument, evidence);
+    return { ...sitting, seen: await withCautions(bench, sitting.seen) };
+  }
   const { outcome, references } = await betweenReferences(bench, null, () =>
     holdSwept(context, { ...route, instrument }, link),
   );

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { unitSchema } from "./unit.js";
 
 const uncertainty = z.number().positive().describe("95 % half-width");
 
@@ -17,6 +18,7 @@ export const calibrationRecordSchema = z.object({
   analyser: z.string(),
   driver: z.string(),
   model: z.string(),
+  unit: unitSchema.optional().describe("The unit and library that it was made with; the earliest records name none"),
   date: z.iso.datetime(),
   valid_for_s: z.number().positive(),
   standard: z.string().describe("The generator or reference that it was compared with"),

@@ -1,10 +1,12 @@
-import { writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import type { AnalyserConfig, StatedCalibration } from "../../src/config/analysers.js";
 import { calibrationOf } from "../../src/procedure/calibration.js";
 import { combine, type Term } from "../../src/rf/uncertainty.js";
 import type { CalibrationRecord } from "../../src/spec/calibration-record.js";
 import { isMissing, type Reading } from "../../src/spec/readings.js";
+import type { Unit } from "../../src/spec/unit.js";
 import {
   findCalibrationRecord,
   latestCalibrationRecord,
@@ -100,6 +102,57 @@ describe("a record", () => {
   ])("gives way: %s", (why, analyser) => {
     const calibration = calibrationOf(analyser, RECORD, onDay(10));
     expect(calibration).toMatchObject({ frequency: { errorPpm: 18 }, notes: [expect.stringContaining(why)] });
+  });
+});
+
+describe("the unit that a record names", () => {
+  const UNIT = { serial: "00000101", tuner: "R820T", library: "librtlsdr", build: "librtlsdr.so.2.0.2 0123456789ab" };
+  const withUnit = (unit: Unit, analyser = dongle(STATED)) =>
+    calibrationOf(analyser, { ...RECORD, unit: UNIT }, onDay(10), { model: RECORD.model, unit });
+
+  test("uses it with no remark", () => {
+    expect(withUnit(UNIT)).toMatchObject({ citation: { source: "record" }, frequency: { errorPpm: -3 }, notes: [] });
+  });
+
+  test.each([
+    { serial: "00000102" },
+    { tuner: "R828D" },
+    { library: "RTL-SDR Blog librtlsdr" },
+    { build: "librtlsdr.so.2.0.2 ba9876543210" },
+  ])("another with %j gets neither it nor the older figures of the station file", (change) => {
+    const { level, frequency, citation } = withUnit({ ...UNIT, ...change });
+    const withheld = { missing: "inconclusive", reason: expect.stringContaining(`now ${Object.values(change)[0]}`) };
+    expect([level(930e6, 0), level(1500e6, 0), frequency, citation.source]).toEqual([
+      withheld,
+      withheld,
+      withheld,
+      "none",
+    ]);
+  });
+
+  test("another can be given figures of a later date in the station file", () => {
+    const later = dongle({ ...STATED, date: "2026-01-08" });
+    expect(withUnit({ ...UNIT, serial: "00000102" }, later).frequency).toMatchObject({ errorPpm: 18 });
+  });
+
+  test("behind rtl_tcp, which tells only the tuner, uses it and says so", () => {
+    const notes = [expect.stringContaining("cannot be shown")];
+    expect(withUnit({ tuner: "R820T" })).toMatchObject({ frequency: { errorPpm: -3 }, notes });
+  });
+
+  test("a record of release 0.1.0 names none: it opens whole, and serves its own model with a note", () => {
+    const dataDir = scratchFolder();
+    const released = { ...RECORD, model: "RTL-SDR (R820T)" };
+    mkdirSync(join(dataDir, "calibration/sdr"), { recursive: true });
+    writeFileSync(join(dataDir, "calibration/sdr/0001-2026-01-01.json"), JSON.stringify(released));
+    const record = latestCalibrationRecord(dataDir, "sdr");
+    expect(record).toEqual(released);
+    const on = (model: string) => calibrationOf(dongle(), record, onDay(10), { model, unit: UNIT });
+    expect(on("RTL-SDR (R820T)")).toMatchObject({
+      frequency: { errorPpm: -3 },
+      notes: [expect.stringContaining("cannot be shown")],
+    });
+    expect(on("RTL-SDR (R828D)").frequency).toMatchObject({ missing: "inconclusive" });
   });
 });
 

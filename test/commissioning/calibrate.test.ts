@@ -60,7 +60,11 @@ describe("with a generator set by hand", () => {
 
     const record = latestCalibrationRecord(dataDir, "rx");
     expect(JSON.parse(stdout)).toEqual(record);
-    expect(record).toMatchObject({ standard: "Generator 7", bands: [{ frequency_hz: 931_250_000 }] });
+    expect(record).toMatchObject({
+      standard: "Generator 7",
+      unit: { tuner: "R820T" },
+      bands: [{ frequency_hz: 931_250_000 }],
+    });
     expect(record?.bands[0]?.steps).toHaveLength(29);
     for (const step of record?.bands[0]?.steps ?? []) {
       expect(Math.abs(step.offset_db - (DONGLE.fullScaleDbm - DONGLE.trueGainDb(step.gain_db)))).toBeLessThan(0.2);

@@ -3,11 +3,13 @@ import type { AnalyserConfig } from "../../config/analysers.js";
 import { BAND_REACH } from "../../procedure/calibration.js";
 import { calibrateBand, frequencyOfBands, type MeasuredBand, type Standard } from "../../procedure/calibration-band.js";
 import { frequenciesToCalibrate, referenceStandard } from "../../procedure/calibration-plan.js";
+import { whyIndistinct } from "../../procedure/calibration-unit.js";
 import type { Route, RunContext } from "../../procedure/post.js";
 import { referenceFor } from "../../procedure/reference.js";
 import { formatHz } from "../../rf/format.js";
 import type { CalibrationRecord } from "../../spec/calibration-record.js";
 import { inconclusive, isMissing } from "../../spec/readings.js";
+import { describeUnit, unitChanges } from "../../spec/unit.js";
 import { saveCalibrationRecord } from "../../store/calibration-records.js";
 import type { Dialogue } from "./dialogue.js";
 import { manualStandard } from "./manual-standard.js";
@@ -31,7 +33,7 @@ export async function calibrate(context: RunContext, dialogue: Dialogue, options
   const [instrument, path] = [post.instruments.get(analyser.id), analyser.paths[0]];
   if (!instrument || !path) throw new DeviceError(analyser.id, "internal", "it is not part of this post");
   const route: Route = { instrument, analyser, path };
-  const { model, minHz, maxHz } = await instrument.open(signal);
+  const { model, unit = {}, minHz, maxHz } = await instrument.open(signal);
 
   const reference = options.manual ? null : referenceFor(post, route);
   const needed = frequenciesToCalibrate(post.config.links, analyser, { minHz, maxHz });
@@ -46,6 +48,9 @@ export async function calibrate(context: RunContext, dialogue: Dialogue, options
     throw new InputError(`${range}, and its antennas reach no link there: add --frequency`);
 
   dialogue.say(`Calibrating ${analyser.id} (${model}) at ${frequenciesHz.map(formatHz).join(", ")}.`);
+  dialogue.say(`The record will hold only for this unit: ${describeUnit(unit)}.`);
+  const indistinct = whyIndistinct(unit);
+  if (indistinct) dialogue.say(`Note that ${indistinct.message}; ${indistinct.fix}.`);
   if (!reference) await post.switchgear.selectPort(path.port);
   const standard = reference
     ? referenceStandard(context, route, reference)
@@ -58,12 +63,17 @@ export async function calibrate(context: RunContext, dialogue: Dialogue, options
     if (!reference) dialogue.say("Switch the generator off, and connect the antenna's cable again.");
   }
 
+  const changes = unitChanges(unit, (await instrument.open(signal)).unit ?? {});
+  if (changes.length > 0) {
+    throw new DeviceError(analyser.id, "protocol", `It changed on the way (${changes.join(", ")}). Nothing was saved.`);
+  }
   const frequency = frequencyOfBands(bands, options.driftPpm);
   if (isMissing(frequency)) throw new DeviceError(analyser.id, "protocol", `${frequency.reason} Nothing was saved.`);
   const measured: Omit<CalibrationRecord, "schema" | "id"> = {
     analyser: analyser.id,
     driver: analyser.driver,
     model,
+    unit,
     date: post.clock.now().toISOString(),
     valid_for_s: analyser.calibration.validForS,
     standard: standard.description,

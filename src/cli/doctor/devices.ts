@@ -3,15 +3,18 @@ import { DeviceError, messageOf } from "../../base/errors.js";
 import type { LinkConfig } from "../../config/links.js";
 import type { StationConfig } from "../../config/station.js";
 import type { IqCapabilities } from "../../devices/iq-source.js";
+import type { ReceiverFacts } from "../../devices/receiver.js";
 import { chooseGain } from "../../procedure/gain.js";
 import type { Instrument, Post, Route, RunContext } from "../../procedure/post.js";
 import { readReference, referenceFor } from "../../procedure/reference.js";
 import { describeRoute, openRoute } from "../../procedure/routes.js";
 import { formatHz, formatValue } from "../../rf/format.js";
 import { isMissing } from "../../spec/readings.js";
+import { describeUnit } from "../../spec/unit.js";
 import { LiveLevel } from "../live-level.js";
 import { openPost, type PostOptions } from "../open-post.js";
 import { type Finding, fault, faultOf, ok, unchecked, warning } from "./finding.js";
+import { hearingFindings } from "./hearing.js";
 import { mechanicsFindings } from "./mechanics.js";
 import { tunerFindings } from "./tuner.js";
 
@@ -23,7 +26,7 @@ export interface Survey {
   /** Another stlmon holds the hardware. */
   busy: boolean;
   /** Null for an analyser that failed. */
-  ranges: Map<string, { minHz: number; maxHz: number } | null>;
+  ranges: Map<string, ReceiverFacts | null>;
   /** The IQ receivers that gave samples. */
   receivers: Map<string, IqCapabilities>;
   /** By link, at the analyser's input, where the antenna points now. */
@@ -55,8 +58,10 @@ export async function surveyDevices(config: StationConfig, options: PostOptions,
     const context = { post, signal, report() {} };
     survey.findings.push(...(await mechanicsFindings(config, options, signal)));
     for (const instrument of post.instruments.values())
-      survey.findings.push(await analyserFinding(context, instrument, survey));
+      survey.findings.push(...(await analyserFindings(context, instrument, survey)));
     survey.findings.push(...(await referenceFindings(context, survey)));
+    const works = (id: string) => Boolean(survey.ranges.get(id));
+    survey.findings.push(...(await hearingFindings(context, works, config.positioner !== undefined)));
     for (const link of config.links) survey.findings.push(...(await signalFindings(context, link, config, survey)));
     return survey;
   } finally {
@@ -65,11 +70,13 @@ export async function surveyDevices(config: StationConfig, options: PostOptions,
 }
 
 /** Some dead instruments still greet, so each must also give samples or a sweep. */
-async function analyserFinding(context: RunContext, instrument: Instrument, survey: Survey): Promise<Finding> {
+async function analyserFindings(context: RunContext, instrument: Instrument, survey: Survey): Promise<Finding[]> {
   const { post, signal } = context;
   const subject = `analyser ${instrument.id}`;
   try {
-    const { model, minHz, maxHz } = await instrument.open(signal);
+    // Only the first opening finds what its last user left.
+    const facts = await instrument.open(signal);
+    const { model, minHz, maxHz, unit, cautions = [], hiddenDeafness } = facts;
     const hz =
       post.config.links.map((link) => link.frequencyHz).find((one) => one > minHz && one < maxHz - 1e6) ??
       (minHz + maxHz) / 2;
@@ -81,15 +88,20 @@ async function analyserFinding(context: RunContext, instrument: Instrument, surv
       const rbwHz = rbwsHz.findLast((one) => one <= 100e3) ?? rbwsHz[0] ?? 0;
       await instrument.sweep({ startHz: hz, stopHz: hz + 1e6, rbwHz, points: 101, attenuationDb }, signal);
     }
-    survey.ranges.set(instrument.id, { minHz, maxHz });
-    return ok(
-      subject,
-      `${model}, ${formatHz(minHz)} to ${formatHz(maxHz)}, gives ${instrument.kind === "iq" ? "samples" : "sweeps"}`,
-    );
+    survey.ranges.set(instrument.id, facts);
+    const gives = instrument.kind === "iq" ? "samples" : "sweeps";
+    return [
+      ok(
+        subject,
+        `${model}, ${formatHz(minHz)} to ${formatHz(maxHz)}, gives ${gives}${unit ? ` (${describeUnit(unit)})` : ""}`,
+      ),
+      ...cautions.map(({ message, fix }) => warning(subject, message, fix)),
+      ...(hiddenDeafness ? [unchecked(subject, hiddenDeafness.message, hiddenDeafness.fix)] : []),
+    ];
   } catch (error) {
     signal.throwIfAborted();
     survey.ranges.set(instrument.id, null);
-    return faultOf(subject, error, "check its power, its cable and its settings under analysers");
+    return [faultOf(subject, error, "check its power, its cable and its settings under analysers")];
   }
 }
 

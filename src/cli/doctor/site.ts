@@ -2,6 +2,7 @@ import type { AnalyserConfig, PathConfig } from "../../config/analysers.js";
 import type { LinkConfig } from "../../config/links.js";
 import type { StationConfig } from "../../config/station.js";
 import { calibrationOf } from "../../procedure/calibration.js";
+import { whyIndistinct } from "../../procedure/calibration-unit.js";
 import type { Calibration } from "../../procedure/post.js";
 import { pathGainDb } from "../../procedure/routes.js";
 import { formatHz, formatValue } from "../../rf/format.js";
@@ -38,7 +39,8 @@ export class Site {
   }
 
   calibration(analyser: AnalyserConfig): Calibration {
-    return calibrationOf(analyser, this.#records.get(analyser.id)?.record ?? null, this.now);
+    const opened = this.survey.ranges.get(analyser.id) ?? undefined;
+    return calibrationOf(analyser, this.#records.get(analyser.id)?.record ?? null, this.now, opened);
   }
 
   damagedRecords(analyser: AnalyserConfig): string[] {
@@ -84,7 +86,8 @@ export function calibrationFindings(site: Site, analyser: AnalyserConfig): Findi
   const damaged = site
     .damagedRecords(analyser)
     .map((path) => warning(subject, `${path} cannot be read, and is passed over`, fix));
-  if (citation.source === "none") return [...damaged, warning(subject, "there is none", fix)];
+  const withheld = isMissing(frequency) && frequency.missing === "inconclusive";
+  if (citation.source === "none" && !withheld) return [...damaged, warning(subject, "there is none", fix)];
 
   const links = site.config.links.filter((link) => site.wayOf(link)?.analyser === analyser);
   const gaps = [frequency, ...links.map((link) => level(link.frequencyHz, 0))].flatMap((one) =>
@@ -99,8 +102,11 @@ export function calibrationFindings(site: Site, analyser: AnalyserConfig): Findi
   if (!citation.due)
     return [...damaged, warning(subject, `${source} have no date, so they never expire`, "add calibration.date")];
   const soon = Date.parse(citation.due) - site.now.getTime() < site.config.alarms.calibrationNoticeS * 1000;
+  const opened = site.survey.ranges.get(analyser.id);
+  const indistinct = citation.source === "record" && opened ? whyIndistinct(opened.unit) : null;
   return [
     ...damaged,
+    ...(indistinct ? [unchecked(subject, indistinct.message, indistinct.fix)] : []),
     soon
       ? warning(subject, `${source}, due on ${citation.due}`, fix)
       : ok(subject, `${source}, good until ${citation.due}`),

@@ -44,8 +44,8 @@ export class Decimator {
     const values = new Int16Array(2 * re.length);
     const code = (value: number) => Math.max(-FULL_SCALE, Math.min(FULL_SCALE - 1, Math.round(value * FULL_SCALE)));
     for (let n = 0; n < re.length; n++) {
-      values[2 * n] = code(re[n]!);
-      values[2 * n + 1] = code(im[n]!);
+      values[2 * n] = code(re[n] ?? 0);
+      values[2 * n + 1] = code(im[n] ?? 0);
     }
     const end = this.#valuesOut + values.length;
     for (const rail of this.#rails) if (rail.at < end) values[rail.at - this.#valuesOut] = rail.code;
@@ -63,11 +63,12 @@ export class Decimator {
     const codes = new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length);
     let lastOutput = -1;
     for (let n = 0; n < codes.length; n++) {
-      if (!onRail(codes[n]!)) continue;
+      const code = codes[n] ?? 0;
+      if (!onRail(code)) continue;
       const output = Math.round((firstSample + (n >> 1) - this.#filter.delaySamples) / this.decimation.factor);
       if (output <= lastOutput) continue;
       lastOutput = output;
-      this.#rails.push({ at: 2 * output + (n & 1), code: codes[n]! > 0 ? FULL_SCALE - 1 : -FULL_SCALE });
+      this.#rails.push({ at: 2 * output + (n & 1), code: code > 0 ? FULL_SCALE - 1 : -FULL_SCALE });
     }
   }
 }

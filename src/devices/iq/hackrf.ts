@@ -12,6 +12,7 @@ const FILTER_HZ = 2_500_000;
 const CAPABILITIES: IqCapabilities = {
   model: "HackRF",
   format: "ci16_le",
+  converterBits: 8,
   rateHz: DECIMATION.rateHz / DECIMATION.factor,
   usableHalfSpanHz: DECIMATION.flatHz,
   minHz: 1e6,

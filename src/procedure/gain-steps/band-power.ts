@@ -64,7 +64,7 @@ export async function takeSnapshot(
   { centreHz, gainDb, attenuated }: ReceiverSetting,
 ): Promise<Snapshot | null> {
   const { switchgear } = context.post;
-  const { usableHalfSpanHz, format } = await source.open(context.signal);
+  const { usableHalfSpanHz, format, converterBits = 4 * SAMPLE_BYTES[format] } = await source.open(context.signal);
   let spectrum: MeanSpectrum;
   try {
     if (attenuated) await switchgear.attenuate(true);
@@ -87,7 +87,7 @@ export async function takeSnapshot(
     clipped,
     excess: bins.slice(from, to).map((power) => power - noisePerBin),
     noisePerBin,
-    roundingDb: SAMPLE_BYTES[format] === 2 ? roundingDb(sum(bins)) : 0,
+    roundingDb: converterBits === 8 ? roundingDb(sum(bins)) : 0,
   };
 }
 
