@@ -130,6 +130,7 @@ describe("harmonics and clause 5", () => {
     found: level === null ? null : { level, source, evidence: [] },
     sensitivity,
     terms: [{ name: "level", halfWidth: 3 }],
+    hearing: { proof: "carrier" },
     path: "sdr on yagi",
   });
 
