@@ -1,7 +1,9 @@
 import type { Alarm, LinkState } from "../mqtt/payloads.js";
 import { figuresOf } from "../report/figures.js";
 import { EVENT_WORDS, isBreach, limitText, VERDICT_WORDS, valueText } from "../report/wording.js";
-import { CHECK_NAMES, CHECK_TITLES, type Verdict } from "../spec/result.js";
+import { judgedOnAir } from "../spec/judged.js";
+import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Verdict } from "../spec/result.js";
+import { worstOf } from "../spec/verdict.js";
 import type { LinkRecord, PostRecord } from "./records.js";
 import type { Condition, LinkRow } from "./view.js";
 
@@ -38,22 +40,30 @@ export const attention = (rank: number, label: string, why: string): Condition =
 });
 
 /** `Frequency error +31.2 kHz, limit ±23.3 kHz`, for each check with such a verdict. */
-function findings(state: LinkState, wanted: (verdict: Verdict) => boolean): string {
-  const lines = CHECK_NAMES.filter((name) => wanted(state[`${name}_verdict`])).map((name) => {
-    const check = figuresOf(state, name);
-    const value = check.value === null ? "" : ` ${valueText(name, check.value, check.unit)}`;
-    return `${CHECK_TITLES[name]}${value}${value && check.limit !== null ? `, limit ${limitText(name, check)}` : ""}`;
-  });
+function findings(state: LinkState, wanted: (verdict: Verdict) => boolean, among: CheckName[] = CHECK_NAMES): string {
+  const lines = among
+    .filter((name) => wanted(state[`${name}_verdict`]))
+    .map((name) => {
+      const check = figuresOf(state, name);
+      const value = check.value === null ? "" : ` ${valueText(name, check.value, check.unit)}`;
+      return `${CHECK_TITLES[name]}${value}${value && check.limit !== null ? `, limit ${limitText(name, check)}` : ""}`;
+    });
   return lines.join("; ");
 }
+
+const asSentence = (text: string) => text.replace(/\.?$/, ".");
+const isJudged = (state: LinkState) => judgedOnAir((name) => state[`${name}_verdict`]);
+
+/** As a warning, the alarm is of some checks only: the post still sees the link. */
+export const isBlinding = ({ kind, severity }: Alarm): boolean => kind === "blind" && severity === "critical";
 
 function blindnessOf(post: PostRecord, id: string, alarms: Alarm[], nowMs: number): Condition | null {
   const heard = post.links.get(id)?.state;
   const unreadable = post.unreadable.get(`links/${id}/state`);
   if (unreadable) return blind(6, "Unreadable", `The latest state was refused: ${unreadable}.`);
   const state = heard?.payload;
-  if (state?.fault && state.verdict === "inconclusive") return blind(4, "Run failed", state.fault);
-  const alarm = alarms.find(({ kind }) => kind === "blind");
+  if (state?.fault && !isJudged(state)) return blind(4, "Run failed", state.fault);
+  const alarm = alarms.find(isBlinding);
   if (alarm) return blind(5, "No verdict", alarm.message);
   if (!heard || !state) return blind(8, "Never measured", "No result has come from the post.");
   if (!isStale(state.started_at, state.stale_at, heard.heardMs, nowMs)) return null;
@@ -69,31 +79,40 @@ function breachOf(state: LinkState | undefined, alarms: Alarm[], reason: string 
     label,
     why,
   });
-  const failing = state && isBreach(state.verdict) ? state : null;
-  const shown = failing && findings(failing, isBreach);
-  // A check with no number, such as the class of emission, needs its reason.
-  const why = shown?.includes("limit") ? shown : (reason ?? shown);
   const alarm = alarms.find(({ kind }) => kind === "breach");
-  if (alarm && failing)
-    return breach(failing.verdict === "fail" ? 0 : 1, failing.verdict, "Alarm", why || alarm.message);
+  const raised = CHECK_NAMES.filter((name) => alarm && (alarm.checks.length === 0 || alarm.checks.includes(name)));
+  const others = CHECK_NAMES.filter((name) => !raised.includes(name));
+  const latestOf = (names: CheckName[]) => state && worstOf(names.map((name) => state[`${name}_verdict`]));
+  const failuresOf = (names: CheckName[]) => {
+    const shown = state ? findings(state, isBreach, names) : "";
+    // A check with no number, such as the class of emission, needs its reason.
+    return shown && !shown.includes("limit") ? (reason ?? shown) : shown;
+  };
+  const [confirmed, unconfirmed, latest] = [failuresOf(raised), failuresOf(others), latestOf(raised)];
   const offAir = alarms.find(({ kind }) => kind === "off_air");
+  const also = [offAir?.message, unconfirmed && `Unconfirmed: ${unconfirmed}`].filter(Boolean).join(" ");
+  const told = (why: string) => (also ? `${asSentence(why)} ${also}` : why);
+  if (latest && confirmed) return breach(latest === "fail" ? 0 : 1, latest, "Alarm", told(confirmed));
   if (offAir) return breach(2, "fail", "Off air", offAir.message);
   if (alarm) {
-    const latest = state ? ` Not cleared yet; latest run: ${VERDICT_WORDS[state.verdict].toLowerCase()}.` : "";
-    return breach(4, "fail", "Alarm", alarm.message.replace(/\.?$/, ".") + latest);
+    const since = latest ? ` Not cleared yet; latest run: ${VERDICT_WORDS[latest].toLowerCase()}.` : "";
+    return breach(4, "fail", "Alarm", told(asSentence(alarm.message) + since));
   }
-  return failing ? breach(3, failing.verdict, "Unconfirmed", why ?? "") : null;
+  return state && unconfirmed ? breach(3, state.verdict, "Unconfirmed", unconfirmed) : null;
 }
 
 function conditionOf(state: LinkState, link: LinkRecord, alarms: Alarm[], reason: string | null): Condition {
   if (link.openEvent)
     return attention(0, EVENT_WORDS[link.openEvent.kind], `Heard between runs: ${link.openEvent.detail}`);
+  const drift = alarms.find(({ scope }) => scope === "link");
+  if (drift && isJudged(state)) return attention(2, "Drifting", drift.message);
   if (state.verdict !== "pass" && state.verdict !== "conditional_pass") {
     const why = reason ?? (findings(state, (verdict) => verdict === "inconclusive") || "No on-air limit was assessed.");
-    return { ...attention(1, state.on_air === false ? "Not heard" : "Inconclusive", why), sign: "inconclusive" };
+    return {
+      ...attention(isJudged(state) ? 6 : 1, state.on_air === false ? "Not heard" : "Inconclusive", why),
+      sign: "inconclusive",
+    };
   }
-  const other = alarms.find(({ scope }) => scope === "link");
-  if (other) return attention(2, "Drifting", other.message);
   const why = findings(state, (verdict) => verdict === "conditional_pass");
   return { group: "ok", rank: why ? 0 : 1, sign: state.verdict, label: VERDICT_WORDS[state.verdict], why };
 }

@@ -1,5 +1,5 @@
 import { ALARM_WORDS } from "../report/wording.js";
-import { attention, blind, clipped, isStale, linkRow } from "./link-condition.js";
+import { attention, blind, clipped, isBlinding, isStale, linkRow } from "./link-condition.js";
 import type { PostRecord } from "./records.js";
 import type { Condition, PostRow } from "./view.js";
 
@@ -24,11 +24,12 @@ function blindnessOf({ status, health, unreadable }: PostRecord, nowMs: number):
 function troublesOf(post: PostRecord): Condition[] {
   const troubles = [...post.alarms.values()]
     .filter((alarm) => alarm.active && alarm.scope === "post")
-    .map(({ kind, severity, message }) =>
-      kind === "device" || kind === "interlock" || kind === "blind"
+    .map((alarm) => {
+      const { kind, severity, message } = alarm;
+      return kind === "device" || kind === "interlock" || isBlinding(alarm)
         ? blind(kind === "blind" ? 5 : 3, ALARM_WORDS[kind], message)
-        : attention(severity === "critical" ? 0 : 3, ALARM_WORDS[kind], message),
-    );
+        : attention(severity === "critical" ? 0 : 3, ALARM_WORDS[kind], message);
+    });
   const health = post.health?.payload;
   const device = health?.devices.find(({ state }) => state === "fault");
   if (device) troubles.push(blind(3, ALARM_WORDS.device, `${device.id}: ${device.message ?? "no answer"}`));

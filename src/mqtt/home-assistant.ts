@@ -64,7 +64,10 @@ function linkEntities(link: LinkConfig, state_topic: string, expire_after: numbe
     ...READINGS.map(([check, unit_of_measurement, device_class]): Entity => {
       const value_template = `{{ value_json.${check}_value if ${FRESH} else None }}`;
       const reading = { name: `${name} ${CHECK_TITLES[check]}`, unit_of_measurement, device_class, value_template };
-      return ["sensor", `${link.id}-${check}`, { ...state, ...reading, state_class: "measurement" }];
+      // The overall verdict may be inconclusive for good, so each reading carries its own.
+      const json_attributes_template = `{{ {'verdict': value_json.${check}_verdict if ${FRESH} else 'stale'} | tojson }}`;
+      const judged = { json_attributes_topic: state_topic, json_attributes_template };
+      return ["sensor", `${link.id}-${check}`, { ...state, ...reading, ...judged, state_class: "measurement" }];
     }),
   ];
 }

@@ -1,3 +1,4 @@
+import { judgedOnAir } from "../spec/judged.js";
 import { CHECK_NAMES, type CheckName, type Result, VERDICTS, type Verdict } from "../spec/result.js";
 import { calibrationText } from "./parts/facts.js";
 import type { TrendPoint } from "./pictures/trend.js";
@@ -22,7 +23,7 @@ export interface LinkPeriod {
   tally: Tally;
   /** Each check's tally, the run nearest or furthest beyond its limit, and its values over time, oldest first. */
   checks: Record<CheckName, { tally: Tally; worst: Result; points: TrendPoint[] }>;
-  runs: { atMs: number; verdict: Verdict; checks: CheckName[] }[];
+  runs: { atMs: number; verdict: Verdict; checks: CheckName[]; judged: boolean }[];
   /** Distinct values, each with its number of runs. */
   licences: Map<string, number>;
   equipment: Map<string, number>;
@@ -71,7 +72,7 @@ function add(period: LinkPeriod, result: Result): void {
   const deciding = CHECK_NAMES.filter((name) =>
     isBreach(verdict) ? isBreach(result.checks[name].verdict) : result.checks[name].verdict === verdict,
   );
-  period.runs.push({ atMs, verdict, checks: deciding });
+  period.runs.push({ atMs, verdict, checks: deciding, judged: judgedOnAir((name) => result.checks[name].verdict) });
   for (const name of CHECK_NAMES) {
     const { verdict, value, low, high, limit, unit } = result.checks[name];
     const check = period.checks[name];
@@ -123,8 +124,8 @@ export function episodesOf({ runs }: LinkPeriod): Episode[] {
   return episodes;
 }
 
-/** The longest stretch of the period, its ends included, in which no run passed or failed the link. */
+/** The longest stretch of the period, its ends included, in which no run passed or failed anything that it measured. */
 export function longestUnseenMs({ runs }: LinkPeriod, fromMs: number, toMs: number): number {
-  const times = [fromMs, ...runs.filter(({ verdict }) => verdict !== "inconclusive").map(({ atMs }) => atMs), toMs];
+  const times = [fromMs, ...runs.filter(({ judged }) => judged).map(({ atMs }) => atMs), toMs];
   return times.reduce((longest, atMs, index) => Math.max(longest, atMs - (times[index - 1] ?? atMs)), 0);
 }

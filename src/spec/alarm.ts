@@ -24,7 +24,7 @@ export const alarmSchema = z.object({
   severity: z.enum(["critical", "warning"]),
   active: z.boolean(),
   message: z.string(),
-  checks: z.array(z.string()).describe("For breach and drift, the checks concerned"),
+  checks: z.array(z.string()).describe("For breach, drift and a blind warning, the checks concerned"),
   result_id: z.string().nullable().describe("The result that last changed this alarm"),
   raised_at: z.string(),
   cleared_at: z.string().nullable(),

@@ -1,3 +1,4 @@
+import { ON_AIR_LIMITS } from "./judged.js";
 import type { Licence } from "./licence.js";
 import { classOfEmission, methodOfOperation } from "./operation.js";
 import { harmonicsCheck, receiverCheck } from "./probes.js";
@@ -13,9 +14,6 @@ export interface Evaluation {
   not_assessed: CheckName[];
   checks: Checks;
 }
-
-/** The checks that hold a measured number to a limit. With none of them assessed, nothing has passed. */
-const ON_AIR_LIMITS: readonly CheckName[] = ["eirp", "spurious", "frequency", "bandwidth_6db", "bandwidth_26db"];
 
 /** Holds the readings to every clause of RFS 37. */
 export function evaluate(licence: Licence, readings: Readings): Evaluation {

@@ -6,6 +6,7 @@ import { Fleet, LIMITS } from "../../src/dashboard/fleet.js";
 import { groupEntries, matching } from "../../src/dashboard/page/groups.js";
 import { postRow } from "../../src/dashboard/post-condition.js";
 import { MAX_TREND_POINTS } from "../../src/dashboard/trend-log.js";
+import type { LinkState } from "../../src/mqtt/payloads.js";
 import {
   alarmMessage,
   eventMessage,
@@ -15,6 +16,7 @@ import {
   postMessages,
   runMessages,
 } from "../support/sample-posts.js";
+import type { Sample } from "../support/sample-results.js";
 
 const HOUR_MS = 3_600_000;
 const NOW_MS = Date.now();
@@ -204,4 +206,39 @@ it("lists the worst first, a blind post once, and finds by any name", () => {
   expect(groups.breach.map(({ post }) => post.id)).toEqual(["c", "b", "a"]);
   expect(groups.blind.map(({ post, link }) => [post.id, link])).toEqual([["north", null]]);
   expect(matching(Object.values(groups).flat(), "harbour 931.25").map(({ post }) => post.id)).toEqual(["north", "a"]);
+});
+
+describe("check by check", () => {
+  const changed = (sample: Sample, fields: Partial<LinkState>) => {
+    const [, state] = runMessages(sample);
+    return { ...state!, payload: JSON.stringify({ ...JSON.parse(state!.payload), ...fields }) };
+  };
+  const swept = changed({}, { verdict: "inconclusive", spurious_verdict: "inconclusive" });
+
+  it("a failure of the licence alone does not hide a failed run", () => {
+    const state = changed({ fault: "sdr: no samples" }, { verdict: "fail", class_of_emission_verdict: "fail" });
+    const { post, link } = fleetOf(sound, state);
+    expect(link()).toMatchObject({ group: "breach", unseen: "Run failed" });
+    expect(post()).toMatchObject({ group: "blind", label: "Run failed" });
+  });
+
+  it("a post that lacks only some checks is not blind", () => {
+    const cutShort = changed({}, { verdict: "inconclusive", harmonics_verdict: "inconclusive", fault: "tiny: mute" });
+    const alarm = alarmMessage("north", "blind", "city-fm", { severity: "warning", checks: ["harmonics"] });
+    const { post, link } = fleetOf(sound, cutShort, alarm);
+    expect(link()).toMatchObject({ group: "attention", unseen: null });
+    expect(post()).toMatchObject({ group: "attention", label: "No verdict" });
+  });
+
+  it("an inconclusive check does not hide the drift of another", () => {
+    expect(fleetOf(sound, swept, alarmMessage("north", "drift", "city-fm")).link().label).toBe("Drifting");
+  });
+
+  it("an alarm is told by its own checks, and confirms no other", () => {
+    const alarm = alarmMessage("north", "breach", "city-fm", { checks: ["eirp"] });
+    expect(fleetOf(sound, swept, alarm).link().why).toContain("latest run: pass");
+    expect(fleetOf(sound, runMessages({ errorHz: 30_000 }), alarm).link().why).toMatch(
+      /^The breach alarm's message\..*Unconfirmed: Frequency error/,
+    );
+  });
 });

@@ -29,6 +29,11 @@ describe("Home Assistant discovery", () => {
     }
   });
 
+  it("gives each reading its own check's verdict", () => {
+    const { json_attributes_template } = configs.find(({ unique_id }) => unique_id.endsWith("-eirp"));
+    expect(json_attributes_template).toContain("value_json.eirp_verdict");
+  });
+
   it("makes a link unavailable when its post is offline or has missed two runs", () => {
     const verdicts = configs.filter(({ unique_id }) => unique_id.endsWith("verdict"));
     expect(verdicts).toMatchObject(

@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { periodOf } from "../../src/cli/period-flags.js";
 import { csvField } from "../../src/report/csv.js";
 import { episodesOf, longestUnseenMs, summarisePeriod } from "../../src/report/period.js";
+import type { CheckName, Result, Verdict } from "../../src/spec/result.js";
 import { type Sample, sampleResult } from "../support/sample-results.js";
 
 const HOUR_MS = 3_600_000;
@@ -73,4 +74,15 @@ it("lets no text start a cell with a formula, whether commas or semicolons part 
     for (const cell of read.split(/[;\t\r\n]/)) expect(cell).not.toMatch(/^[\s"]*[=+\-@]/);
   });
   fc.assert(property, { seed: 4, numRuns: 500 });
+});
+
+it("counts a run as a verdict by what it measured, not by its overall verdict", () => {
+  const longestH = (middle: Result) =>
+    longestUnseenMs(summarisePeriod([middle]).get("city-fm")!, 0, 4 * HOUR_MS) / HOUR_MS;
+  const withCheck = (sample: Sample, name: CheckName, verdict: Verdict): Result => {
+    const result = sampleResult({ ...sample, atMs: HOUR_MS });
+    return { ...result, verdict, checks: { ...result.checks, [name]: { ...result.checks[name], verdict } } };
+  };
+  expect(longestH(withCheck({}, "spurious", "inconclusive"))).toBe(3);
+  expect(longestH(withCheck({ fault: "sdr: gone" }, "class_of_emission", "fail"))).toBe(4);
 });

@@ -68,7 +68,6 @@ describe("a breach", () => {
   });
 
   test.each([
-    ["an inconclusive run", { silent: true }],
     ["a fault of the post", DEAD_SDR],
     ["going off air", { offAir: true }],
     ["a pass that no longer assesses the check", { uncalibrated: true }],
@@ -76,6 +75,13 @@ describe("a breach", () => {
     const bench = await inBreach();
     for (let run = 0; run < 5; run++) await bench.next(finding);
     expect(bench.alarm("breach.a")?.active).toBe(true);
+  });
+
+  test("is not cleared while its own check is inconclusive", async () => {
+    const bench = await started();
+    for (let run = 0; run < 2; run++) await bench.next({ widthHz: 480e3 });
+    for (let run = 0; run < 5; run++) await bench.next({ silent: true });
+    expect(bench.alarm("breach.a")).toMatchObject({ active: true, severity: "critical" });
   });
 
   test("clears when the station file takes the limit away", async () => {
@@ -164,15 +170,15 @@ test("off air is confirmed, is not blindness, and a blind post cannot clear it",
 
 test("six hours with no verdict is blind, across a restart, with the reason", async () => {
   const bench = await started();
-  bench.finding = { silent: true };
+  bench.finding = DEAD_SDR;
   await bench.pass(5 * HOUR_S, 600);
   await bench.restart();
-  expect(bench.activeAlarms()).toEqual([]);
+  expect(bench.alarm("blind.a")).toBeUndefined();
   await bench.pass(1.5 * HOUR_S, 600);
-  expect(bench.alarm("blind.a")).toMatchObject({ active: true, scope: "post", link: "a" });
-  expect(bench.alarm("blind.a")?.message).toContain("No programme was heard");
-  await bench.next({});
-  expect(bench.activeAlarms()).toEqual([]);
+  expect(bench.alarm("blind.a")).toMatchObject({ active: true, scope: "post", link: "a", severity: "critical" });
+  expect(bench.alarm("blind.a")?.message).toContain("sent no samples");
+  const { id } = await bench.next({});
+  expect(bench.alarm("blind.a")).toMatchObject({ active: false, result_id: id });
 });
 
 test("a post back from a long power cut measures before it calls itself blind", async () => {
@@ -238,6 +244,22 @@ describe("drift", () => {
     ["too slow to matter", (day: number, limitHz: number) => (limitHz * day) / 400],
   ])("is not seen in a value that is %s", async (_, errorHz) => {
     expect(await firstWarning(errorHz, 26)).toBeNull();
+  });
+
+  test("is withdrawn when the trend flattens, though another check is always inconclusive", async () => {
+    const bench = await started({ schedule: "0 */12 * * *" });
+    for (let run = 0; run < 2 * 12; run++) await bench.next({ errorHz: 400 * run, floorDbc: -55 });
+    expect(bench.activeAlarms()).toEqual(["drift.a"]);
+    for (let run = 0; run < 2 * 22; run++) await bench.next({ errorHz: 9600, floorDbc: -55 });
+    expect(bench.activeAlarms()).toEqual([]);
+  });
+
+  test("of one check is reported while the warning of another waits for a reading", async () => {
+    const bench = await started({ schedule: "0 */12 * * *" });
+    for (let run = 0; run < 2 * 12; run++) await bench.next({ widthHz: 170e3 + 3000 * run });
+    expect(bench.alarm("drift.a")).toMatchObject({ active: true, checks: ["bandwidth_26db"] });
+    for (let run = 0; run < 2 * 22; run++) await bench.next({ errorHz: 400 * run, silent: true });
+    expect(bench.alarm("drift.a")).toMatchObject({ active: true, checks: ["frequency", "bandwidth_26db"] });
   });
 
   test("is not seen in an eirp that rests, more often each day, on a gain step taken at its name", async () => {

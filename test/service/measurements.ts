@@ -5,7 +5,7 @@ import { estimate } from "../../src/rf/uncertainty.js";
 import { gaussian, seededRandom } from "../../src/sim/random.js";
 import { evaluate } from "../../src/spec/evaluate.js";
 import { inconclusive, notAssessed, type Readings } from "../../src/spec/readings.js";
-import type { Result, ResultHeader } from "../../src/spec/result.js";
+import type { Result, ResultHeader, Source } from "../../src/spec/result.js";
 import type { Scan, Trace, Traces } from "../../src/spec/traces.js";
 
 /** What a made-up run finds. With nothing set, the link passes. */
@@ -19,6 +19,10 @@ export interface Finding {
   uncalibrated?: boolean;
   /** The bandwidths are inconclusive. */
   silent?: boolean;
+  /** The weakest product that the search reaches. Above the limit, as with a swept analyser, it cannot pass. */
+  floorDbc?: number;
+  /** A signal 600 kHz above the carrier. */
+  signal?: { levelDbc: number; source: Source };
   offAir?: boolean;
   fault?: NonNullable<Result["fault"]>;
 }
@@ -31,10 +35,10 @@ const quantity = (value: number, terms: Record<string, number>) => {
 };
 
 function readingsOf(link: LinkConfig, finding: Finding): Readings {
-  const { errorHz = 300, eirpDbm = 44, widthHz = 170_000, uncalibrated, silent } = finding;
+  const { errorHz = 300, eirpDbm = 44, widthHz = 170_000, uncalibrated, silent, floorDbc = -92, signal } = finding;
   const bandwidth = (hz: number) =>
     silent ? inconclusive("No programme was heard.") : quantity(hz, { "Trace resolution": 1500, Programme: 2500 });
-  const sensitivityDbc = { programme: -92, line: -95, noise: -76, burst: -72 };
+  const sensitivityDbc = { programme: floorDbc, line: floorDbc - 3, noise: -76, burst: -72 };
   const [centreHz, edgeHz] = [link.frequencyHz, link.channelHz / 2];
   return {
     envelope: { envelope: "constant", ripple: 0.004 },
@@ -61,7 +65,18 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
     bandwidth6db: bandwidth(90_000),
     bandwidth26db: bandwidth(widthHz),
     spurious: {
-      emissions: [],
+      emissions: signal
+        ? [
+            {
+              ...signal,
+              frequencyHz: centreHz + 600e3,
+              uncertaintyDb: 1,
+              widthHz: 180e3,
+              kind: "programme",
+              evidence: [],
+            },
+          ]
+        : [],
       cells: [
         { fromHz: centreHz - 1.3e6, toHz: centreHz - edgeHz, sensitivityDbc },
         { fromHz: centreHz + edgeHz, toHz: centreHz + 1.3e6, sensitivityDbc },

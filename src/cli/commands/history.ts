@@ -19,7 +19,7 @@ interface Flags extends PeriodFlags {
   csv?: boolean;
 }
 
-function remarksOf({ checks, verdict, fault, on_air, simulated, clock_synchronised, not_assessed }: Result): string {
+function remarksOf({ checks, fault, on_air, simulated, clock_synchronised, not_assessed }: Result): string {
   const failed = CHECK_NAMES.filter((name) => isBreach(checks[name].verdict));
   const unclear = CHECK_NAMES.filter((name) => checks[name].verdict === "inconclusive");
   const cause = fault ? `post fault (${fault.code})` : on_air === false && "off air";
@@ -27,7 +27,7 @@ function remarksOf({ checks, verdict, fault, on_air, simulated, clock_synchronis
     simulated && "SIMULATED",
     clock_synchronised === false && "time untrusted",
     failed.length > 0 && `failed: ${failed.join(", ")}`,
-    cause || (verdict === "inconclusive" && unclear.length > 0 && `unclear: ${unclear.join(", ")}`),
+    cause || (unclear.length > 0 && `unclear: ${unclear.join(", ")}`),
     not_assessed.length > 0 && `not assessed: ${not_assessed.join(", ")}`,
   ];
   return remarks.filter(Boolean).join("; ");

@@ -4,11 +4,12 @@ import type { Health } from "../../spec/health.js";
 import type { Result } from "../../spec/result.js";
 import type { Store } from "../../store/store.js";
 import type { Schedule } from "../schedule.js";
+import { judgeBlindness, noteSight } from "./blindness.js";
 import type { AlarmBook } from "./book.js";
 import { judgeDevices } from "./device-rules.js";
 import { judgeDrift } from "./drift.js";
 import { judgeBreach, judgeOffAir } from "./link-rules.js";
-import { judgeBlindness, judgeHealth, judgeLoss, noteSight } from "./post-rules.js";
+import { judgeHealth, judgeLoss } from "./post-rules.js";
 
 /** The state that belongs to one link, by the first part of its key. */
 const PER_LINK = ["breach/", "off_air/", "drift/", "sight/", "recheck/", "schedule/", "alignment/"];

@@ -9,6 +9,8 @@ export interface Finding {
   link?: string;
   checks?: string[];
   resultId?: string;
+  /** It asks something new of whoever has acknowledged it. */
+  asksAgain?: boolean;
 }
 
 export type AlarmKey = AlarmKind | `${AlarmKind}.${string}`;
@@ -36,12 +38,15 @@ export class AlarmBook {
   }
 
   /** Raises it, or brings an active one up to date. An acknowledgement does not cover what has got worse since. */
-  raise(key: AlarmKey, { severity, message, link, checks = [], resultId }: Finding): void {
+  raise(key: AlarmKey, { severity, message, link, checks = [], resultId, asksAgain }: Finding): void {
     const known = this.get(key);
     const old = known?.active ? known : undefined;
     if (old?.message === message && old.severity === severity) return;
     const worse =
-      !old || (severity === "critical" && old.severity !== severity) || checks.some((c) => !old.checks.includes(c));
+      !old ||
+      asksAgain ||
+      (severity === "critical" && old.severity !== severity) ||
+      checks.some((c) => !old.checks.includes(c));
     const kind = key.split(".")[0] as AlarmKind;
     if (worse) this.log.warn({ alarm: key, severity }, message);
     this.#put({

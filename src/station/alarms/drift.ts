@@ -18,6 +18,8 @@ interface Trend {
   /** A new instrument, calibration or licence starts a new trend. */
   basis: string;
   days: Partial<Record<(typeof TRENDED)[number], Day[]>>;
+  /** The sentence of each check's standing warning. */
+  warnings?: Record<string, string>;
 }
 
 function fitLine(points: Point[]) {
@@ -84,10 +86,11 @@ export function judgeDrift({ book, state, config }: RuleContext, result: Result,
     const when = course.days < 1.5 ? "a day or so" : `about ${Math.round(course.days)} days`;
     warnings.set(name, `${CHECK_TITLES[name]} is moving by ${rate} a day, and would reach its limit in ${when}.`);
   }
-  state.set(`drift/${result.link}`, trend);
-
-  const blind = result.verdict === "inconclusive" || raised.some((name) => !judged.has(name) && trend === stored);
-  if (blind && raised.some((name) => !warnings.has(name))) return;
+  // A warning stands until a run has a reading of that check.
+  for (const name of TRENDED.filter((name) => trend === stored && raised.includes(name) && !judged.has(name))) {
+    warnings.set(name, trend.warnings?.[name] ?? `${CHECK_TITLES[name]} was heading for its limit when last read.`);
+  }
+  state.set(`drift/${result.link}`, { ...trend, warnings: Object.fromEntries(warnings) } satisfies Trend);
   if (warnings.size === 0) return book.clear(key, result.id);
   const message = [...warnings.values()].join(" ");
   book.raise(key, {

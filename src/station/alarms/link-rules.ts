@@ -3,6 +3,7 @@ import { formatHz, formatValue } from "../../rf/format.js";
 import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../../spec/result.js";
 import type { State } from "../../store/state.js";
 import type { AlarmBook } from "./book.js";
+import { type Culprit, culpritsOf, haveGone } from "./culprits.js";
 import { isUnsettled, type Sighting, type Tally, tallied } from "./debounce.js";
 
 export interface RuleContext {
@@ -16,6 +17,9 @@ interface Breach extends Tally {
   description: string;
   /** The limits under which it last failed. */
   licence: string;
+  culprits?: Culprit[];
+  /** Runs since then that could not pass the check, but showed that those signals have gone. */
+  goneRuns?: number;
 }
 
 const failed = (check: Check) => check.verdict === "fail" || check.verdict === "conditional_fail";
@@ -29,9 +33,12 @@ function describe(name: CheckName, { clause, verdict, value, limit, unit, reason
   return `${CHECK_TITLES[name]} ${how} clause ${clause}${figures ? `: ${figures}` : ""}.`;
 }
 
-function sight(result: Result, check: Check, old: Breach | undefined, licence: string): Sighting {
+const goneText = (name: CheckName) =>
+  `${CHECK_TITLES[name]}: the signal that failed is no longer seen, but this post cannot see down to the limit. ` +
+  "Check it on site, then acknowledge this alarm to clear it.";
+
+function sight(check: Check, old: Breach | undefined, licence: string): Sighting {
   if (failed(check)) return "bad";
-  if (old?.active && result.verdict === "inconclusive") return "unknown";
   if (check.verdict === "pass") return "good";
   if (check.verdict === "conditional_pass") return "marginal";
   // A check that the post can no longer make has not passed, unless the station file took its limit away.
@@ -43,17 +50,27 @@ export function judgeBreach({ book, state, config }: RuleContext, result: Result
   const key = `breach.${result.link}` as const;
   const before = state.get<Partial<Record<CheckName, Breach>>>(`breach/${result.link}`) ?? {};
   const after: [CheckName, Breach][] = [];
+  const hasGone = (breach: Breach) => (breach.goneRuns ?? 0) >= config.clearRuns;
+  const acknowledged = Boolean(book.get(key)?.acknowledged_at);
   let again = false;
+  let asksAgain = false;
   for (const name of CHECK_NAMES) {
     const check = result.checks[name];
     const old = before[name];
-    const sighting = sight(result, check, old, licence);
+    const sighting = sight(check, old, licence);
     const tally = tallied(old, sighting, config);
     again ||= sighting !== "unknown" && isUnsettled(tally);
     if (sighting === "bad") {
       // Once firm, it stays so until it clears: a value near the edge must not swing the severity each run.
       const firm = check.verdict === "fail" || (old?.active === true && old.firm);
-      after.push([name, { ...tally, firm, description: describe(name, check), licence }]);
+      const culprits = culpritsOf(name, result.checks);
+      after.push([name, { ...tally, firm, description: describe(name, check), licence, culprits }]);
+    } else if (old?.active && check.verdict === "inconclusive" && haveGone(name, old.culprits ?? [], result.checks)) {
+      // The post cannot pass this check, so only a person can end its alarm.
+      if (hasGone(old) && acknowledged) continue;
+      const breach = { ...old, goneRuns: (old.goneRuns ?? 0) + 1 };
+      asksAgain ||= hasGone(breach) && !hasGone(old);
+      after.push([name, breach]);
     } else if (old && (tally.active || isUnsettled(tally))) after.push([name, { ...old, ...tally }]);
   }
   state.set(`breach/${result.link}`, Object.fromEntries(after));
@@ -61,11 +78,12 @@ export function judgeBreach({ book, state, config }: RuleContext, result: Result
   if (active.length === 0) book.clear(key, result.id);
   else {
     book.raise(key, {
-      severity: active.some(([, breach]) => breach.firm) ? "critical" : "warning",
-      message: active.map(([, breach]) => breach.description).join(" "),
+      severity: active.some(([, breach]) => breach.firm && !hasGone(breach)) ? "critical" : "warning",
+      message: active.map(([name, breach]) => (hasGone(breach) ? goneText(name) : breach.description)).join(" "),
       link: result.link,
       checks: active.map(([name]) => name),
       resultId: result.id,
+      asksAgain,
     });
   }
   return again;

@@ -1,5 +1,4 @@
 import type { Health } from "../../spec/health.js";
-import { CHECK_NAMES, CHECK_TITLES, type Result } from "../../spec/result.js";
 import type { Loss } from "../../store/losses.js";
 import type { Finding } from "./book.js";
 import type { RuleContext } from "./link-rules.js";
@@ -9,49 +8,9 @@ const HOUR_S = 3600;
 const CLOCK_GRACE_S = HOUR_S;
 /** The supply dips when a motor starts, so the alarm outlasts the dip. */
 const UNDERVOLTAGE_HOLD_S = 24 * HOUR_S;
-/** After a long power cut, the catch-up runs get their chance before the relay closes. */
-const START_GRACE_S = 1800;
 const LOSS_HOLD_S = 7 * 24 * HOUR_S;
 
 const warning = (message: string): Finding => ({ severity: "warning", message });
-
-interface Sight {
-  runningS: number;
-  at: string;
-  /** Why the runs since have given no verdict. */
-  why?: string;
-}
-
-/** Off air is something seen, and has its own alarm. */
-export function noteSight({ book, state }: RuleContext, result: Result, runningS: number): void {
-  const key = `sight/${result.link}`;
-  if (result.verdict !== "inconclusive" || (result.on_air === false && !result.fault)) {
-    state.set(key, { runningS, at: result.started_at } satisfies Sight);
-    book.clear(`blind.${result.link}`, result.id);
-    return;
-  }
-  const name = CHECK_NAMES.find((check) => result.checks[check].verdict === "inconclusive");
-  const why = result.fault?.message ?? (name && `${CHECK_TITLES[name]}: ${result.checks[name].reason}`);
-  state.set(key, { runningS, at: result.started_at, ...state.get<Sight>(key), why } satisfies Sight);
-}
-
-/** `allowanceS` gives the time that two scheduled runs after a moment need. */
-export function judgeBlindness(
-  { book, state, config }: RuleContext,
-  link: string,
-  health: Health,
-  runningS: number,
-  allowanceS: (from: Date) => number,
-): void {
-  const sight = state.get<Sight>(`sight/${link}`) ?? { runningS, at: health.at };
-  state.set(`sight/${link}`, sight);
-  const blindS = runningS - sight.runningS;
-  if (health.uptime_s < START_GRACE_S) return;
-  if (blindS <= config.blindAfterS || blindS <= allowanceS(new Date(sight.at))) return;
-  const why = health.paused ? "The post is paused." : sight.why;
-  const message = `The post has had no verdict on this link since ${sight.at.slice(0, 16).replace("T", " ")} UTC.`;
-  book.raise(`blind.${link}`, { severity: "critical", message: why ? `${message} ${why}` : message, link });
-}
 
 /** What the post can tell of itself without measuring. */
 export function judgeHealth(context: RuleContext, health: Health, runningS: number, minFreeBytes: number): void {

@@ -1,0 +1,106 @@
+import type { Health } from "../../spec/health.js";
+import { isDecided, judgedOnAir, ON_AIR_LIMITS } from "../../spec/judged.js";
+import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../../spec/result.js";
+import type { Finding } from "./book.js";
+import type { RuleContext } from "./link-rules.js";
+
+/** After a long power cut, the catch-up runs get their chance before the relay closes. */
+const START_GRACE_S = 1800;
+/** Whether these can reach their limit depends on the instrument and the site, so a pass or two may be luck. */
+const SEARCHES: readonly CheckName[] = ["spurious", "harmonics", "receiver_radiation"];
+/** The lead of passing runs over inconclusive ones at which the NOC is taken to rely on a check. */
+const RELIED_ON_LEAD = { search: 6, other: 1 };
+/** A day of hourly runs, so that a post that has changed is soon judged as it now is. */
+const MOST_LEAD = 24;
+
+/** The last verdict. */
+interface Moment {
+  runningS: number;
+  at: string;
+  /** Why the runs since have given none. */
+  why?: string;
+}
+
+interface CheckSight extends Moment {
+  lead: number;
+  reliedOn: boolean;
+}
+
+interface Sight extends Moment {
+  resultId?: string;
+  checks?: Partial<Record<CheckName, CheckSight>>;
+}
+
+function checkSight(name: CheckName, check: Check, old: CheckSight | undefined, now: Moment): CheckSight | undefined {
+  if (check.verdict === "not_assessed") return undefined;
+  const { lead = 0, reliedOn = false } = old ?? {};
+  if (!isDecided(check.verdict)) {
+    return { ...now, ...old, reliedOn, lead: Math.max(lead - 1, -MOST_LEAD), why: check.reason ?? undefined };
+  }
+  // A failure shows only that the signal was strong, not that the post can see down to the limit.
+  if (check.verdict === "fail" || check.verdict === "conditional_fail") return { ...now, lead, reliedOn };
+  const needed = RELIED_ON_LEAD[SEARCHES.includes(name) ? "search" : "other"];
+  return { ...now, lead: Math.min(lead + 1, MOST_LEAD), reliedOn: reliedOn || lead + 1 >= needed };
+}
+
+/** Off air is something seen, and has its own alarm. So is a link that is heard, but has no limit to be held to. */
+export function noteSight({ state }: RuleContext, result: Result, runningS: number): void {
+  const key = `sight/${result.link}`;
+  const now = { runningS, at: result.started_at };
+  const old = state.get<Sight>(key);
+  const offAir = result.on_air === false && !result.fault;
+  const unclear = ON_AIR_LIMITS.find((name) => result.checks[name].verdict === "inconclusive");
+  if (!offAir && !judgedOnAir((name) => result.checks[name].verdict) && (unclear || !result.on_air)) {
+    const why = result.fault?.message ?? (unclear && `${CHECK_TITLES[unclear]}: ${result.checks[unclear].reason}`);
+    state.set(key, { ...now, ...old, why } satisfies Sight);
+    return;
+  }
+  const checks = CHECK_NAMES.map((name) => {
+    const last = old?.checks?.[name];
+    return [name, offAir ? last && { ...last, ...now } : checkSight(name, result.checks[name], last, now)];
+  });
+  state.set(key, { ...now, resultId: result.id, checks: Object.fromEntries(checks) } satisfies Sight);
+}
+
+const since = ({ at }: Moment) => `since ${at.slice(0, 16).replace("T", " ")} UTC.`;
+
+function lostChecks(link: string, lost: [CheckName, CheckSight][]): Finding | null {
+  const reasons = new Set(lost.flatMap(([, { why }]) => why ?? []));
+  const lines = lost.map(([name, last]) => `${CHECK_TITLES[name]} has had no verdict ${since(last)}`);
+  const message = [...lines, ...reasons].join(" ");
+  return lost.length > 0 ? { severity: "warning", message, link, checks: lost.map(([name]) => name) } : null;
+}
+
+/**
+ * Critical with no verdict on anything measured; a warning with none on a check that the post usually passes.
+ * `allowanceS` gives the time that two scheduled runs after a moment need.
+ */
+export function judgeBlindness(
+  { book, state, config }: RuleContext,
+  link: string,
+  health: Health,
+  runningS: number,
+  allowanceS: (from: Date) => number,
+): void {
+  const key = `blind.${link}` as const;
+  const sight = state.get<Sight>(`sight/${link}`) ?? { runningS, at: health.at };
+  const overdue = (last: Moment) =>
+    runningS - last.runningS > config.blindAfterS && runningS - last.runningS > allowanceS(new Date(last.at));
+  const alarm = book.get(key);
+  const accepted = alarm?.active && alarm.acknowledged_at ? alarm.checks : [];
+  const lost: [CheckName, CheckSight][] = [];
+  for (const name of CHECK_NAMES) {
+    const last = sight.checks?.[name];
+    if (last && accepted.includes(name)) last.reliedOn = false;
+    if (last?.reliedOn && overdue(last)) lost.push([name, last]);
+  }
+  state.set(`sight/${link}`, sight);
+
+  const why = health.paused ? "The post is paused." : sight.why;
+  const message = `The post has had no verdict on this link ${since(sight)}${why ? ` ${why}` : ""}`;
+  const finding: Finding | null = overdue(sight) ? { severity: "critical", message, link } : lostChecks(link, lost);
+  if (!finding) book.clear(key, sight.resultId);
+  else if (health.uptime_s >= START_GRACE_S || (alarm?.active && finding.severity === "warning")) {
+    book.raise(key, finding);
+  }
+}
