@@ -29,10 +29,14 @@ async function deliver(station: Station, parts: AgentParts, { signal, onNotice }
   signal?.addEventListener("abort", hurry);
   await line.finish(BROKER_MS.quiet, BROKER_MS.backlog);
   signal?.removeEventListener("abort", hurry);
-  const { depth } = station.store.outbox;
+  const { outbox, refused } = station.store;
+  const { depth } = outbox;
+  const refusal = `it refused ${refused.latest}`;
+  if (refused.topics.length > 0 && !uplink?.problem)
+    onNotice?.(`${uplink?.url} lacks some of the post's state: ${refusal}`);
   if (depth === 0) return;
   const waiting = depth === 1 ? "1 result waits" : `${depth} results wait`;
-  onNotice?.(`${waiting} in the outbox for ${uplink?.url}: ${uplink?.problem}`);
+  onNotice?.(`${waiting} in the outbox for ${uplink?.url}: ${uplink?.problem ?? refusal}`);
 }
 
 /** Measures each link once and stores the results; then delivers the outbox, if the broker answers. */

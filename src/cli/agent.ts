@@ -25,7 +25,10 @@ export interface Agent {
   runner: Runner;
   /** Settles if the agent cannot go on, with the cause. It must then be stopped. */
   failed: Promise<unknown>;
-  /** Takes up a new station file between runs. False if it was bad: the old one then stays, and an alarm says so. */
+  /**
+   * Takes up a new station file between runs. False if it was bad: the old one then stays, and an alarm says so.
+   * False too if a shutdown came first.
+   */
   reload(load: () => StationConfig): Promise<boolean>;
   /** Stops the motors at once, and is done within four seconds. */
   stop(cause?: string): Promise<void>;
@@ -61,18 +64,27 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
   watchdog.ready();
   log.info({ station: config.station.id, links: config.links.length, queued: station.store.outbox.depth }, "started");
 
+  /** A shutdown waits only so long for a reload, so whatever opens after it has begun is closed here. */
+  async function open(config: StationConfig): Promise<void> {
+    stopping.signal.throwIfAborted();
+    const post = await parts.openPost(config, parts);
+    if (stopping.signal.aborted) await post.close();
+    stopping.signal.throwIfAborted();
+    station.adopt(post);
+    runner.indicators.show();
+  }
+
   async function replacePost(next: StationConfig): Promise<void> {
     const old = station.config;
     await station.post.close();
     try {
-      station.adopt(await parts.openPost(next, parts));
+      await open(next);
     } catch (error) {
-      await parts.openPost(old, parts).then((post) => station.adopt(post), fail);
+      await open(old).catch((cause) => stopping.signal.aborted || fail(cause));
       throw error;
-    } finally {
-      runner.indicators.show();
     }
-    if (!stopping.signal.aborted) await line.configure();
+    await line.configure(stopping.signal);
+    stopping.signal.throwIfAborted();
   }
 
   let reloads = 0;
@@ -88,6 +100,7 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
       log.info("reloaded the station file");
       return true;
     } catch (error) {
+      if (stopping.signal.aborted) return false;
       log.error(`the old station file stays in force: ${messageOf(error)}`);
       // The cause may quote the file, so it stays on the post.
       const message =

@@ -35,6 +35,9 @@ function troublesOf(post: PostRecord): Condition[] {
   if (device) troubles.push(blind(3, ALARM_WORDS.device, `${device.id}: ${device.message ?? "no answer"}`));
   if (health?.interlock) troubles.push(blind(3, ALARM_WORDS.interlock, health.interlock));
   if (health?.storage_fault) troubles.push(attention(3, ALARM_WORDS.storage, health.storage_fault));
+  // The alarm that says so may be among what is refused.
+  if (health?.refused)
+    troubles.push(attention(3, ALARM_WORDS.delivery, `The broker refused ${health.refused.latest}.`));
   if (health?.undervoltage) troubles.push(attention(3, ALARM_WORDS.power, "The supply voltage is too low."));
   for (const [topic, cause] of post.unreadable)
     troubles.push(attention(4, "Unreadable", `${topic} was refused: ${cause}.`));

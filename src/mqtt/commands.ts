@@ -98,7 +98,8 @@ export class Commands {
         station.setPause(duration_s ?? null);
         runner.wake();
         const until = duration_s ? new Date(this.clock.now().getTime() + duration_s * 1000).toISOString() : null;
-        return { message: `Paused until ${until ?? "a resume command"}.`, data: { paused: true, until } };
+        const doubt = station.store.pause.kept ? "" : " The disk cannot be written, so a restart would end the pause.";
+        return { message: `Paused until ${until ?? "a resume command"}.${doubt}`, data: { paused: true, until } };
       }
       case "resume":
         station.setPause(undefined);

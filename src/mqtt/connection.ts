@@ -1,5 +1,6 @@
 import mqtt, { type MqttClient } from "mqtt";
 import { type Clock, withDeadline } from "../base/clock.js";
+import { messageOf } from "../base/errors.js";
 import type { BrokerAccess } from "./connect-options.js";
 
 export interface Message {
@@ -25,8 +26,10 @@ export interface ConnectionSettings {
   onMessage(message: Incoming): void;
 }
 
-/** An MQTT 5 broker said no to one message, as for an ACL or a quota. The connection is still good. */
+/** An MQTT 5 broker will not take one message, as for an ACL, a quota or its size. The connection is still good. */
 export class Refused extends Error {}
+
+class Unanswered extends Error {}
 
 /** MQTT 5 brokers drop anything larger before it reaches the post. */
 const MAX_INCOMING_BYTES = 256 * 1024;
@@ -96,12 +99,12 @@ export class Connection {
 
   async #answered(what: string, work: () => Promise<unknown>): Promise<void> {
     const { clock, answerWithinMs } = this.settings;
-    const late = () => new Error(`no answer to ${what} in ${answerWithinMs / 1000} s`);
+    const late = () => new Unanswered(`no answer to ${what} in ${answerWithinMs / 1000} s`);
     try {
       await withDeadline(clock, answerWithinMs, this.broken, late, work);
     } catch (error) {
-      const refusal = error instanceof Error && /^(Publish|Subscribe) error/.test(error.message);
-      if (refusal && !this.broken.aborted) throw new Refused(error.message);
+      // Every other failure breaks the connection first.
+      if (!(error instanceof Unanswered) && !this.broken.aborted) throw new Refused(messageOf(error));
       this.destroy(error as Error);
       throw this.broken.reason;
     }

@@ -83,7 +83,7 @@ export function discoveryMessages({ station, links, mqtt }: StationConfig): { to
   };
   const expiries = new Map([...new Set(links.map(({ schedule }) => schedule))].map((text) => [text, expiryS(text)]));
   const fault =
-    "{{ 'ON' if value_json.interlock or value_json.storage_fault or " +
+    "{{ 'ON' if value_json.interlock or value_json.storage_fault or value_json.refused is defined or " +
     "value_json.devices | selectattr('state', 'eq', 'fault') | list else 'OFF' }}";
   const entities: Entity[] = [
     [

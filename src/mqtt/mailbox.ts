@@ -2,7 +2,7 @@ import type { State } from "../store/state.js";
 import type { Message } from "./connection.js";
 
 /** Urgent messages pass the backlog; bulky ones take turns with it, so that a flapping link still drains it. */
-export const LANES = ["alarm", "reply", "state", "bulk"] as const;
+export const LANES = ["status", "alarm", "reply", "state", "bulk"] as const;
 export type Lane = (typeof LANES)[number];
 
 const MAX_PASSING = 100;
@@ -16,6 +16,8 @@ export interface Letter extends Message {
 export class Mailbox {
   readonly #retained = new Map<string, Letter>();
   readonly #unsent = new Set<string>();
+  /** Refused, and so not sent again with each new connection. */
+  readonly #heldBack = new Set<string>();
   #passing: Letter[] = [];
   #connected = false;
 
@@ -30,7 +32,9 @@ export class Mailbox {
       if (this.#retained.get(letter.topic)?.payload === letter.payload) return;
       this.#retained.set(letter.topic, letter);
       this.#unsent.add(letter.topic);
-      if (letter.payload) this.#remember(letter.topic, true);
+      this.#heldBack.delete(letter.topic);
+      // The status is the last will too, so it is never withdrawn.
+      if (letter.payload && letter.lane !== "status") this.#remember(letter.topic, true);
     } else if (this.#connected && this.#passing.length < MAX_PASSING) {
       if (letter.qos === 0) this.#passing = this.#passing.filter(({ topic }) => topic !== letter.topic);
       this.#passing.push(letter);
@@ -40,8 +44,23 @@ export class Mailbox {
 
   /** Before everything that should be retained is posted again. */
   forgetRetained(): void {
-    this.#retained.clear();
-    this.#unsent.clear();
+    for (const { topic, lane } of this.#retained.values()) {
+      if (lane !== "status") for (const set of [this.#retained, this.#unsent, this.#heldBack]) set.delete(topic);
+    }
+  }
+
+  retains(topic: string): boolean {
+    return Boolean(this.#retained.get(topic)?.payload);
+  }
+
+  /** The retained messages that the broker has refused, the most urgent first. */
+  get heldBack(): Letter[] {
+    const letters = [...this.#heldBack].flatMap((topic) => this.#retained.get(topic) ?? []);
+    return letters.sort((a, b) => LANES.indexOf(a.lane) - LANES.indexOf(b.lane));
+  }
+
+  holdBack(letter: Letter): void {
+    if (this.#retained.get(letter.topic) === letter) this.#heldBack.add(letter.topic);
   }
 
   /** Removes from the broker each retained topic of an earlier station file that has not been posted since. */
@@ -56,7 +75,7 @@ export class Mailbox {
   setConnected(connected: boolean): void {
     this.#connected = connected;
     this.#passing = [];
-    for (const topic of this.#retained.keys()) this.#unsent.add(topic);
+    for (const topic of this.#retained.keys()) if (!this.#heldBack.has(topic)) this.#unsent.add(topic);
   }
 
   take(lanes: readonly Lane[]): Letter | null {
@@ -72,7 +91,9 @@ export class Mailbox {
   }
 
   delivered(letter: Letter): void {
-    if (letter.payload || this.#retained.get(letter.topic) !== letter) return;
+    if (this.#retained.get(letter.topic) !== letter) return;
+    this.#heldBack.delete(letter.topic);
+    if (letter.payload) return;
     this.#retained.delete(letter.topic);
     this.#remember(letter.topic, false);
   }

@@ -28,12 +28,14 @@ export class NocLine {
   }
 
   /** Call at the start, and after each reload. The connection stays up unless its own settings changed. */
-  async configure(): Promise<void> {
+  async configure(stopping?: AbortSignal): Promise<void> {
     const config = this.station.config.mqtt;
     if (this.#line && !isDeepStrictEqual(this.#line.config, config)) await this.finish(1500);
+    if (stopping?.aborted) return;
     const fresh = config && !this.#line ? this.#open(config) : null;
     this.#line?.reporter.restore();
     this.station.review();
+    this.#line?.uplink.reconsider();
     fresh?.start();
   }
 
@@ -55,7 +57,15 @@ export class NocLine {
       uplink.mailbox.post({ topic, payload: JSON.stringify(reply.response), qos: 1, retain: false, lane: "reply" });
     };
     const { store } = this.station;
-    const uplink = new Uplink(config, id, { clock: networkClock, log, store, timing, onRequest: commands && answer });
+    const onRefusals = () => this.station.review();
+    const uplink = new Uplink(config, id, {
+      clock: networkClock,
+      log,
+      store,
+      timing,
+      onRequest: commands && answer,
+      onRefusals,
+    });
     const reporter = new Reporter(this.station, config, uplink, clock);
     this.station.listeners.add(reporter);
     this.#line = { config, uplink, reporter };

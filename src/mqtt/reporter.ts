@@ -73,11 +73,13 @@ export class Reporter implements StationListener {
     const { paused, devices, interlock, clock_synchronised, undervoltage, storage_fault, queue_depth } = health;
     const calibration = health.calibration.map(({ id, expired }) => [id, expired]);
     const facts = [paused, devices, interlock, clock_synchronised, undervoltage, storage_fault, calibration];
-    const urgent = JSON.stringify([...facts, queue_depth > health.links.length]);
+    const urgent = JSON.stringify([...facts, queue_depth > health.links.length, Boolean(health.refused)]);
     const unheard = health.watching?.map(({ note }) => note);
     const routine = JSON.stringify([
       health.links,
       unheard,
+      health.refused?.set_aside,
+      health.refused?.topics,
       health.dropped.unsent_results,
       queue_depth > 1 && queue_depth,
     ]);

@@ -6,7 +6,8 @@ import type { MqttConfig } from "../config/mqtt.js";
 import type { Store } from "../store/store.js";
 import { type BrokerAccess, connectOptions } from "./connect-options.js";
 import { Connection, type Incoming, type Message, Refused } from "./connection.js";
-import { type Letter, Mailbox } from "./mailbox.js";
+import { Delivery } from "./delivery.js";
+import { Mailbox } from "./mailbox.js";
 import { topicFor } from "./topics.js";
 
 export interface UplinkTiming {
@@ -17,6 +18,9 @@ export interface UplinkTiming {
 
 const TIMING: UplinkTiming = { answerWithinMs: 30_000, firstRetryMs: 500, longestRetryMs: 60_000 };
 
+/** Against `longestRetryMs`, the waits before a refused message is offered again: 15 s at first, and 1 h at most. */
+const REFUSED_WAIT = { first: 1 / 4, longest: 60 };
+
 export interface UplinkParts {
   /** Real time, since it waits on a network. */
   clock: Clock;
@@ -24,22 +28,25 @@ export interface UplinkParts {
   store: Store;
   /** A service announces itself and takes requests; `once` only delivers. */
   onRequest: ((request: Incoming) => void) | null;
+  /** The broker has begun to refuse messages, or has taken the last of them. */
+  onRefusals(): void;
   timing?: Partial<UplinkTiming>;
 }
 
 /** Carries the outbox and the mailbox to the broker, one message at a time, through any number of connections. */
 export class Uplink {
   readonly mailbox: Mailbox;
-  /** Why the broker is not taking messages, or null. */
+  /** Why there is no connection, or null. */
   problem: string | null = null;
   readonly #timing: UplinkTiming;
+  readonly #delivery: Delivery;
   readonly #wakeup = new Wakeup();
   readonly #stop = new AbortController();
   #access: BrokerAccess;
   #connection: Connection | null = null;
   #finishing = false;
   #done: Promise<void> = Promise.resolve();
-  #answers = 0;
+  #connections = 0;
 
   /** Throws InputError if the password or a certificate cannot be read. */
   constructor(
@@ -50,6 +57,14 @@ export class Uplink {
     this.#access = connectOptions(config);
     this.#timing = { ...TIMING, ...parts.timing };
     this.mailbox = new Mailbox(parts.store.state, () => this.wake());
+    const { longestRetryMs } = this.#timing;
+    this.#delivery = new Delivery({
+      ...parts,
+      mailbox: this.mailbox,
+      topicOf: ({ kind, link }) => topicFor(config.prefix, station, kind, link),
+      retryWait: { firstMs: REFUSED_WAIT.first * longestRetryMs, longestMs: REFUSED_WAIT.longest * longestRetryMs },
+    });
+    if (parts.onRequest) this.mailbox.post({ ...this.#status("online"), lane: "status" });
   }
 
   get url(): string {
@@ -58,6 +73,12 @@ export class Uplink {
 
   start(): void {
     this.#done = this.#connectForEver();
+  }
+
+  /** Call when every retained topic has been posted anew. */
+  reconsider(): void {
+    this.#delivery.reconsider();
+    this.wake();
   }
 
   wake(): void {
@@ -85,7 +106,7 @@ export class Uplink {
     let retryMs = this.#timing.firstRetryMs;
     while (!this.#stop.signal.aborted) {
       const [startMs, queued] = [clock.monotonicMs(), this.parts.store.outbox.first()?.id];
-      const lastTry = this.#finishing;
+      const [lastTry, connections] = [this.#finishing, this.#connections];
       try {
         await this.#session();
         return;
@@ -97,7 +118,8 @@ export class Uplink {
       } finally {
         this.mailbox.setConnected(false);
       }
-      if (lastTry) return;
+      // A broker that hangs up on one message may still take the others.
+      if (lastTry && !(this.#delivery.hungUp && this.#connections > connections)) return;
       // Two posts with one client id throw each other off; only a connection that was of use resets the wait.
       const useful = queued !== this.parts.store.outbox.first()?.id && queued !== undefined;
       if (useful || clock.monotonicMs() - startMs > 2 * this.#timing.answerWithinMs) {
@@ -114,14 +136,12 @@ export class Uplink {
 
   async #session(): Promise<void> {
     const { clock, log, onRequest } = this.parts;
-    const topic = topicFor(this.config.prefix, this.station, "status");
-    const status = (payload: string): Message => ({ topic, payload, qos: 1, retain: true });
     // Read afresh, so that a renewed certificate or password needs no restart.
     this.#access = connectOptions(this.config);
     const connection = new Connection({
       access: this.#access,
       clientId: this.config.clientId ?? `stlmon-${this.station}`,
-      will: onRequest && status("offline"),
+      will: onRequest && this.#status("offline"),
       answerWithinMs: this.#timing.answerWithinMs,
       clock,
       onMessage: (request) => onRequest?.(request),
@@ -129,59 +149,42 @@ export class Uplink {
     this.#connection = connection;
     connection.broken.addEventListener("abort", () => this.wake());
     await connection.accepted();
-    this.#answers++;
+    this.#connections++;
     this.problem = null;
     log.info({ broker: this.url }, "connected to the broker");
     this.mailbox.setConnected(true);
-    if (onRequest) {
-      // Subscribed first, so that whoever sees `online` can send a request.
-      const filter = `${this.config.prefix}/${this.station}/request/+`;
-      await this.#unlessRefused(filter, connection.subscribe(filter));
-      await this.#unlessRefused(topic, connection.publish(status("online")));
-    }
+    this.#delivery.connected();
+    // Subscribed first, so that whoever sees `online` can send a request.
+    const filter = `${this.config.prefix}/${this.station}/request/+`;
+    if (onRequest) await this.#unlessRefused(filter, connection.subscribe(filter));
     await this.#pump(connection);
-    if (onRequest) await this.#unlessRefused(topic, connection.publish(status("offline")));
+    const goodbye = this.#status("offline");
+    if (onRequest) await this.#unlessRefused(goodbye.topic, connection.publish(goodbye));
     await connection.end();
   }
 
   /** Returns when finishing with nothing left that the broker will take; throws when the connection breaks. */
   async #pump(connection: Connection): Promise<void> {
-    const { clock, store } = this.parts;
-    const send = async (letter: Letter) => {
-      if (await this.#unlessRefused(letter.topic, connection.publish(letter))) this.mailbox.delivered(letter);
-    };
-    let outboxAtMs = 0;
-    for (let bulkTurn = false; ; ) {
+    for (;;) {
       connection.broken.throwIfAborted();
-      const letter = this.mailbox.take(["alarm", "reply", "state"]) ?? (bulkTurn ? this.mailbox.take(["bulk"]) : null);
-      const entry = letter || clock.monotonicMs() < outboxAtMs ? null : store.outbox.first();
-      if (entry) {
-        const topic = topicFor(this.config.prefix, this.station, entry.kind, entry.link);
-        const sent = connection.publish({ topic, payload: entry.payload, qos: 1, retain: false });
-        if (await this.#unlessRefused(topic, sent)) store.outbox.acknowledge(entry.id);
-        else outboxAtMs = clock.monotonicMs() + this.#timing.longestRetryMs;
-        bulkTurn = true;
-        continue;
-      }
-      const next = letter ?? this.mailbox.take(["bulk"]);
-      if (next?.lane === "bulk") bulkTurn = false;
-      if (next) await send(next);
-      else if (this.#finishing) return;
-      else await this.#wakeup.wait(clock, this.#timing.longestRetryMs);
+      if (await this.#delivery.sendNext(connection, this.#stop.signal)) continue;
+      if (this.#finishing) return;
+      await this.#wakeup.wait(this.parts.clock, Math.min(this.#delivery.msUntilRetry, this.#timing.longestRetryMs));
     }
   }
 
-  async #unlessRefused(topic: string, answer: Promise<void>): Promise<boolean> {
-    try {
-      await answer;
-      this.#answers++;
-      return true;
-    } catch (error) {
+  async #unlessRefused(topic: string, answer: Promise<void>): Promise<void> {
+    await answer.catch((error) => {
       if (!(error instanceof Refused)) throw error;
-      const problem = `it refused ${topic} (${error.message}): check its ACL`;
-      if (this.problem === null) this.parts.log.warn({ broker: this.url }, `the broker is connected, but ${problem}`);
-      this.problem = problem;
-      return false;
-    }
+      this.parts.log.warn({ broker: this.url }, `the broker refused ${topic} (${error.message}): check its ACL`);
+    });
+  }
+
+  get #answers(): number {
+    return this.#connections + this.#delivery.settled;
+  }
+
+  #status(payload: "online" | "offline"): Message {
+    return { topic: topicFor(this.config.prefix, this.station, "status"), payload, qos: 1, retain: true };
   }
 }

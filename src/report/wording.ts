@@ -58,6 +58,7 @@ export const ALARM_WORDS: Record<AlarmKind, string> = {
   clock: "Clock",
   power: "Power",
   station_file: "Station file",
+  delivery: "Delivery",
 };
 
 export const EVENT_WORDS: Record<WatchEvent["kind"], string> = {

@@ -12,6 +12,7 @@ export const POST_ALARM_KINDS = [
   "clock",
   "power",
   "station_file",
+  "delivery",
 ] as const;
 
 export const alarmSchema = z.object({

@@ -39,6 +39,14 @@ export const healthSchema = z.object({
   evidence_bytes: z.number(),
   storage_fault: z.string().nullable(),
   queue_depth: count.describe("Results and events that the broker has not acknowledged"),
+  refused: z
+    .object({
+      set_aside: count.describe("Results and events, which queue_depth counts too"),
+      topics: count.describe("Retained topics, such as alarms, whose present message the broker lacks"),
+      latest: z.string().describe("The topic and cause of the last refusal"),
+    })
+    .optional()
+    .describe("What the broker has refused, and is offered again from time to time. Absent if there is nothing"),
   dropped: droppedSchema.describe("Totals since the database was made"),
 });
 export type Health = z.infer<typeof healthSchema>;

@@ -22,6 +22,11 @@ export interface HealthSources {
   clockSynchronised: boolean | null;
 }
 
+function refusedOf({ outbox, refused }: Store): Pick<Health, "refused"> {
+  const [set_aside, topics] = [outbox.setAsideCount, refused.topics.length];
+  return set_aside + topics > 0 ? { refused: { set_aside, topics, latest: refused.latest ?? "not recorded" } } : {};
+}
+
 export function healthOf({ post, store, schedule, board, now, ...rest }: HealthSources): Health {
   const { station, links, analysers, mqtt } = post.config;
   return {
@@ -57,6 +62,7 @@ export function healthOf({ post, store, schedule, board, now, ...rest }: HealthS
     evidence_bytes: store.evidence.bytes,
     storage_fault: store.fault,
     queue_depth: store.outbox.depth,
+    ...(mqtt && refusedOf(store)),
     dropped: store.losses.dropped,
   };
 }

@@ -1,46 +1,52 @@
 import type { Trigger } from "../spec/result.js";
 
-export interface Run {
+interface Waiting {
   link: string;
   trigger: Trigger;
-}
-
-interface Waiting extends Run {
   /** Monotonic. */
   readyAtMs: number;
 }
 
-/** The runs that wait for the antenna: at most one for each link, so a slow post falls behind but never piles up. */
+export interface Run extends Pick<Waiting, "link" | "trigger"> {
+  /** The post's own run of this link, which a commanded one stands in for unless it is stopped. */
+  replaces?: Waiting;
+}
+
+const isCommand = ({ trigger }: Waiting) => trigger === "command";
+
+/**
+ * The runs that wait for the antenna. A link has at most one by command and one of the post's own, and one run serves
+ * for both, so a slow post falls behind but never piles up.
+ */
 export class RunQueue {
   #waiting: Waiting[] = [];
   #lastWasCommand = false;
 
   add(link: string, trigger: Trigger, readyAtMs: number): void {
-    const known = this.#waiting.find((run) => run.link === link);
-    if (!known) {
-      this.#waiting.push({ link, trigger, readyAtMs });
-      return;
-    }
-    if (trigger === "command" || (known.trigger !== "command" && readyAtMs < known.readyAtMs)) known.trigger = trigger;
-    known.readyAtMs = Math.min(known.readyAtMs, readyAtMs);
+    const run = { link, trigger, readyAtMs };
+    const known = this.#waiting.find((other) => other.link === link && isCommand(other) === isCommand(run));
+    if (!known) this.#waiting.push(run);
+    else if (readyAtMs < known.readyAtMs) Object.assign(known, run);
   }
 
   /** A person's command goes first, but not twice running: commands cannot starve the schedule. */
   take(nowMs: number): Run | null {
-    const ready = this.#waiting.filter((run) => run.readyAtMs <= nowMs);
-    const run = ready.find(({ trigger }) => (trigger === "command") !== this.#lastWasCommand) ?? ready[0];
+    const commanded = new Set(this.#waiting.filter(isCommand).map(({ link }) => link));
+    const ready = this.#waiting.filter((run) => run.readyAtMs <= nowMs && (isCommand(run) || !commanded.has(run.link)));
+    const run = ready.find((one) => isCommand(one) !== this.#lastWasCommand) ?? ready[0];
     this.#lastWasCommand = run?.trigger === "command";
     if (!run) return null;
-    this.remove((other) => other === run);
-    return { link: run.link, trigger: run.trigger };
+    const replaces = this.#waiting.find((other) => other.link === run.link && other !== run);
+    this.#waiting = this.#waiting.filter(({ link }) => link !== run.link);
+    return { link: run.link, trigger: run.trigger, ...(replaces && { replaces }) };
   }
 
-  remove(unwanted: (run: Run) => boolean): void {
-    this.#waiting = this.#waiting.filter((run) => !unwanted(run));
+  dropCommands(): void {
+    this.#waiting = this.#waiting.filter((run) => !isCommand(run));
   }
 
   get commands(): number {
-    return this.#waiting.filter(({ trigger }) => trigger === "command").length;
+    return this.#waiting.filter(isCommand).length;
   }
 
   msUntilReady(nowMs: number): number {

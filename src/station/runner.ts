@@ -28,7 +28,7 @@ export class Runner {
   readonly indicators: Indicators;
   readonly #watcher: Watcher;
   readonly #wakeup = new Wakeup();
-  readonly #tasks: ((signal: AbortSignal) => Promise<void>)[] = [];
+  readonly #tasks: { run(signal: AbortSignal): Promise<void>; drop(cause: Stop): void }[] = [];
   #current: { link: string | null; scope: AbortController } | null = null;
   #stopped = false;
   #aborts = 0;
@@ -58,7 +58,7 @@ export class Runner {
       const { paused, schedule } = this.station;
       const task = this.#tasks.shift();
       const run = task || paused ? null : this.queue.take(clock.monotonicMs());
-      if (task) await this.#exclusively(null, task);
+      if (task) await this.#exclusively(null, task.run);
       else if (run) await this.#exclusively(run.link, (signal) => this.#measure(run, signal));
       else {
         await (paused ? this.#watcher.stop() : this.#watcher.keepAlive());
@@ -83,10 +83,11 @@ export class Runner {
     this.#wakeup.notify();
   }
 
-  /** Does `work` between runs, with the watch stopped. */
+  /** Does `work` between runs, with the watch stopped. Rejects if the runner stops first. */
   between<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      this.#tasks.push((signal) => work(signal).then(resolve, reject));
+      if (this.#stopped) throw new Stop("a shutdown", true);
+      this.#tasks.push({ run: (signal) => work(signal).then(resolve, reject), drop: reject });
       this.wake();
     });
   }
@@ -94,7 +95,7 @@ export class Runner {
   /** Stops the motors and the work in progress. Returns the link that was being measured. */
   abort(cause: string): string | null {
     this.#aborts++;
-    this.queue.remove(({ trigger }) => trigger === "command");
+    this.queue.dropCommands();
     this.#current?.scope.abort(new Stop(cause, this.#stopped));
     if (this.#current) void this.station.post.positioner?.stop();
     return this.#current?.link ?? null;
@@ -120,6 +121,7 @@ export class Runner {
   stop(cause: string): void {
     this.#stopped = true;
     this.abort(cause);
+    for (const task of this.#tasks.splice(0)) task.drop(new Stop(cause, true));
     this.wake();
   }
 
@@ -134,7 +136,7 @@ export class Runner {
     }
   }
 
-  async #measure({ link: id, trigger }: Run, signal: AbortSignal): Promise<void> {
+  async #measure({ link: id, trigger, replaces }: Run, signal: AbortSignal): Promise<void> {
     const link = this.station.config.links.find((candidate) => candidate.id === id);
     if (!link) return;
     this.indicators.show(true);
@@ -143,6 +145,7 @@ export class Runner {
     if (wedged && !this.#stopped) throw new Error(`a run would not end (${result.fault?.message})`);
     // Whoever stopped a run does not want the antenna to start again by itself a minute later.
     if (!signal.aborted) this.#recheck(id);
+    else if (replaces && result.fault) this.queue.add(id, replaces.trigger, replaces.readyAtMs);
     // Runs that fail at once must not keep signals and the broker waiting.
     await letLoopTurn();
   }

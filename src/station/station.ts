@@ -75,14 +75,12 @@ export class Station {
   }
 
   get paused(): boolean {
-    const pause = this.store.state.get<{ untilS: number | null }>("pause");
-    return pause !== undefined && (pause.untilS === null || pause.untilS > this.store.runningTime.seconds);
+    return this.store.pause.active;
   }
 
   /** Null seconds: until resumed. Undefined: resume. A pause outlasts a restart: someone may be on the mast. */
   setPause(seconds: number | null | undefined): void {
-    const untilS = seconds ? this.store.runningTime.seconds + seconds : null;
-    this.store.state.set("pause", seconds === undefined ? undefined : { untilS });
+    this.store.pause.set(seconds);
     this.review();
   }
 
@@ -118,7 +116,9 @@ export class Station {
 
     if (run.alignment) store.state.set(`alignment/${link.id}`, run.alignment);
     const again = judgeResult(this.book, store, this.post, result);
-    if (!(signal.reason instanceof Stop && signal.reason.shutdown && result.fault)) {
+    // Cut short by a shutdown, a run is still owed; and a commanded one that was stopped stands in for no other.
+    const owed = signal.reason instanceof Stop && result.fault && (signal.reason.shutdown || trigger === "command");
+    if (!owed) {
       this.schedule.markMeasured(link.id, startedAt);
       this.#noteRecheck(link.id, again, trigger);
     }

@@ -28,7 +28,7 @@ export class Watcher {
     private readonly station: Station,
     private readonly parts: { clock: Clock; log: Log; watch: Watch; requestRun(link: string): void },
   ) {
-    station.listeners.add({ result: ({ link }) => this.#unmeasured.delete(link) });
+    station.listeners.add({ result: ({ link, fault }) => fault?.code === "aborted" || this.#unmeasured.delete(link) });
   }
 
   /** Starts the watch if it should be running, and starts again one that has gone quiet. */

@@ -9,6 +9,9 @@ export type Database = Sqlite.Database;
 /** Reading a larger file whole would hold up a start from an SD card; its damage is found when it is met. */
 const CHECK_UP_TO_BYTES = 64e6;
 
+/** The agent's wait for a lock holds up its event loop, and with it the watch on the motors. */
+const LOCK_WAIT_MS = 200;
+
 export const databasePath = (dataDir: string): string => join(dataDir, "stlmon.db");
 
 export const errorCode = (error: unknown): string => String((error as { code?: unknown } | null)?.code ?? "");
@@ -37,9 +40,9 @@ function headerVersion(path: string): number {
   return header.toString("latin1", 0, 15) === "SQLite format 3" ? header.readInt32BE(60) : 0;
 }
 
-export function openReadOnly(path: string): Database {
+export function openReadOnly(path: string, timeout = 5000): Database {
   refuseVersion(path, headerVersion(path));
-  const db = new Sqlite(path, { readonly: true, fileMustExist: true });
+  const db = new Sqlite(path, { readonly: true, fileMustExist: true, timeout });
   try {
     refuseVersion(path, versionOf(db));
     return db;
@@ -68,9 +71,9 @@ export function openDatabase(dataDir: string): Database {
   if (existsSync(path)) {
     refuseVersion(path, headerVersion(path));
     // After a crash the version may be in the log alone, which a writer would fold into the file on closing.
-    if (existsSync(`${path}-wal`)) openReadOnly(path).close();
+    if (existsSync(`${path}-wal`)) openReadOnly(path, LOCK_WAIT_MS).close();
   }
-  const db = new Sqlite(path, { timeout: 200 });
+  const db = new Sqlite(path, { timeout: LOCK_WAIT_MS });
   try {
     handToOwnerOf(dataDir, path);
     const damage = statSync(path).size <= CHECK_UP_TO_BYTES ? damageIn(db, "quick_check") : null;

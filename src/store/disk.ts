@@ -26,6 +26,10 @@ export class Disk {
     }
   }
 
+  get open(): boolean {
+    return this.#db !== null;
+  }
+
   /** Does nothing while the database is open. */
   reopen(): void {
     if (this.#db) return;

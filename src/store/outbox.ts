@@ -2,9 +2,13 @@ import { type Database, sql } from "./database.js";
 import type { Disk } from "./disk.js";
 import type { Losses } from "./losses.js";
 import { insertRow, type Row, readRow, unpackText } from "./rows.js";
+import type { State } from "./state.js";
 
 /** Rows kept in memory while the disk refuses them: ten days of four hourly links, in about 10 MB. */
 export const MAX_HELD_ROWS = 1000;
+
+/** Entries are first offered in order, so any up to this id that is still queued has been refused. */
+const PASSED_OVER = "outbox_passed_over";
 
 export interface OutboxEntry {
   id: string;
@@ -13,6 +17,8 @@ export interface OutboxEntry {
   /** JSON, the same bytes at every resend. */
   payload: string;
 }
+
+type Label = Omit<OutboxEntry, "payload">;
 
 /** New rows on their way to the disk, and the queue of those that the broker has yet to acknowledge. */
 export class Outbox {
@@ -24,6 +30,7 @@ export class Outbox {
   constructor(
     private readonly disk: Disk,
     private readonly losses: Losses,
+    private readonly state: State,
   ) {}
 
   get depth(): number {
@@ -41,18 +48,44 @@ export class Outbox {
     else if (gone?.row.kind === "result") this.losses.count("sent_results", 1);
   }
 
-  /** The oldest entry. It stays until it is acknowledged. */
+  /** The oldest entry that is not set aside. It stays until it is acknowledged. */
   first(): OutboxEntry | null {
     for (;;) {
-      const stored = this.disk.read((db) => this.#firstStored(db));
-      const entry = stored ?? this.held.find(({ queued }) => queued)?.row;
-      if (!entry) return null;
-      const row = stored ? stored.row : (entry as Row);
-      const payload = row?.kind === "result" ? unpackText(row.result) : row?.event;
-      if (row && payload) return { id: row.id, kind: row.kind, link: row.link, payload };
-      this.losses.unsent(entry.kind, 1, "their bytes were damaged on the disk");
-      this.acknowledge(entry.id);
+      // These are acknowledged in order, so all up to the last are done.
+      const after = [...this.#delivered].reduce((last, id) => (id > last ? id : last), this.#passedOver);
+      const text = "SELECT id FROM outbox WHERE id > ? ORDER BY id LIMIT 1";
+      const stored = this.disk.read((db) => sql(db, text).pluck().get(after) as string | undefined);
+      const held = this.held.find(({ row, queued }) => queued && row.id > this.#passedOver)?.row.id;
+      // A disk that cannot be read must not hold up what is in memory.
+      const entry = (stored && this.#read(stored)) || (held ? this.#read(held) : null);
+      if (entry !== "damaged") return entry;
     }
+  }
+
+  /** Null if it is no longer queued, or cannot be read. */
+  entry(id: string): OutboxEntry | null {
+    const entry = this.#read(id);
+    return entry === "damaged" ? null : entry;
+  }
+
+  /** Sets aside the entry that `first` gave. It stays queued, and `first` goes on to the next. */
+  passOver(id: string): void {
+    if (id > this.#passedOver) this.state.set(PASSED_OVER, id);
+  }
+
+  /** Oldest first. */
+  setAside(): Label[] {
+    const text = `SELECT id, kind, coalesce(results.link, events.link, '') AS link
+                  FROM outbox LEFT JOIN results USING (id) LEFT JOIN events USING (id) WHERE id <= ? ORDER BY id`;
+    const stored = this.disk.read((db) => sql(db, text).all(this.#passedOver) as Label[]) ?? [];
+    return [...stored.filter(({ id }) => !this.#delivered.has(id)), ...this.#heldAside()];
+  }
+
+  get setAsideCount(): number {
+    const upTo = this.#passedOver;
+    const text = "SELECT count(*) FROM outbox WHERE id <= ?";
+    const stored = this.disk.read((db) => sql(db, text).pluck().get(upTo) as number) ?? 0;
+    return Math.max(stored - [...this.#delivered].filter((id) => id <= upTo).length, 0) + this.#heldAside().length;
   }
 
   acknowledge(id: string): void {
@@ -82,11 +115,30 @@ export class Outbox {
     for (const id of this.#delivered) sql(db, "DELETE FROM outbox WHERE id = ?").run(id);
   }
 
-  #firstStored(db: Database): (Pick<Row, "id" | "kind"> & { row?: Row }) | undefined {
-    // Entries are acknowledged in order, so all up to the last are done.
-    const after = [...this.#delivered].at(-1) ?? "";
-    const text = "SELECT id, kind FROM outbox WHERE id > ? ORDER BY id LIMIT 1";
-    const entry = sql(db, text).get(after) as Pick<Row, "id" | "kind"> | undefined;
-    return entry && { ...entry, row: readRow(db, entry.kind, entry.id) };
+  get #passedOver(): string {
+    return this.state.get<string>(PASSED_OVER) ?? "";
+  }
+
+  #heldAside(): Row[] {
+    const upTo = this.#passedOver;
+    return this.held.flatMap(({ row, queued }) => (queued && row.id <= upTo ? row : []));
+  }
+
+  /** A damaged entry is counted as lost, and leaves the queue. */
+  #read(id: string): OutboxEntry | "damaged" | null {
+    const held = this.held.find(({ row, queued }) => queued && row.id === id)?.row;
+    const found = held ? { kind: held.kind, row: held } : this.disk.read((db) => this.#stored(db, id));
+    if (!found) return null;
+    const { kind, row } = found;
+    const payload = row?.kind === "result" ? unpackText(row.result) : row?.event;
+    if (row && payload) return { id, kind, link: row.link, payload };
+    this.losses.unsent(kind, 1, "their bytes were damaged on the disk");
+    this.acknowledge(id);
+    return "damaged";
+  }
+
+  #stored(db: Database, id: string): { kind: Row["kind"]; row?: Row } | undefined {
+    const kind = sql(db, "SELECT kind FROM outbox WHERE id = ?").pluck().get(id) as Row["kind"] | undefined;
+    return kind && !this.#delivered.has(id) ? { kind, row: readRow(db, kind, id) } : undefined;
   }
 }

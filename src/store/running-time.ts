@@ -9,6 +9,11 @@ interface Mark {
   wallMs: number;
 }
 
+/** The running time now, by a reading from before this start. */
+export function resumedS({ runningS, wallMs }: Mark, clock: Clock): number {
+  return runningS + Math.min(Math.max((clock.now().getTime() - wallMs) / 1000, 0), MAX_GAP_S);
+}
+
 /** An odometer for ages: it survives restarts, never goes back, and does not follow the wall clock's jumps. */
 export class RunningTime {
   #baseS = 0;
@@ -25,16 +30,24 @@ export class RunningTime {
   get seconds(): number {
     const mark = this.#resumed ? undefined : this.state.get<Mark>("running_time");
     if (mark) {
-      const gapS = (this.clock.now().getTime() - mark.wallMs) / 1000;
-      this.#baseS = mark.runningS + Math.min(Math.max(gapS, 0), MAX_GAP_S);
+      this.#baseS = resumedS(mark, this.clock);
       this.#resumed = true;
     }
     return this.#baseS + (this.clock.monotonicMs() - this.#startMs) / 1000;
   }
 
+  get reading(): Mark {
+    return { runningS: this.seconds, wallMs: this.clock.now().getTime() };
+  }
+
+  /** Before first use: takes a reading that was kept elsewhere, unless the database has given a later one. */
+  recall(mark: Mark): void {
+    if (mark.runningS > (this.state.get<Mark>("running_time")?.runningS ?? -1)) this.state.set("running_time", mark);
+  }
+
   /** Call only once the stored state is loaded, or the odometer would start again from zero. */
   mark(): void {
-    const mark: Mark = { runningS: this.seconds, wallMs: this.clock.now().getTime() };
+    const mark = this.reading;
     this.#resumed = true;
     this.state.set("running_time", mark);
   }

@@ -1,3 +1,4 @@
+import { attempt } from "../base/attempt.js";
 import { type Database, openReadOnly, sql } from "./database.js";
 import { insertRow, type Row, readRow, unpackText } from "./rows.js";
 import type { State } from "./state.js";
@@ -7,14 +8,6 @@ export interface Salvage {
   lost: Record<Row["kind"], number>;
   /** False if the outbox itself could not be read to its end, so that more may be lost than was counted. */
   counted: boolean;
-}
-
-function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
 }
 
 /** Copies what can still be read of a damaged database's state and unsent rows. The damaged file is only read. */

@@ -10,7 +10,9 @@ import { Evidence, freeBytes } from "./evidence.js";
 import { nextId } from "./ids.js";
 import { Losses } from "./losses.js";
 import { Outbox } from "./outbox.js";
+import { Pause } from "./pause.js";
 import { AFTER_ALL, type HistoryQuery, rangeMs, selectColumn, selectResults } from "./queries.js";
+import { RefusedTopics } from "./refused-topics.js";
 import { idAtRunningTime, removeAged, removeOverQuota, removeSent, shrink } from "./retention.js";
 import { type ResultRow, resultRow, unpack } from "./rows.js";
 import { RunningTime } from "./running-time.js";
@@ -26,11 +28,13 @@ export interface StoreOptions {
 /** Everything that a post keeps. Once open it never throws: what the disk refuses waits in memory. */
 export class Store {
   readonly state = new State();
+  readonly refused = new RefusedTopics(this.state);
   readonly losses: Losses;
   readonly disk: Disk;
   readonly outbox: Outbox;
   readonly evidence: Evidence;
   readonly runningTime: RunningTime;
+  readonly pause: Pause;
   readonly #clock: Clock;
 
   constructor(
@@ -41,9 +45,10 @@ export class Store {
     this.#clock = clock;
     this.losses = new Losses(this.state, log);
     this.disk = new Disk(dataDir, { clock, log, state: this.state, losses: this.losses });
-    this.outbox = new Outbox(this.disk, this.losses);
+    this.outbox = new Outbox(this.disk, this.losses, this.state);
     this.evidence = new Evidence(dataDir, this.losses, free, clock);
     this.runningTime = new RunningTime(clock, this.state);
+    this.pause = new Pause(dataDir, { clock, log, state: this.state, disk: this.disk, runningTime: this.runningTime });
     this.evidence.removeUnfinished();
   }
 
@@ -81,6 +86,7 @@ export class Store {
   /** Writes all that waits in memory, making room if it must: evidence goes first, then delivered results. */
   save(): void {
     this.disk.reopen();
+    this.pause.keep();
     if (this.#write()) return;
     if (isNoRoom(this.disk.failure) && !this.evidence.removeOldest()) {
       // Once the log has been folded into the file, its own space can take the removal.

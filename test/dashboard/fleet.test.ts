@@ -242,3 +242,11 @@ describe("check by check", () => {
     );
   });
 });
+
+it("shows from its health that a post's messages are refused, since its alarms may be among them", () => {
+  const refused = { set_aside: 0, topics: 1, latest: "stlmon/north/alarms/breach.city-fm (Not authorized)" };
+  expect(fleetOf(sound, healthMessage("north", [{}], { refused })).post()).toMatchObject({
+    group: "attention",
+    label: "Delivery",
+  });
+});

@@ -125,6 +125,28 @@ test.each(["abort", "park", "pause"])("%s stops the motors, and the run is publi
   expect([bench.hardware.parks, bench.activeAlarms()]).toEqual([name === "park" ? 1 : 0, []]);
 });
 
+test.each(["waiting", "running"])("abort drops a commanded run that is %s, and not the scheduled one", async (when) => {
+  const { noc, bench } = await site({ mqtt: "commands: true", links: ["a", "b"] });
+  let endFirst = () => {};
+  await bench.start({
+    async measure(post, link, options) {
+      if (link.id === "a") await new Promise<void>((end) => options.signal.addEventListener("abort", (endFirst = end)));
+      return untilAborted!(post, link, options);
+    },
+  });
+  await until("online", () => noc.status() === "online");
+  await noc.request("measure", { link: "b" });
+  if (when === "running") {
+    endFirst();
+    await until("the commanded run", () => noc.last("links/b/progress") ?? bench.results.length === 1);
+    await bench.settle();
+  }
+  await noc.request("abort");
+  await until("the scheduled run", () => bench.results.at(-1)?.link === "b" && !bench.results.at(-1)?.fault);
+  const triggers = bench.results.filter(({ link }) => link === "b").map(({ trigger }) => trigger);
+  expect(triggers).toEqual(when === "running" ? ["command", "catch_up"] : ["catch_up"]);
+});
+
 test("a pause outlasts a restart; resuming gets one catch-up run", async () => {
   const { noc, bench } = await online();
   await noc.request("pause");

@@ -157,18 +157,6 @@ test("the broker restarts without its retained messages", async () => {
   expect(late.status()).toBe("online");
 });
 
-test("a result that an MQTT 5 broker's ACL refuses stays queued, and the other topics still flow", async () => {
-  const config = ({ port, folder }: { port: number; folder: string }) => {
-    writeFileSync(`${folder}/acl`, "topic deny stlmon/post/links/a/result\ntopic readwrite #\n");
-    return `listener ${port} 127.0.0.1\nallow_anonymous true\nacl_file ${folder}/acl`;
-  };
-  const { bench, noc, link } = await site({ mqtt: "version: 5", broker: { config } });
-  await bench.start();
-  const second = await bench.next({});
-  await until("the spectrum", () => noc.last("links/a/spectrum")?.result_id === second.id);
-  expect([bench.store.outbox.depth, link.connections]).toEqual([2, 1]);
-});
-
 test("a reload withdraws a removed link's retained topics, and keeps the connection", async () => {
   const { bench, noc, link } = await site({ links: ["a", "b"] });
   bench.finding = (id) => (id === "b" ? TOO_STRONG : {});

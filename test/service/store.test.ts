@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/base/errors.js";
 import { silentLog } from "../../src/base/log.js";
@@ -378,4 +379,24 @@ test("a backup made while the store is open is a whole data folder, and never ov
   expect(() => backUp(dataDir, folder, { evidence: true })).toThrow(/already exists/);
   expect(() => backUp(dataDir, join(dataDir, "b"), { evidence: true })).toThrow(/inside data_dir/);
   expect(drain(owned(new Store(folder, store.config, { clock: bench.clock, log: silentLog })))).toEqual(ids);
+});
+
+test("whatever is refused, acknowledged or kept from the disk, each entry is either offered or set aside", () => {
+  const steps = fc.array(fc.constantFrom("add", "add", "take", "refuse", "retry", "jam", "free"), { maxLength: 30 });
+  const property = fc.property(steps, (all) => {
+    const store = shelf().open();
+    const [fresh, aside]: [string[], string[]] = [[], []];
+    for (const step of all) {
+      const [next, last] = [fresh[0], aside.at(-1)];
+      if (step === "add") store.addEvent({ id: fresh[fresh.push(store.newId()) - 1]!, link: "a" }, true);
+      if (step === "take" && next) store.outbox.acknowledge(fresh.shift()!);
+      if (step === "refuse" && next) store.outbox.passOver(aside[aside.push(fresh.shift()!) - 1]!);
+      if (step === "retry" && last) store.outbox.acknowledge(store.outbox.entry(aside.pop()!)!.id);
+      if (step === "jam" || step === "free") store.disk.read((db) => db.pragma(`query_only = ${step === "jam"}`));
+      const { outbox } = store;
+      expect([outbox.first()?.id, outbox.setAside().map(({ id }) => id)]).toEqual([fresh[0], aside]);
+      expect([outbox.setAsideCount, outbox.depth]).toEqual([aside.length, aside.length + fresh.length]);
+    }
+  });
+  fc.assert(property, { seed: 12, numRuns: 30 });
 });

@@ -7,8 +7,9 @@ import type { WatchEvent } from "../../src/spec/watch-event.js";
 import { readBoard } from "../../src/station/sensors.js";
 import { STALL_S } from "../../src/station/supervised-run.js";
 import { Bench } from "./bench.js";
-import { HOUR_S, owned } from "./fixtures.js";
+import { HOUR_S, owned, site } from "./fixtures.js";
 import { measurementOf } from "./measurements.js";
+import { until } from "./network.js";
 
 const never = new Promise<never>(() => {});
 
@@ -104,6 +105,55 @@ describe("reloading", () => {
     expect(await bench.agent.reload(() => bench.config())).toBe(true);
     expect(await bench.next({})).toMatchObject({ verdict: "fail", started_at: "2027-01-10T01:05:00.000Z" });
     expect([bench.activeAlarms(), bench.hardware.open]).toEqual([[], 1]);
+  });
+
+  test.each(["closing", "opening"])("a shutdown while the hardware is %s leaves none of it open", async (stage) => {
+    const { bench, noc } = await site();
+    const { openPost } = bench.parts();
+    let [opened, held, release] = [0, false, () => {}];
+    const hold = () => new Promise<void>((resolve) => ([held, release] = [true, resolve]));
+    await bench.start({
+      async openPost(config, parts) {
+        if (++opened > 1 && stage === "opening") await hold();
+        const post = await openPost!(config, parts);
+        let closing: Promise<void> | undefined;
+        const close = async () => (opened === 1 && stage === "closing" ? hold().then(post.close) : post.close());
+        return { ...post, close: () => (closing ??= close()) };
+      },
+    });
+    await until("online", () => noc.status() === "online");
+    const { agent } = bench;
+    const reloaded = agent.reload(() => bench.config());
+    await until("the reload", () => held);
+    await agent.stop();
+    release();
+    expect(await reloaded).toBe(false);
+    expect([bench.hardware.open, opened]).toEqual([0, stage === "closing" ? 1 : 2]);
+    expect([agent.station.store.disk.read(() => "open"), bench.alarm("station_file")]).toEqual([undefined, undefined]);
+  });
+
+  test("one that waits for a run, or comes after a shutdown, ends with nothing changed", async () => {
+    const bench = owned(new Bench());
+    await bench.start({ measure: ({ clock }, _, { signal }) => clock.sleep(1e9, signal).then(() => never) });
+    const outcomes: boolean[] = [];
+    const reload = () => void bench.agent.reload(() => bench.config()).then((done) => outcomes.push(done));
+    reload();
+    await bench.agent.stop();
+    reload();
+    await bench.settle();
+    expect([outcomes, bench.hardware.open, bench.activeAlarms()]).toEqual([[false, false], 0, []]);
+  });
+
+  test("a shutdown while the old broker is being left connects to no new one", async () => {
+    const { bench, noc, link } = await site();
+    await bench.start();
+    await until("delivery", () => noc.last("links/a/spectrum"));
+    link.state = "deaf";
+    bench.text.more = bench.text.more!.replace("{url", "{keepalive: 60 s, url");
+    const reloaded = bench.agent.reload(() => bench.config());
+    await until("the goodbye", () => bench.agent.station.config.mqtt?.keepaliveS === 60);
+    await Promise.all([bench.agent.stop(), reloaded]);
+    expect(link.connections).toBe(1);
   });
 
   test("hardware that will not open under the new file is opened again under the old", async () => {

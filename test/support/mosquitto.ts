@@ -16,6 +16,8 @@ export interface Mosquitto {
   stop(signal?: NodeJS.Signals): Promise<void>;
   start(): Promise<void>;
   restart(): Promise<void>;
+  /** Has it read its configuration and ACL again, keeping its connections. */
+  reload(): void;
   close(): Promise<void>;
 }
 
@@ -86,6 +88,7 @@ export async function startMosquitto(options: MosquittoOptions = {}): Promise<Mo
     start,
     stop,
     restart: () => stop().then(start),
+    reload: () => void child?.kill("SIGHUP"),
     async close() {
       process.off("exit", kill);
       await stop("SIGKILL");

@@ -16,7 +16,7 @@ const bytesText = (bytes: number) =>
 const trouble = (text: string) => <b class="refused">{text}</b>;
 
 function healthFacts(health: Health): Fact[] {
-  const { clock_synchronised: clock, undervoltage, temperature_c, disk_free_bytes, dropped } = health;
+  const { clock_synchronised: clock, undervoltage, temperature_c, disk_free_bytes, dropped, refused } = health;
   const lost = dropped.unsent_results + dropped.events > 0;
   return [
     ["Clock", clock === null ? "Unknown" : clock ? "Synchronised" : trouble("Not synchronised")],
@@ -26,6 +26,10 @@ function healthFacts(health: Health): Fact[] {
     ["Stored", `${bytesText(health.database_bytes)} of results, ${bytesText(health.evidence_bytes)} of evidence`],
     ["Storage fault", health.storage_fault && trouble(health.storage_fault)],
     ["Waiting to send", countText(health.queue_depth, "message")],
+    [
+      "Refused by the broker",
+      refused ? trouble(`${countText(refused.set_aside + refused.topics, "message")}, lately ${refused.latest}`) : null,
+    ],
     [
       "Lost before sending",
       lost

@@ -12,6 +12,10 @@ const LOSS_HOLD_S = 7 * 24 * HOUR_S;
 
 const warning = (message: string): Finding => ({ severity: "warning", message });
 
+function refusalText({ latest }: NonNullable<Health["refused"]>): string {
+  return `The broker refuses some messages, which are kept and offered again. The latest: ${latest}. Check its ACL and its limits on size.`;
+}
+
 /** What the post can tell of itself without measuring. */
 export function judgeHealth(context: RuleContext, health: Health, runningS: number, minFreeBytes: number): void {
   const { book, state, config } = context;
@@ -32,9 +36,14 @@ export function judgeHealth(context: RuleContext, health: Health, runningS: numb
   // Evidence is trimmed to keep min_free, so only a disk well below it is filling with something else.
   const low = (health.disk_free_bytes ?? minFreeBytes) < minFreeBytes * (book.get("storage")?.active ? 0.75 : 0.5);
   if (health.storage_fault) {
-    const message = `Results cannot be saved (${health.storage_fault}). They are still published, from memory.`;
+    const meanwhile = health.paused
+      ? "The post is paused, or cannot read whether it is. A resume command starts it."
+      : "They are still published, from memory.";
+    const message = `Results cannot be saved (${health.storage_fault}). ${meanwhile}`;
     book.raise("storage", { severity: "critical", message });
   } else book.set("storage", low ? warning("The disk is nearly full, and no evidence is being kept.") : null);
+
+  book.set("delivery", health.refused ? warning(refusalText(health.refused)) : null);
 
   if (health.clock_synchronised === false) return;
   for (const { analyser, due, expired } of health.calibration) {

@@ -1,0 +1,117 @@
+import { closeSync, constants, fsyncSync, openSync, readFileSync, rmSync, statSync, writeSync } from "node:fs";
+import { join } from "node:path";
+import { z } from "zod";
+import { attempt } from "../base/attempt.js";
+import type { Clock } from "../base/clock.js";
+import { messageOf } from "../base/errors.js";
+import type { Log } from "../base/log.js";
+import { databasePath, handToOwnerOf } from "./database.js";
+import type { Disk } from "./disk.js";
+import { type RunningTime, resumedS } from "./running-time.js";
+import type { State } from "./state.js";
+
+/** Always this long and written in place, in one sector: neither a full disk nor a power cut can spoil it. */
+const FILE_BYTES = 256;
+/** The running time in the file is no older than this. */
+const REFRESH_MS = 3_600_000;
+
+const pauseSchema = z.object({ untilS: z.number().nullable() });
+const fileSchema = z.object({
+  pause: pauseSchema.optional(),
+  runningTime: z.object({ runningS: z.number(), wallMs: z.number() }),
+});
+
+export interface PauseParts {
+  clock: Clock;
+  log: Log;
+  state: State;
+  disk: Disk;
+  runningTime: RunningTime;
+}
+
+/**
+ * Whether the post is paused. Someone may be on the mast, so this must not rest on the database alone: it is kept in
+ * a file of its own too, with the running time in which it ends. The file outranks the database.
+ */
+export class Pause {
+  readonly #path: string;
+  /** Monotonic. Null while the stored pause is yet to be read. */
+  #endMs: number | null = null;
+  #written = { endMs: Number.NaN, atMs: 0 };
+  #failing = false;
+
+  constructor(
+    private readonly dataDir: string,
+    private readonly parts: PauseParts,
+  ) {
+    this.#path = join(dataDir, "pause.json");
+    const kept = attempt(() => fileSchema.parse(JSON.parse(readFileSync(this.#path, "utf8"))));
+    if (kept) {
+      parts.runningTime.recall(kept.runningTime);
+      this.#take(kept.pause, resumedS(kept.runningTime, parts.clock));
+    } else if (!attempt(() => statSync(databasePath(dataDir)).size)) this.#take(undefined);
+    this.keep();
+  }
+
+  /** A post that cannot tell counts as paused. */
+  get active(): boolean {
+    const endMs = this.#knownEndMs();
+    return endMs === null || this.parts.clock.monotonicMs() < endMs;
+  }
+
+  /** Null seconds: until resumed. Undefined: resume. */
+  set(seconds: number | null | undefined): void {
+    const forMs = seconds === undefined ? Number.NEGATIVE_INFINITY : (seconds ?? Number.POSITIVE_INFINITY) * 1000;
+    this.#endMs = this.parts.clock.monotonicMs() + forMs;
+    this.keep();
+  }
+
+  /** Whether a restart would find the pause as it is now. */
+  get kept(): boolean {
+    return !this.#failing || this.parts.disk.failure === null;
+  }
+
+  /** Brings the file, and the state that the database is to get, up to date. */
+  keep(): void {
+    const { clock, state, runningTime } = this.parts;
+    const [endMs, atMs] = [this.#knownEndMs(), clock.monotonicMs()];
+    if (endMs === null) return;
+    const untilS = Number.isFinite(endMs) ? Math.round(runningTime.seconds + (endMs - atMs) / 1000) : null;
+    const pause = atMs < endMs ? { untilS } : undefined;
+    // The running time leaps when a database that was shut first opens.
+    const same = endMs === this.#written.endMs && state.get<typeof pause>("pause")?.untilS === pause?.untilS;
+    state.set("pause", pause);
+    if (same && atMs - this.#written.atMs < REFRESH_MS) return;
+    if (this.#write({ pause, runningTime: runningTime.reading })) this.#written = { endMs, atMs };
+  }
+
+  #knownEndMs(): number | null {
+    if (this.#endMs === null && this.parts.disk.open) this.#take(this.parts.state.get("pause"));
+    return this.#endMs;
+  }
+
+  #take(pause: z.infer<typeof pauseSchema> | undefined, nowS = this.parts.runningTime.seconds): void {
+    const untilS = pause ? (pause.untilS ?? Number.POSITIVE_INFINITY) : Number.NEGATIVE_INFINITY;
+    this.#endMs = this.parts.clock.monotonicMs() + (untilS - nowS) * 1000;
+  }
+
+  #write(contents: z.infer<typeof fileSchema>): boolean {
+    try {
+      const file = openSync(this.#path, constants.O_WRONLY | constants.O_CREAT | constants.O_NOFOLLOW);
+      try {
+        writeSync(file, `${JSON.stringify(contents).padEnd(FILE_BYTES - 1)}\n`, 0);
+        fsyncSync(file);
+      } finally {
+        closeSync(file);
+      }
+      handToOwnerOf(this.dataDir, this.#path);
+      this.#failing = false;
+    } catch (error) {
+      // An outdated file would overrule the database.
+      attempt(() => rmSync(this.#path));
+      if (!this.#failing) this.parts.log.warn(`cannot write ${this.#path}: ${messageOf(error)}`);
+      this.#failing = true;
+    }
+    return !this.#failing;
+  }
+}

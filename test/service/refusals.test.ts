@@ -1,0 +1,131 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { type AgentOptions, measureOnce } from "../../src/cli/agent.js";
+import { healthSchema } from "../../src/spec/health.js";
+import type { Mosquitto } from "../support/mosquitto.js";
+import { HOUR_S, owned, site } from "./fixtures.js";
+import { measurementOf } from "./measurements.js";
+import { type Noc, startNoc, until } from "./network.js";
+
+const ids = (results: { id: string }[]) => [...new Set(results.map(({ id }) => id))];
+const heard = (noc: Noc, link: string) => ids(noc.json(`links/${link}/result`));
+const aclText = (denied: string[]) =>
+  [...denied.map((topic) => `topic deny stlmon/post/${topic}`), "topic readwrite #\n"].join("\n");
+
+/** An MQTT 5 post whose broker denies these topics, until `allow`. Its connection stays up throughout. */
+async function denying(...topics: string[]) {
+  const config = ({ port, folder }: { port: number; folder: string }) => {
+    writeFileSync(`${folder}/acl`, aclText(topics));
+    return `listener ${port} 127.0.0.1\nallow_anonymous true\nacl_file ${folder}/acl`;
+  };
+  const place = await site({ links: ["a", "b"], mqtt: "version: 5", broker: { config } });
+  const allow = () => {
+    writeFileSync(`${place.broker.folder}/acl`, aclText([]));
+    place.broker.reload();
+  };
+  return { ...place, allow };
+}
+
+describe("an ACL that denies", () => {
+  test("one link's results delays no other's; they are counted, alarmed, and sent once it allows", async () => {
+    const { bench, noc, link, allow } = await denying("links/a/result");
+    await bench.start();
+    await bench.pass(2 * HOUR_S, 600);
+    await until("the other link's results", () => heard(noc, "b").length === 3);
+    await bench.pass(600);
+    const health = await until("the count", () => noc.json("health").find(({ refused }) => refused?.set_aside === 3));
+    expect(healthSchema.parse(health)).toEqual(health);
+    expect(noc.last("alarms/delivery")).toMatchObject({ active: true, scope: "post", severity: "warning" });
+    expect(noc.last("alarms/delivery").message).toMatch(/links\/a\/result.*Not authorized.*ACL/);
+
+    allow();
+    await until("the alarm's end", () => noc.last("alarms/delivery").active === false);
+    expect(heard(noc, "a").sort()).toEqual(ids(bench.results.filter(({ link }) => link === "a")));
+    expect([bench.store.outbox.depth, link.connections]).toEqual([0, 1]);
+  });
+
+  test("alarms gets them again, and health says so meanwhile", async () => {
+    const { bench, noc, link, allow } = await denying("alarms/#");
+    bench.finding = (id) => (id === "a" ? { eirpDbm: 58 } : {});
+    await bench.start();
+    await bench.pass(120, 30);
+    await until("the word in health", () => noc.last("health")?.refused?.latest.includes("alarms/"));
+    allow();
+    await until("the alarm", () => noc.last("alarms/breach.a")?.active);
+    await until("the all clear", () => noc.last("alarms/delivery")?.active === false && !noc.last("health").refused);
+    expect(link.connections).toBe(1);
+  });
+
+  test("the status gets it again", async () => {
+    const { bench, noc, allow } = await denying("status");
+    await bench.start();
+    await until("the alarm", () => noc.last("alarms/delivery")?.active);
+    allow();
+    await until("online", () => noc.status() === "online" && !noc.last("alarms/delivery").active);
+  });
+
+  test("a link that then leaves the station file holds no alarm for ever", async () => {
+    const { bench, noc } = await denying("links/b/state");
+    await bench.start();
+    await until("the alarm", () => noc.last("alarms/delivery")?.active);
+    bench.text.links = ["a"];
+    await bench.agent.reload(() => bench.config());
+    await until("the alarm's end", () => noc.last("alarms/delivery").active === false);
+  });
+});
+
+/** The first run's result, and its spectrum, are over any limit that these tests set. */
+function firstIsLarge(): NonNullable<AgentOptions["measure"]> {
+  let runs = 0;
+  return async (_, link, { header }) => {
+    const measurement = measurementOf(header, link);
+    return { ...measurement, result: { ...measurement.result, notes: runs++ === 0 ? ["x".repeat(40_000)] : [] } };
+  };
+}
+
+function liftLimit(broker: Mosquitto, setting: string): Promise<void> {
+  const file = `${broker.folder}/mosquitto.conf`;
+  writeFileSync(file, readFileSync(file, "utf8").replace(`${setting} 30000`, `${setting} 90000`));
+  return broker.restart();
+}
+
+describe.each([
+  ["3.1.1", "max_packet_size"],
+  ["5", "max_packet_size"],
+  ["5", "message_size_limit"],
+])("on MQTT %s, a result over the broker's %s", (version, setting) => {
+  const limited = () =>
+    site({ mqtt: `version: ${version}`, broker: { config: `allow_anonymous true\n${setting} 30000` } });
+
+  test("holds up no later one, stays set aside over a restart, and arrives when the limit is lifted", async () => {
+    const { bench, noc, broker, link } = await limited();
+    const measure = firstIsLarge();
+    await bench.start({ measure });
+    await bench.pass(2 * HOUR_S, 600);
+    await until("the later results", () => heard(noc, "a").length === 2);
+    expect(heard(noc, "a")).toEqual(ids(bench.results.slice(1)));
+    await until("the alarm", () => noc.last("alarms/delivery")?.active);
+    const { raised_at } = noc.last("alarms/delivery");
+
+    await bench.restart({ measure });
+    expect(bench.alarm("delivery")).toMatchObject({ active: true, raised_at });
+    link.state = "down";
+    await liftLimit(broker, setting);
+    const late = owned(await startNoc(broker.url));
+    link.state = "up";
+    await until("the alarm's end", () => late.last("alarms/delivery")?.active === false);
+    expect(heard(late, "a")).toContain(bench.results[0]!.id);
+    expect([bench.store.outbox.depth, bench.store.losses.dropped.unsent_results]).toEqual([0, 0]);
+  });
+
+  test("does not stop `once` from delivering the next", async () => {
+    const { bench, noc } = await limited();
+    const notices: string[] = [];
+    const parts = { ...bench.parts(), measure: firstIsLarge(), onNotice: (notice: string) => notices.push(notice) };
+    await measureOnce(bench.config(), parts);
+    const second = await measureOnce(bench.config(), parts);
+    await until("the second result", () => heard(noc, "a").length === 1);
+    expect(heard(noc, "a")).toEqual(ids(second));
+    expect(notices.at(-1)).toMatch(/^1 result waits in the outbox .*links\/a\/result/);
+  });
+});
