@@ -8,6 +8,7 @@ import { type Conditions, throughPath } from "./conditions.js";
 import { fixedHeightOf } from "./fixed-height.js";
 import { type Compression, describeCompression } from "./gain-steps/compression.js";
 import type { LevelCalibration, Route, RunContext } from "./post.js";
+import { unlessReceiverFails } from "./receiver-fault.js";
 import { PLAUSIBLE_DB, type ReferenceReading, readReference } from "./reference.js";
 
 /** Where the antenna stands and what it is connected to, for one run. */
@@ -34,7 +35,9 @@ export interface ReferencePair {
 export async function betweenReferences<T>(bench: Bench, tuning: IqTuning | null, work: () => Promise<T>) {
   const before = await readReference(bench.context, bench.route, bench.link, tuning);
   const outcome = await work();
-  const after = isMissing(before) ? before : await readReference(bench.context, bench.route, bench.link, tuning);
+  const readAgain = () => readReference(bench.context, bench.route, bench.link, tuning);
+  const unread = ({ message }: Error) => inconclusive(`The reference was not used: ${message}.`);
+  const after = isMissing(before) ? before : await unlessReceiverFails(bench, readAgain, unread);
   return { outcome, references: { before, after } };
 }
 

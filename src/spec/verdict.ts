@@ -11,6 +11,9 @@ export function worstOf(verdicts: readonly Verdict[]): Verdict {
   return WORST_FIRST.find((verdict) => verdicts.includes(verdict)) ?? "not_assessed";
 }
 
+export const isMilder = (verdict: Verdict, than: Verdict): boolean =>
+  verdict !== than && worstOf([verdict, than]) === than;
+
 /** Against the closed range from `floor` to `limit`: a value on the limit does not exceed it. */
 export function judge({ value, low, high }: Estimate, limit: number, floor = Number.NEGATIVE_INFINITY): Verdict {
   if (![value, low, high].every(Number.isFinite)) return "inconclusive";

@@ -1,9 +1,11 @@
 import { expect, test } from "vitest";
 import { type Clock, systemClock } from "../../src/base/clock.js";
+import { DeviceError } from "../../src/base/errors.js";
 import { silentLog } from "../../src/base/log.js";
 import { referenceSchema } from "../../src/config/reference.js";
 import { guardAntenna } from "../../src/devices/swept/guard-antenna.js";
 import { ScpiGenerator } from "../../src/devices/swept/scpi-generator.js";
+import { type Bench, betweenReferences } from "../../src/procedure/corrections.js";
 import { readCarrier, readReference, withReference } from "../../src/procedure/reference.js";
 import { combine } from "../../src/rf/uncertainty.js";
 import type { Arrival } from "../../src/sim/scene.js";
@@ -134,6 +136,17 @@ test("a dead generator costs the run only its reference", async () => {
   const { read, device, atRest } = site(GENERATOR);
   device.hung = true;
   expect(await read()).toEqual(refused(/no reply/));
+  atRest();
+});
+
+test("a receiver that fails at the second reference costs the run only its reference", async () => {
+  const { context, route, atRest } = site(GENERATOR);
+  const hold = async () => {
+    route.instrument.open = () => Promise.reject(new DeviceError(route.analyser.id, "timeout", "sent no samples"));
+    return "held";
+  };
+  const { outcome, references } = await betweenReferences({ context, route, link: linkOf() } as Bench, TUNING, hold);
+  expect([outcome, references.after]).toEqual(["held", refused(/sent no samples/)]);
   atRest();
 });
 

@@ -42,3 +42,9 @@ export async function levelOfHold(
   const atGain = await measuredLevel(context, { ...route, instrument: source }, on);
   return isMissing(atGain) ? atGain : throughPassband(context, source, atGain, on);
 }
+
+/** The calibration alone, with its allowance for a gain step taken at its name and for the passband. */
+export function unmeasuredLevel({ context, route, link }: Bench, gainDb: number): Reading<LevelCalibration> {
+  const level = context.post.calibration(route.analyser).level(link.frequencyHz, gainDb);
+  return isMissing(level) ? level : { ...level, passbandFromFloor: true };
+}

@@ -10,7 +10,7 @@ import { cellAt, type Look, linkIn, sameSignal } from "./look.js";
 import { sparingTunerSpurs } from "./sidebands.js";
 
 /** Where two tunings disagree on one signal, the view that says most against the link stands. */
-const PRECEDENCE: readonly Source[] = ["transmitter", "other", "unknown", "instrument"];
+const PRECEDENCE: readonly Source[] = ["transmitter", "unknown", "other", "instrument"];
 const SENSITIVITY_STEP_HZ = 10e3;
 /** A smaller loss than this shows only in `observed`. */
 const WHOLE_SHARE = 0.995;
@@ -27,6 +27,12 @@ function cutNotes(holds: Look[]): string[] {
     const ms = 1000 * holds.reduce((total, { findings }) => total + findings.cutS[cause], 0);
     return ms > 0 ? `${Math.ceil(ms)} ms of the hold was cut out ${causes[cause]}.` : [];
   });
+}
+
+/** A weak sighting does not explain a much stronger one that has another source, so both are then kept. */
+function accountsFor(kept: Sighting, one: Sighting): boolean {
+  const stronger = one.levelDbc - kept.levelDbc > Math.hypot(one.uncertaintyDb, kept.uncertaintyDb);
+  return sameSignal(kept, one) && (!stronger || one.source === "instrument");
 }
 
 function emissionsOf(holds: Look[], looks: readonly Look[]): Sighting[] {
@@ -52,7 +58,7 @@ function emissionsOf(holds: Look[], looks: readonly Look[]): Sighting[] {
   );
   return all
     .filter(
-      ({ hold, one }, i) => !all.slice(0, i).some((earlier) => earlier.hold !== hold && sameSignal(earlier.one, one)),
+      ({ hold, one }, i) => !all.slice(0, i).some((earlier) => earlier.hold !== hold && accountsFor(earlier.one, one)),
     )
     .map(({ one }) => one);
 }

@@ -4,18 +4,20 @@ import type { IqSource } from "../../devices/iq-source.js";
 import type { Sighting } from "../../dsp/link/findings.js";
 import { SAMPLE_BYTES } from "../../dsp/samples.js";
 import { evaluate } from "../../spec/evaluate.js";
-import { notAssessed } from "../../spec/readings.js";
-import { CHECK_NAMES, type CheckName } from "../../spec/result.js";
+import { inconclusive, notAssessed } from "../../spec/readings.js";
+import { CHECK_NAMES, type Checks } from "../../spec/result.js";
 import { spuriousLimitOf } from "../../spec/spurious-limit.js";
+import { isMilder } from "../../spec/verdict.js";
 import { indicatedHz } from "../conditions.js";
 import { type Bench, betweenReferences, type Corrections, correctionsOf } from "../corrections.js";
 import type { MeasureOptions } from "../measurement.js";
 import type { Observation } from "../observation.js";
 import { type LinkReadings, listClears, listedAs, readingsOf } from "../readings.js";
+import { unlessReceiverFails } from "../receiver-fault.js";
 import type { IqSetup } from "./capture.js";
 import { diskTape, type EvidenceRun, memoryTape, type Tape } from "./evidence.js";
 import { backedOff, holdEach, planTunings } from "./hold.js";
-import { levelOfHold, uncompressed } from "./linearity.js";
+import { levelOfHold, uncompressed, unmeasuredLevel } from "./linearity.js";
 import { type Look, linkIn } from "./look.js";
 import { observe } from "./observe.js";
 import { runTrials } from "./trials.js";
@@ -38,15 +40,20 @@ const readingsFor = ({ link, route }: Bench, { seen, conditions }: Sitting): Lin
 
 const withNote = (sitting: Sitting, note: string): Sitting => ({ ...sitting, notes: [...sitting.notes, note] });
 
-function failures(bench: Bench, sitting: Sitting): CheckName[] {
+function checksOf(bench: Bench, sitting: Sitting): Checks {
   const later = notAssessed("");
-  const { checks } = evaluate(bench.link, {
+  return evaluate(bench.link, {
     ...readingsFor(bench, sitting),
     harmonics: later,
     receiverRadiation: later,
-  });
-  return CHECK_NAMES.filter((name) => checks[name].verdict.endsWith("fail"));
+  }).checks;
 }
+
+/** Whether a second run says less against the link than the first did, on any check that the first did not pass. */
+const isWeaker = (again: Checks, first: Checks): boolean =>
+  CHECK_NAMES.some(
+    (name) => !isMilder(first[name].verdict, "inconclusive") && isMilder(again[name].verdict, first[name].verdict),
+  );
 
 /** Gain, reference, holds, reference, then trials of whatever is suspect. */
 async function sit(
@@ -77,11 +84,22 @@ async function sit(
       );
       const { centreHz = link.frequencyHz, gainDb = 0 } = planned[lead] ?? {};
       const held = observe(holds);
+      const faults: string[] = [];
+      const level = await unlessReceiverFails(
+        bench,
+        () => levelOfHold(bench, base, planned[lead], held),
+        ({ message }) => {
+          faults.push(
+            `The receiver failed after the hold (${message}), so its gain step and passband were not measured.`,
+          );
+          return unmeasuredLevel(bench, gainDb);
+        },
+      );
       const corrections = correctionsOf(bench, references, {
         gainDb,
         tuningErrorHz: base.capabilities.tuningErrorHz(centreHz),
         asReference: lead === 0,
-        level: await levelOfHold(bench, base, planned[lead], held),
+        level,
         compression,
       });
       const limit = spuriousLimitOf(link, readingsFor(bench, { ...corrections, seen: held }).eirp);
@@ -92,17 +110,25 @@ async function sit(
 
       await letLoopTurn();
       const looks: Look[] = [...holds];
-      for (const [i, tuning] of planned.entries()) {
-        const hold = holds[i];
-        const trialS = Math.min(seconds, LONGEST_TRIAL_S);
-        if (hold)
-          looks.push(
-            ...(await runTrials(setup, { route, hold, tuning, seconds: trialS, scans: alignment.scans, matters })),
-          );
-      }
+      const trials = async () => {
+        for (const [i, tuning] of planned.entries()) {
+          const hold = holds[i];
+          const trialS = Math.min(seconds, LONGEST_TRIAL_S);
+          if (hold)
+            looks.push(
+              ...(await runTrials(setup, { route, hold, tuning, seconds: trialS, scans: alignment.scans, matters })),
+            );
+        }
+        return looks.length > holds.length ? observe(looks) : held;
+      };
+      // Untried, even a signal that carries the link's programme may be the receiver's own making.
+      const seen = await unlessReceiverFails(bench, trials, ({ message }) => ({
+        ...held,
+        spurious: inconclusive(`A suspect signal could not be tried, because the receiver failed (${message}).`),
+      }));
       const run = { linkHz: base.linkHz, usableHalfSpanHz: base.capabilities.usableHalfSpanHz };
-      const seen = looks.length > holds.length ? observe(looks) : held;
-      return { ...corrections, seen, iq: setup.tape ? { tape: setup.tape, run } : undefined };
+      const notes = [...corrections.notes, ...faults];
+      return { ...corrections, notes, seen, iq: setup.tape ? { tape: setup.tape, run } : undefined };
     } catch (error) {
       await setup.tape?.discard();
       throw error;
@@ -112,7 +138,7 @@ async function sit(
 
 /**
  * Measures with an IQ receiver. Samples stay in memory, so that passing runs do not wear the SD card. If the link
- * fails and they did not all fit, it is measured again straight to disk, and that run stands if it fails the same way.
+ * fails and they did not all fit, it is measured again straight to disk, and that run stands if it says no less.
  */
 export async function measureByIq(
   bench: Bench,
@@ -132,7 +158,8 @@ export async function measureByIq(
     return tapeSetup && memoryTape(tapeSetup, count);
   });
   await letLoopTurn();
-  const failed = failures(bench, first);
+  const checks = checksOf(bench, first);
+  const failed = CHECK_NAMES.filter((name) => checks[name].verdict.endsWith("fail"));
   if (failed.length === 0 || !tapeSetup) return { ...first, iq: undefined };
 
   if (first.iq?.tape.complete) return first;
@@ -144,10 +171,13 @@ export async function measureByIq(
   if (seconds < 1) return first;
   try {
     const again = await sit(bench, base, seconds, () => diskTape(tapeSetup));
-    const repeated = failures(bench, again);
-    if (failed.every((name) => repeated.includes(name))) return again;
-    await again.iq?.tape.discard();
-    return withNote(first, "The failure did not recur when the link was measured again for evidence.");
+    const repeated = checksOf(bench, again);
+    const stands = !isWeaker(repeated, checks);
+    await (stands ? first : again).iq?.tape.discard();
+    if (stands) return again;
+    const recurred = failed.every((name) => repeated[name].verdict.endsWith("fail"));
+    const how = recurred ? "The findings were milder" : "The failure did not recur";
+    return withNote(first, `${how} when the link was measured again for evidence.`);
   } catch (error) {
     // The first run is a result in its own right, and must not be lost to the second.
     return withNote(first, `The link could not be measured again for evidence: ${messageOf(error)}`);

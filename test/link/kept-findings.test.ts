@@ -1,0 +1,118 @@
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { DeviceError } from "../../src/base/errors.js";
+import type { IqSource } from "../../src/devices/iq-source.js";
+import type { Sighting } from "../../src/dsp/link/findings.js";
+import { type Look, linkIn } from "../../src/procedure/iq/look.js";
+import { observe } from "../../src/procedure/iq/observe.js";
+import type { Progress } from "../../src/procedure/post.js";
+import { isMissing } from "../../src/spec/readings.js";
+import type { Source } from "../../src/spec/result.js";
+import { eirpFor, fm, LINK_HZ, site, termOf } from "../level/site.js";
+import { scratchFolder } from "../support/scratch.js";
+import { look, signal } from "./bench.js";
+
+describe("two tunings that saw one signal", async () => {
+  const clean: Look = { role: "hold", hold: 0, gainDb: 0, findings: await look([signal(0, 0)], { seconds: 0.3 }) };
+  const sighting = (source: Source, levelDbc: number): Sighting => ({
+    ...{ frequencyHz: LINK_HZ + 300e3, levelDbc, uncertaintyDb: 1, widthHz: 12e3, kind: "noise", source },
+    ...{ evidence: [], order: null, intermittent: false, onChannel: false, partial: false },
+  });
+  function merged(views: [Source, number][]) {
+    const { spurious } = observe(
+      views.map((view, hold) => {
+        const link = { ...linkIn(clean)!, emissions: [sighting(...view)] };
+        return { ...clean, hold, findings: { ...clean.findings, link } };
+      }),
+    );
+    return isMissing(spurious) ? [] : spurious.emissions.map(({ source }) => source);
+  }
+
+  it.each<[Source, number, Source, number, Source[]]>([
+    ["unknown", -50, "other", -50, ["unknown"]],
+    ["transmitter", -50, "unknown", -49, ["transmitter"]],
+    ["other", -50, "instrument", -40, ["other"]],
+    ["transmitter", -80, "unknown", -50, ["transmitter", "unknown"]],
+    ["unknown", -80, "other", -20, ["unknown", "other"]],
+  ])("as %s at %i dBc and as %s at %i dBc give %j", (first, firstDbc, second, secondDbc, sources) => {
+    const views: [Source, number][] = [
+      [first, firstDbc],
+      [second, secondDbc],
+    ];
+    expect([merged(views), merged(views.toReversed())]).toEqual([sources, sources]);
+  });
+});
+
+it("a firm failure is not replaced by a doubtful one when the link is measured again for evidence", async () => {
+  let errorHz = 9000;
+  const { link, measure } = site(() => [fm(errorHz, -50)], { link: "limits: {frequency_tolerance: 5 kHz}" });
+  link.holdTimeS = 1.3;
+  let held = false;
+  // Room for the second run's second, and too little to hold the first in memory.
+  const result = await measure({
+    evidence: { base: join(scratchFolder(), "r1"), maxBytes: 5.5e6, brief: false },
+    onProgress({ detail }) {
+      held ||= detail.startsWith("Holding");
+      if (held && detail.startsWith("Choosing the gain")) errorHz = 5100;
+    },
+  });
+  expect(errorHz).toBe(5100);
+  expect(result.checks.frequency.verdict).toBe("fail");
+  expect(result.notes.join()).toMatch(/measured again for evidence/);
+});
+
+describe("a receiver that fails after the hold", () => {
+  /** Measures with a receiver that is dead from the first such step after the hold. */
+  async function failingAt(place: ReturnType<typeof site>, dies: (progress: Progress) => boolean, device = "sdr") {
+    const source = place.post.instruments.get("sdr") as IqSource;
+    const stream = source.stream.bind(source);
+    let [held, dead] = [false, false];
+    source.stream = (...args) => {
+      if (dead) throw new DeviceError(device, "timeout", "sent no samples");
+      return stream(...args);
+    };
+    const result = await place.measure({
+      onProgress(progress) {
+        dead ||= held && dies(progress);
+        held ||= progress.detail.startsWith("Holding");
+      },
+    });
+    expect(dead).toBe(true);
+    return result;
+  }
+  const readingSteps = ({ detail }: Progress) => detail.startsWith("Reading the carrier");
+
+  it("while its gain step is measured costs only that: the step is taken at its name", async () => {
+    const result = await failingAt(
+      site(() => [fm(0, -50)]),
+      readingSteps,
+    );
+    const { eirp, frequency } = result.checks;
+    expect([result.on_air, frequency.verdict]).toEqual([true, "pass"]);
+    expect(termOf(result, /gain step/)).toBeGreaterThan(6);
+    expect(eirp.low).toBeLessThan(eirpFor(-50));
+    expect(eirp.high).toBeGreaterThan(eirpFor(-50));
+    expect(result.notes.join()).toMatch(/sdr: sent no samples/);
+  });
+
+  it("during the trials costs only the spurious check, since it may have made the product itself", async () => {
+    const result = await failingAt(
+      site(() => [fm(0, -50), fm(250e3, -90)]),
+      ({ step }) => step === "attribute",
+    );
+    expect(result.checks.frequency.verdict).toBe("pass");
+    expect(result.checks.spurious).toMatchObject({
+      verdict: "inconclusive",
+      reason: expect.stringMatching(/no samples/),
+    });
+  });
+
+  it("is told from any other device, whose fault still ends the run", async () => {
+    const result = await failingAt(
+      site(() => [fm(0, -50)]),
+      readingSteps,
+      "gpio",
+    );
+    expect(result).toMatchObject({ verdict: "inconclusive", on_air: null, fault: { device: "gpio" } });
+  });
+});
