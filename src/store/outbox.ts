@@ -52,7 +52,7 @@ export class Outbox {
   first(): OutboxEntry | null {
     for (;;) {
       // These are acknowledged in order, so all up to the last are done.
-      const after = [...this.#delivered].reduce((last, id) => (id > last ? id : last), this.#passedOver);
+      const after = [this.#passedOver, ...this.#delivered].sort().at(-1);
       const text = "SELECT id FROM outbox WHERE id > ? ORDER BY id LIMIT 1";
       const stored = this.disk.read((db) => sql(db, text).pluck().get(after) as string | undefined);
       const held = this.held.find(({ row, queued }) => queued && row.id > this.#passedOver)?.row.id;

@@ -1,4 +1,6 @@
+import { copyFileSync, mkdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { databasePath } from "../../src/store/database.js";
 import { Bench, type StationText } from "./bench.js";
 import { DEAD_SDR, HOUR_S, owned } from "./fixtures.js";
 import type { Finding } from "./measurements.js";
@@ -99,4 +101,14 @@ describe("blindness", () => {
     await runs(bench, 8, SWEPT);
     expect(bench.activeAlarms()).toEqual([]);
   });
+});
+
+test("a breach that release 0.1.0 stored still stands, and clears by its own check", async () => {
+  const bench = Object.assign(owned(new Bench()), { finding: DEAD_SDR as Finding });
+  mkdirSync(bench.dataDir);
+  copyFileSync(new URL("../fixtures/store/schema-1.sqlite", import.meta.url), databasePath(bench.dataDir));
+  await bench.start();
+  expect([bench.activeAlarms(), bench.agent.station.paused]).toEqual([["breach.a"], false]);
+  await runs(bench, 2, SWEPT);
+  expect(bench.activeAlarms()).toEqual([]);
 });

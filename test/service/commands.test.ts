@@ -130,7 +130,11 @@ test.each(["waiting", "running"])("abort drops a commanded run that is %s, and n
   let endFirst = () => {};
   await bench.start({
     async measure(post, link, options) {
-      if (link.id === "a") await new Promise<void>((end) => options.signal.addEventListener("abort", (endFirst = end)));
+      const first = new Promise<void>((end) => {
+        endFirst = end;
+        options.signal.addEventListener("abort", () => end());
+      });
+      if (link.id === "a") await first;
       return untilAborted!(post, link, options);
     },
   });
