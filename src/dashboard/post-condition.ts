@@ -1,5 +1,5 @@
 import { ALARM_WORDS } from "../report/wording.js";
-import { attention, blind, clipped, isStale, linkRow } from "./link-condition.js";
+import { attention, blind, clipped, isBlinding, isStale, linkRow } from "./link-condition.js";
 import type { PostRecord } from "./records.js";
 import type { Condition, PostRow } from "./view.js";
 
@@ -24,16 +24,20 @@ function blindnessOf({ status, health, unreadable }: PostRecord, nowMs: number):
 function troublesOf(post: PostRecord): Condition[] {
   const troubles = [...post.alarms.values()]
     .filter((alarm) => alarm.active && alarm.scope === "post")
-    .map(({ kind, severity, message }) =>
-      kind === "device" || kind === "interlock" || kind === "blind"
+    .map((alarm) => {
+      const { kind, severity, message } = alarm;
+      return kind === "device" || kind === "interlock" || isBlinding(alarm)
         ? blind(kind === "blind" ? 5 : 3, ALARM_WORDS[kind], message)
-        : attention(severity === "critical" ? 0 : 3, ALARM_WORDS[kind], message),
-    );
+        : attention(severity === "critical" ? 0 : 3, ALARM_WORDS[kind], message);
+    });
   const health = post.health?.payload;
   const device = health?.devices.find(({ state }) => state === "fault");
   if (device) troubles.push(blind(3, ALARM_WORDS.device, `${device.id}: ${device.message ?? "no answer"}`));
   if (health?.interlock) troubles.push(blind(3, ALARM_WORDS.interlock, health.interlock));
   if (health?.storage_fault) troubles.push(attention(3, ALARM_WORDS.storage, health.storage_fault));
+  // The alarm that says so may be among what is refused.
+  if (health?.refused)
+    troubles.push(attention(3, ALARM_WORDS.delivery, `The broker refused ${health.refused.latest}.`));
   if (health?.undervoltage) troubles.push(attention(3, ALARM_WORDS.power, "The supply voltage is too low."));
   for (const [topic, cause] of post.unreadable)
     troubles.push(attention(4, "Unreadable", `${topic} was refused: ${cause}.`));

@@ -64,7 +64,10 @@ function linkEntities(link: LinkConfig, state_topic: string, expire_after: numbe
     ...READINGS.map(([check, unit_of_measurement, device_class]): Entity => {
       const value_template = `{{ value_json.${check}_value if ${FRESH} else None }}`;
       const reading = { name: `${name} ${CHECK_TITLES[check]}`, unit_of_measurement, device_class, value_template };
-      return ["sensor", `${link.id}-${check}`, { ...state, ...reading, state_class: "measurement" }];
+      // The overall verdict may be inconclusive for good, so each reading carries its own.
+      const json_attributes_template = `{{ {'verdict': value_json.${check}_verdict if ${FRESH} else 'stale'} | tojson }}`;
+      const judged = { json_attributes_topic: state_topic, json_attributes_template };
+      return ["sensor", `${link.id}-${check}`, { ...state, ...reading, ...judged, state_class: "measurement" }];
     }),
   ];
 }
@@ -80,7 +83,7 @@ export function discoveryMessages({ station, links, mqtt }: StationConfig): { to
   };
   const expiries = new Map([...new Set(links.map(({ schedule }) => schedule))].map((text) => [text, expiryS(text)]));
   const fault =
-    "{{ 'ON' if value_json.interlock or value_json.storage_fault or " +
+    "{{ 'ON' if value_json.interlock or value_json.storage_fault or value_json.refused is defined or " +
     "value_json.devices | selectattr('state', 'eq', 'fault') | list else 'OFF' }}";
   const entities: Entity[] = [
     [

@@ -12,6 +12,7 @@ export const POST_ALARM_KINDS = [
   "clock",
   "power",
   "station_file",
+  "delivery",
 ] as const;
 
 export const alarmSchema = z.object({
@@ -24,7 +25,7 @@ export const alarmSchema = z.object({
   severity: z.enum(["critical", "warning"]),
   active: z.boolean(),
   message: z.string(),
-  checks: z.array(z.string()).describe("For breach and drift, the checks concerned"),
+  checks: z.array(z.string()).describe("For breach, drift and a blind warning, the checks concerned"),
   result_id: z.string().nullable().describe("The result that last changed this alarm"),
   raised_at: z.string(),
   cleared_at: z.string().nullable(),
