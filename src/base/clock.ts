@@ -1,8 +1,13 @@
+import { readFileSync } from "node:fs";
+import { uptime } from "node:os";
+
 export interface Clock {
   /** Wall time, for labels and schedules only: it may jump. */
   now(): Date;
   /** For every duration. */
   monotonicMs(): number;
+  /** For a duration that spans two processes: it holds while `boot` is the same. Undefined off Linux. */
+  uptime?(): { boot: string; ms: number } | undefined;
   /** Rejects with the signal's reason when it aborts. */
   sleep(ms: number, signal?: AbortSignal): Promise<void>;
 }
@@ -10,6 +15,13 @@ export interface Clock {
 export const systemClock: Clock = {
   now: () => new Date(),
   monotonicMs: () => performance.now(),
+  uptime() {
+    try {
+      return { boot: readFileSync("/proc/sys/kernel/random/boot_id", "utf8").trim(), ms: uptime() * 1e3 };
+    } catch {
+      return undefined;
+    }
+  },
   sleep: (ms, signal) =>
     new Promise((resolve, reject) => {
       if (signal?.aborted) return reject(signal.reason);

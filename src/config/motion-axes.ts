@@ -102,7 +102,8 @@ export function resolveAxis(
 ): AxisConfig {
   const { min, max } = keys;
   const { driver } = controller;
-  const reach = REACH[driver];
+  // With its stops known, an azimuth is sent as a bearing, so the station file may count it from either side of north.
+  const reach = "stops" in controller && controller.stops ? { ...REACH[driver], az: REACH.rotctld.az } : REACH[driver];
   const channel = keys.channel ?? "travel";
   const carried = reach[channel];
   if (!carried && reach.travel) complain("channel", `is not used: a ${driver} controller has one motor`);

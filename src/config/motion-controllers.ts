@@ -13,6 +13,55 @@ const serial = (baud: number) => ({
   baud: z.int().min(150).max(1_000_000).default(baud),
 });
 
+/** A rotator's anticlockwise end stop, as a bearing, and how far it turns from there. */
+export interface EndStops {
+  startDeg: number;
+  rotationDeg: number;
+}
+
+const stopKeys = {
+  end_stop: quantity("angle", { min: "0 deg", max: "359 deg" }).optional(),
+  rotation: quantity("angle", { min: "1 deg", max: "720 deg" }).optional(),
+};
+
+function withStops<T extends { end_stop?: number; rotation?: number }>({ end_stop, rotation, ...rest }: T) {
+  const given = end_stop !== undefined || rotation !== undefined;
+  const stops: EndStops | undefined = given ? { startDeg: end_stop ?? 0, rotationDeg: rotation ?? 360 } : undefined;
+  return { ...rest, stops };
+}
+
+const bootTime = (usual: string) => quantity("duration", { min: "0 s", max: "5 min" }).prefault(usual);
+
+const rotctld = z
+  .strictObject({
+    id: identifier,
+    driver: z.literal("rotctld"),
+    host: z.string().min(1).default("127.0.0.1"),
+    port: z.int().min(1).max(65_535).default(4533),
+    ...stopKeys,
+  })
+  .transform(withStops);
+
+/** Opening its port reboots an Arduino, which then says nothing for a few seconds. */
+const gs232 = z
+  .strictObject({ ...serial(9600), driver: z.literal("gs232"), ...stopKeys, boot_time: bootTime("4 s") })
+  .transform(({ boot_time, ...rest }) => ({ ...withStops(rest), bootS: boot_time }));
+
+/** SatNOGS firmware is silent for about 40 s if it has to home from a whole turn away. */
+const easycomm = z
+  .strictObject({
+    ...serial(9600),
+    driver: z.literal("easycomm"),
+    ...stopKeys,
+    boot_time: bootTime("60 s"),
+    ask_separately: z.boolean().default(false),
+  })
+  .transform(({ boot_time, ask_separately, ...rest }) => ({
+    ...withStops(rest),
+    bootS: boot_time,
+    askSeparately: ask_separately,
+  }));
+
 const relays = z
   .strictObject({
     id: identifier,
@@ -60,14 +109,9 @@ const polariser = z
   }));
 
 export const controllerSchema = z.discriminatedUnion("driver", [
-  z.strictObject({
-    id: identifier,
-    driver: z.literal("rotctld"),
-    host: z.string().min(1).default("127.0.0.1"),
-    port: z.int().min(1).max(65_535).default(4533),
-  }),
-  z.strictObject({ ...serial(9600), driver: z.literal("gs232") }),
-  z.strictObject({ ...serial(9600), driver: z.literal("easycomm") }),
+  rotctld,
+  gs232,
+  easycomm,
   z.strictObject({ ...serial(115_200), driver: z.literal("grbl"), feed: z.number().min(1).max(1e6).default(500) }),
   relays,
   polariser,

@@ -62,8 +62,8 @@ function takeLock(path: string, repaired = false): Database.Database {
   }
 }
 
-/** After a run under sudo, the service's own user must still be able to take the lock. */
-function handToFolderOwner(path: string, folder: string): void {
+/** After a run under sudo, the service's own user must still be able to use the file. */
+export function handToFolderOwner(path: string, folder: string): void {
   if (process.getuid?.() !== 0) return;
   const { uid, gid } = statSync(folder);
   lchownSync(path, uid, gid);

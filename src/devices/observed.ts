@@ -31,7 +31,7 @@ export function observedPositioner(positioner: Positioner): Recovering<Positione
     axes: positioner.axes,
     open: (signal) => note(positioner.open(signal), false),
     position: (signal) => note(positioner.position(signal), false),
-    restingPosition: async (signal) => (await positioner.restingPosition?.(signal)) ?? null,
+    restingPosition: async (signal, maxAgeMs) => (await positioner.restingPosition?.(signal, maxAgeMs)) ?? null,
     moveTo: (target, options) => note(positioner.moveTo(target, options), true),
     park: (signal) => note(positioner.park(signal), true),
     stop: () => positioner.stop(),

@@ -9,6 +9,8 @@ export interface AxisRange {
   max: number;
   /** How far from its target a move may end and still count as arrived. */
   tolerance: number;
+  /** Play between the sensor and the antenna, by which a move to just above `min` may end high. */
+  backlash?: number;
   /** Set for an axis that can rest only at these positions, such as a two-position polariser. */
   stops?: readonly number[];
 }
@@ -23,12 +25,15 @@ export interface MoveOptions {
 /** All the axes of a post, behind the safety rules. Nothing above this interface can break them. */
 export interface Positioner {
   readonly axes: Partial<Record<AxisName, AxisRange>>;
-  /** Connects, or reconnects after a fault; cheap when already open. Moves nothing. */
+  /** Connects, or reconnects after a fault; cheap when already open. Moves nothing, and refuses an unsafe set-up. */
   open(signal: AbortSignal): Promise<void>;
   /** The real position. Homes first any axis that has lost its own. */
   position(signal: AbortSignal): Promise<Position>;
-  /** Where it last came to rest, found without homing. Null while it moves or is lost. Cheap once known. */
-  restingPosition?(signal: AbortSignal): Promise<Position | null>;
+  /**
+   * Where it rests, by a reading at most `maxAgeMs` old (by default a new one) and without homing. Null while it moves
+   * or is lost.
+   */
+  restingPosition?(signal: AbortSignal, maxAgeMs?: number): Promise<Position | null>;
   /** Moves the named axes together and resolves, at rest, with the real position of all axes. */
   moveTo(target: Position, options: MoveOptions): Promise<Position>;
   park(signal: AbortSignal): Promise<void>;

@@ -62,13 +62,14 @@ export class Commands {
       const enabled = this.station.config.mqtt?.commands === true;
       const clockWrong = this.station.trust.synchronised === false;
       const command = this.#gate.admit(name, payload, { enabled, retained, clockWrong });
-      const pending = this.#obey(command);
+      const begun = this.#obey(command);
+      const outcome = begun instanceof Promise ? await this.#gate.during(command, begun) : begun;
       this.#gate.obeyed(command);
       if (command.name !== "history" && this.#saves.take()) {
-        this.log.info({ command: name, transaction: head.transaction }, "obeying a request");
+        this.log.info({ command: name, transaction: head.transaction }, "obeyed a request");
         this.station.store.save();
       }
-      return { name, response: { ...head, status: "ok", reason: null, ...(await pending) } as Response };
+      return { name, response: { ...head, status: "ok", reason: null, ...outcome } as Response };
     } catch (error) {
       if (!this.#refusals.take()) return null;
       const barred = error instanceof DeviceError && error.code === "interlock";

@@ -69,6 +69,7 @@ export class RequestGate {
   readonly #buckets = new Map<string, TokenBucket>();
   /** Reading history changes nothing, so its transactions need not outlast a restart, nor push out those that do. */
   #read: string[] = [];
+  readonly #underWay = new Set<string>();
 
   constructor(
     private readonly clock: Clock,
@@ -100,13 +101,22 @@ export class RequestGate {
     if (transaction !== undefined && this.#seen(name).includes(`${name} ${transaction}`)) {
       throw new Refuse("repeated", "This transaction has been obeyed already.");
     }
+    if (transaction !== undefined && this.#underWay.has(`${name} ${transaction}`)) {
+      throw new Refuse("repeated", "This transaction is being obeyed now.");
+    }
     if (bucket && !bucket.take()) {
       throw new Refuse("too_frequent", `The limit is ${bucket.burst} at once, then one every ${bucket.everyS} s.`);
     }
     return command;
   }
 
-  /** A request that was refused may be sent again under the same transaction; one that was obeyed may not. */
+  /** Refuses repeats of a request while its `work` lasts. */
+  during<T>({ name, request: { transaction } }: Command, work: Promise<T>): Promise<T> {
+    this.#underWay.add(`${name} ${transaction}`);
+    return work.finally(() => this.#underWay.delete(`${name} ${transaction}`));
+  }
+
+  /** A request that was refused, or that failed, may be sent again under the same transaction; one that was obeyed may not. */
   obeyed({ name, request: { transaction } }: Command): void {
     if (transaction === undefined) return;
     const seen = [...this.#seen(name), `${name} ${transaction}`].slice(-REMEMBERED_TRANSACTIONS);

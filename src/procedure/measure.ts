@@ -9,6 +9,7 @@ import { SPURIOUS_LIMIT_DBC } from "../spec/rfs37.js";
 import { spuriousLimitOf } from "../spec/spurious-limit.js";
 import { roundedOrNull } from "../spec/verdict.js";
 import { alignAntenna } from "./align/align.js";
+import { requirePointed } from "./align/read-back.js";
 import { blankResult, NO_RECEIVER, NO_TRACES } from "./blank-result.js";
 import type { Conditions } from "./conditions.js";
 import { type Bench, betweenReferences, correctionsOf } from "./corrections.js";
@@ -37,12 +38,8 @@ const positionOf = ({ azimuth, polarisation, height }: Position): Result["positi
   height_m: roundedOrNull(height, null),
 });
 
-/** High wind stows the mast unasked, so what was heard since may have come from anywhere. */
-function requireStillPointed({ post }: RunContext): void {
-  const interlock = post.positioner?.interlock();
-  if (interlock)
-    throw new DeviceError("positioner", "interlock", `the antenna may have moved while measuring: ${interlock}`);
-}
+const requireAligned = ({ context, alignment }: Bench) =>
+  requirePointed(context.post.positioner, alignment.position, context.signal);
 
 async function sit(bench: Bench, evidence: MeasureOptions["evidence"]): Promise<Sitting> {
   const { context, route, link } = bench;
@@ -51,16 +48,20 @@ async function sit(bench: Bench, evidence: MeasureOptions["evidence"]): Promise<
   const { outcome, references } = await betweenReferences(bench, null, () =>
     holdSwept(context, { ...route, instrument }, link),
   );
+  await requireAligned(bench);
   return { seen: outcome, ...correctionsOf(bench, references, { gainDb: 0, tuningErrorHz: 0, asReference: true }) };
 }
 
 /** Harmonics and clause 5. A fault here costs only these two checks: what was measured before it stands. */
-async function beyondTheScan({ context, route, link }: Bench, readings: LinkReadings, conditions: Conditions) {
+async function beyondTheScan(bench: Bench, readings: LinkReadings, conditions: Conditions) {
+  const { context, route, link } = bench;
   const { eirp, frequency, bandwidth26db } = readings;
   const found: Partial<Readings> = {};
   const notes: string[] = [];
   let fault: Fault | null = null;
   try {
+    // A second sitting, for evidence, may have failed with the antenna turned away.
+    await requireAligned(bench);
     if (isMissing(frequency)) found.harmonics = frequency;
     else if (frequency.withheld?.missing === "inconclusive") found.harmonics = frequency.withheld;
     else {
@@ -72,7 +73,7 @@ async function beyondTheScan({ context, route, link }: Bench, readings: LinkRead
         bandwidthHz: isMissing(bandwidth26db) ? link.emission.bandwidthHz : bandwidth26db.value,
         limitDbc: spuriousLimitOf(link, eirp)?.strict ?? SPURIOUS_LIMIT_DBC,
       });
-      requireStillPointed(context);
+      await requireAligned(bench);
       found.harmonics = harmonics.reading;
       notes.push(...harmonics.notes);
     }
@@ -111,8 +112,6 @@ async function measureFrom(
 ): Promise<Omit<Measurement, "alignment">> {
   const { context, route, link, alignment } = bench;
   const sitting = await sit(bench, options.evidence);
-  if (context.post.positioner?.interlock()) await sitting.iq?.tape.discard();
-  requireStillPointed(context);
   await letLoopTurn();
   const { seen, conditions } = sitting;
   const readings = readingsOf(link, seen, conditions, route.path.antenna.sizeM);

@@ -3,6 +3,8 @@ import type { Position } from "../devices/positioner.js";
 import { toDb } from "../rf/decibels.js";
 import { pathLossDb } from "../rf/propagation.js";
 import { inconclusive, isMissing, notAssessed, type Probe, type Reading } from "../spec/readings.js";
+import { restingPlace } from "./align/axes.js";
+import { requirePointed } from "./align/read-back.js";
 import type { Route, RunContext } from "./post.js";
 import { detectLine } from "./probe/detect.js";
 import { openListener } from "./probe/listener.js";
@@ -30,9 +32,9 @@ function azimuthFor({ post }: RunContext, bearingDeg: number): number | undefine
   return axis && [0, 360, -360].map((turn) => bearingDeg + turn).find((deg) => deg >= axis.min && deg <= axis.max);
 }
 
-async function move({ post, signal, report }: RunContext, target: Position): Promise<void> {
+async function move({ post, signal, report }: RunContext, target: Position): Promise<Position> {
   const onPosition = () => report({ step: "receiver", detail: "Turning the antenna" });
-  await post.positioner?.moveTo(target, { signal, onPosition });
+  return (await post.positioner?.moveTo(target, { signal, onPosition })) ?? {};
 }
 
 async function probeOscillator(
@@ -46,12 +48,14 @@ async function probeOscillator(
   const { hz, toleranceHz } = indicated(context, route, oscillatorHz);
   const view = { centreHz: hz, halfSpanHz: Math.max(30e3, toleranceHz + (hz * OSCILLATOR_PPM) / 1e6), rbwHz: 1000 };
   const azimuth = bearingDeg === undefined ? undefined : azimuthFor(context, bearingDeg);
-  if (azimuth !== undefined) await move(context, { azimuth });
+  let position = await move(context, azimuth === undefined ? {} : { azimuth });
+  const readBack = () => requirePointed(context.post.positioner, position, context.signal);
   const listener = await openListener(context, route, view, link.frequencyHz);
   if (isMissing(listener)) return listener;
   const strength = async (target: Position) => {
-    await move(context, target);
+    position = await move(context, target);
     const { signal, sensitivity } = detectLine(await listener.listen(view, listener.attenuationsDb[0] ?? 0));
+    await readBack();
     return signal?.power ?? sensitivity;
   };
 
@@ -60,7 +64,7 @@ async function probeOscillator(
   if (axis) {
     const [one, other] = [axis.min, axis.stops ? axis.max : Math.min(axis.max, axis.min + 90)];
     const first = await strength({ polarisation: one });
-    if (first > (await strength({ polarisation: other }))) await move(context, { polarisation: one });
+    if (first > (await strength({ polarisation: other }))) position = await move(context, { polarisation: one });
   }
   const seen = await stepTest(listener, view, detectLine);
   if (isMissing(seen)) return seen;
@@ -68,6 +72,7 @@ async function probeOscillator(
   const band = line && { centreHz: line.frequencyHz, widthHz: LINE_BAND_HZ };
   const path = await isotropicOffset(context, route, oscillatorHz, listener.gainDb, band);
   if (isMissing(path)) return path;
+  await readBack();
 
   const doubt = async (power: number): Promise<string | null> => {
     if (!seen.plain) return "it is not a plain line";
@@ -124,17 +129,18 @@ export async function measureReceiverRadiation(context: RunContext, link: LinkCo
   if (interlock) return inconclusive(`The antenna cannot be turned to the receiver: ${interlock}.`);
 
   const reach = new Reach(context);
-  const { azimuth, polarisation } = (await post.positioner?.position(signal)) ?? {};
+  const home = (await post.positioner?.position(signal)) ?? {};
+  const back = (["azimuth", "polarisation"] as const).flatMap((name) => {
+    const [range, at] = [post.positioner?.axes[name], home[name]];
+    return range && at !== undefined ? [[name, restingPlace(range, at)]] : [];
+  });
   try {
     const tried = await reach.attempt(
       { frequencyHz: oscillatorHz, carrierHz: link.frequencyHz },
       (route) => probeOscillator(context, link, receiver, route),
       () => true,
     );
-    await move(context, {
-      ...(azimuth !== undefined && { azimuth }),
-      ...(polarisation !== undefined && { polarisation }),
-    });
+    await move(context, Object.fromEntries(back));
     return isMissing(tried) ? tried : tried.results.reduce((first) => first);
   } finally {
     await reach.returnTo(routesFor(post, link.frequencyHz)[0]);

@@ -1,7 +1,7 @@
 import type { SimRotator } from "./rotator.js";
 import type { Emulator } from "./wire.js";
 
-/** With `bare`, it answers only one query a line, and with a signed number alone. */
+/** EasyComm II as its description has it, less `VE`. With `bare`, it answers only one query a line, and with a signed number alone. */
 export function easyCommEmulator(rotator: SimRotator, { bare = false } = {}): Emulator {
   const actions = new Map<string, () => void>([
     ["SA", () => rotator.az.stop()],

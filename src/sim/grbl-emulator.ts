@@ -6,18 +6,27 @@ export interface GrblOptions {
   clock?: Clock;
   /** Homing speed. */
   homePerS: number;
-  /** Where each axis really is, from its switch at 0 down to -200. */
+  /** Where each axis really is, from its positive end at 0 down to -200. */
   at?: number;
   settings?: Record<number, number>;
   /** It reports WPos, with this offset in one report of ten. */
   workOffset?: number;
   /** Opening its port reboots it, deaf for this long. */
   bootMs?: number;
+  /** The axes that have a home switch. Default: all. */
+  switches?: string;
+  /** HOMING_CYCLE_0 and those after it. Default: the stock build's. */
+  cycles?: string[];
+  /** The build options that $I lists: H allows $HX, $HY and $HZ, and Z makes home the origin. */
+  build?: string;
 }
 
 const BANNER = "\r\nGrbl 1.1h ['$' for help]\r\n";
 const PULL_OFF = 1;
 const TRAVEL = 200;
+/** How many travels a homing cycle runs before it gives up. */
+const SEARCH_TRAVELS = 1.5;
+const DEFAULTS = { 1: 255, 10: 1, 13: 0, 20: 0, 21: 1, 22: 1, 23: 0, 27: PULL_OFF, 130: TRAVEL, 131: TRAVEL, 132: TRAVEL };
 
 /** A three-axis GRBL 1.1 board. As on the real one, it counts steps from wherever it started until it is homed. */
 export class SimGrbl {
@@ -41,7 +50,7 @@ export class SimGrbl {
 
   constructor(private readonly options: GrblOptions) {
     this.#clock = options.clock ?? systemClock;
-    this.#settings = { 1: 255, 10: 1, 13: 0, 20: 1, 21: 1, 22: 1, 27: PULL_OFF, 130: TRAVEL, ...options.settings };
+    this.#settings = { ...DEFAULTS, ...options.settings };
     const motor = () => new Motor(this.#clock, { perS: 1, at: options.at ?? -PULL_OFF, min: -TRAVEL, max: 0 });
     this.motors = { x: motor(), y: motor(), z: motor() };
     this.powerCycle();
@@ -77,6 +86,10 @@ export class SimGrbl {
     this.#send("ALARM:1\r\n[MSG:Reset to continue]\r\n");
   }
 
+  get homing(): boolean {
+    return this.#state === "Home";
+  }
+
   get #all(): Motor[] {
     return Object.values(this.motors);
   }
@@ -102,9 +115,17 @@ export class SimGrbl {
   #execute(line: string): string {
     if (line === "") return "ok\r\n";
     if (line.startsWith("$J=")) return this.#jog(line);
-    if (!["$$", "$X", "$H"].includes(line)) return line.startsWith("$") ? "error:3\r\n" : "error:20\r\n";
+    const { build = "", cycles = ["z", "xy"] } = this.options;
+    const known = ["$$", "$I", "$X", "$H", ...(build.includes("H") ? ["$HX", "$HY", "$HZ"] : [])];
+    if (!known.includes(line)) return line.startsWith("$") ? "error:3\r\n" : "error:20\r\n";
     if (this.#moving) return "error:8\r\n";
-    if (line === "$H") return this.#settings[22] ? this.#home() : "error:5\r\n";
+    if (line === "$I") return `[VER:1.1h.20190830:]\r\n[OPT:V${build},15,128]\r\nok\r\n`;
+    if (line.startsWith("$H")) {
+      if (!this.#settings[22]) return "error:5\r\n";
+      // A reset ends the cycle by aborting its wait.
+      this.#home(line === "$H" ? cycles : [line.slice(2).toLowerCase()]).catch(() => {});
+      return "";
+    }
     if (line === "$X") this.#state = "Ready";
     const settings = Object.entries(this.#settings).map(([key, value]) => `$${key}=${value}\r\n`);
     return `${line === "$$" ? settings.join("") : ""}ok\r\n`;
@@ -129,31 +150,47 @@ export class SimGrbl {
     return "ok\r\n";
   }
 
-  #home(): string {
+  async #home(cycles: string[]): Promise<void> {
     this.#state = "Home";
     this.#homed = false;
     this.#homing = new AbortController();
-    const { homePerS } = this.options;
-    for (const motor of this.#all) motor.goTo(-PULL_OFF, homePerS);
-    const furthest = Math.max(...this.#all.map(({ position }) => Math.abs(position + PULL_OFF)));
-    const finish = () => {
-      this.#homed = !this.#moving;
-      this.#stop();
-      this.#origin = [0, 0, 0];
-      this.#state = this.#homed ? "Ready" : "Alarm";
-      this.#send(this.#homed ? "ok\r\n" : "ALARM:9\r\nok\r\n");
-    };
-    this.#clock.sleep((1e3 * furthest) / homePerS + 20, this.#homing.signal).then(finish, () => {});
-    return "";
+    const { signal } = this.#homing;
+    const { homePerS, switches = "xyz", build = "" } = this.options;
+    for (const cycle of cycles) {
+      const axes = [...cycle].map((name) => {
+        const i = "xyz".indexOf(name);
+        const inverted = (this.#settings[23]! >> i) & 1;
+        const [end, back] = inverted ? [-TRAVEL, PULL_OFF] : [0, -PULL_OFF];
+        return { i, motor: this.#all[i]!, end, back, fitted: switches.includes(name) };
+      });
+      const run = (distance: number) => this.#clock.sleep((1e3 * distance) / homePerS + 10, signal);
+      for (const { motor, end } of axes) motor.goTo(end, homePerS);
+      const ways = axes.map(({ motor, end, fitted }) => (fitted ? Math.abs(end - motor.position) : Infinity));
+      await run(Math.min(Math.max(...ways), SEARCH_TRAVELS * TRAVEL));
+      if (axes.some(({ motor, fitted }) => motor.powered || !fitted)) return this.#alarm("ALARM:9\r\nok\r\n");
+      for (const { motor, end, back } of axes) motor.goTo(end + back, homePerS);
+      await run(PULL_OFF);
+      for (const { i, motor } of axes) this.#origin[i] = build.includes("Z") ? motor.position : 0;
+    }
+    this.#stop();
+    this.#homed = true;
+    this.#state = "Ready";
+    this.#send("ok\r\n");
   }
 
+  /** At rest it keeps its state and its count. */
   #reset(): void {
-    if (this.#state === "Home" || this.#moving) {
-      this.#send(this.#state === "Home" ? "ALARM:6\r\n" : "ALARM:3\r\n");
-      this.#homed = false;
-    }
-    if (!this.#homed && this.#settings[22]) this.#state = "Alarm";
+    if (this.#state === "Home") this.#alarm("ALARM:6\r\nok\r\n");
+    else if (this.#moving) this.#alarm("ALARM:3\r\n");
+    else if (this.#state === "Critical") this.#alarm("");
+    else this.#greet();
+  }
+
+  #alarm(words: string): void {
     this.#stop();
+    this.#homed = false;
+    this.#state = "Alarm";
+    this.#send(words);
     this.#greet();
   }
 

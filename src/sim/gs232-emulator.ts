@@ -2,8 +2,8 @@ import type { SimRotator } from "./rotator.js";
 import type { Emulator } from "./wire.js";
 
 export interface Gs232Dialect {
-  /** `+0123+0010`, `AZ=123  EL=010`, or K3NG's `AZ=123EL=010` with a line end after every command. */
-  form: "a" | "b" | "k3ng";
+  /** `+0123+0010` or `AZ=123  EL=010`. */
+  form: "a" | "b";
   lineEnd?: "\r\n" | "\r";
   /** C2 gets the azimuth alone; B still gets the elevation unless it is `absent`. */
   elevation?: "separate" | "absent";
@@ -28,19 +28,19 @@ export function gs232Emulator(rotator: SimRotator, { form, lineEnd = "\r\n", ele
     if (command === "C" || (command === "C2" && elevation)) return report("az");
     if (command === "C2") return `${report("az")}${form === "b" ? "  " : ""}${report("el")}`;
     if (command === "B" && elevation !== "absent") return report("el");
-    if (/^X[1-4]$/.test(command)) return form === "k3ng" ? `Speed ${command}` : "";
+    if (/^X[1-4]$/.test(command)) return "";
     if (/^[LRDUAES]$/.test(command)) {
       runs[command]!();
       return "";
     }
     const [, az, el] = /^M(\d{3})$/.exec(command) ?? /^W(\d{3}) (\d{3})$/.exec(command) ?? [];
-    if (!az || Number(az) > 450 || Number(el ?? 0) > 180) return command === "" && form !== "k3ng" ? "" : "?>";
+    if (!az || Number(az) > 450 || Number(el ?? 0) > 180) return command === "" ? "" : "?>";
     rotator.goTo("az", Number(az));
     if (el) rotator.goTo("el", Number(el));
     return "";
   };
   return rotator.speak(/\r/, (line) => {
     const reply = obey(line.trim().toUpperCase());
-    return reply || form === "k3ng" ? `${reply}${lineEnd}` : "";
+    return reply && `${reply}${lineEnd}`;
   });
 }

@@ -11,7 +11,9 @@ export interface RotatorOptions {
   stopsShortDeg?: number;
   /** It drops moves for this long after it is made. */
   bootMs?: number;
-  /** A 450-degree rotator that takes the nearer of a bearing's two positions, as K3NG firmware does. */
+  /** The azimuth's end stops. Default: -180 and 450. */
+  azEnds?: [number, number];
+  /** A 450-degree rotator that takes the nearer of a bearing's two positions. */
   takesShortestWay?: boolean;
   /** It reads 10 at 370. */
   reportsBearing?: boolean;
@@ -33,7 +35,8 @@ export class SimRotator {
   constructor(private readonly options: RotatorOptions) {
     this.#clock = options.clock ?? systemClock;
     this.#readyMs = this.#clock.monotonicMs() + (options.bootMs ?? 0);
-    this.az = new Motor(this.#clock, { perS: options.degPerS, at: options.az, min: -180, max: 450 });
+    const [min, max] = options.azEnds ?? [-180, 450];
+    this.az = new Motor(this.#clock, { perS: options.degPerS, at: options.az, min, max });
     this.el = new Motor(this.#clock, { perS: options.degPerS, at: options.el, min: 0, max: 180 });
   }
 
@@ -58,18 +61,18 @@ export class SimRotator {
     this.el.stop();
   }
 
-  /** Puts a line protocol in front of it. `answer` returns the reply's text. */
-  speak(lineEnd: RegExp, answer: (line: string) => string): Emulator {
+  /** Puts a line protocol in front of it. `answer` is given each line and what ended it, and returns the reply. */
+  speak(lineEnd: RegExp, answer: (line: string, end: string) => string): Emulator {
     return (send) => {
       let unfinished = "";
       return {
         receive: (bytes) => {
           if (this.deaf) return;
-          const lines = (unfinished + Buffer.from(bytes).toString("latin1")).split(lineEnd);
-          unfinished = lines.pop()!.slice(0, 256);
-          for (const line of lines) {
-            if (this.heard.push(line) > 1000) this.heard.shift();
-            const reply = answer(line);
+          const parts = (unfinished + Buffer.from(bytes).toString("latin1")).split(new RegExp(`(${lineEnd.source})`));
+          unfinished = parts.pop()!.slice(0, 256);
+          for (let i = 0; i < parts.length; i += 2) {
+            if (this.heard.push(parts[i]!) > 1000) this.heard.shift();
+            const reply = answer(parts[i]!, parts[i + 1]!);
             if (/\d/.test(reply) && this.dropReplies > 0) this.dropReplies--;
             else if (reply) send(Buffer.from(reply, "latin1"));
           }

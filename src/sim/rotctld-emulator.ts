@@ -1,6 +1,17 @@
 import { type RotatorOptions, SimRotator } from "./rotator.js";
 import { type Emulator, serveTcp } from "./wire.js";
 
+const DUMPED_STATE = `rotctld Protocol Ver: 1
+Rotor Model: 1
+Minimum Azimuth: -180.000000
+Maximum Azimuth: 450.000000
+Minimum Elevation: 0.000000
+Maximum Elevation: 90.000000
+South Zero: 0
+rot_type=AzEl
+done
+`;
+
 /** rotctld in front of Hamlib's dummy rotator: azimuth -180 to 450, elevation 0 to 90. */
 export function rotctldEmulator(rotator: SimRotator): Emulator {
   return rotator.speak(/\r?\n/, (line) => {
@@ -26,6 +37,8 @@ export function rotctldEmulator(rotator: SimRotator): Emulator {
       case "\\stop":
         rotator.stop();
         return status("stop", 0);
+      case "\\dump_state":
+        return extended ? `dump_state:\n${DUMPED_STATE}RPRT 0\n` : "";
       default:
         // The real one says nothing to a command that it does not know.
         return "";

@@ -157,7 +157,6 @@ describe("Hamlib's rotctl drives the emulators", () => {
   it.each([
     ["GS-232A", 601, (r: SimRotator) => gs232Emulator(r, { form: "a" }), 124],
     ["GS-232B", 603, (r: SimRotator) => gs232Emulator(r, { form: "b" }), 124],
-    ["GS-232B as K3NG speaks it", 603, (r: SimRotator) => gs232Emulator(r, { form: "k3ng" }), 124],
     ["EasyComm II", 202, (r: SimRotator) => easyCommEmulator(r), 123.6],
   ])("%s", async (_, model, speak, azimuthDeg) => {
     const time = new VirtualClock();

@@ -44,11 +44,13 @@ export interface BenchOptions {
   reference?: MechanicsConfig["reference"];
   devices?: Record<string, Emulator>;
   winch?: WinchOptions;
+  dataDir?: string;
 }
 
 /** Real drivers on emulated hardware, in virtual time. The caller closes it. */
 export function buildBench(clock: VirtualClock, options: BenchOptions) {
   const config: MechanicsConfig = {
+    station: options.dataDir === undefined ? undefined : { dataDir: options.dataDir },
     positioner: options.positioner && positionerSchema.parse(options.positioner),
     gpio: options.gpio && gpioSchema.parse(options.gpio),
     reference: options.reference,

@@ -15,8 +15,12 @@ describe("replies as the devices send them", () => {
       expect(parseGs232(line)).toEqual({ az: 123, el: 10 });
     }
     expect(parseGs232("AZ=370")).toEqual({ az: 370 });
-    expect(parseEasyComm("AZ123.4 EL10.0")).toEqual({ az: 123.4, el: 10 });
-    expect(parseEasyComm("+123.4", "az")).toEqual({ az: 123.4 });
+    for (const text of ["AZ123.4 EL10.0\n", "AZ123.4\rEL10.0 ", " ? +123.4 +10.0\n", "AZ1.0 EL2.0\nAZ123.4 EL10.0\n"]) {
+      expect(parseEasyComm(text)).toEqual({ az: 123.4, el: 10 });
+    }
+    for (const tail of ["+10.0\n", "3.4 +10.0\n", "AZ12"]) expect(parseEasyComm(tail)).toEqual({});
+    expect(parseEasyComm(" ? +123.4 ?\n")).toEqual({ az: 123.4 });
+    expect(parseEasyComm("+123.4\n", "az")).toEqual({ az: 123.4 });
     expect(parseRotctldPosition("get_pos:\nAzimuth: -18.96\nElevation: 12.00\nRPRT 0\n")).toEqual({
       az: -18.96,
       el: 12,
@@ -44,7 +48,7 @@ describe.each(["rotctld", "gs232", "easycomm", "grbl"])("a %s port that answers 
     });
     const { mechanics, move } = buildBench(clock, {
       positioner: {
-        controllers: [{ id: "head", driver, ...(driver !== "rotctld" && { path: "/dev/head" }) }],
+        controllers: [{ id: "head", driver, ...(driver !== "rotctld" && { path: "/dev/head" }), ...(driver === "easycomm" && { boot_time: "4 s" }) }],
         azimuth: {
           ...AZIMUTH,
           travel_timeout: "5 s",

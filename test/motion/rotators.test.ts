@@ -13,7 +13,7 @@ import { AZIMUTH, bench, failureOf, never, POLARISATION, VirtualClock } from "./
 
 const SPEAKERS = {
   rotctld: rotctldEmulator,
-  gs232: (rotator: SimRotator) => gs232Emulator(rotator, { form: "k3ng" }),
+  gs232: (rotator: SimRotator) => gs232Emulator(rotator, { form: "b" }),
   easycomm: (rotator: SimRotator) => easyCommEmulator(rotator),
 };
 type Driver = keyof typeof SPEAKERS;
@@ -24,10 +24,11 @@ function head(
   quirks: Partial<RotatorOptions> = {},
   axes: object = {},
   speak: (rotator: SimRotator) => Emulator = SPEAKERS[driver],
+  keys: object = {},
 ) {
   const clock = new VirtualClock();
   const rotator = new SimRotator({ degPerS: 6, clock, ...quirks });
-  const controllers = [{ id: "head", driver, ...(driver !== "rotctld" && { path: "/dev/head" }) }];
+  const controllers = [{ id: "head", driver, ...(driver !== "rotctld" && { path: "/dev/head" }), ...keys }];
   const positioner = { controllers, azimuth: AZIMUTH, polarisation: POLARISATION, ...axes };
   return { clock, rotator, ...bench(clock, { positioner, devices: { head: speak(rotator) } }) };
 }
@@ -35,7 +36,6 @@ function head(
 describe("what rotators do in the field", () => {
   it.each([
     ["end in a bare CR", { form: "a", lineEnd: "\r" }],
-    ["lack spaces", { form: "k3ng" }],
     ["lack elevation, which must be asked for apart", { form: "b", elevation: "separate" }],
   ] as const)("replies that %s are understood", async (_, dialect) => {
     const { clock, move } = head("gs232", {}, {}, (rotator) => gs232Emulator(rotator, dialect));
@@ -50,8 +50,9 @@ describe("what rotators do in the field", () => {
     await expect(both.clock.run(both.move({ azimuth: 45 }))).rejects.toThrow("has it an elevation motor?");
   });
 
-  it("an EasyComm controller that answers one bare number at a time is understood", async () => {
-    const { clock, move } = head("easycomm", {}, {}, (rotator) => easyCommEmulator(rotator, { bare: true }));
+  it("an EasyComm controller that answers one bare number at a time is understood, where the station file says so", async () => {
+    const speak = (rotator: SimRotator) => easyCommEmulator(rotator, { bare: true });
+    const { clock, move } = head("easycomm", {}, {}, speak, { ask_separately: true });
     expect(await clock.run(move({ azimuth: 12.3, polarisation: 45.6 }))).toEqual({ azimuth: 12.3, polarisation: 45.6 });
   });
 
@@ -72,15 +73,17 @@ describe("what rotators do in the field", () => {
   });
 
   it.each(DRIVERS)("%s: no arrival, no measurement: a jammed move fails, with its motor stopped", async (driver) => {
-    const { clock, rotator, move } = head(driver);
+    const { clock, rotator, move, positioner } = head(driver);
+    await clock.run(positioner.open(never));
     const failure = failureOf(move({ azimuth: 60 }));
     await clock.pass(5000);
     rotator.az.jam();
+    const jammedMs = clock.monotonicMs();
     expect(await clock.run(failure)).toMatchObject({
       code: "motion",
       message: expect.stringMatching(/azimuth stalled at 30 deg/),
     });
-    expect(clock.monotonicMs()).toBeLessThan(5000 + 8500);
+    expect(clock.monotonicMs() - jammedMs).toBeLessThan(8500);
     expect(rotator.az.powered).toBe(false);
   });
 
@@ -100,7 +103,8 @@ describe("what rotators do in the field", () => {
   });
 
   it.each(DRIVERS)("%s: a controller that goes deaf mid-move is stopped when it can hear again", async (driver) => {
-    const { clock, rotator, move } = head(driver);
+    const { clock, rotator, move, positioner } = head(driver);
+    await clock.run(positioner.open(never));
     const failure = failureOf(move({ azimuth: 350 }));
     await clock.pass(1000);
     rotator.deaf = true;
@@ -243,10 +247,12 @@ describe("limits on a rotator", () => {
   });
 
   it.each([
-    ["azimuth", "az", 450, /azimuth ran past its soft limit/, 100],
-    ["polarisation", "el", 0, /polarisation ran the wrong way/, 40],
-  ] as const)("a runaway %s motor is stopped", async (name, channel, toward, message, bound) => {
-    const { clock, rotator, move } = head("rotctld", { az: 40, el: 40 }, { azimuth: { ...AZIMUTH, max: "90 deg" } });
+    ["azimuth", "az", 450, 0, /azimuth ran the wrong way/, 90],
+    ["azimuth", "az", 450, 60, /azimuth ran past its soft limit/, 100],
+    ["polarisation", "el", 0, 0, /polarisation ran the wrong way/, 40],
+  ] as const)("a runaway %s motor is stopped", async (name, channel, toward, minDeg, message, bound) => {
+    const azimuth = { ...AZIMUTH, min: `${minDeg} deg`, max: "90 deg" };
+    const { clock, rotator, move } = head("rotctld", { az: 40, el: 40 }, { azimuth });
     const failure = failureOf(move({ [name]: 80 }));
     await clock.pass(1000);
     rotator[channel].goTo(toward);

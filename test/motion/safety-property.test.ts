@@ -50,7 +50,7 @@ async function play({ driver, pulses, mastAt, steps }: Story, seen: Set<string>)
   const grbl = new SimGrbl({ clock, homePerS: 100, at: -40 });
   const speakers = {
     rotctld: rotctldEmulator(rotator),
-    gs232: gs232Emulator(rotator, { form: "k3ng" }),
+    gs232: gs232Emulator(rotator, { form: "b" }),
     easycomm: easyCommEmulator(rotator),
   };
   const deadTime = { dead_time: `${DEAD_MS} ms` };

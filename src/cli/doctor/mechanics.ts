@@ -5,10 +5,12 @@ import type { Pins } from "../../devices/gpio/pins.js";
 import { createDrives } from "../../devices/motion/controllers.js";
 import type { Drive } from "../../devices/motion/drive.js";
 import { Interlocks } from "../../devices/motion/interlocks.js";
+import { MotionMemory } from "../../devices/motion/memory.js";
 import { createPins, type MechanicsOptions } from "../../devices/motion/open.js";
 import { formatAxis } from "../../procedure/align/axes.js";
-import { type Finding, faultOf, ok, warning } from "./finding.js";
+import { type Finding, fault, faultOf, ok, warning } from "./finding.js";
 
+/** On top of the time for which a controller may be silent while it boots. */
 const ANSWER_MS = 20_000;
 
 /**
@@ -17,17 +19,19 @@ const ANSWER_MS = 20_000;
  */
 export async function mechanicsFindings(config: StationConfig, options: MechanicsOptions, signal: AbortSignal) {
   const pins = createPins(config, options);
-  const drives = createDrives(config.positioner, pins, options);
+  const memory = new MotionMemory(config.station.dataDir, options.clock, options.log);
+  const drives = createDrives(config.positioner, pins, memory, options);
+  const interlocks = new Interlocks(config.gpio, pins, memory, options.clock, options.log);
   try {
-    const gpio = await gpioFindings(config, pins, options, signal);
-    return [...gpio, ...(await Promise.all(drives.map((drive) => driveFinding(drive, options, signal))))];
+    const gpio = await gpioFindings(pins, interlocks, signal);
+    return [...gpio, ...(await Promise.all(drives.map((drive) => driveFindings(drive, options, signal)))).flat()];
   } finally {
     await Promise.allSettled(drives.map(({ controller }) => controller.close()));
     pins.close();
   }
 }
 
-async function gpioFindings(config: StationConfig, pins: Pins, { clock, log }: MechanicsOptions, signal: AbortSignal) {
+async function gpioFindings(pins: Pins, interlocks: Interlocks, signal: AbortSignal) {
   if (pins.uses.length === 0) return [];
   // The RF switch is tried with the analysers, once any generator is known to be off.
   const faults = await pins.openEach(
@@ -36,32 +40,36 @@ async function gpioFindings(config: StationConfig, pins: Pins, { clock, log }: M
   );
   const distinct = [...new Map(faults.map((error) => [error.detail, error])).values()];
   if (distinct.length > 0) return distinct.map((error) => faultOf("gpio", error, "check the pin's number and wiring"));
-  const bar = new Interlocks(config.gpio, pins, clock, log).bar();
+  const bar = interlocks.bar();
   if (bar)
     return [warning("gpio", `motion is barred: ${bar.reason}`, "release it, or check its wiring and active_low")];
   return [ok("gpio", "the pins open, and no input bars motion")];
 }
 
-async function driveFinding(
-  { controller, axes }: Drive,
-  { clock }: MechanicsOptions,
-  signal: AbortSignal,
-): Promise<Finding> {
+async function whereabouts({ controller, axes }: Drive, signal: AbortSignal): Promise<string> {
+  if (controller.homing?.lost) return "ready; it will home before its first move";
+  const { values } = await controller.read(signal);
+  const places = axes.map(
+    (axis) => `${axis.name} ${formatAxis(axis.name, axis.fromChannel(values[axis.config.channel] ?? Number.NaN))}`,
+  );
+  return places.length > 0 ? `answers: ${places.join(", ")}` : "answers, but no axis uses it";
+}
+
+async function driveFindings(drive: Drive, { clock }: MechanicsOptions, signal: AbortSignal): Promise<Finding[]> {
+  const { controller } = drive;
   const subject = `controller ${controller.id}`;
-  const late = () => new DeviceError(controller.id, "timeout", `no answer in ${ANSWER_MS / 1000} s`);
+  const withinMs = ANSWER_MS + (controller.bootMs ?? 0);
+  const late = () => new DeviceError(controller.id, "timeout", `no answer in ${withinMs / 1000} s`);
   try {
-    return await withDeadline(clock, ANSWER_MS, signal, late, async (scope) => {
+    return await withDeadline(clock, withinMs, signal, late, async (scope) => {
       await controller.open(scope);
-      if (controller.homing?.lost) return ok(subject, "ready; it will home before its first move");
-      const { values } = await controller.read(scope);
-      const places = axes.map(({ name, config: { channel, channelRange, min, max } }) => {
-        const share = ((values[channel] ?? Number.NaN) - channelRange[0]) / (channelRange[1] - channelRange[0]);
-        return `${name} ${formatAxis(name, min + share * (max - min))}`;
-      });
-      return ok(subject, places.length > 0 ? `answers: ${places.join(", ")}` : "answers, but no axis uses it");
+      const state = await whereabouts(drive, scope);
+      const problems = controller.problems?.() ?? [];
+      const findings = problems.map(({ bars, cause, fix }) => (bars ? fault : warning)(subject, cause, fix));
+      return problems.some(({ bars }) => bars) ? findings : [ok(subject, state), ...findings];
     });
   } catch (error) {
     signal.throwIfAborted();
-    return faultOf(subject, error, "check its power, its cable and its settings under positioner.controllers");
+    return [faultOf(subject, error, "check its power, its cable and its settings under positioner.controllers")];
   }
 }

@@ -1,7 +1,7 @@
 import { InputError } from "../../base/errors.js";
 import type { AxisConfig } from "../../config/motion-axes.js";
 import type { AxisName, AxisRange } from "../positioner.js";
-import { DutyCycle } from "./duty.js";
+import { DutyCycle, type RunLog } from "./duty.js";
 
 /** Further than any rotator turns between two polls, and far less than half a turn. */
 const CONTINUOUS_DEG = 45;
@@ -10,8 +10,8 @@ const CONTINUOUS_DEG = 45;
 export class Axis {
   readonly range: AxisRange;
   readonly duty: DutyCycle;
-  /** Its controller may count a bearing a whole turn away from where the station file does. */
-  readonly wraps: boolean;
+  /** 1 if the controller's count grows from `min` to `max`, and -1 if it falls. */
+  readonly rise: number;
   /** The last reading in the axis's units, as the controller counts it. */
   counted = Number.NaN;
   /** The same, moved by whole turns into the axis's range where that is possible. */
@@ -21,17 +21,30 @@ export class Axis {
   /** Of the last run of the motor, and when that ended. Direction 0 is unknown. */
   last = { direction: 0, endedMs: -Infinity };
   readonly #perChannel: number;
+  readonly #isBearing: boolean;
+  #countsTurns = false;
 
   constructor(
     readonly name: AxisName,
     readonly config: AxisConfig,
     twoPosition: boolean,
+    runLog: RunLog,
   ) {
-    const { min, max, tolerance, channelRange } = config;
-    this.range = { min, max, tolerance, ...(twoPosition && { stops: [min, max] }) };
-    this.duty = new DutyCycle(config.duty);
+    const { min, max, tolerance, backlash, channelRange } = config;
+    this.range = { min, max, tolerance, ...(backlash > 0 && { backlash }), ...(twoPosition && { stops: [min, max] }) };
+    this.duty = new DutyCycle(config.duty, runLog);
     this.#perChannel = (max - min) / (channelRange[1] - channelRange[0]);
-    this.wraps = name === "azimuth" && config.channel === "az" && Math.abs(Math.abs(this.#perChannel) - 1) < 1e-9;
+    this.rise = Math.sign(this.#perChannel);
+    this.#isBearing = name === "azimuth" && config.channel === "az" && Math.abs(Math.abs(this.#perChannel) - 1) < 1e-9;
+  }
+
+  /** Its controller may count a bearing a whole turn away from where the station file does. */
+  get wraps(): boolean {
+    return this.#isBearing && !this.#countsTurns;
+  }
+
+  fromChannel(channelValue: number): number {
+    return this.config.min + (channelValue - this.config.channelRange[0]) * this.#perChannel;
   }
 
   toChannel(position: number): number {
@@ -43,8 +56,9 @@ export class Axis {
     return size * Math.abs(this.#perChannel);
   }
 
-  observe(channelValue: number): void {
-    this.counted = this.config.min + (channelValue - this.config.channelRange[0]) * this.#perChannel;
+  observe(channelValue: number, countsTurns = false): void {
+    this.#countsTurns = countsTurns;
+    this.counted = this.fromChannel(channelValue);
     const before = this.sensed;
     this.sensed = this.wraps ? this.#fold(this.counted) : this.counted;
     const followed = !Number.isNaN(before) && !(this.wraps && Math.abs(this.sensed - before) > 180);

@@ -1,4 +1,5 @@
 import type { Channel } from "../../config/motion-axes.js";
+import type { SetupProblem } from "./setup.js";
 
 export type ChannelValues = Partial<Record<Channel, number>>;
 
@@ -7,6 +8,8 @@ export interface Sample {
   values: ChannelValues;
   /** Undefined where the protocol cannot say, and rest has to be seen in the readings. */
   moving?: boolean;
+  /** The azimuth tells one turn from the next: 370 is not 10. */
+  countsTurns?: boolean;
 }
 
 /** One motor controller, in its own units. It takes one call at a time; every failure is a DeviceError. */
@@ -15,11 +18,20 @@ export interface Controller {
   readonly isOpen: boolean;
   /** Only on controllers that count their way from a switch. */
   readonly homing?: Homing;
-  /** Connects and stops whatever an earlier owner left running. */
+  /** How long `open` waits for a controller that is silent while it boots. */
+  readonly bootMs?: number;
+  /** Connects, stops whatever an earlier owner left running, and asks how it is set up. */
   open(signal: AbortSignal): Promise<void>;
+  /** By what it said on opening, and its latest reading. */
+  problems?(): SetupProblem[];
   read(signal: AbortSignal): Promise<Sample>;
-  /** Starts a move. `held` is where the other channels are, for protocols whose one command sets them all. */
-  goTo(targets: ChannelValues, held: ChannelValues, signal: AbortSignal): Promise<void>;
+  /** The nearest targets that its protocol can name. */
+  attainable?(targets: ChannelValues): ChannelValues;
+  /**
+   * Starts a move. `held` is where the other channels are, for protocols whose one command sets them all.
+   * Resolves to "stage" if it could be sent only part of the way, and must be sent again as it goes.
+   */
+  goTo(targets: ChannelValues, held: ChannelValues, signal: AbortSignal): Promise<"stage" | undefined>;
   /** Connects if it must, and rejects within STOP_DEADLINE_MS unless the stop was confirmed. */
   stop(): Promise<void>;
   /** For a process that is exiting and can wait for nothing. */
@@ -32,6 +44,8 @@ export interface Homing {
   /** Enough small errors may have added up that the next run should begin by homing. */
   readonly drifted: boolean;
   forget(): void;
+  /** Which way this channel's count runs while it homes. */
+  toward(channel: Channel): number;
   /** The caller stops the controller afterwards, whatever the outcome. */
   home(signal: AbortSignal): Promise<void>;
 }

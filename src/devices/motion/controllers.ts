@@ -14,6 +14,7 @@ import { Drive } from "./drive.js";
 import { EasyComm } from "./easycomm.js";
 import { Grbl } from "./grbl.js";
 import { Gs232 } from "./gs232.js";
+import type { MotionMemory } from "./memory.js";
 import { Polariser } from "./polariser.js";
 import { Relays } from "./relays.js";
 import { MAX_REPLY_BYTES, Rotator } from "./rotator.js";
@@ -29,20 +30,20 @@ export interface Surroundings {
 }
 
 /** A drive for each controller, with the axes that name it. */
-export function createDrives(config: PositionerConfig | undefined, pins: Pins, around: Surroundings): Drive[] {
+export function createDrives(config: PositionerConfig | undefined, pins: Pins, memory: MotionMemory, around: Surroundings): Drive[] {
   return (config?.controllers ?? []).map((controller) => {
     const axes = AXES.flatMap((name) => {
       const axis = config?.[name];
-      return axis?.controller === controller.id ? new Axis(name, axis, controller.driver === "polariser") : [];
+      return axis?.controller === controller.id ? new Axis(name, axis, controller.driver === "polariser", memory.runLog(name)) : [];
     });
     return new Drive(createController(controller, axes, pins, around), axes, around.clock, around.log);
   });
 }
 
 function createController(config: ControllerConfig, axes: Axis[], pins: Pins, around: Surroundings): Controller {
-  const { clock, log } = around;
+  const { clock } = around;
   const { id } = config;
-  if (config.driver === "relays") return new Relays(config, axes[0]?.config.deadTimeS ?? 0, pins, clock);
+  if (config.driver === "relays") return new Relays(config, axes[0], pins, clock);
   if (config.driver === "polariser") return new Polariser(config, pins, clock);
 
   const connector =
@@ -52,12 +53,12 @@ function createController(config: ControllerConfig, axes: Axis[], pins: Pins, ar
   const channels = axes.map((axis) => axis.config.channel);
   switch (config.driver) {
     case "rotctld":
-      return new Rotator(id, wire, new Rotctld(config, wire), clock);
+      return new Rotator(config, axes, wire, new Rotctld(config, wire), clock);
     case "gs232":
-      return new Rotator(id, wire, new Gs232(config, channels, wire, clock), clock);
+      return new Rotator(config, axes, wire, new Gs232(config, channels, wire, clock), clock);
     case "easycomm":
-      return new Rotator(id, wire, new EasyComm(config, channels.length ? channels : ["az"], wire, clock), clock);
+      return new Rotator(config, axes, wire, new EasyComm(config, channels.length ? channels : ["az"], wire, clock), clock);
     case "grbl":
-      return new Grbl(config, wire, clock, log);
+      return new Grbl(config, axes, wire, clock);
   }
 }

@@ -8,6 +8,8 @@ import { Travel } from "./travel.js";
 
 const POLL_MS = 100;
 const RESEND_MS = 1500;
+/** In the controller's units: nearer than this to its target, an axis is not moved. */
+const THERE = 0.006;
 /** Kept back from the duty limit for the time that a stop takes. */
 const DUTY_RESERVE_MS = 250;
 
@@ -16,7 +18,7 @@ export interface Errand {
   /** Throws if motion is barred. Asked before each command that starts a motor, and at each poll. */
   permit(): void;
   onSample?(): void;
-  /** A stow in high wind outranks the duty limit. */
+  /** A stow in high wind outranks the duty limit, and a fault in the set-up of another axis than the height. */
   urgent?: boolean;
 }
 
@@ -24,6 +26,9 @@ export interface Errand {
 export class Drive {
   /** From the command that starts a motor until a stop is confirmed. */
   mayBeRunning = false;
+  /** Its set-up was refused, and is asked for again in case someone has corrected it. */
+  #refused = false;
+  readonly #logged = new Set<string>();
 
   constructor(
     readonly controller: Controller,
@@ -33,38 +38,71 @@ export class Drive {
   ) {}
 
   async open(signal: AbortSignal): Promise<void> {
-    if (this.controller.isOpen && !this.mayBeRunning) return;
-    await this.controller.open(signal);
-    this.mayBeRunning = false;
+    const { controller } = this;
+    if (controller.isOpen && !this.mayBeRunning && !this.#refused) return;
+    await controller.open(signal);
+    this.#refused = false;
+    this.#stopped();
+    for (const { bars, cause, fix } of controller.problems?.() ?? []) {
+      if (!bars && !this.#logged.has(cause)) this.log.warn({ device: controller.id }, `${cause}; ${fix}`);
+      this.#logged.add(cause);
+    }
+  }
+
+  /** Opens it, and throws if its set-up bars motion. */
+  async prepare(signal: AbortSignal): Promise<void> {
+    await this.open(signal);
+    this.#vet(this.axes);
+  }
+
+  /** Reads it without homing. Null if it is lost. */
+  async look(signal: AbortSignal): Promise<Sample | null> {
+    await this.open(signal);
+    const { homing } = this.controller;
+    if (homing?.lost) return null;
+    try {
+      return await this.#read(signal);
+    } catch (error) {
+      if (!homing?.lost || signal.aborted) throw error;
+      // It restarted while at rest, which costs a homing but need not cost the run.
+      this.log.warn({ device: this.controller.id }, messageOf(error));
+      await this.open(signal);
+      return null;
+    }
   }
 
   /** Opens it, homes it if it is lost, and reads it. */
   async locate(errand: Errand): Promise<Sample> {
-    await this.open(errand.signal);
+    const sample = await this.look(errand.signal);
     const { homing } = this.controller;
-    if (!homing?.lost) {
-      try {
-        return await this.#read(errand.signal);
-      } catch (error) {
-        if (!homing?.lost || errand.signal.aborted) throw error;
-        // It restarted while at rest, which costs a homing but need not cost the run.
-        this.log.warn({ device: this.controller.id }, messageOf(error));
-        await this.open(errand.signal);
-      }
-    }
-    const downward = new Map(this.axes.map((axis) => [axis, -Math.sign(axis.toChannel(1) - axis.toChannel(0))]));
-    await this.#powered(downward, "homing", errand, (signal) => homing.home(signal));
+    if (sample || !homing) return sample ?? this.#read(errand.signal);
+    this.#vet(errand.urgent ? this.axes.filter(({ name }) => name === "height") : this.axes);
+    const ways = new Map(this.axes.map((axis) => [axis, axis.rise * homing.toward(axis.config.channel)]));
+    await this.#powered(ways, "homing", errand, (signal) => homing.home(signal));
     for (const axis of this.axes) axis.homed();
     return this.#read(errand.signal);
+  }
+
+  /** Sends each axis to its `stow`, except a mast that is already as low. It takes up no backlash: that ends upward. */
+  async stow(errand: Errand): Promise<void> {
+    await this.locate(errand);
+    const stowed = this.axes.filter(({ config }) => config.stow !== undefined);
+    const due = stowed.filter((axis) => {
+      const above = axis.sensed - (axis.config.stow ?? 0);
+      return !this.#barOn([axis]) && (axis.name === "height" ? above : Math.abs(above)) >= axis.fromChannelSize(THERE);
+    });
+    await this.#leg(Object.fromEntries(due.map(({ name, config }) => [name, config.stow])), errand);
+    this.#vet(stowed);
   }
 
   async moveTo(target: Position, errand: Errand): Promise<void> {
     const first: Position = { ...target };
     const { moving } = await this.locate(errand);
+    this.#vet(this.axes);
     for (const axis of this.axes) {
       const wanted = target[axis.name];
       if (wanted === undefined) continue;
-      if (!moving && Math.abs(wanted - axis.position) < axis.fromChannelSize(0.006)) delete first[axis.name];
+      if (!moving && Math.abs(wanted - axis.position) < axis.fromChannelSize(THERE)) delete first[axis.name];
       else first[axis.name] = axis.overshoot(wanted) ?? wanted;
     }
     await this.#leg(first, errand);
@@ -76,7 +114,7 @@ export class Drive {
   async halt(): Promise<unknown> {
     try {
       await this.controller.stop();
-      this.mayBeRunning = false;
+      this.#stopped();
       return null;
     } catch (error) {
       if (this.mayBeRunning) this.log.error({ device: this.controller.id, err: error }, "a stop was not confirmed");
@@ -84,16 +122,37 @@ export class Drive {
     }
   }
 
+  #stopped(): void {
+    this.mayBeRunning = false;
+    for (const { duty } of this.axes) duty.stopped(this.clock.monotonicMs());
+  }
+
+  #barOn(axes: readonly Axis[]) {
+    const concerns = (name?: string) => name === undefined || axes.some((axis) => axis.name === name);
+    return this.controller.problems?.().find(({ bars, axis }) => bars && concerns(axis));
+  }
+
+  #vet(axes: readonly Axis[]): void {
+    const problem = this.#barOn(axes);
+    if (!problem) return;
+    this.#refused = true;
+    throw new DeviceError(this.controller.id, "unsupported", `${problem.cause}; ${problem.fix}`);
+  }
+
   async #leg(target: Position, errand: Errand): Promise<void> {
     const moved = this.axes.filter(({ name }) => target[name] !== undefined);
     if (moved.length === 0) return;
-    const goal = (axis: Axis) => target[axis.name] ?? axis.sensed;
     const { values: held } = await this.#read(errand.signal);
-    const targets: ChannelValues = Object.fromEntries(moved.map((a) => [a.config.channel, a.toChannel(goal(a))]));
+    const asked: ChannelValues = Object.fromEntries(moved.map((a) => [a.config.channel, a.toChannel(target[a.name] ?? 0)]));
+    const targets = this.controller.attainable?.(asked) ?? asked;
+    const goal = (axis: Axis) => {
+      const value = targets[axis.config.channel];
+      return value === undefined ? axis.sensed : axis.fromChannel(value);
+    };
     const directions = new Map(moved.map((axis) => [axis, Math.sign(goal(axis) - axis.sensed)]));
 
     await this.#powered(directions, "moving", errand, async (signal) => {
-      await this.controller.goTo(targets, held, signal);
+      let sent = await this.controller.goTo(targets, held, signal);
       let sentMs = this.clock.monotonicMs();
       // An axis that shares the controller is watched too: the command sets it, so it could run away.
       const travels = this.axes.map((axis) => new Travel(axis, goal(axis), sentMs));
@@ -107,8 +166,9 @@ export class Drive {
         const pending = travels.filter((travel) => !travel.arrived(polledMs, moving));
         if (pending.length === 0) return;
         // These protocols acknowledge nothing, and a controller that has just booted drops moves.
-        if (moving === undefined && polledMs - sentMs >= RESEND_MS && pending.some((travel) => !travel.hasBegun)) {
-          await this.controller.goTo(targets, held, signal);
+        const dropped = moving === undefined && pending.some((travel) => !travel.hasBegun);
+        if ((dropped || sent === "stage") && polledMs - sentMs >= RESEND_MS) {
+          sent = await this.controller.goTo(targets, held, signal);
           sentMs = this.clock.monotonicMs();
         }
       }
@@ -133,7 +193,7 @@ export class Drive {
     errand.permit();
     errand.signal.throwIfAborted();
 
-    const startedMs = clock.monotonicMs();
+    for (const { duty, config } of directions.keys()) duty.started(clock.monotonicMs(), config.travelS * 1e3);
     let working: Promise<void> | undefined;
     let unconfirmed: unknown;
     this.mayBeRunning = true;
@@ -147,10 +207,7 @@ export class Drive {
       await working?.catch(() => {});
       unconfirmed = await this.halt();
       const endedMs = clock.monotonicMs();
-      for (const [axis, direction] of directions) {
-        axis.duty.record(startedMs, endedMs);
-        axis.last = { direction, endedMs };
-      }
+      for (const [axis, direction] of directions) axis.last = { direction, endedMs };
     }
     if (unconfirmed) throw unconfirmed;
   }
@@ -174,8 +231,8 @@ export class Drive {
     const sample = await this.controller.read(signal);
     for (const axis of this.axes) {
       const value = sample.values[axis.config.channel];
-      if (value === undefined) throw new DeviceError(this.controller.id, "protocol", `it reports no ${axis.name}`);
-      axis.observe(value);
+      if (value === undefined) throw new DeviceError(this.controller.id, "protocol", `it reports no ${axis.name}; check that it has a motor on channel ${axis.config.channel}`);
+      axis.observe(value, sample.countsTurns);
     }
     return sample;
   }

@@ -4,54 +4,88 @@ import type { Channel } from "../../config/motion-axes.js";
 import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
 import type { ChannelValues } from "./controller.js";
+import { K3ngQueries } from "./k3ng.js";
 import { writeSerialNow } from "./last-words.js";
-import { missingFrom, quoted, readLines } from "./replies.js";
+import { isTimeout, missingFrom, quoted } from "./replies.js";
 import type { RotatorProtocol } from "./rotator.js";
+import type { Firmware } from "./rotator-setup.js";
 
 /*
  * EasyComm II. Words are parted by spaces, and lines end in LF.
  *   AZ EL            AZ123.4 EL10.0, on one line or two
- *   AZ               AZ123.4, or +123.4 from K3NG firmware; EL likewise
- *   AZ123.4 EL10.0   go there;  SA SE  stop. Neither is answered.
+ *   VE               VE and a version, if the firmware has the command
+ *   AZ123.4 EL10.0   go there;  SA SE  stop
+ * K3NG firmware answers each word with the byte that ended it: +123.4 +10.0, or +123.4 ? where it has no elevation.
+ * SatNOGS firmware answers a stop with the position, and takes a bare AZ or EL as a move to 0.
  */
 
 const STOP = "\nSA SE \n";
 const REPLY_MS = 800;
-const ANGLE = String.raw`([+-]?\d{1,3}(?:\.\d{1,6})?)`;
-const POSITION = new RegExp(`^(?:AZ${ANGLE})? *(?:EL${ANGLE})?(?: +[A-Z]{2}\\S*)*$`);
-const BARE = new RegExp(`^(?=[+-])${ANGLE}$`);
+/**
+ * A booting Arduino keeps the first 63 bytes that it is sent, and AZ EL cut short there is a move. Three rounds of a
+ * stop, a VE and a query fit whole.
+ */
+const MOST_BLIND_QUERIES = 3;
+const ANGLE = String.raw`\d{1,3}(?:\.\d{1,6})?`;
+const AZ = new RegExp(String.raw`(?<![A-Z])AZ([+-]?${ANGLE})(?=\s|EL)`, "g");
+const EL = new RegExp(String.raw`(?<![A-Z])EL([+-]?${ANGLE})\s`, "g");
+const SIGNED_PAIR = new RegExp(String.raw`(?<!\S)([+-]${ANGLE}) (?:([+-]${ANGLE})|\?)[\r\n]`, "g");
+const SIGNED = new RegExp(String.raw`(?<!\S)([+-]${ANGLE})[\r\n]`, "g");
 
-/** `asked` names the channel that a bare number would be. */
-export function parseEasyComm(line: string, asked?: Channel): ChannelValues {
-  const bare = BARE.exec(line)?.[1];
-  if (bare && asked) return { [asked]: Number(bare) };
-  const [, az, el] = POSITION.exec(line) ?? [];
+/** The latest position in what has come. `asked` names the channel that a lone number would be. */
+export function parseEasyComm(text: string, asked?: Channel): ChannelValues {
+  const latest = (pattern: RegExp): (string | undefined)[] => [...text.matchAll(pattern)].at(-1) ?? [];
+  const lone = latest(SIGNED)[1];
+  if (lone && asked) return { [asked]: Number(lone) };
+  const [, az = latest(AZ)[1], el = latest(EL)[1]] = latest(SIGNED_PAIR);
   return { ...(az && { az: Number(az) }), ...(el && { el: Number(el) }) };
 }
 
 export class EasyComm implements RotatorProtocol {
-  /** Some firmware answers only one word a line. The form that works is found by changing after a failure. */
-  #oneByOne = false;
+  readonly #k3ng: K3ngQueries;
+  /** The answer to VE: null if it has shown that it has none, and undefined until it has shown either. */
+  #version: string | null | undefined;
+  #signsNumbers = false;
+  /** A position may still be on its way, and would be taken for the answer to the next query. */
+  #outOfStep = true;
+  #blindQueries = 0;
 
   constructor(
     private readonly config: ControllerOf<"easycomm">,
     private readonly channels: readonly Channel[],
     private readonly wire: Wire,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    this.#k3ng = new K3ngQueries(wire, clock);
+  }
+
+  reset(): void {
+    this.#blindQueries = 0;
+  }
+
+  async identify(signal: AbortSignal): Promise<Firmware> {
+    for (let attempt = 0; attempt < 2 && this.#version === undefined; attempt++) await this.#hail(signal);
+    this.#version ??= null;
+    if (this.#isSatnogs) return { make: "satnogs" };
+    if (this.#version !== "002" && !this.#signsNumbers) return {};
+    return { make: "k3ng", stops: await this.#k3ng.stops(signal) };
+  }
+
+  rawAzimuth(signal: AbortSignal): Promise<number | undefined> {
+    return this.#k3ng.rawAzimuth(signal);
+  }
 
   async query(signal: AbortSignal): Promise<ChannelValues> {
-    try {
-      if (!this.#oneByOne) return await this.#ask("AZ EL ", this.channels, signal);
-      const values: ChannelValues = {};
-      for (const channel of this.channels) {
-        Object.assign(values, await this.#ask(channel.toUpperCase(), [channel], signal, channel));
-      }
-      return values;
-    } catch (error) {
-      if (!signal.aborted) this.#oneByOne = !this.#oneByOne;
-      throw error;
-    }
+    if (this.#outOfStep && this.#version !== null) await this.#hail(signal);
+    this.#outOfStep = true;
+    this.#blindQueries++;
+    const values: ChannelValues = {};
+    if (this.config.askSeparately && !this.#isSatnogs) {
+      for (const channel of this.channels) Object.assign(values, await this.#position(signal, channel));
+    } else Object.assign(values, await this.#position(signal));
+    this.#outOfStep = false;
+    this.#blindQueries = 0;
+    return values;
   }
 
   /** Both words are sent where both are known, as Hamlib does: some firmware reads a lone AZ as elevation zero. */
@@ -64,6 +98,7 @@ export class EasyComm implements RotatorProtocol {
   }
 
   async stop(signal: AbortSignal): Promise<void> {
+    this.#outOfStep = true;
     await this.wire.write(STOP, signal);
     await this.query(signal);
   }
@@ -72,22 +107,51 @@ export class EasyComm implements RotatorProtocol {
     writeSerialNow(this.config.path, STOP);
   }
 
-  async #ask(command: string, wanted: readonly Channel[], signal: AbortSignal, bare?: Channel): Promise<ChannelValues> {
+  get #isSatnogs(): boolean {
+    return /satnogs/i.test(this.#version ?? "");
+  }
+
+  /** Replies come in order, so none is owed once VE is answered. Silence passes only if the firmware may lack VE. */
+  async #hail(signal: AbortSignal): Promise<void> {
+    try {
+      this.#version = await this.#ask("\nVE", signal, (text) => /VE(\S+)\s/.exec(text)?.[1]);
+    } catch (error) {
+      const mayLackIt = this.#version === undefined && this.#blindQueries < MOST_BLIND_QUERIES;
+      if (signal.aborted || !mayLackIt || !this.wire.isOpen) throw error;
+    }
+  }
+
+  #position(signal: AbortSignal, alone?: Channel): Promise<ChannelValues> {
+    return this.#ask(alone?.toUpperCase() ?? "AZ EL", signal, (text) => {
+      const values = parseEasyComm(text, alone);
+      const pair = text.search(SIGNED_PAIR) >= 0;
+      this.#signsNumbers ||= pair;
+      const enough = /[\r\n] *$/.test(text) && missingFrom(values, alone ? [alone] : this.channels).length === 0;
+      return pair || enough || missingFrom(values, ["az", "el"]).length === 0 ? values : undefined;
+    });
+  }
+
+  /** `take` is given all that has come, since a reply need not end its line. */
+  async #ask<T>(command: string, signal: AbortSignal, take: (text: string) => T | undefined): Promise<T> {
     this.wire.discard();
     await this.wire.write(`${command}\n`, signal);
-    const values: ChannelValues = {};
-    let heard = "";
-    try {
-      return await readLines(this.wire, this.clock, { timeoutMs: REPLY_MS, signal }, (line) => {
-        heard = line;
-        Object.assign(values, parseEasyComm(line, bare));
-        return missingFrom(values, wanted).length === 0 ? values : undefined;
-      });
-    } catch (error) {
-      if (!(error instanceof DeviceError) || error.code !== "timeout" || signal.aborted) throw error;
-      const what = heard ? `${quoted(heard)} is no answer` : "no answer";
-      const detail = `${this.config.path}: ${what} to EasyComm "${command.trim()}"; check its power, baud and protocol`;
-      throw new DeviceError(this.config.id, heard ? "protocol" : "timeout", detail);
+    const dueMs = this.clock.monotonicMs() + REPLY_MS;
+    for (let heard = ""; ; ) {
+      try {
+        const timeoutMs = Math.max(0, dueMs - this.clock.monotonicMs());
+        heard += (await this.wire.readUntil(/\s+/, { timeoutMs, signal })).toString("latin1");
+      } catch (error) {
+        if (signal.aborted || !isTimeout(error)) throw error;
+        const what = heard.trim() ? `${quoted(heard)} is no answer` : "no answer";
+        const detail = `${what} to EasyComm "${command.trim()}"; check its power, baud and protocol`;
+        throw this.#fault(heard.trim() ? "protocol" : "timeout", detail);
+      }
+      const taken = take(heard);
+      if (taken !== undefined) return taken;
     }
+  }
+
+  #fault(code: "protocol" | "timeout", what: string): DeviceError {
+    return new DeviceError(this.config.id, code, `${this.config.path}: ${what}`);
   }
 }

@@ -12,6 +12,7 @@ export type GrblReply =
   | { kind: "banner"; version: string }
   | { kind: "error" | "alarm"; code: number }
   | { kind: "setting"; key: number; value: number }
+  | { kind: "build"; options: string }
   | { kind: "status"; state: string; machine?: Triple; work?: Triple; offset?: Triple }
   | { kind: "other" };
 
@@ -29,6 +30,8 @@ export function parseGrbl(line: string): GrblReply {
   if (word) return { kind: word === "error" ? "error" : "alarm", code: Number(code) };
   const [, key, value] = /^\$(\d{1,3})=(-?\d{1,9}(?:\.\d{1,6})?)$/.exec(line) ?? [];
   if (key) return { kind: "setting", key: Number(key), value: Number(value) };
+  const options = /^\[OPT:([^,\]]*)/.exec(line)?.[1];
+  if (options !== undefined) return { kind: "build", options };
   const state = /^<([A-Z][a-z]{1,8})(?::\d)?\|.*>$/.exec(line)?.[1];
   if (!state) return { kind: "other" };
   return {

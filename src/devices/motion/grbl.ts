@@ -1,12 +1,15 @@
 import { type Clock, withDeadline } from "../../base/clock.js";
 import { DeviceError, type FaultCode } from "../../base/errors.js";
-import type { Log } from "../../base/log.js";
+import type { Channel } from "../../config/motion-axes.js";
 import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
+import type { Axis } from "./axis.js";
 import { type ChannelValues, type Controller, type Homing, type Sample, STOP_DEADLINE_MS } from "./controller.js";
 import { explainGrbl, type GrblReply, parseGrbl, type Triple } from "./grbl-replies.js";
+import { type GrblBoard, grblProblems, homesSingly, missingSwitches, settingsNeeded, spaceOf } from "./grbl-setup.js";
 import { writeSerialNow } from "./last-words.js";
-import { readLines } from "./replies.js";
+import { isTimeout, readLines } from "./replies.js";
+import type { SetupProblem } from "./setup.js";
 
 /** The only command that ends homing or a hard-limit alarm. It costs the position if anything was moving. */
 const RESET = "\x18";
@@ -15,6 +18,9 @@ const REPLY_MS = 800;
 /** The axis's travel time-out ends homing long before this. */
 const HOMING_MS = 86_400_000;
 const GENTLE_STOP_MS = 1200;
+/** The homed position is rounded to a whole step, and no drive has less than one step to the millimetre. */
+const HOME_SLACK = 0.6;
+const SWITCH_ALARMS = [8, 9];
 
 /** A GRBL 1.1 stepper controller, moved by jogs in machine coordinates, which can be cancelled without losing steps. */
 export class Grbl implements Controller, Homing {
@@ -24,12 +30,13 @@ export class Grbl implements Controller, Homing {
   lost = true;
   #ready = false;
   #offset: Triple | undefined;
+  #board: GrblBoard = { settings: new Map(), build: "" };
 
   constructor(
     private readonly config: ControllerOf<"grbl">,
+    private readonly axes: readonly Axis[],
     private readonly wire: Wire,
     private readonly clock: Clock,
-    private readonly log: Log,
   ) {
     this.id = config.id;
   }
@@ -48,12 +55,7 @@ export class Grbl implements Controller, Homing {
       if (Number(version) < 1.1) throw this.#fault("unsupported", `GRBL ${version} cannot jog; install 1.1`);
       // A board that rebooted when its port opened may greet twice.
       await this.wire.drain({ quietMs: 200, timeoutMs: 2000, signal });
-      const settings = new Map<number, number>();
-      await this.#command("$$", 2 * REPLY_MS, signal, settings);
-      if (settings.get(22) !== 1) throw this.#fault("unsupported", "homing is off; fit home switches and set $22=1");
-      if (settings.get(13) === 1) throw this.#fault("unsupported", "it reports in inches; set $13=0");
-      if (settings.get(1) !== 255) this.log.warn({ device: this.id }, "GRBL releases its motors at rest; set $1=255");
-      if (settings.get(21) !== 1) this.log.warn({ device: this.id }, "GRBL's hard limits are off; set $21=1");
+      this.#board = await this.#askSetup(signal);
       this.#ready = true;
     } catch (error) {
       await this.close();
@@ -61,9 +63,26 @@ export class Grbl implements Controller, Homing {
     }
   }
 
+  problems(): SetupProblem[] {
+    return grblProblems(this.#board, this.axes);
+  }
+
+  toward(channel: Channel): number {
+    return spaceOf(this.#board, channel).toward;
+  }
+
   async home(signal: AbortSignal): Promise<void> {
     this.lost = true;
-    await this.#command("$H", HOMING_MS, signal);
+    // The mast comes first, in case this is a stow.
+    const singly = this.axes.toReversed().map(({ config }) => `$H${config.channel.toUpperCase()}`);
+    for (const line of homesSingly(this.#board) ? singly : ["$H"]) await this.#command(line, HOMING_MS, signal);
+    const { values } = await this.read(signal);
+    for (const { channel } of this.axes.map(({ config }) => config)) {
+      const [at = Number.NaN, { home }] = [values[channel], spaceOf(this.#board, channel)];
+      if (Math.abs(at - home) <= HOME_SLACK) continue;
+      const cause = `${channel.toUpperCase()} reads ${at} after homing, where its settings put home at ${home}`;
+      throw this.#fault("motion", `${cause}; check that GRBL was built with that axis in a HOMING_CYCLE`);
+    }
     this.lost = false;
   }
 
@@ -84,7 +103,7 @@ export class Grbl implements Controller, Homing {
     throw this.#fault("timeout", "no position from GRBL; check its power and its cable");
   }
 
-  async goTo(targets: ChannelValues, _held: ChannelValues, signal: AbortSignal): Promise<void> {
+  async goTo(targets: ChannelValues, _held: ChannelValues, signal: AbortSignal): Promise<undefined> {
     const words = Object.entries(targets).map(([channel, value]) => `${channel.toUpperCase()}${value.toFixed(3)}`);
     await this.#command(`$J=G21 G90 G53 ${words.join(" ")} F${this.config.feed}`, 2 * REPLY_MS, signal);
   }
@@ -149,6 +168,22 @@ export class Grbl implements Controller, Homing {
     }
   }
 
+  async #askSetup(signal: AbortSignal): Promise<GrblBoard> {
+    const board = { settings: new Map<number, number>(), build: "" };
+    const note = (reply: GrblReply) => {
+      if (reply.kind === "setting") board.settings.set(reply.key, reply.value);
+      if (reply.kind === "build") board.build = reply.options;
+    };
+    await this.#command("$$", 2 * REPLY_MS, signal, note);
+    await this.#exchange("$I\n", 2 * REPLY_MS, signal, (reply) => {
+      note(reply);
+      return reply.kind === "ok" || reply.kind === "error" || undefined;
+    });
+    const missing = settingsNeeded(this.axes).find((key) => !board.settings.has(key));
+    if (missing) throw this.#fault("protocol", `its settings came without $${missing}; check its cable, and that it is GRBL`);
+    return board;
+  }
+
   async #status(signal: AbortSignal): Promise<Extract<GrblReply, { kind: "status" }>> {
     const status = await this.#exchange("?", REPLY_MS, signal, (reply) =>
       reply.kind === "status" ? reply : undefined,
@@ -157,9 +192,9 @@ export class Grbl implements Controller, Homing {
     return status;
   }
 
-  async #command(line: string, timeoutMs: number, signal: AbortSignal, settings?: Map<number, number>): Promise<void> {
+  async #command(line: string, timeoutMs: number, signal: AbortSignal, note?: (reply: GrblReply) => void): Promise<void> {
     await this.#exchange(`${line}\n`, timeoutMs, signal, (reply) => {
-      if (reply.kind === "setting") settings?.set(reply.key, reply.value);
+      note?.(reply);
       if (reply.kind === "error") throw this.#fault("motion", `"${line}" was refused with ${explainGrbl(reply)}`);
       return reply.kind === "ok" || undefined;
     });
@@ -170,13 +205,20 @@ export class Grbl implements Controller, Homing {
     const heed = (line: string) => {
       const reply = parseGrbl(line);
       if (reply.kind === "banner") throw this.#lose("GRBL restarted; check its power supply");
-      if (reply.kind === "alarm") throw this.#lose(explainGrbl(reply));
+      if (reply.kind === "alarm") throw this.#lose(this.#explain(reply.code));
       return reply;
     };
     // A banner cut in two here is still caught: with homing on, GRBL restarts into its Alarm state.
     for (const line of this.wire.discard().toString("latin1").split("\n")) heed(line.trim());
     await this.wire.write(text, signal);
     return readLines(this.wire, this.clock, { timeoutMs, signal }, (line) => take(heed(line)));
+  }
+
+  /** A homing alarm does not name its axis, which may be one that this post does not have. */
+  #explain(code: number): string {
+    const unused = SWITCH_ALARMS.includes(code) && missingSwitches(this.#board, this.axes);
+    if (!unused) return explainGrbl({ kind: "alarm", code });
+    return `homing failed with GRBL alarm ${code}, and ${unused.cause}; ${unused.fix}. Otherwise check the switches' wiring`;
   }
 
   #lose(cause: string): DeviceError {
@@ -189,5 +231,3 @@ export class Grbl implements Controller, Homing {
     return new DeviceError(this.id, code, `${this.config.path}: ${what}`);
   }
 }
-
-const isTimeout = (error: unknown) => error instanceof DeviceError && error.code === "timeout";

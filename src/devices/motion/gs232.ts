@@ -4,9 +4,11 @@ import type { Channel } from "../../config/motion-axes.js";
 import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
 import type { ChannelValues } from "./controller.js";
+import { K3ngQueries } from "./k3ng.js";
 import { writeSerialNow } from "./last-words.js";
-import { missingFrom, quoted, readLines } from "./replies.js";
+import { isTimeout, missingFrom, quoted, readLines } from "./replies.js";
 import type { RotatorProtocol } from "./rotator.js";
+import type { Firmware } from "./rotator-setup.js";
 
 /*
  * Yaesu GS-232A and B, and K3NG's imitation of them. Commands end in CR, and angles are whole degrees.
@@ -36,12 +38,27 @@ function parseElevation(line: string): ChannelValues | null {
 const threeDigits = (degrees = 0) => String(Math.max(0, Math.round(degrees))).padStart(3, "0");
 
 export class Gs232 implements RotatorProtocol {
+  readonly #k3ng: K3ngQueries;
+  /** Only K3NG firmware runs the two angles together. */
+  #spellsAsK3ng = false;
+
   constructor(
     private readonly config: ControllerOf<"gs232">,
     private readonly channels: readonly Channel[],
     private readonly wire: Wire,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    this.#k3ng = new K3ngQueries(wire, clock);
+  }
+
+  async identify(signal: AbortSignal): Promise<Firmware> {
+    const stops = this.channels.includes("az") ? await this.#k3ng.stops(signal) : undefined;
+    return { make: stops || this.#spellsAsK3ng ? "k3ng" : "yaesu", stops };
+  }
+
+  rawAzimuth(signal: AbortSignal): Promise<number | undefined> {
+    return this.#k3ng.rawAzimuth(signal);
+  }
 
   async query(signal: AbortSignal): Promise<ChannelValues> {
     const values = await this.#ask("C2", parseGs232, signal);
@@ -72,10 +89,11 @@ export class Gs232 implements RotatorProtocol {
     try {
       return await readLines(this.wire, this.clock, { timeoutMs, signal }, (line) => {
         heard = line;
+        this.#spellsAsK3ng ||= /AZ=\d{3}EL=/.test(line);
         return parse(line) ?? undefined;
       });
     } catch (error) {
-      if (!(error instanceof DeviceError) || error.code !== "timeout" || signal.aborted) throw error;
+      if (!isTimeout(error) || signal.aborted) throw error;
       const what = heard ? `${quoted(heard)} is no answer` : "no answer";
       const advice = command === "B" ? "has it an elevation motor?" : "check its power, baud and protocol";
       const detail = `${this.config.path}: ${what} to GS-232 "${command}"; ${advice}`;

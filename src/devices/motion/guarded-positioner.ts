@@ -1,4 +1,4 @@
-import type { Clock } from "../../base/clock.js";
+import { type Clock, withDeadline } from "../../base/clock.js";
 import { DeviceError, InputError } from "../../base/errors.js";
 import type { Log } from "../../base/log.js";
 import {
@@ -18,6 +18,8 @@ const STOP_RETRY_MS = 2000;
 const STOW_RETRY_MS = 60_000;
 /** The run that the wind cut short ends with a stop, which must not leave the mast up. */
 const STOW_RESUME_MS = 1000;
+/** A reading at rest does not wait out a controller's boot. */
+const READ_BACK_MS = 10_000;
 
 /** The drives of a post, behind the rules that concern them all: one move at a time, interlocks, and stopping. */
 export class GuardedPositioner implements Positioner {
@@ -27,6 +29,8 @@ export class GuardedPositioner implements Positioner {
   #moving = false;
   #stows = 0;
   #chasing = false;
+  /** When every axis was last read at rest, with nothing asked of them since. */
+  #restedMs = -Infinity;
   #gale: AbortController | undefined;
 
   constructor(
@@ -43,7 +47,7 @@ export class GuardedPositioner implements Positioner {
     await this.interlocks.start(signal);
     if (this.#stows > 0) return;
     await this.#run(signal, async (scope) => {
-      await this.#each(scope, (drive, each) => drive.open(each));
+      await this.#each(scope, (drive, each) => drive.prepare(each));
       // Between runs, homing spoils no scan and no alignment.
       for (const { controller } of this.drives) if (controller.homing?.drifted) controller.homing.forget();
     });
@@ -58,11 +62,25 @@ export class GuardedPositioner implements Positioner {
     return this.#latest();
   }
 
-  async restingPosition(signal: AbortSignal): Promise<Position | null> {
-    if (this.#moving || this.#stows > 0 || this.drives.some(({ controller }) => controller.homing?.lost)) return null;
-    if (this.#all.every(({ position }) => Number.isFinite(position))) return this.#latest();
-    // Opening a controller that counts its position may show that it has to home.
-    return this.drives.some(({ controller }) => controller.homing) ? null : this.position(signal);
+  async restingPosition(signal: AbortSignal, maxAgeMs = 0): Promise<Position | null> {
+    const unsure = (drive: Drive) => drive.mayBeRunning || drive.controller.homing?.lost;
+    const unsettled = () => this.#moving || this.#stows > 0 || this.drives.some(unsure);
+    if (unsettled()) return null;
+    if (this.clock.monotonicMs() - this.#restedMs < maxAgeMs) return this.#latest();
+    const detail = `no position in ${READ_BACK_MS / 1e3} s; a controller is booting, or has lost its power or its cable`;
+    const late = () => new DeviceError("positioner", "timeout", detail);
+    try {
+      await withDeadline(this.clock, READ_BACK_MS, signal, late, (within) =>
+        this.#run(within, (scope) => this.#each(scope, (drive, each) => drive.look(each))),
+      );
+    } catch (error) {
+      // An interlock cancels whatever is under way, a reading too.
+      if (!signal.aborted && error instanceof DeviceError && error.code === "interlock") return null;
+      throw error;
+    }
+    if (unsettled()) return null;
+    this.#restedMs = this.clock.monotonicMs();
+    return this.#latest();
   }
 
   async moveTo(target: Position, { signal, onPosition }: MoveOptions): Promise<Position> {
@@ -73,6 +91,7 @@ export class GuardedPositioner implements Positioner {
       await this.interlocks.start(signal);
       this.#errand(signal).permit();
       await this.#run(signal, async (scope) => {
+        await this.#each(scope, (drive, each) => drive.prepare(each));
         await this.#each(scope, (drive, each) => drive.locate(this.#errand(each)));
         const onSample = () => onPosition?.(this.#latest());
         const named = this.drives.filter(({ axes }) => axes.some(({ name }) => name in admitted));
@@ -153,6 +172,7 @@ export class GuardedPositioner implements Positioner {
     this.#life.signal.throwIfAborted();
     await this.interlocks.start(signal);
     await this.#turns.run(signal, async (scope) => {
+      this.#restedMs = -Infinity;
       try {
         this.#life.signal.throwIfAborted();
         await job(scope);
@@ -194,14 +214,13 @@ export class GuardedPositioner implements Positioner {
 
   /** Each drive is stowed whatever becomes of the others: a dead rotator must not leave the mast up. */
   async #stow(gale: AbortSignal): Promise<void> {
-    const target: Position = Object.fromEntries(this.#all.map(({ name, config }) => [name, config.stow]));
     const left = new Set(this.drives.filter(({ axes }) => axes.some(({ config }) => config.stow !== undefined)));
     let retryMs: number;
     do {
       retryMs = STOW_RESUME_MS;
       const stowOne = async (drive: Drive, scope: AbortSignal) => {
         try {
-          await drive.moveTo(target, this.#errand(scope, true));
+          await drive.stow(this.#errand(scope, true));
           left.delete(drive);
         } catch (error) {
           if (scope.aborted) return;

@@ -3,6 +3,7 @@ import { messageOf } from "../../base/errors.js";
 import type { Log } from "../../base/log.js";
 import type { GpioConfig } from "../../config/gpio.js";
 import type { Pins } from "../gpio/pins.js";
+import type { MotionMemory } from "./memory.js";
 
 export interface Bar {
   kind: "emergency" | "maintenance" | "unreadable" | "wind";
@@ -18,11 +19,11 @@ export class Interlocks {
   readonly #life = new AbortController();
   readonly #listeners: ((bar: Bar | null) => void)[] = [];
   #watching = false;
-  #calmFromMs = -Infinity;
 
   constructor(
     private readonly config: GpioConfig | undefined,
     private readonly pins: Pins,
+    private readonly memory: MotionMemory,
     private readonly clock: Clock,
     private readonly log: Log,
   ) {}
@@ -49,15 +50,15 @@ export class Interlocks {
     const { emergencyStop, maintenance, highWind } = this.config;
     try {
       const nowMs = this.clock.monotonicMs();
-      if (highWind && this.pins.read(highWind)) this.#calmFromMs = nowMs + highWind.holdS * 1e3;
+      if (highWind && this.pins.read(highWind)) this.memory.noteGust();
       if (emergencyStop && this.pins.read(emergencyStop)) {
         return { kind: "emergency", reason: "the emergency stop is pressed, or its wire is broken" };
       }
       if (maintenance && this.pins.read(maintenance)) {
         return { kind: "maintenance", reason: "the maintenance switch is on, or its wire is broken" };
       }
-      if (nowMs > this.#calmFromMs) return null;
-      return { kind: "wind", reason: `high wind: the mast stows until it has been calm for ${highWind?.holdS} s` };
+      if (!highWind || nowMs > this.memory.gustMs + highWind.holdS * 1e3) return null;
+      return { kind: "wind", reason: `high wind: the mast stows until it has been calm for ${highWind.holdS} s` };
     } catch (error) {
       return { kind: "unreadable", reason: `the safety inputs cannot be read (${messageOf(error)})` };
     }

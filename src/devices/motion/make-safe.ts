@@ -1,6 +1,7 @@
 import { messageOf } from "../../base/errors.js";
 import type { PinUse } from "../../config/pins.js";
 import { createDrives } from "./controllers.js";
+import { MotionMemory } from "./memory.js";
 import { createPins, type MechanicsConfig, type MechanicsOptions } from "./open.js";
 
 export interface SafeStep {
@@ -25,7 +26,7 @@ export async function makeSafe(
   const release = (use: PinUse) => step(`GPIO${use.bcm} ${use.path.slice(1).join(".")}`, () => pins.open([use]));
 
   const released = outputs.filter((use) => !inSwitch(use)).map(release);
-  const stopped = createDrives(config.positioner, pins, options)
+  const stopped = createDrives(config.positioner, pins, new MotionMemory(undefined, options.clock, options.log), options)
     .filter((_, i) => !["relays", "polariser"].includes(config.positioner?.controllers[i]?.driver ?? ""))
     .map(({ controller }) =>
       step(`${controller.id} motors`, () => controller.stop().finally(() => controller.close())),

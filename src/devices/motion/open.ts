@@ -13,9 +13,12 @@ import { createDrives, type Surroundings } from "./controllers.js";
 import { guardExit } from "./exit-guard.js";
 import { GuardedPositioner } from "./guarded-positioner.js";
 import { Interlocks } from "./interlocks.js";
+import { MotionMemory } from "./memory.js";
 
 /** The parts of a station file that concern moving and switching. */
 export interface MechanicsConfig {
+  /** Where the wind hold and the motors' duty are kept. Without it they end with the process. */
+  station?: { dataDir: string };
   positioner?: PositionerConfig;
   gpio?: GpioConfig;
   reference?: Pick<ReferenceConfig, "driver" | "switchPort">;
@@ -49,8 +52,9 @@ export function createPins(config: MechanicsConfig, options: MechanicsOptions): 
 export function createMechanics(config: MechanicsConfig, options: MechanicsOptions): Mechanics {
   const { clock, log } = options;
   const pins = createPins(config, options);
-  const interlocks = new Interlocks(config.gpio, pins, clock, log);
-  const drives = createDrives(config.positioner, pins, options).filter(({ axes }) => axes.length > 0);
+  const memory = new MotionMemory(config.station?.dataDir, clock, log);
+  const interlocks = new Interlocks(config.gpio, pins, memory, clock, log);
+  const drives = createDrives(config.positioner, pins, memory, options).filter(({ axes }) => axes.length > 0);
   const positioner = drives.length > 0 ? new GuardedPositioner(drives, interlocks, clock, log) : null;
   const switchgear = new GpioSwitchgear(config.gpio, config.reference, pins, clock, log);
 
@@ -80,6 +84,7 @@ export function createMechanics(config: MechanicsConfig, options: MechanicsOptio
       interlocks.close();
       await Promise.all([positioner?.close(), switchgear.close()]);
       releasePins();
+      memory.close();
       // A stop that is still unconfirmed is tried once more at exit.
       if (!drives.some((drive) => drive.mayBeRunning)) standDown();
     },

@@ -46,7 +46,7 @@ export class Polariser implements Controller {
     return { values: { travel: this.#active ? done : 100 - done }, moving: !there };
   }
 
-  async goTo({ travel = 0 }: ChannelValues): Promise<void> {
+  async goTo({ travel = 0 }: ChannelValues): Promise<undefined> {
     if (travel > 50 !== this.#active) this.#set(travel > 50);
   }
 

@@ -2,6 +2,7 @@ import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
 import { type ControllerOf, controllerPins } from "../../config/motion-controllers.js";
 import type { Pins } from "../gpio/pins.js";
+import type { Axis } from "./axis.js";
 import type { ChannelValues, Controller, Homing, Sample } from "./controller.js";
 import { Odometer } from "./odometer.js";
 
@@ -29,7 +30,7 @@ export class Relays implements Controller, Homing {
 
   constructor(
     private readonly config: ControllerOf<"relays">,
-    private readonly deadTimeS: number,
+    private readonly axis: Axis | undefined,
     private readonly pins: Pins,
     private readonly clock: Clock,
   ) {
@@ -45,6 +46,11 @@ export class Relays implements Controller, Homing {
     this.lost = true;
   }
 
+  /** To the low switch, unless that is the top of a mast. */
+  toward(): number {
+    return this.axis?.name === "height" ? -this.axis.rise : -1;
+  }
+
   async open(signal: AbortSignal): Promise<void> {
     await this.pins.open(controllerPins([this.config]), signal);
     await this.stop();
@@ -55,7 +61,7 @@ export class Relays implements Controller, Homing {
 
   async home(signal: AbortSignal): Promise<void> {
     this.lost = true;
-    await this.#start(-1, null, signal);
+    await this.#start(this.toward(), null, signal);
     const cancel = () => this.#run?.cancel.abort();
     if (signal.aborted) cancel();
     signal.addEventListener("abort", cancel, { once: true });
@@ -71,7 +77,7 @@ export class Relays implements Controller, Homing {
     return { values: { travel: this.#odometer.percent }, moving: this.#run !== null };
   }
 
-  async goTo({ travel }: ChannelValues, _held: ChannelValues, signal: AbortSignal): Promise<void> {
+  async goTo({ travel }: ChannelValues, _held: ChannelValues, signal: AbortSignal): Promise<undefined> {
     if (this.lost) throw this.#problem("it has lost its position");
     const distance = (travel ?? this.#odometer.percent) - this.#odometer.percent;
     if (Math.abs(distance) > this.#odometer.step / 2) await this.#start(Math.sign(distance), travel ?? null, signal);
@@ -100,7 +106,7 @@ export class Relays implements Controller, Homing {
   /** A null target means the switch itself. */
   async #start(direction: number, target: number | null, signal: AbortSignal): Promise<void> {
     await this.stop();
-    const waitMs = this.#last.endedMs + this.deadTimeS * 1e3 - this.clock.monotonicMs();
+    const waitMs = this.#last.endedMs + (this.axis?.config.deadTimeS ?? 0) * 1e3 - this.clock.monotonicMs();
     if (direction !== this.#last.direction && waitMs > 0) await this.clock.sleep(waitMs, signal);
     signal.throwIfAborted();
     const cancel = new AbortController();

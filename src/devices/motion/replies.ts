@@ -1,4 +1,5 @@
 import type { Clock } from "../../base/clock.js";
+import { DeviceError } from "../../base/errors.js";
 import type { Channel } from "../../config/motion-axes.js";
 import type { Wait, Wire } from "../wire/wire.js";
 import type { ChannelValues } from "./controller.js";
@@ -18,6 +19,8 @@ export async function readLines<T>(
     if (taken !== undefined) return taken;
   }
 }
+
+export const isTimeout = (error: unknown) => error instanceof DeviceError && error.code === "timeout";
 
 export const missingFrom = (values: ChannelValues, channels: readonly Channel[]): Channel[] =>
   channels.filter((channel) => values[channel] === undefined);

@@ -5,12 +5,14 @@ import type { ChannelValues } from "./controller.js";
 import { writeTcpNow } from "./last-words.js";
 import { quoted } from "./replies.js";
 import type { RotatorProtocol } from "./rotator.js";
+import type { Firmware } from "./rotator-setup.js";
 
 /*
  * Hamlib's rotctld, in its extended form, where every reply ends in a status line:
  *   +p        get_pos:\nAzimuth: 18.96\nElevation: 12.00\nRPRT 0\n
  *   +P 90 0   set_pos: 90 0\nRPRT 0\n      at once; the move goes on, even after the client has gone
  *   +S        stop:\nRPRT 0\n
+ *   +\dump_state   lines that give the least and greatest azimuth and elevation, in words that vary by version
  */
 
 /** Hamlib itself tries a silent serial rotator four times, 400 ms each, before it answers. */
@@ -47,6 +49,16 @@ export class Rotctld implements RotatorProtocol {
 
   reset(): void {
     this.#owed = 0;
+  }
+
+  /** Its reach only improves a warning, so a daemon that does not give it is used all the same. */
+  async identify(signal: AbortSignal): Promise<Firmware> {
+    const reply = await this.#ask("\\dump_state", REPLY_MS, signal).catch(() => "");
+    signal.throwIfAborted();
+    const limit = (end: string, channel: string) =>
+      Number(new RegExp(`^${end}\\w*[ _]${channel}\\w*(?:=|: *)(-?[\\d.]+)`, "im").exec(reply)?.[1]);
+    const reach = (["az", "el"] as const).map((name) => [name, [limit("min", name), limit("max", name)]] as const);
+    return { reach: Object.fromEntries(reach.filter(([, [low, high]]) => low < high)) };
   }
 
   async query(signal: AbortSignal): Promise<ChannelValues> {

@@ -22,12 +22,16 @@ export class Travel {
   #nearest: Distances;
   #latest: Distances;
   #strays = 0;
+  /** An overlap rotator may choose either way round, unless one of them must leave the soft limits. */
+  readonly #eitherWay: boolean;
 
   constructor(
     readonly axis: Axis,
     readonly target: number,
     nowMs: number,
   ) {
+    const { min, max, tolerance } = axis.config;
+    this.#eitherWay = axis.wraps && (max - min >= 360 - 2 * tolerance || axis.excess(axis.counted) > tolerance);
     this.#previous = axis.counted;
     this.#movedMs = nowMs;
     this.#nearest = this.#distances();
@@ -74,12 +78,12 @@ export class Travel {
     const now = this.#distances();
     const grew = (key: keyof Distances) => now[key] > this.#nearest[key] + 2 * axis.config.tolerance;
     const trespass = grew("sensed") && grew("counted");
-    // An overlap rotator may choose either way round, so its distance to the target can rightly grow.
-    const astray = !axis.wraps && grew("target");
+    const astray = !this.#eitherWay && grew("target");
     this.#strays = trespass || astray ? this.#strays + 1 : 0;
     if (this.#strays >= 2) {
       const what = `${trespass ? "ran past its soft limit" : "ran the wrong way"}, to ${axis.format(axis.sensed)},`;
-      throw this.#fault(what, "check the motor's wiring and the position sensor");
+      const stop = axis.config.channel === "az" ? ", and the controller's end_stop" : "";
+      throw this.#fault(what, `check the motor's wiring and the position sensor${stop}`);
     }
     // A wild reading toward the target must not become the mark that the true ones are held to.
     for (const key of ["target", "sensed", "counted"] as const) {

@@ -50,7 +50,7 @@ export function reachable(axis: Axis, wanted: number, from: number): number {
 }
 
 /** A position that was read back may lie just past a soft limit, or beside a stop; a target may not. */
-export function restingPlace({ min, max, stops }: Axis, at: number): number {
+export function restingPlace({ min, max, stops }: AxisRange, at: number): number {
   return stops?.reduce((a, b) => (Math.abs(b - at) < Math.abs(a - at) ? b : a)) ?? clamp(at, min, max);
 }
 

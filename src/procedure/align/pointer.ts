@@ -6,6 +6,7 @@ import { type Axis, axesOf, clamp, restingPlace } from "./axes.js";
 import type { Level, LevelMeter } from "./level-meter.js";
 import type { Pass } from "./pass.js";
 import { strongest, weakest } from "./profile.js";
+import { requirePointed } from "./read-back.js";
 
 /** The level with the antenna at rest. */
 export interface Rest {
@@ -95,6 +96,7 @@ export class Pointer {
     let levels = await this.dwell(glance);
     // A level that stepped during the reading is neither the old one nor the new.
     for (let again = 0; again < 2 && hasStep(levels); again++) levels = await this.dwell(glance);
+    await requirePointed(this.positioner, this.position, this.signal);
     const count = levels.length;
     const levelDb = toDb(levels.reduce((sum, level) => sum + fromDb(level.levelDb), 0) / count);
     const heard = levels.filter((level) => level.heard).length > count / 2;

@@ -7,6 +7,7 @@ import { evaluate } from "../../spec/evaluate.js";
 import { notAssessed } from "../../spec/readings.js";
 import { CHECK_NAMES, type CheckName } from "../../spec/result.js";
 import { spuriousLimitOf } from "../../spec/spurious-limit.js";
+import { requirePointed } from "../align/read-back.js";
 import { indicatedHz } from "../conditions.js";
 import { type Bench, betweenReferences, type Corrections, correctionsOf } from "../corrections.js";
 import type { MeasureOptions } from "../measurement.js";
@@ -90,6 +91,7 @@ async function sit(
         one.levelDbc + one.uncertaintyDb > limit.strict &&
         !(listClears(one) && listedAs(link, one, corrections.conditions));
 
+      await requirePointed(bench.context.post.positioner, alignment.position, bench.context.signal);
       await letLoopTurn();
       const looks: Look[] = [...holds];
       for (const [i, tuning] of planned.entries()) {
@@ -97,7 +99,7 @@ async function sit(
         const trialS = Math.min(seconds, LONGEST_TRIAL_S);
         if (hold)
           looks.push(
-            ...(await runTrials(setup, { route, hold, tuning, seconds: trialS, scans: alignment.scans, matters })),
+            ...(await runTrials(setup, { route, hold, tuning, seconds: trialS, alignment, matters })),
           );
       }
       const run = { linkHz: base.linkHz, usableHalfSpanHz: base.capabilities.usableHalfSpanHz };

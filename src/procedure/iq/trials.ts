@@ -1,7 +1,11 @@
+import { DeviceError } from "../../base/errors.js";
 import type { IqTuning } from "../../devices/iq-source.js";
-import type { AxisName, AxisRange, Position } from "../../devices/positioner.js";
+import type { AxisName, AxisRange } from "../../devices/positioner.js";
 import type { Sighting } from "../../dsp/link/findings.js";
 import type { Scan } from "../../spec/traces.js";
+import type { Alignment } from "../align/align.js";
+import { restingPlace } from "../align/axes.js";
+import { requirePointed } from "../align/read-back.js";
 import type { Route } from "../post.js";
 import { referenceFor, withReference } from "../reference.js";
 import { capture, type IqSetup } from "./capture.js";
@@ -13,7 +17,8 @@ export interface TrialPlan {
   hold: Look;
   tuning: IqTuning;
   seconds: number;
-  scans: readonly Scan[];
+  /** Every trial starts from its position and returns there, so that moves which stop short do not add up. */
+  alignment: Pick<Alignment, "position" | "scans">;
   /** Whether an emission could stand in the way of a pass. */
   matters(emission: Sighting): boolean;
 }
@@ -40,7 +45,9 @@ function turnedTo(axis: AxisName, range: AxisRange, from: number, scans: readonl
 export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Look[]> {
   const { context, capabilities, linkHz } = setup;
   const { post, signal } = context;
+  const { positioner } = post;
   const { hold, tuning, route } = plan;
+  const { position: home, scans } = plan.alignment;
   const looks: Look[] = [];
   const suspects = () =>
     (linkIn(hold)?.emissions ?? [])
@@ -48,9 +55,10 @@ export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Look[]
       .filter((one) => !looks.some((look) => look.role !== "reference" && reactionOf(one, look) === "changed"))
       .map((one) => crossExamine(one, hold, looks))
       .filter((one) => one.source === "transmitter" || one.source === "unknown");
-  const look = async (role: Role, detail: string, at = tuning) => {
+  const look = async (role: Role, detail: string, at = tuning, position = home) => {
     const progress = { step: "attribute" as const, detail: `Whose signal is it? ${detail}` };
     looks.push(await capture(setup, { role, hold: hold.hold, tuning: at, seconds: plan.seconds, progress }));
+    await requirePointed(positioner, position, signal);
   };
 
   if (suspects().length === 0) return looks;
@@ -75,19 +83,23 @@ export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Look[]
     );
   }
 
-  const { positioner } = post;
-  let home: Position | undefined;
   for (const axis of ["azimuth", "polarisation", "height"] as const) {
     const range = positioner?.axes[axis];
-    if (!positioner || !range || positioner.interlock() || !suspects().some(antennaCanTell)) continue;
-    home ??= await positioner.position(signal);
-    const from = Math.min(range.max, Math.max(range.min, home[axis] ?? range.min));
-    const to = turnedTo(axis, range, from, plan.scans);
+    if (!positioner || !range || !suspects().some(antennaCanTell)) continue;
+    const from = restingPlace(range, home[axis] ?? range.min);
+    const to = turnedTo(axis, range, from, scans);
     if (to === undefined) continue;
     const onPosition = () => context.report({ step: "attribute", detail: `Whose signal is it? Moving in ${axis}` });
-    await positioner.moveTo({ [axis]: to }, { signal, onPosition });
-    await look(axis, `Listening at another ${axis}`);
-    await positioner.moveTo({ [axis]: from }, { signal, onPosition });
+    const turnTo = (place: number) => positioner.moveTo({ [axis]: place }, { signal, onPosition });
+    const turned = await turnTo(to);
+    try {
+      await look(axis, `Listening at another ${axis}`, tuning, turned);
+    } catch (error) {
+      // If it was the receiver that failed, another may yet measure harmonics from where the link is.
+      if (!(error instanceof DeviceError && error.device === "positioner")) await turnTo(from).catch(() => {});
+      throw error;
+    }
+    await turnTo(from);
   }
 
   const changed = linkIn(hold)?.emissions.some(

@@ -1,6 +1,6 @@
 import type { AntennaConfig } from "../../config/antennas.js";
 import type { LinkConfig } from "../../config/links.js";
-import { AXES, type Position, type Positioner } from "../../devices/positioner.js";
+import type { Position } from "../../devices/positioner.js";
 import { fromDb } from "../../rf/decibels.js";
 import type { AlignmentMemory } from "../measurement.js";
 
@@ -29,12 +29,4 @@ export function outOfBeam({ link, alignment }: Candidate, antenna: AntennaConfig
   if (position.polarisation === undefined || polarisationDeg === undefined) return null;
   const crossed = apartDeg(position.polarisation, polarisationDeg, 180) > POLARISATION_DEG;
   return crossed ? "the antenna is in the other polarisation" : null;
-}
-
-/** Whether two positions are one, as nearly as the positioner can tell. */
-export function samePosition(positioner: Positioner | null, a: Position, b: Position): boolean {
-  return AXES.every((name) => {
-    const axis = positioner?.axes[name];
-    return !axis || Math.abs((a[name] ?? Number.NaN) - (b[name] ?? Number.NaN)) <= 2 * axis.tolerance;
-  });
 }

@@ -3,9 +3,10 @@ import type { IqCapabilities, IqSource } from "../../devices/iq-source.js";
 import type { Position } from "../../devices/positioner.js";
 import type { WatchedLink, Zone } from "../../dsp/watch/params.js";
 import { isMissing } from "../../spec/readings.js";
+import { samePosition } from "../align/read-back.js";
 import type { Post, Route } from "../post.js";
 import { routesFor } from "../routes.js";
-import { type Candidate, outOfBeam, samePosition } from "./beam.js";
+import { type Candidate, outOfBeam } from "./beam.js";
 import { knownZones, packTunings, watchedLink } from "./channel-plan.js";
 
 /** One tuning of one receiver, and the links that it hears. */
@@ -29,9 +30,9 @@ export interface Plan {
   provisional: boolean;
 }
 
-/** Where the antenna rests, found without moving it. */
-export async function antennaPosition({ positioner }: Post, signal: AbortSignal): Promise<Position | null> {
-  return positioner ? ((await positioner.restingPosition?.(signal)) ?? null) : {};
+/** Where the antenna rests, found without moving it, by a reading at most `maxAgeMs` old. */
+export async function antennaPosition({ positioner }: Post, signal: AbortSignal, maxAgeMs = 0): Promise<Position | null> {
+  return positioner ? ((await positioner.restingPosition?.(signal, maxAgeMs)) ?? null) : {};
 }
 
 /** Decides what can be heard from where the antenna is now. */

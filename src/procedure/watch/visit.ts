@@ -4,10 +4,10 @@ import type { Position } from "../../devices/positioner.js";
 import { SAMPLE_BYTES } from "../../dsp/samples.js";
 import type { Finding, WatchWindow } from "../../dsp/watch/params.js";
 import type { WatchEvent } from "../../spec/watch-event.js";
+import { samePosition } from "../align/read-back.js";
 import { chooseGain } from "../gain.js";
 import type { Post } from "../post.js";
 import { streamInfo, takeSamples } from "../samples.js";
-import { samePosition } from "./beam.js";
 import type { WatchMemory } from "./memory.js";
 import { antennaPosition, type Tuning } from "./plan.js";
 import type { Recorder } from "./recorder.js";
@@ -17,6 +17,8 @@ const HEADROOM_DB = 6;
 /** Long enough for a change of level to be confirmed at the old gain, before a new one is chosen. */
 const REGAIN_AFTER_S = 1.75;
 const FINISH_WITHIN_MS = 10_000;
+/** How often the antenna's position is read back while there is nothing to report. */
+const READ_BACK_EVERY_MS = 5000;
 const UNITS = { off_air: "dB", dead_air: "s", level_change: "dB", over_deviation: "Hz", new_emission: "dBc" } as const;
 
 export interface Listening {
@@ -43,6 +45,7 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
   const mayLowerGain = gainDb > (capabilities.gainsDb[0] ?? gainDb);
   const stream = streamInfo(capabilities, centreHz);
   let [receivedS, clippingS, regainAtS, regain, stayed] = [0, 0, Infinity, false, true];
+  const unconfirmed: [Finding, number][] = [];
 
   function raise({ link, kind, agoS, value, detail }: Finding, endS: number): void {
     if (!memory.mayRaise({ link, kind }, post.clock.monotonicMs(), post.config.watch.repeatAfterS)) return;
@@ -59,10 +62,22 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
     listening.onEvent({ ...event, evidence: recorder?.keep(event, endS - agoS, endS) ?? null });
   }
 
+  /** No finding is raised until a later reading shows the antenna where it was: a controller may home by itself. */
+  async function confirm(scope: AbortSignal): Promise<void> {
+    const found = unconfirmed.length;
+    try {
+      stayed &&= isHere(await antennaPosition(post, scope, found > 0 ? 0 : READ_BACK_EVERY_MS));
+    } catch (error) {
+      if (!scope.aborted) stayed = false;
+      throw error;
+    }
+    if (stayed) for (const [finding, endS] of unconfirmed.splice(0, found)) raise(finding, endS);
+  }
+
   function onWindow(window: WatchWindow): void {
     // A mast being stowed in a gale changes every level, and none of that is the link's doing.
     if (!stayed) return;
-    for (const finding of window.findings) raise(finding, window.endS);
+    for (const finding of window.findings) unconfirmed.push([finding, window.endS]);
     clippingS = window.clipping ? clippingS + window.heardS : 0;
     if (window.findings.some(({ kind }) => kind === "level_change")) regainAtS = window.endS + REGAIN_AFTER_S;
     regain ||= window.endS >= regainAtS || (mayLowerGain && clippingS >= REGAIN_AFTER_S);
@@ -74,7 +89,7 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
   recorder?.start({ ...stream, gainDb, tuningErrorHz: capabilities.tuningErrorHz(centreHz) });
   try {
     for await (const block of takeSamples(context, route.instrument, { centreHz, gainDb }, seconds)) {
-      stayed = isHere(await antennaPosition(post, signal));
+      await confirm(signal);
       if (!stayed) break;
       receivedS += (block.droppedSamples + block.bytes.length / SAMPLE_BYTES[stream.format]) / stream.rateHz;
       recorder?.add(block);
@@ -87,9 +102,10 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
       const late = () => new DeviceError("dsp", "timeout", "the watch's job did not finish");
       const { state, last } = await withDeadline(post.clock, FINISH_WITHIN_MS, undefined, late, () => job.finish());
       onWindow(last);
+      if (unconfirmed.length > 0) await confirm(new AbortController().signal);
       if (stayed) memory.remember(tuning, state);
-      if (regain || regainAtS < Infinity || !stayed) memory.forget(tuning);
     } finally {
+      if (regain || regainAtS < Infinity || !stayed) memory.forget(tuning);
       await recorder?.stop();
     }
   }

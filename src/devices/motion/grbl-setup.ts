@@ -1,0 +1,89 @@
+import type { Channel } from "../../config/motion-axes.js";
+import type { Axis } from "./axis.js";
+import { barring, caution, type SetupProblem } from "./setup.js";
+
+/** What a board said of itself: its settings, from $$, and its build options, from $I. */
+export interface GrblBoard {
+  settings: ReadonlyMap<number, number>;
+  build: string;
+}
+
+const CHANNELS: readonly Channel[] = ["x", "y", "z"];
+const [INVERT, PULL_OFF, TRAVEL] = [23, 27, 130];
+/** Homing may pass a soft limit by this share of the axis's range without a warning: the switch has to be somewhere. */
+const USUAL_OVERRUN = 0.1;
+
+/** The settings without which nothing can be said of where homing leads. */
+export const settingsNeeded = (axes: readonly Axis[]): number[] => [
+  22,
+  INVERT,
+  PULL_OFF,
+  ...axes.map(({ config }) => TRAVEL + CHANNELS.indexOf(config.channel)),
+];
+
+/**
+ * One axis's machine space once it is homed (limits.c). It homes toward its positive end unless its bit is set in $23,
+ * and the space is -travel to 0 either way, except that build option Z makes the homed position 0.
+ */
+export function spaceOf({ settings, build }: GrblBoard, channel: Channel) {
+  const index = CHANNELS.indexOf(channel);
+  const [mask = 0, pullOff = 0, travel = 0] = [INVERT, PULL_OFF, TRAVEL + index].map((key) => settings.get(key));
+  const bit = 1 << index;
+  const toward = mask & bit ? -1 : 1;
+  const low = build.includes("Z") && toward < 0 ? 0 : -travel;
+  const home = build.includes("Z") ? 0 : toward < 0 ? pullOff - travel : -pullOff;
+  return { toward, low, high: low + travel, home, pullOff, travelKey: TRAVEL + index, otherMask: mask ^ bit };
+}
+
+/** $HX, $HY and $HZ are compiled in. */
+export const homesSingly = ({ build }: GrblBoard): boolean => build.includes("H");
+
+/** No query reports the homing cycles, so a board that uses fewer than three axes may be waiting for the others. */
+export function missingSwitches(board: GrblBoard, axes: readonly Axis[]): SetupProblem | undefined {
+  const unused = CHANNELS.filter((channel) => axes.every(({ config }) => config.channel !== channel));
+  if (unused.length === 0 || homesSingly(board)) return undefined;
+  return caution(
+    `a stock GRBL homes Z, then X and Y, and fails without a switch on the unused ${unused.join(" and ").toUpperCase()}`,
+    "unless it was built for this post's axes, rebuild it with only those in HOMING_CYCLE_0 and HOMING_CYCLE_1",
+  );
+}
+
+function axisProblems(board: GrblBoard, axis: Axis): SetupProblem[] {
+  const { name, config } = axis;
+  const { toward, low, high, home, pullOff, travelKey, otherMask } = spaceOf(board, config.channel);
+  const range = `channel_range [${config.channelRange.join(", ")}]`;
+  const letter = config.channel.toUpperCase();
+  const problems: SetupProblem[] = [];
+  if (config.channelRange.some((value) => value < low || value > high)) {
+    const cause = `the ${name}'s ${range} is outside the travel of GRBL's ${letter}, ${low} to ${high} once homed`;
+    problems.push(barring(cause, `give a channel_range within that, or correct $${travelKey}`, name));
+  }
+  if (name === "height" && toward === axis.rise) {
+    const cause = `homing would raise the mast: ${letter} homes toward ${toward < 0 ? low : high}, the top of ${range}`;
+    problems.push(barring(cause, `set $23=${otherMask}, and fit the home switch at the foot of the mast`, name));
+  }
+  if (problems.length > 0) return problems;
+
+  const homedAt = axis.fromChannel(home);
+  if (axis.excess(homedAt) > USUAL_OVERRUN * (config.max - config.min)) {
+    const cause = `homing takes the ${name} to ${axis.format(homedAt)}, well outside its soft limits`;
+    problems.push(caution(cause, `keep that way clear, or bring the switch and $${travelKey} nearer`, name));
+  }
+  if (config.channelRange.some((value) => (value - home) * toward >= pullOff)) {
+    const cause = `the ${name}'s ${range} reaches its home switch, which is also a hard limit`;
+    problems.push(caution(cause, `end it at ${home}`, name));
+  }
+  return problems;
+}
+
+export function grblProblems(board: GrblBoard, axes: readonly Axis[]): SetupProblem[] {
+  const { settings } = board;
+  return [
+    settings.get(22) !== 1 && barring("homing is off", "fit home switches and set $22=1"),
+    settings.get(13) === 1 && barring("it reports in inches", "set $13=0"),
+    ...axes.flatMap((axis) => axisProblems(board, axis)),
+    missingSwitches(board, axes),
+    settings.get(1) !== 255 && caution("GRBL releases its motors at rest", "set $1=255"),
+    settings.get(21) !== 1 && caution("GRBL's hard limits are off", "set $21=1"),
+  ].flatMap((problem) => problem || []);
+}
