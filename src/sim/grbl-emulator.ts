@@ -26,7 +26,19 @@ const PULL_OFF = 1;
 const TRAVEL = 200;
 /** How many travels a homing cycle runs before it gives up. */
 const SEARCH_TRAVELS = 1.5;
-const DEFAULTS = { 1: 255, 10: 1, 13: 0, 20: 0, 21: 1, 22: 1, 23: 0, 27: PULL_OFF, 130: TRAVEL, 131: TRAVEL, 132: TRAVEL };
+const DEFAULTS = {
+  1: 255,
+  10: 1,
+  13: 0,
+  20: 0,
+  21: 1,
+  22: 1,
+  23: 0,
+  27: PULL_OFF,
+  130: TRAVEL,
+  131: TRAVEL,
+  132: TRAVEL,
+};
 
 /** A three-axis GRBL 1.1 board. As on the real one, it counts steps from wherever it started until it is homed. */
 export class SimGrbl {

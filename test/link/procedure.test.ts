@@ -70,7 +70,7 @@ async function emissionsWithRotator({ post, position, link }) {
   };
   const context = { post, signal: new AbortController().signal, report() {} };
   const route = await openRoute(context, link);
-  const alignment = { position, found: true, groundGain: null, scans: [], pointingLossDb: 0 };
+  const alignment = { position: { ...position }, found: true, groundGain: null, scans: [], pointingLossDb: 0 };
   const { seen } = await measureByIq({ context, route, link, alignment }, route.instrument, null);
   expect(position).toEqual({ azimuth: 40, polarisation: 90 });
   return seen.spurious.emissions;

@@ -11,9 +11,11 @@ import { easyCommEmulator } from "../../src/sim/easycomm-emulator.js";
 import { SimBoard, SimWinch } from "../../src/sim/gpio-board.js";
 import { SimGrbl } from "../../src/sim/grbl-emulator.js";
 import { gs232Emulator } from "../../src/sim/gs232-emulator.js";
+import { SimK3ng } from "../../src/sim/k3ng-emulator.js";
 import type { Motor } from "../../src/sim/motor.js";
 import { SimRotator } from "../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../src/sim/rotctld-emulator.js";
+import { SimSatnogs } from "../../src/sim/satnogs-emulator.js";
 import { type Emulator, serveTcp } from "../../src/sim/wire.js";
 import { attachMock, attachPty, splitReplies } from "../support/wire.js";
 import { failureOf, never, PULSES, VirtualClock, WINCH } from "./bench.js";
@@ -59,6 +61,11 @@ for (const through of ["binding-mock", "a real pty"] as const) {
     onSerial("gs232", gs232Emulator(r, { form: "b" }), through, 2),
   );
   rigs[`EasyComm through ${through}`] = rotatorRig((r) => onSerial("easycomm", easyCommEmulator(r), through, 3));
+  rigs[`SatNOGS through ${through}`] = async () => {
+    const { rotator, emulator } = new SimSatnogs();
+    const attached = await onSerial("easycomm", emulator, through, 5);
+    return { ...attached, axis: { channel: "az" }, motor: () => rotator.az, degrees: () => rotator.az.position };
+  };
   rigs[`GRBL through ${through}`] = async () => {
     const grbl = new SimGrbl({ homePerS: 100, at: -20 });
     const { controller, options } = await onSerial("grbl", grbl.emulator, through, 4);
@@ -153,7 +160,34 @@ describe("every driver opens, moves, reports, refuses, aborts, stops and closes 
   });
 });
 
+const rotctlOn =
+  (model: number, path: string) =>
+  async (...words: string[]) => {
+    const child = spawn("rotctl", ["-m", `${model}`, "-r", path, "-C", "timeout=5000", ...words]);
+    const [chunks, [status]] = await Promise.all([child.stdout.toArray(), once(child, "close")]);
+    expect(status).toBe(0);
+    return chunks.join("").trim().split(/\s+/).map(Number);
+  };
+
 describe("Hamlib's rotctl drives the emulators", () => {
+  it.each([
+    ["K3NG", 603, 360 + 120 - 2.5],
+    ["SatNOGS", 202, 120],
+  ])("%s firmware", async (name, model, endDeg) => {
+    const time = new VirtualClock();
+    const k3ng = new SimK3ng({ degPerS: 6, clock: time, az: 360 + 37, el: 5 });
+    const satnogs = new SimSatnogs({ clock: time, az: 37, el: 5 });
+    const [{ rotator }, emulator] = name === "K3NG" ? [k3ng, k3ng.gs232] : [satnogs, satnogs.emulator];
+    const port = await attachPty(emulator);
+    onTestFinished(() => port.close());
+    const rotctl = rotctlOn(model, port.path);
+    expect(await rotctl("p")).toEqual([37, 5]);
+    await rotctl("P", "120", "10");
+    await vi.waitUntil(() => rotator.az.powered, { timeout: 30_000 });
+    time.stall(60_000);
+    expect(rotator.reading()).toEqual({ az: endDeg, el: 10 });
+  });
+
   it.each([
     ["GS-232A", 601, (r: SimRotator) => gs232Emulator(r, { form: "a" }), 124],
     ["GS-232B", 603, (r: SimRotator) => gs232Emulator(r, { form: "b" }), 124],
@@ -163,12 +197,7 @@ describe("Hamlib's rotctl drives the emulators", () => {
     const rotator = new SimRotator({ degPerS: 6, clock: time, az: 37, el: 5 });
     const port = await attachPty(speak(rotator));
     onTestFinished(() => port.close());
-    const rotctl = async (...words: string[]) => {
-      const child = spawn("rotctl", ["-m", `${model}`, "-r", port.path, "-C", "timeout=5000", ...words]);
-      const [chunks, [status]] = await Promise.all([child.stdout.toArray(), once(child, "close")]);
-      expect(status).toBe(0);
-      return chunks.join("").trim().split(/\s+/).map(Number);
-    };
+    const rotctl = rotctlOn(model, port.path);
     const powered = (wanted: boolean) => vi.waitUntil(() => rotator.az.powered === wanted, { timeout: 30_000 });
 
     expect(await rotctl("p")).toEqual([37, 5]);

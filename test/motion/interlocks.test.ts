@@ -87,6 +87,14 @@ describe("high wind", () => {
     expect((await clock.run(move({ height: 3 }))).height).toBeCloseTo(3, 1);
   });
 
+  it("leaves a mast that is already below its stow", async () => {
+    const { clock, mast, inputs, move } = await post({ stow: "4 m" });
+    await clock.run(move({ height: 3 }));
+    inputs.highWind = true;
+    await clock.pass(10_000);
+    expect(mast.position).toBeCloseTo(25, 0);
+  });
+
   it("stows a mast that no run has used yet", async () => {
     const { clock, mast, inputs } = await post();
     mast.place(70);

@@ -48,7 +48,14 @@ describe.each(["rotctld", "gs232", "easycomm", "grbl"])("a %s port that answers 
     });
     const { mechanics, move } = buildBench(clock, {
       positioner: {
-        controllers: [{ id: "head", driver, ...(driver !== "rotctld" && { path: "/dev/head" }), ...(driver === "easycomm" && { boot_time: "4 s" }) }],
+        controllers: [
+          {
+            id: "head",
+            driver,
+            ...(driver !== "rotctld" && { path: "/dev/head" }),
+            ...(driver === "easycomm" && { boot_time: "4 s" }),
+          },
+        ],
         azimuth: {
           ...AZIMUTH,
           travel_timeout: "5 s",

@@ -228,6 +228,20 @@ describe("geometry", () => {
     expect(Math.max(...lags)).toBeLessThan(0.01);
   });
 
+  it("a resting position is read back once it is older than was asked for, and after any move", async () => {
+    const { clock, rotator, positioner, move } = head("gs232", { az: 40 });
+    const azimuth = async (maxAgeMs?: number) =>
+      (await clock.run(positioner.restingPosition!(never, maxAgeMs)))?.azimuth;
+    expect(await azimuth(5000)).toBe(40);
+    rotator.az.place(0);
+    expect([await azimuth(5000), await azimuth()]).toEqual([40, 0]);
+    const failure = failureOf(move({ azimuth: 90 }));
+    await clock.pass(1090);
+    expect(await azimuth(5000)).toBeUndefined();
+    await clock.run(Promise.all([positioner.stop(), failure]));
+    expect(await azimuth(5000)).toBe(Math.round(rotator.az.position));
+  });
+
   it("park goes to each axis's own place, by default its minimum", async () => {
     const { clock, rotator, positioner } = head("gs232", { el: 40 }, { azimuth: { ...AZIMUTH, park: "180 deg" } });
     await clock.run(positioner.park(never));

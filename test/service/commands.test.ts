@@ -100,6 +100,25 @@ describe("refusals", () => {
     expect((await noc.request("measure", { link: "a", transaction: "t" })).reason).toBe("repeated");
   });
 
+  test("a park that failed may be sent again, and one that is under way or done may not", async () => {
+    const { noc, bench } = await online();
+    const positioner = bench.agent.station.post.positioner!;
+    const park = () => noc.request("park", { transaction: "p" });
+    positioner.park = () => Promise.reject(new Error("the rotator is off"));
+    expect(await park()).toMatchObject({ reason: "failed", message: "the rotator is off" });
+    let arrive: (() => void) | undefined;
+    positioner.park = () =>
+      new Promise((resolve) => {
+        arrive = resolve;
+      });
+    await noc.client.publishAsync("stlmon/post/request/park", '{"transaction":"p"}', { qos: 1 });
+    await until("the second park", () => arrive);
+    expect((await park()).reason).toBe("repeated");
+    arrive?.();
+    expect(await until("its response", () => noc.json("response/park")[2])).toMatchObject({ status: "ok" });
+    expect((await park()).reason).toBe("repeated");
+  });
+
   test("measure has a rate limit, and abort has none", async () => {
     const { noc, bench } = await online();
     const answers = async (name: string, body: object) => {

@@ -60,6 +60,21 @@ test("a mast that is stowed is not taken for a link going off the air", async ()
   expect(status[0]!.share).toBeGreaterThan(0.15);
 });
 
+test("a controller that homes by itself between two readings is not taken for a link going off the air", async () => {
+  const { events } = await createSite({
+    links: [link("a", 410, ", bearing: 90 deg")],
+    air: (t) => (t < 1 ? [carrier(410e6, PROGRAMME)] : []),
+    positioner: (timeS) => {
+      const still = resting(() => null)(timeS);
+      // Only a new reading shows the truth.
+      still.restingPosition = async (_, maxAgeMs) => ({ azimuth: maxAgeMs || timeS() < 1 ? 90 : 0, polarisation: 0 });
+      return still;
+    },
+    receiver,
+  }).watch(6);
+  expect(events).toEqual([]);
+});
+
 test("near links share a tuning, and far ones take turns", async () => {
   const { events, status } = await createSite({
     links: [link("a", 410), link("b", 410.25), link("c", 415)],

@@ -46,12 +46,9 @@ async function gpioFindings(pins: Pins, interlocks: Interlocks, signal: AbortSig
   return [ok("gpio", "the pins open, and no input bars motion")];
 }
 
-async function whereabouts({ controller, axes }: Drive, signal: AbortSignal): Promise<string> {
-  if (controller.homing?.lost) return "ready; it will home before its first move";
-  const { values } = await controller.read(signal);
-  const places = axes.map(
-    (axis) => `${axis.name} ${formatAxis(axis.name, axis.fromChannel(values[axis.config.channel] ?? Number.NaN))}`,
-  );
+async function whereabouts(drive: Drive, signal: AbortSignal): Promise<string> {
+  if (!(await drive.look(signal))) return "ready; it will home before its first move";
+  const places = drive.axes.map(({ name, counted }) => `${name} ${formatAxis(name, counted)}`);
   return places.length > 0 ? `answers: ${places.join(", ")}` : "answers, but no axis uses it";
 }
 
@@ -62,7 +59,6 @@ async function driveFindings(drive: Drive, { clock }: MechanicsOptions, signal: 
   const late = () => new DeviceError(controller.id, "timeout", `no answer in ${withinMs / 1000} s`);
   try {
     return await withDeadline(clock, withinMs, signal, late, async (scope) => {
-      await controller.open(scope);
       const state = await whereabouts(drive, scope);
       const problems = controller.problems?.() ?? [];
       const findings = problems.map(({ bars, cause, fix }) => (bars ? fault : warning)(subject, cause, fix));

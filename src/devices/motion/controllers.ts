@@ -30,11 +30,18 @@ export interface Surroundings {
 }
 
 /** A drive for each controller, with the axes that name it. */
-export function createDrives(config: PositionerConfig | undefined, pins: Pins, memory: MotionMemory, around: Surroundings): Drive[] {
+export function createDrives(
+  config: PositionerConfig | undefined,
+  pins: Pins,
+  memory: MotionMemory,
+  around: Surroundings,
+): Drive[] {
   return (config?.controllers ?? []).map((controller) => {
     const axes = AXES.flatMap((name) => {
       const axis = config?.[name];
-      return axis?.controller === controller.id ? new Axis(name, axis, controller.driver === "polariser", memory.runLog(name)) : [];
+      return axis?.controller === controller.id
+        ? new Axis(name, axis, controller.driver === "polariser", memory.runLog(name))
+        : [];
     });
     return new Drive(createController(controller, axes, pins, around), axes, around.clock, around.log);
   });
@@ -57,7 +64,13 @@ function createController(config: ControllerConfig, axes: Axis[], pins: Pins, ar
     case "gs232":
       return new Rotator(config, axes, wire, new Gs232(config, channels, wire, clock), clock);
     case "easycomm":
-      return new Rotator(config, axes, wire, new EasyComm(config, channels.length ? channels : ["az"], wire, clock), clock);
+      return new Rotator(
+        config,
+        axes,
+        wire,
+        new EasyComm(config, channels.length ? channels : ["az"], wire, clock),
+        clock,
+      );
     case "grbl":
       return new Grbl(config, axes, wire, clock);
   }

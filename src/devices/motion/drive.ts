@@ -143,7 +143,9 @@ export class Drive {
     const moved = this.axes.filter(({ name }) => target[name] !== undefined);
     if (moved.length === 0) return;
     const { values: held } = await this.#read(errand.signal);
-    const asked: ChannelValues = Object.fromEntries(moved.map((a) => [a.config.channel, a.toChannel(target[a.name] ?? 0)]));
+    const asked: ChannelValues = Object.fromEntries(
+      moved.map((a) => [a.config.channel, a.toChannel(target[a.name] ?? 0)]),
+    );
     const targets = this.controller.attainable?.(asked) ?? asked;
     const goal = (axis: Axis) => {
       const value = targets[axis.config.channel];
@@ -231,7 +233,12 @@ export class Drive {
     const sample = await this.controller.read(signal);
     for (const axis of this.axes) {
       const value = sample.values[axis.config.channel];
-      if (value === undefined) throw new DeviceError(this.controller.id, "protocol", `it reports no ${axis.name}; check that it has a motor on channel ${axis.config.channel}`);
+      if (value === undefined)
+        throw new DeviceError(
+          this.controller.id,
+          "protocol",
+          `it reports no ${axis.name}; check that it has a motor on channel ${axis.config.channel}`,
+        );
       axis.observe(value, sample.countsTurns);
     }
     return sample;

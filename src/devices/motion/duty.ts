@@ -26,7 +26,8 @@ export class DutyCycle {
   /** The motor is known to be at rest. */
   stopped(atMs: number): void {
     const { runs } = this.log;
-    if (runs.some((run) => run.toMs > atMs)) this.log.runs = runs.map((run) => ({ ...run, toMs: Math.min(run.toMs, atMs) }));
+    if (runs.some((run) => run.toMs > atMs))
+      this.log.runs = runs.map((run) => ({ ...run, toMs: Math.min(run.toMs, atMs) }));
   }
 
   /** How long it may run from `atMs` without passing the limit in any window. */

@@ -143,7 +143,7 @@ export class EasyComm implements RotatorProtocol {
       } catch (error) {
         if (signal.aborted || !isTimeout(error)) throw error;
         const what = heard.trim() ? `${quoted(heard)} is no answer` : "no answer";
-        const detail = `${what} to EasyComm "${command.trim()}"; check its power, baud and protocol`;
+        const detail = `${what} to EasyComm "${command.trim()}"; check its power, baud and protocol (most SatNOGS builds use 19200 baud)`;
         throw this.#fault(heard.trim() ? "protocol" : "timeout", detail);
       }
       const taken = take(heard);

@@ -43,7 +43,7 @@ export function missingSwitches(board: GrblBoard, axes: readonly Axis[]): SetupP
   const unused = CHANNELS.filter((channel) => axes.every(({ config }) => config.channel !== channel));
   if (unused.length === 0 || homesSingly(board)) return undefined;
   return caution(
-    `a stock GRBL homes Z, then X and Y, and fails without a switch on the unused ${unused.join(" and ").toUpperCase()}`,
+    `a stock GRBL homes Z, then X and Y, and fails without a switch on the unused ${unused.map((channel) => channel.toUpperCase()).join(" and ")}`,
     "unless it was built for this post's axes, rebuild it with only those in HOMING_CYCLE_0 and HOMING_CYCLE_1",
   );
 }

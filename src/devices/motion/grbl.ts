@@ -180,7 +180,8 @@ export class Grbl implements Controller, Homing {
       return reply.kind === "ok" || reply.kind === "error" || undefined;
     });
     const missing = settingsNeeded(this.axes).find((key) => !board.settings.has(key));
-    if (missing) throw this.#fault("protocol", `its settings came without $${missing}; check its cable, and that it is GRBL`);
+    if (missing)
+      throw this.#fault("protocol", `its settings came without $${missing}; check its cable, and that it is GRBL`);
     return board;
   }
 
@@ -192,7 +193,12 @@ export class Grbl implements Controller, Homing {
     return status;
   }
 
-  async #command(line: string, timeoutMs: number, signal: AbortSignal, note?: (reply: GrblReply) => void): Promise<void> {
+  async #command(
+    line: string,
+    timeoutMs: number,
+    signal: AbortSignal,
+    note?: (reply: GrblReply) => void,
+  ): Promise<void> {
     await this.#exchange(`${line}\n`, timeoutMs, signal, (reply) => {
       note?.(reply);
       if (reply.kind === "error") throw this.#fault("motion", `"${line}" was refused with ${explainGrbl(reply)}`);

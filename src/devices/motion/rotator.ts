@@ -60,7 +60,9 @@ export class Rotator implements Controller {
     const keptOpen = this.wire.isOpen;
     const greet = () => this.#attempt(signal, () => this.protocol.stop(signal), true);
     // A port that was kept open in vain may have been unplugged and plugged in again since.
-    await greet().catch((error) => (keptOpen && !this.wire.isOpen && !signal.aborted ? greet() : Promise.reject(error)));
+    await greet().catch((error) =>
+      keptOpen && !this.wire.isOpen && !signal.aborted ? greet() : Promise.reject(error),
+    );
     const found = await this.#attempt(signal, () => this.protocol.identify(signal));
     // What it said before still stands if the answers were lost this time.
     if (found.stops || !this.#firmware.stops) this.#firmware = found;

@@ -97,10 +97,7 @@ async function sit(
       for (const [i, tuning] of planned.entries()) {
         const hold = holds[i];
         const trialS = Math.min(seconds, LONGEST_TRIAL_S);
-        if (hold)
-          looks.push(
-            ...(await runTrials(setup, { route, hold, tuning, seconds: trialS, alignment, matters })),
-          );
+        if (hold) looks.push(...(await runTrials(setup, { route, hold, tuning, seconds: trialS, alignment, matters })));
       }
       const run = { linkHz: base.linkHz, usableHalfSpanHz: base.capabilities.usableHalfSpanHz };
       const seen = looks.length > holds.length ? observe(looks) : held;

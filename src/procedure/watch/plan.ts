@@ -31,7 +31,11 @@ export interface Plan {
 }
 
 /** Where the antenna rests, found without moving it, by a reading at most `maxAgeMs` old. */
-export async function antennaPosition({ positioner }: Post, signal: AbortSignal, maxAgeMs = 0): Promise<Position | null> {
+export async function antennaPosition(
+  { positioner }: Post,
+  signal: AbortSignal,
+  maxAgeMs = 0,
+): Promise<Position | null> {
   return positioner ? ((await positioner.restingPosition?.(signal, maxAgeMs)) ?? null) : {};
 }
 
