@@ -14,7 +14,7 @@ export interface TrueAxis {
   keys: { min: string; max: string; channel?: string; channel_range?: number[] };
   /** Where the motor truly is at `min` and at `max`. */
   ends: [number, number];
-  /** How far past an end it may rightly be: to its home switch, or by a whole degree's rounding. */
+  /** How far past an end it may rightly be, which is as far as its home switch. */
   slack: number;
   /** Absent on a winch, which the bench makes. */
   motor?: Motor;

@@ -14,6 +14,8 @@ const HOLD_MS = 8000;
 const DUTY = { runMs: 14_000, perMs: 45_000 };
 /** Long enough for the safety inputs to be polled. */
 const GUST_MS = 60;
+/** An EasyComm axis is held where it reads, which is to a tenth of a degree. */
+const ROUNDING = 0.05;
 
 const share = fc.oneof(
   fc.constantFrom(0, 1),
@@ -81,7 +83,7 @@ async function play(
 
   const mast = rig.height.motor ?? built.winch.motor;
   const upward = Math.sign(rig.height.ends[1] - rig.height.ends[0]);
-  const axes = [rig.height, ...(rig.azimuth ? [rig.azimuth] : [])].map((axis) => ({ axis, allowed: axis.slack }));
+  const axes = [rig.height, ...(rig.azimuth ? [rig.azimuth] : [])].map((axis) => ({ axis, nearest: 0 }));
   const seen = new Set<string>();
   const rule = (name: string, kept: boolean) => {
     if (!kept) throw new Error(`broken at ${clock.monotonicMs()} ms: ${name}`);
@@ -95,8 +97,9 @@ async function play(
     if (homings !== (rig.selfHomings?.() ?? 0)) [homings, selfHoming] = [homings + 1, true];
     for (const one of axes) {
       const excess = excessOf(one.axis, one.axis.motor ?? mast);
-      rule("inside the soft limits, or on the way back to them", selfHoming || excess <= one.allowed + 1e-9);
-      one.allowed = Math.max(one.axis.slack, excess);
+      one.nearest = selfHoming ? excess : Math.min(one.nearest, excess);
+      const allowed = one.nearest > 0 ? one.nearest + ROUNDING : one.axis.slack;
+      rule("inside the soft limits, or on the way back from its own homing", excess <= allowed + 1e-9);
     }
     const inHold = nowMs - gustMs < HOLD_MS;
     const height = upward * mast.position;
