@@ -8,6 +8,7 @@ import { inconclusive, notAssessed } from "../../spec/readings.js";
 import { CHECK_NAMES, type Checks } from "../../spec/result.js";
 import { spuriousLimitOf } from "../../spec/spurious-limit.js";
 import { isMilder } from "../../spec/verdict.js";
+import { requirePointed } from "../align/read-back.js";
 import { indicatedHz } from "../conditions.js";
 import { type Bench, betweenReferences, type Corrections, correctionsOf } from "../corrections.js";
 import type { MeasureOptions } from "../measurement.js";
@@ -108,6 +109,7 @@ async function sit(
         one.levelDbc + one.uncertaintyDb > limit.strict &&
         !(listClears(one) && listedAs(link, one, corrections.conditions));
 
+      await requirePointed(bench.context.post.positioner, alignment.position, bench.context.signal);
       await letLoopTurn();
       const looks: Look[] = [...holds];
       const trials = async () => {
@@ -115,9 +117,7 @@ async function sit(
           const hold = holds[i];
           const trialS = Math.min(seconds, LONGEST_TRIAL_S);
           if (hold)
-            looks.push(
-              ...(await runTrials(setup, { route, hold, tuning, seconds: trialS, scans: alignment.scans, matters })),
-            );
+            looks.push(...(await runTrials(setup, { route, hold, tuning, seconds: trialS, alignment, matters })));
         }
         return looks.length > holds.length ? observe(looks) : held;
       };
