@@ -40,7 +40,8 @@ function probeCheck(clause: string, unit: string, probe: Reading<Probe>, limit: 
     ...frame,
     value: own ? roundedOrNull(level, unit) : null,
     low: own ? roundedOrNull(low, unit) : null,
-    high: roundedOrNull(high, unit),
+    // Through a deaf route, a signal may be any amount stronger than it seems.
+    high: probe.hearing.proof === "failed" && !verdict.endsWith("fail") ? null : roundedOrNull(high, unit),
     margin: own ? roundedOrNull(limit.nominal - level, unit) : null,
     budget: budgetOf(probe.terms, unit),
   };
@@ -81,7 +82,7 @@ export function harmonicsCheck(reading: Readings["harmonics"], limit: MovingLimi
         frequency_hz: Math.round(frequencyHz),
         verdict: check.verdict,
         level_dbc: roundedOrNull(seen?.found?.level, "dBc"),
-        sensitivity_dbc: roundedOrNull(seen?.sensitivity, "dBc"),
+        sensitivity_dbc: seen?.hearing.proof === "failed" ? null : roundedOrNull(seen?.sensitivity, "dBc"),
         source: seen?.found?.source ?? null,
         path: seen?.path ?? null,
         reason: check.reason,

@@ -1,5 +1,6 @@
 import { copyFileSync, mkdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import type { Hearing, Probe } from "../../src/spec/readings.js";
 import { databasePath } from "../../src/store/database.js";
 import { Bench, type StationText } from "./bench.js";
 import { DEAD_SDR, HOUR_S, owned } from "./fixtures.js";
@@ -67,6 +68,66 @@ describe("a post whose spurious check is inconclusive", () => {
     await bench.next(PRODUCT);
     await runs(bench, 4, finding);
     expect(bench.alarm("breach.a")).toMatchObject({ active: true, severity: "critical" });
+  });
+});
+
+test("a product that is heard again, though its source is now unknown, has not gone", async () => {
+  const bench = await started(PRODUCT);
+  await bench.next(PRODUCT);
+  await runs(bench, 2, SWEPT);
+  await bench.next({ floorDbc: -30 });
+  expect(bench.alarm("breach.a")?.severity).toBe("warning");
+  await bench.next({ ...SWEPT, signal: { levelDbc: -35, source: "unknown" } });
+  expect(bench.alarm("breach.a")).toMatchObject({ severity: "critical", message: expect.stringMatching(/fails/) });
+});
+
+test("a breach that was stored without its signals takes them from the result that raised it", async () => {
+  const bench = await started(PRODUCT);
+  await bench.next(PRODUCT);
+  const { spurious } = bench.store.state.get<{ spurious: object }>("breach/a")!;
+  bench.store.state.set("breach/a", { spurious: { ...spurious, culprits: undefined } });
+  await runs(bench, 3, { floorDbc: -30 });
+  expect(bench.alarm("breach.a")?.severity).toBe("critical");
+  await runs(bench, 2, SWEPT);
+  expect(bench.alarm("breach.a")?.severity).toBe("warning");
+});
+
+describe.each(["harmonic", "oscillator"] as const)("a breach by the %s", (signal) => {
+  const DEAF = { proof: "failed", shortDb: 40 } as const;
+  function probe(level: number | null, sensitivity: number, hearing: Hearing = { proof: "carrier" }): Finding {
+    const found: Probe["found"] = level === null ? null : { level, source: "transmitter", evidence: [] };
+    return { [signal]: { found, sensitivity, hearing, terms: [{ name: "Level", halfWidth: 2 }], path: "tiny" } };
+  }
+
+  test.each([
+    ["is a warning once a search that cannot pass has lost it", probe(null, -40), "warning"],
+    ["stands if noise could hide it", probe(null, -22), "critical"],
+    ["stands if the route has gone deaf", probe(null, -90, DEAF), "critical"],
+    ["stands if the route is deaf and noisy", probe(null, -40, DEAF), "critical"],
+    ["stands if a deaf route reads it low", probe(-80, -90, DEAF), "critical"],
+  ])("%s", async (_, finding, severity) => {
+    const bench = await started(probe(-20, -40));
+    await bench.next(probe(-20, -40));
+    await runs(bench, 3, finding);
+    expect(bench.alarm("breach.a")).toMatchObject({ active: true, severity });
+  });
+});
+
+describe("a second analyser that is dead", () => {
+  const lateFault = { device: "tiny", code: "timeout", message: "tiny: mute" } as const;
+
+  test("does not keep a link off air that is heard", async () => {
+    const bench = await started({ offAir: true });
+    await bench.next({ offAir: true });
+    expect(bench.activeAlarms()).toEqual(["off_air.a"]);
+    await runs(bench, 2, { lateFault });
+    expect(bench.activeAlarms()).toEqual(["device.tiny"]);
+  });
+
+  test("does not hide the drift of what the first one measures", async () => {
+    const bench = await started({}, { schedule: "0 */12 * * *" });
+    for (let run = 0; run < 2 * 12; run++) await bench.next({ errorHz: 450 * run, lateFault });
+    expect(bench.activeAlarms()).toContain("drift.a");
   });
 });
 

@@ -4,7 +4,7 @@ import type { Measurement } from "../../src/procedure/measurement.js";
 import { estimate } from "../../src/rf/uncertainty.js";
 import { gaussian, seededRandom } from "../../src/sim/random.js";
 import { evaluate } from "../../src/spec/evaluate.js";
-import { inconclusive, notAssessed, type Readings } from "../../src/spec/readings.js";
+import { inconclusive, notAssessed, type Probe, type Readings } from "../../src/spec/readings.js";
 import type { Result, ResultHeader, Source } from "../../src/spec/result.js";
 import type { Scan, Trace, Traces } from "../../src/spec/traces.js";
 
@@ -23,6 +23,11 @@ export interface Finding {
   floorDbc?: number;
   /** A signal 600 kHz above the carrier. */
   signal?: { levelDbc: number; source: Source };
+  /** What the search at the second harmonic, or at the receiver's oscillator, finds. */
+  harmonic?: Probe;
+  oscillator?: Probe;
+  /** A fault that comes after the hold, and costs none of its readings. */
+  lateFault?: NonNullable<Result["fault"]>;
   offAir?: boolean;
   fault?: NonNullable<Result["fault"]>;
 }
@@ -83,8 +88,10 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
       ],
       skirtDbc: -66,
     },
-    harmonics: notAssessed("No antenna reaches a harmonic."),
-    receiverRadiation: NO_RECEIVER,
+    harmonics: finding.harmonic
+      ? [{ order: 2, frequencyHz: 2 * centreHz, probe: finding.harmonic }]
+      : notAssessed("No antenna reaches a harmonic."),
+    receiverRadiation: finding.oscillator ?? NO_RECEIVER,
   };
 }
 
@@ -127,6 +134,7 @@ export function measurementOf(header: ResultHeader, link: LinkConfig, finding: F
     ...blank,
     ...evaluate(link, readingsOf(link, finding)),
     on_air: true,
+    fault: finding.lateFault ?? null,
     duration_s: 61.2,
     position: { azimuth_deg: 24, polarisation_deg: 70, height_m: 3.9 },
     equipment: { analyser: "sdr", driver: "rtl_tcp", antenna: "yagi", gain_db: 19.7, calibration, reference: null },

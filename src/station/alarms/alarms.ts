@@ -2,6 +2,7 @@ import type { StationConfig } from "../../config/station.js";
 import type { Post } from "../../procedure/post.js";
 import type { Health } from "../../spec/health.js";
 import type { Result } from "../../spec/result.js";
+import { AFTER_ALL } from "../../store/queries.js";
 import type { Store } from "../../store/store.js";
 import type { Schedule } from "../schedule.js";
 import { judgeBlindness, noteSight } from "./blindness.js";
@@ -24,8 +25,9 @@ export function judgeResult(book: AlarmBook, store: Store, post: Post, result: R
   noteSight(context, result, runningS);
   judgeDrift(context, result, licence, runningS);
   const ids = links.map(({ id }) => id);
+  const resultsUpTo = (id: string) => store.results({ link: result.link, before: id + AFTER_ALL, limit: 10 });
   const again = [
-    judgeBreach(context, result, licence),
+    judgeBreach(context, result, licence, resultsUpTo),
     judgeOffAir(context, result),
     judgeDevices(context, result, post.health(), ids),
   ];

@@ -54,7 +54,7 @@ export function judgeDrift({ book, state, config }: RuleContext, result: Result,
   const today = Math.floor(runningS / DAY_S);
   const { equipment } = result;
   if (config.driftHorizonS === 0) book.clear(key);
-  if (!equipment || result.fault || config.driftHorizonS === 0) return;
+  if (!equipment || config.driftHorizonS === 0) return;
   const basis = JSON.stringify([licence, equipment.analyser, equipment.antenna, equipment.calibration.date]);
   const stored = state.get<Trend>(`drift/${result.link}`);
   const trend: Trend = stored?.basis === basis ? stored : { basis, days: {} };

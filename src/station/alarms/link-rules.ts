@@ -3,7 +3,7 @@ import { formatHz, formatValue } from "../../rf/format.js";
 import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../../spec/result.js";
 import type { State } from "../../store/state.js";
 import type { AlarmBook } from "./book.js";
-import { type Culprit, culpritsOf, haveGone } from "./culprits.js";
+import { type Culprit, culpritsOf, fateOf } from "./culprits.js";
 import { isUnsettled, type Sighting, type Tally, tallied } from "./debounce.js";
 
 export interface RuleContext {
@@ -45,18 +45,35 @@ function sight(check: Check, old: Breach | undefined, licence: string): Sighting
   return check.verdict === "not_assessed" && old && old.licence !== licence ? "good" : "unknown";
 }
 
-/** Each check is confirmed and cleared by itself. Returns true if the link should be measured again soon. */
-export function judgeBreach({ book, state, config }: RuleContext, result: Result, licence: string): boolean {
+/** Release 0.1.0 stored no culprits, but the results that raised the alarm name them. */
+function withCulprits(name: CheckName, breach: Breach, raisedBy: () => Result[]): Breach {
+  if (breach.culprits) return breach;
+  const failure = raisedBy().find(({ checks }) => failed(checks[name]));
+  return { ...breach, culprits: failure ? culpritsOf(name, failure.checks) : [] };
+}
+
+/**
+ * Each check is confirmed and cleared by itself. Returns true if the link should be measured again soon.
+ * `resultsUpTo` gives the link's last few results up to an id, newest first.
+ */
+export function judgeBreach(
+  { book, state, config }: RuleContext,
+  result: Result,
+  licence: string,
+  resultsUpTo: (id: string) => Result[],
+): boolean {
   const key = `breach.${result.link}` as const;
   const before = state.get<Partial<Record<CheckName, Breach>>>(`breach/${result.link}`) ?? {};
   const after: [CheckName, Breach][] = [];
   const hasGone = (breach: Breach) => (breach.goneRuns ?? 0) >= config.clearRuns;
   const acknowledged = Boolean(book.get(key)?.acknowledged_at);
+  const raisedBy = () => resultsUpTo(book.get(key)?.result_id ?? result.id);
   let again = false;
   let asksAgain = false;
   for (const name of CHECK_NAMES) {
     const check = result.checks[name];
-    const old = before[name];
+    const old = before[name] && withCulprits(name, before[name], raisedBy);
+    const fate = old?.active && check.verdict === "inconclusive" && fateOf(name, old.culprits ?? [], result.checks);
     const sighting = sight(check, old, licence);
     const tally = tallied(old, sighting, config);
     again ||= sighting !== "unknown" && isUnsettled(tally);
@@ -65,13 +82,14 @@ export function judgeBreach({ book, state, config }: RuleContext, result: Result
       const firm = check.verdict === "fail" || (old?.active === true && old.firm);
       const culprits = culpritsOf(name, result.checks);
       after.push([name, { ...tally, firm, description: describe(name, check), licence, culprits }]);
-    } else if (old?.active && check.verdict === "inconclusive" && haveGone(name, old.culprits ?? [], result.checks)) {
+    } else if (old && fate === "gone") {
       // The post cannot pass this check, so only a person can end its alarm.
       if (hasGone(old) && acknowledged) continue;
       const breach = { ...old, goneRuns: (old.goneRuns ?? 0) + 1 };
       asksAgain ||= hasGone(breach) && !hasGone(old);
       after.push([name, breach]);
-    } else if (old && (tally.active || isUnsettled(tally))) after.push([name, { ...old, ...tally }]);
+    } else if (old && fate === "back") after.push([name, { ...old, goneRuns: 0 }]);
+    else if (old && (tally.active || isUnsettled(tally))) after.push([name, { ...old, ...tally }]);
   }
   state.set(`breach/${result.link}`, Object.fromEntries(after));
   const active = after.filter(([, breach]) => breach.active);
@@ -90,7 +108,8 @@ export function judgeBreach({ book, state, config }: RuleContext, result: Result
 }
 
 export function judgeOffAir({ book, state, config }: RuleContext, result: Result): boolean {
-  if (result.on_air === null || result.fault) return false;
+  // A carrier that was heard stays heard, whatever failed later in the run.
+  if (result.on_air === null || (result.fault && !result.on_air)) return false;
   const tally = tallied(state.get<Tally>(`off_air/${result.link}`), result.on_air ? "good" : "bad", config);
   state.set(`off_air/${result.link}`, tally);
   const key = `off_air.${result.link}` as const;
