@@ -52,10 +52,10 @@ export class Outbox {
   first(): OutboxEntry | null {
     for (;;) {
       // These are acknowledged in order, so all up to the last are done.
-      const after = [this.#passedOver, ...this.#delivered].sort().at(-1);
+      const after = [this.passedOver, ...this.#delivered].sort().at(-1);
       const text = "SELECT id FROM outbox WHERE id > ? ORDER BY id LIMIT 1";
       const stored = this.disk.read((db) => sql(db, text).pluck().get(after) as string | undefined);
-      const held = this.held.find(({ row, queued }) => queued && row.id > this.#passedOver)?.row.id;
+      const held = this.held.find(({ row, queued }) => queued && row.id > this.passedOver)?.row.id;
       // A disk that cannot be read must not hold up what is in memory.
       const entry = (stored && this.#read(stored)) || (held ? this.#read(held) : null);
       if (entry !== "damaged") return entry;
@@ -70,35 +70,33 @@ export class Outbox {
 
   /** Sets aside the entry that `first` gave. It stays queued, and `first` goes on to the next. */
   passOver(id: string): void {
-    if (id > this.#passedOver) this.state.set(PASSED_OVER, id);
+    if (id > this.passedOver) this.state.set(PASSED_OVER, id);
   }
 
   /** Oldest first. */
   setAside(): Label[] {
     const text = `SELECT id, kind, coalesce(results.link, events.link, '') AS link
                   FROM outbox LEFT JOIN results USING (id) LEFT JOIN events USING (id) WHERE id <= ? ORDER BY id`;
-    const stored = this.disk.read((db) => sql(db, text).all(this.#passedOver) as Label[]) ?? [];
+    const stored = this.disk.read((db) => sql(db, text).all(this.passedOver) as Label[]) ?? [];
     return [...stored.filter(({ id }) => !this.#delivered.has(id)), ...this.#heldAside()];
   }
 
   get setAsideCount(): number {
-    const upTo = this.#passedOver;
+    const upTo = this.passedOver;
     const text = "SELECT count(*) FROM outbox WHERE id <= ?";
     const stored = this.disk.read((db) => sql(db, text).pluck().get(upTo) as number) ?? 0;
     return Math.max(stored - [...this.#delivered].filter((id) => id <= upTo).length, 0) + this.#heldAside().length;
   }
 
+  /** An entry that does not sort after this would be taken for a refused one. */
+  get passedOver(): string {
+    return this.state.get<string>(PASSED_OVER) ?? "";
+  }
+
   acknowledge(id: string): void {
-    const held = this.held.find(({ row }) => row.id === id);
-    if (held) {
-      held.queued = false;
-      return;
-    }
-    this.#delivered.add(id);
-    // If a power cut undoes this, the entry is sent again, and its id marks it as a duplicate.
-    if (this.disk.failure === null && this.disk.write((db) => this.#removeDelivered(db), false)) {
-      this.#delivered.clear();
-    }
+    this.#remove(id);
+    // Ids can go back, if the clock does while the database is shut, so the mark must not outlast its use.
+    if (id <= this.passedOver && this.setAsideCount === 0) this.state.set(PASSED_OVER, undefined);
   }
 
   write(db: Database): void {
@@ -111,16 +109,25 @@ export class Outbox {
     this.#delivered.clear();
   }
 
+  #remove(id: string): void {
+    const held = this.held.find(({ row }) => row.id === id);
+    if (held) {
+      held.queued = false;
+      return;
+    }
+    this.#delivered.add(id);
+    // If a power cut undoes this, the entry is sent again, and its id marks it as a duplicate.
+    if (this.disk.failure === null && this.disk.write((db) => this.#removeDelivered(db), false)) {
+      this.#delivered.clear();
+    }
+  }
+
   #removeDelivered(db: Database): void {
     for (const id of this.#delivered) sql(db, "DELETE FROM outbox WHERE id = ?").run(id);
   }
 
-  get #passedOver(): string {
-    return this.state.get<string>(PASSED_OVER) ?? "";
-  }
-
   #heldAside(): Row[] {
-    const upTo = this.#passedOver;
+    const upTo = this.passedOver;
     return this.held.flatMap(({ row, queued }) => (queued && row.id <= upTo ? row : []));
   }
 

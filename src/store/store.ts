@@ -62,7 +62,8 @@ export class Store {
   }
 
   newId(): string {
-    const id = nextId(this.#clock.now(), this.state.get<string>("last_id"));
+    const last = [this.state.get<string>("last_id") ?? "", this.outbox.passedOver].sort().at(-1);
+    const id = nextId(this.#clock.now(), last);
     this.state.set("last_id", id);
     return id;
   }

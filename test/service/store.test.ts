@@ -3,7 +3,7 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, statSyn
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { InputError } from "../../src/base/errors.js";
 import { silentLog } from "../../src/base/log.js";
 import type { StorageConfig } from "../../src/config/storage.js";
@@ -399,4 +399,34 @@ test("whatever is refused, acknowledged or kept from the disk, each entry is eit
     }
   });
   fc.assert(property, { seed: 12, numRuns: 30 });
+});
+
+test("a result made while the database is locked and the clock is behind is not taken for a refused one", () => {
+  const { open, add, clock, path } = shelf();
+  const before = open();
+  const ahead = vi.spyOn(clock, "now").mockReturnValue(new Date(+clock.now() + 30 * DAY_S * 1000));
+  const refused = add(before);
+  before.outbox.passOver(refused);
+  before.outbox.acknowledge(refused);
+  before.close();
+  ahead.mockRestore();
+
+  const other = owned(new Sqlite(path));
+  other.exec("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE");
+  const store = open();
+  const early = add(store);
+  other.close();
+  store.save();
+  expect([store.outbox.first()?.id, store.outbox.setAsideCount]).toEqual([early, 0]);
+});
+
+test("a new result sorts after those that are set aside, even if the last id was lost", () => {
+  const { open, add, clock } = shelf();
+  const store = open();
+  const ahead = vi.spyOn(clock, "now").mockReturnValue(new Date(+clock.now() + 30 * DAY_S * 1000));
+  store.outbox.passOver(add(store));
+  ahead.mockRestore();
+  store.state.set("last_id", undefined);
+  const next = add(store);
+  expect([store.outbox.first()?.id, store.outbox.setAsideCount]).toEqual([next, 1]);
 });
