@@ -81,6 +81,7 @@ export class Station {
   /** Null seconds: until resumed. Undefined: resume. A pause outlasts a restart: someone may be on the mast. */
   setPause(seconds: number | null | undefined): void {
     this.store.pause.set(seconds);
+    if (!this.store.pause.inFile) this.store.save();
     this.review();
   }
 

@@ -1,4 +1,14 @@
-import { closeSync, constants, fsyncSync, openSync, readFileSync, rmSync, statSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  constants,
+  fsyncSync,
+  ftruncateSync,
+  openSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeSync,
+} from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { attempt } from "../base/attempt.js";
@@ -14,6 +24,8 @@ import type { State } from "./state.js";
 const FILE_BYTES = 256;
 /** The running time in the file is no older than this. */
 const REFRESH_MS = 3_600_000;
+/** In the database: the text of a file that could be neither brought up to date nor removed. */
+const OUTDATED = "pause_file_outdated";
 
 const pauseSchema = z.object({ untilS: z.number().nullable() });
 const fileSchema = z.object({
@@ -45,8 +57,11 @@ export class Pause {
     private readonly parts: PauseParts,
   ) {
     this.#path = join(dataDir, "pause.json");
-    const kept = attempt(() => fileSchema.parse(JSON.parse(readFileSync(this.#path, "utf8"))));
-    if (kept) {
+    const text = this.#read();
+    const kept = attempt(() => fileSchema.parse(JSON.parse(text ?? "")));
+    if (text !== undefined && !kept)
+      parts.log.warn(`${this.#path} is damaged, so the database says if there is a pause`);
+    if (kept && text !== parts.state.get(OUTDATED)) {
       parts.runningTime.recall(kept.runningTime);
       this.#take(kept.pause, resumedS(kept.runningTime, parts.clock));
     } else if (!attempt(() => statSync(databasePath(dataDir)).size)) this.#take(undefined);
@@ -66,9 +81,14 @@ export class Pause {
     this.keep();
   }
 
+  /** If not, the pause rests on the database's next save. */
+  get inFile(): boolean {
+    return !this.#failing;
+  }
+
   /** Whether a restart would find the pause as it is now. */
   get kept(): boolean {
-    return !this.#failing || this.parts.disk.failure === null;
+    return this.inFile || this.parts.disk.failure === null;
   }
 
   /** Brings the file, and the state that the database is to get, up to date. */
@@ -81,7 +101,7 @@ export class Pause {
     // The running time leaps when a database that was shut first opens.
     const same = endMs === this.#written.endMs && state.get<typeof pause>("pause")?.untilS === pause?.untilS;
     state.set("pause", pause);
-    if (same && atMs - this.#written.atMs < REFRESH_MS) return;
+    if (same && this.inFile && atMs - this.#written.atMs < REFRESH_MS) return;
     if (this.#write({ pause, runningTime: runningTime.reading })) this.#written = { endMs, atMs };
   }
 
@@ -95,11 +115,16 @@ export class Pause {
     this.#endMs = this.parts.clock.monotonicMs() + (untilS - nowS) * 1000;
   }
 
+  #read(): string | undefined {
+    return attempt(() => readFileSync(this.#path, "utf8"));
+  }
+
   #write(contents: z.infer<typeof fileSchema>): boolean {
     try {
       const file = openSync(this.#path, constants.O_WRONLY | constants.O_CREAT | constants.O_NOFOLLOW);
       try {
         writeSync(file, `${JSON.stringify(contents).padEnd(FILE_BYTES - 1)}\n`, 0);
+        ftruncateSync(file, FILE_BYTES);
         fsyncSync(file);
       } finally {
         closeSync(file);
@@ -112,6 +137,7 @@ export class Pause {
       if (!this.#failing) this.parts.log.warn(`cannot write ${this.#path}: ${messageOf(error)}`);
       this.#failing = true;
     }
+    this.parts.state.set(OUTDATED, this.#failing ? this.#read() : undefined);
     return !this.#failing;
   }
 }

@@ -1,10 +1,23 @@
-import { readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { databasePath } from "../../src/store/database.js";
 import { Bench } from "./bench.js";
 import { DAY_S, HOUR_S, owned } from "./fixtures.js";
+
+/** While set, pause.json can be read but neither changed nor removed. No file mode does that to root. */
+const file = vi.hoisted(() => ({ frozen: false }));
+vi.mock("node:fs", async (original) => {
+  const fs = await original<typeof import("node:fs")>();
+  const guarded =
+    <Rest extends unknown[], T>(call: (path: string, ...rest: Rest) => T) =>
+    (path: string, ...rest: Rest) => {
+      if (file.frozen && String(path).endsWith("pause.json")) throw new Error("EPERM: operation not permitted");
+      return call(path, ...rest);
+    };
+  return { ...fs, openSync: guarded(fs.openSync), rmSync: guarded(fs.rmSync) };
+});
 
 /** Restarts the agent while another program holds its database. Returns that program's connection. */
 async function restartLockedOut(bench: Bench) {
@@ -24,8 +37,8 @@ async function runsIn(bench: Bench, hours: number): Promise<number> {
 
 /** As release 0.1.0 left it. */
 function keepOnlyTheDatabase({ dataDir }: Bench): void {
-  for (const file of readdirSync(dataDir))
-    if (!file.startsWith("stlmon.db")) rmSync(join(dataDir, file), { recursive: true });
+  for (const name of readdirSync(dataDir))
+    if (!name.startsWith("stlmon.db")) rmSync(join(dataDir, name), { recursive: true });
 }
 
 describe("while the database will not open", () => {
@@ -84,4 +97,47 @@ test("a pause outlasts a database that is damaged beyond reading", async () => {
   writeFileSync(databasePath(bench.dataDir), "rubbish ".repeat(1000));
   await bench.start();
   expect([await runsIn(bench, 1), bench.results.length]).toEqual([0, 1]);
+});
+
+describe("a pause.json", () => {
+  const pathIn = ({ dataDir }: Bench) => join(dataDir, "pause.json");
+
+  test.each(["", "{}", "rubbish ".repeat(100)])(
+    "that is damaged (%#) is written anew from the database",
+    async (text) => {
+      const bench = await owned(new Bench()).start();
+      bench.agent.station.setPause(null);
+      await bench.stop();
+      writeFileSync(pathIn(bench), text);
+      await bench.start();
+      expect(bench.agent.station.paused).toBe(true);
+      await bench.stop();
+      writeFileSync(databasePath(bench.dataDir), "rubbish ".repeat(1000));
+      await bench.start();
+      expect(bench.agent.station.paused).toBe(true);
+    },
+  );
+
+  test("that cannot be changed or removed does not overrule a later pause", async () => {
+    const bench = await owned(new Bench()).start();
+    onTestFinished(() => void Object.assign(file, { frozen: false }));
+    file.frozen = true;
+    bench.agent.station.setPause(null);
+    for (let start = 0; start < 2; start++) {
+      await bench.restart();
+      expect(bench.agent.station.paused).toBe(true);
+    }
+  });
+
+  test("that cannot be written leaves the pause to the database, and says if that fails too", async () => {
+    const bench = await owned(new Bench()).start();
+    rmSync(pathIn(bench));
+    mkdirSync(pathIn(bench));
+    const { station } = bench.agent;
+    station.setPause(null);
+    expect([bench.store.pause.kept, bench.store.state.changed]).toEqual([true, false]);
+    bench.store.disk.read((db) => db.pragma("query_only = true"));
+    station.setPause(HOUR_S);
+    expect(bench.store.pause.kept).toBe(false);
+  });
 });
