@@ -7,7 +7,7 @@ import { whyOutOfReach } from "../dsp/link/conclude.js";
 import { geometryOf, type LinkParams } from "../dsp/link/params.js";
 import { SAMPLE_BYTES } from "../dsp/samples.js";
 import { evaluate } from "../spec/evaluate.js";
-import { isMissing, notAssessed } from "../spec/readings.js";
+import { inconclusive, isMissing, notAssessed } from "../spec/readings.js";
 import type { Result, ResultHeader } from "../spec/result.js";
 import { blankResult, type Subject } from "./blank-result.js";
 import { type Conditions, indicatedHz, throughPath, UNCALIBRATED } from "./conditions.js";
@@ -97,7 +97,9 @@ export async function replay(recording: Recording, link: Subject, options: Repla
     }
   }
 
-  const seen = observe(looks);
+  const seen = run?.untried
+    ? { ...observe(looks.filter(({ role }) => role === "hold")), spurious: inconclusive(run.untried) }
+    : observe(looks);
   const asRun = run && options.gainDb === undefined;
   const conditions = asRun ? run.conditions : conditionsOf(link, options, seen.gainDb, segments);
   const readings = readingsOf(link, seen, conditions, options.receiver?.analyser.paths[0]?.antenna.sizeM);

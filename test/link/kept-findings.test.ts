@@ -2,13 +2,15 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { DeviceError } from "../../src/base/errors.js";
 import type { IqSource } from "../../src/devices/iq-source.js";
+import { openRecording } from "../../src/devices/recordings/open.js";
 import type { Sighting } from "../../src/dsp/link/findings.js";
 import { type Look, linkIn } from "../../src/procedure/iq/look.js";
 import { observe } from "../../src/procedure/iq/observe.js";
 import type { Progress } from "../../src/procedure/post.js";
+import { replay } from "../../src/procedure/replay.js";
 import { isMissing } from "../../src/spec/readings.js";
 import type { Source } from "../../src/spec/result.js";
-import { eirpFor, fm, LINK_HZ, site, termOf } from "../level/site.js";
+import { eirpFor, fm, HEADER, LINK_HZ, site, termOf } from "../level/site.js";
 import { scratchFolder } from "../support/scratch.js";
 import { look, signal } from "./bench.js";
 
@@ -72,6 +74,7 @@ describe("a receiver that fails after the hold", () => {
       return stream(...args);
     };
     const result = await place.measure({
+      evidence: { base: join(scratchFolder(), "r1"), maxBytes: 1e9, brief: false },
       onProgress(progress) {
         dead ||= held && dies(progress);
         held ||= progress.detail.startsWith("Holding");
@@ -105,6 +108,14 @@ describe("a receiver that fails after the hold", () => {
       verdict: "inconclusive",
       reason: expect.stringMatching(/no samples/),
     });
+  });
+
+  it("during the trials leaves evidence that accuses the link of no more than the run did", async () => {
+    const place = site(() => [fm(9000, -50), fm(259e3, -75)], { link: "limits: {frequency_tolerance: 5 kHz}" });
+    const result = await failingAt(place, ({ step }) => step === "attribute");
+    const again = (await replay(await openRecording(result.evidence!.iq!), place.link, { header: HEADER })).result;
+    expect([result.checks.spurious.verdict, again.checks.frequency.verdict]).toEqual(["inconclusive", "fail"]);
+    expect(again.checks.spurious).toEqual(result.checks.spurious);
   });
 
   it("is told from any other device, whose fault still ends the run", async () => {

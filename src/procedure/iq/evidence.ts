@@ -12,6 +12,8 @@ export const evidenceRunSchema = z.object({
   link: z.string().max(200),
   linkHz: z.number().positive(),
   usableHalfSpanHz: z.number().positive(),
+  /** Why the run gave no verdict on spurious emissions, if its trials were cut short. */
+  untried: z.string().optional(),
   conditions: conditionsSchema,
   simulated: z.boolean(),
   position: resultSchema.shape.position,

@@ -27,7 +27,7 @@ import { runTrials } from "./trials.js";
 export interface Sitting extends Corrections {
   seen: Observation;
   /** The samples of a failing run, still to be written or dropped. */
-  iq?: { tape: Tape; run: Pick<EvidenceRun, "linkHz" | "usableHalfSpanHz"> };
+  iq?: { tape: Tape; run: Pick<EvidenceRun, "linkHz" | "usableHalfSpanHz" | "untried"> };
 }
 
 const LONGEST_TRIAL_S = 4;
@@ -122,11 +122,12 @@ async function sit(
         return looks.length > holds.length ? observe(looks) : held;
       };
       // Untried, even a signal that carries the link's programme may be the receiver's own making.
-      const seen = await unlessReceiverFails(bench, trials, ({ message }) => ({
-        ...held,
-        spurious: inconclusive(`A suspect signal could not be tried, because the receiver failed (${message}).`),
-      }));
-      const run = { linkHz: base.linkHz, usableHalfSpanHz: base.capabilities.usableHalfSpanHz };
+      let untried: string | undefined;
+      const seen = await unlessReceiverFails(bench, trials, ({ message }) => {
+        untried = `A suspect signal could not be tried, because the receiver failed (${message}).`;
+        return { ...held, spurious: inconclusive(untried) };
+      });
+      const run = { linkHz: base.linkHz, usableHalfSpanHz: base.capabilities.usableHalfSpanHz, untried };
       const notes = [...corrections.notes, ...faults];
       return { ...corrections, notes, seen, iq: setup.tape ? { tape: setup.tape, run } : undefined };
     } catch (error) {
