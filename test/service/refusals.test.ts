@@ -12,12 +12,16 @@ const heard = (noc: Noc, link: string) => ids(noc.json(`links/${link}/result`));
 const aclText = (denied: string[]) =>
   [...denied.map((topic) => `topic deny stlmon/post/${topic}`), "topic readwrite #\n"].join("\n");
 
+function aclConfig(denied: string[]) {
+  return ({ port, folder }: { port: number; folder: string }) => {
+    writeFileSync(`${folder}/acl`, aclText(denied));
+    return `listener ${port} 127.0.0.1\nallow_anonymous true\nacl_file ${folder}/acl\nlog_type all`;
+  };
+}
+
 /** An MQTT 5 post whose broker denies these topics, until `allow`. Its connection stays up throughout. */
 async function denying(...topics: string[]) {
-  const config = ({ port, folder }: { port: number; folder: string }) => {
-    writeFileSync(`${folder}/acl`, aclText(topics));
-    return `listener ${port} 127.0.0.1\nallow_anonymous true\nacl_file ${folder}/acl`;
-  };
+  const config = aclConfig(topics);
   const place = await site({ links: ["a", "b"], mqtt: "version: 5", broker: { config } });
   const allow = () => {
     writeFileSync(`${place.broker.folder}/acl`, aclText([]));
@@ -128,4 +132,16 @@ describe.each([
     expect(heard(noc, "a")).toEqual(ids(second));
     expect(notices.at(-1)).toMatch(/^1 result waits in the outbox .*links\/a\/result/);
   });
+});
+
+test.each([
+  ["its ACL denies", aclConfig(["links/a/result"]), /Denied PUBLISH .*links\/a\/result/],
+  ["is over message_size_limit", "allow_anonymous true\nmessage_size_limit 30000\nlog_type all", /Dropped too large/],
+])("on MQTT 3.1.1, Mosquitto acknowledges and drops what %s, and the post keeps it", async (_, config, logged) => {
+  const { bench, noc, broker, link } = await site({ broker: { config } });
+  await bench.start({ measure: firstIsLarge() });
+  await until("the acknowledgement", () => bench.results.length === 1 && bench.store.outbox.depth === 0);
+  await until("the broker's word", () => logged.test(broker.log()));
+  expect([heard(noc, "a"), bench.activeAlarms(), link.connections]).toEqual([[], [], 1]);
+  expect(ids(bench.store.results({ limit: 9 }))).toEqual(ids(bench.results));
 });
