@@ -3,6 +3,7 @@ import { toDb } from "../rf/decibels.js";
 import { formatHz } from "../rf/format.js";
 import { pathLossDb } from "../rf/propagation.js";
 import { biasOf, combine, type Term } from "../rf/uncertainty.js";
+import { ordersText } from "../spec/orders.js";
 import {
   type HarmonicReading,
   type Hearing,
@@ -188,7 +189,7 @@ function notesOn(reading: readonly HarmonicReading[]): string[] {
   const skipped = reading.filter(({ probe }) => isMissing(probe) && probe.missing === "not_assessed");
   const topHz = reading.at(-1)?.frequencyHz ?? 0;
   const which =
-    skipped.length === reading.length ? "any harmonic" : `harmonics ${skipped.map(({ order }) => order).join(", ")}`;
+    skipped.length === reading.length ? "any harmonic" : `harmonics ${ordersText(skipped.map(({ order }) => order))}`;
   return [
     ...(skipped.length > 0
       ? [

@@ -1,6 +1,7 @@
 import { formatValue } from "../rf/format.js";
 import { combine } from "../rf/uncertainty.js";
 import type { Licence } from "./licence.js";
+import { ordersText } from "./orders.js";
 import { isMissing, type Probe, type Reading, type Readings } from "./readings.js";
 import type { Check, Checks } from "./result.js";
 import { limitsFor, RECEIVER_LIMIT_DBM } from "./rfs37.js";
@@ -69,7 +70,7 @@ export function harmonicsCheck(reading: Readings["harmonics"], limit: MovingLimi
       ? nothingReached
       : sentences(
           deciding?.check.reason && `Harmonic ${deciding.order}: ${deciding.check.reason}`,
-          skipped.length > 0 && `Not assessed: harmonics ${skipped.join(", ")}.`,
+          skipped.length > 0 && `Not assessed: harmonics ${ordersText(skipped)}.`,
         );
   return {
     ...(deciding?.check ?? plainCheck("4.2", verdict, null)),

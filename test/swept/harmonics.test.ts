@@ -120,7 +120,7 @@ test("an SDR paired with a tinySA and a horn judges what they reach, and lists t
   expect(rows[1]?.path).toBe("tinysa on horn (port horn)");
   expect(rows[5]?.reason).toMatch(/covers only 100 kHz to 6000 MHz/);
   expect(rows[6]?.reason).toMatch(/No antenna/);
-  expect(notes[0]).toMatch(/harmonics 7, 8, 9, 10/);
+  expect(notes[0]).toMatch(/harmonics 7 to 10/);
   expect(switchgear.port).toBe("yagi");
 });
 

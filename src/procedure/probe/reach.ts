@@ -17,6 +17,7 @@ export class Reach {
   readonly #faults = new Map<string, Missing>();
   readonly #ranges = new Map<string, { model: string; minHz: number; maxHz: number }>();
   #switched = false;
+  #explained = false;
 
   constructor(private readonly context: RunContext) {}
 
@@ -38,7 +39,10 @@ export class Reach {
       else if (results.push(result) && final(result)) break;
     }
     if (results.length > 0) return { results };
-    const uncovered = notAssessed(`No antenna of this post, with its tables, covers ${formatHz(frequencyHz)}.`);
+    // Most posts reach few harmonics, so every result would carry the whole sentence many times over.
+    const why = `No antenna of this post, with its tables, covers ${formatHz(frequencyHz)}.`;
+    const uncovered = notAssessed(this.#explained ? "No antenna." : why);
+    this.#explained ||= reasons.length === 0;
     return reasons.find(({ missing }) => missing === "inconclusive") ?? reasons[0] ?? uncovered;
   }
 
