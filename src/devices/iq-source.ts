@@ -1,4 +1,6 @@
+import { DeviceError } from "../base/errors.js";
 import type { IqBlock, SampleFormat } from "../dsp/samples.js";
+import type { Decimation } from "./iq/decimator.js";
 import type { ReceiverFacts } from "./receiver.js";
 
 export interface IqTuning {
@@ -11,6 +13,8 @@ export interface IqCapabilities extends ReceiverFacts {
   format: SampleFormat;
   /** Set if its converter has fewer bits than `format` carries. */
   converterBits?: number;
+  /** Set if its driver slows a faster stream, on the main thread. */
+  decimation?: Decimation;
   /** The exact rate of every stream. */
   rateHz: number;
   /** How far either side of the centre the response is flat and free of aliases. */
@@ -20,6 +24,9 @@ export interface IqCapabilities extends ReceiverFacts {
   /** Bound on the synthesiser's rounding at this centre, which no ppm figure removes. */
   tuningErrorHz(centreHz: number): number;
 }
+
+/** The receiver lost samples, and cannot say where. It may well give the next stream whole. */
+export class LostSamples extends DeviceError {}
 
 /** A receiver of IQ samples. Every failure is a DeviceError, and every wait has a deadline. */
 export interface IqSource {

@@ -75,7 +75,7 @@ describe("what USB shows", () => {
   it("names the unit, unless it could be either of two", () => {
     const usb = usbWith("00aa11", "00bb22");
     expect(hackrfProgram({ serial: "bb22" }, usb).capabilities(NO_RUN)).toMatchObject({
-      unit: { serial: "00bb22" },
+      unit: { serial: "00bb22", library: "libhackrf" },
       cautions: [],
     });
     const either = hackrfProgram({}, usb).capabilities(NO_RUN);

@@ -1,5 +1,5 @@
 // Stands in for rtl_sdr or hackrf_transfer, by the name that it is run under. See sdr-programs.ts.
-import { appendFileSync, readFileSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { paceBlocks } from "../../src/sim/paced-samples.js";
 import { CLEAN_DONGLE, Synthesiser } from "../../src/sim/synthesiser.js";
@@ -40,10 +40,12 @@ function openDongle(): Dongle {
 }
 
 let sent = 0;
+const spared = state().overrunsOnce && existsSync(`${self}.overran`);
 /** Only `-B` makes hackrf_transfer tell of its losses: each second, and at a clean exit. */
 function reportLosses(lead: string): void {
   const { overrunAtS = Infinity, oldFirmware } = state();
-  const overruns = sent / flag("-s") >= overrunAtS ? 1 : 0;
+  const overruns = !spared && sent / flag("-s") >= overrunAtS ? 1 : 0;
+  if (overruns > 0) appendFileSync(`${self}.overran`, "");
   if (!args.includes("-B")) return;
   if (oldFirmware) console.error("hackrf_get_m0_state() failed: feature not supported by installed firmware (-1005)");
   else console.error(`${lead}${overruns} overruns, longest ${32_768 * overruns} bytes`);

@@ -17,6 +17,8 @@ export interface ProgramState {
   dongles?: Dongle[];
   /** A HackRF loses samples this long into each run. */
   overrunAtS?: number;
+  /** No later run loses any. */
+  overrunsOnce?: boolean;
   /** A HackRF whose firmware keeps no count of its losses. */
   oldFirmware?: boolean;
 }

@@ -1,5 +1,6 @@
 import type { LinkConfig } from "../../config/links.js";
 import type { WatchConfig } from "../../config/watch.js";
+import { type Decimation, Decimator } from "../../devices/iq/decimator.js";
 import type { IqCapabilities } from "../../devices/iq-source.js";
 import type { Job } from "../../dsp/jobs.js";
 import { JOBS } from "../../dsp/registry.js";
@@ -15,6 +16,8 @@ export interface DspLoad {
   watching: number;
   /** The links in the tuning that was watched. */
   links: number;
+  /** Seconds of the main thread, for a receiver whose driver decimates. */
+  decimating?: number;
 }
 
 const PASS_S = 0.25;
@@ -22,16 +25,34 @@ const PASS_S = 0.25;
 const WARM_UP_PASSES = 3;
 const TIMED_PASSES = 5;
 const LEVEL_DBFS = -18;
+/** As a pipe hands them over. */
+const PIECE_BYTES = 1 << 16;
 
-/** The median pass, and what the job made of them all. */
-function timed<Result>(job: Job<Result, unknown>, bytes: Uint8Array): { load: number; result: Result } {
+/** By the median pass. */
+function loadOf(pass: () => void): number {
   const passesS = Array.from({ length: WARM_UP_PASSES + TIMED_PASSES }, () => {
     const startMs = performance.now();
-    job.push(bytes);
+    pass();
     return (performance.now() - startMs) / 1000;
   });
   const sorted = passesS.slice(WARM_UP_PASSES).sort((a, b) => a - b);
-  return { load: (sorted[TIMED_PASSES >> 1] ?? 0) / PASS_S, result: job.finish() };
+  return (sorted[TIMED_PASSES >> 1] ?? 0) / PASS_S;
+}
+
+function timed<Result>(job: Job<Result, unknown>, bytes: Uint8Array): { load: number; result: Result } {
+  return { load: loadOf(() => job.push(bytes)), result: job.finish() };
+}
+
+function decimationLoad(decimation: Decimation): number {
+  const decimator = new Decimator(decimation);
+  const piece = Uint8Array.from({ length: PIECE_BYTES }, (_, n) => 40 * Math.sin(n));
+  try {
+    return loadOf(() => {
+      for (let bytes = 0; bytes < 2 * PASS_S * decimation.rateHz; bytes += PIECE_BYTES) decimator.push(piece);
+    });
+  } finally {
+    decimator.dispose();
+  }
 }
 
 /** Times both jobs on simulated links in this receiver's fullest tuning. Null if no link fits one. */
@@ -65,5 +86,6 @@ export function measureDspLoad(receiver: IqCapabilities, links: LinkConfig[], se
   );
   // A job that finds no carrier skips most of its work, so its time would flatter.
   if (!measuring.result.onAir) return null;
-  return { measuring: measuring.load, watching: watching.load, links: tuning.links.length };
+  const decimating = receiver.decimation && decimationLoad(receiver.decimation);
+  return { measuring: measuring.load, watching: watching.load, links: tuning.links.length, decimating };
 }

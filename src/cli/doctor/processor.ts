@@ -7,6 +7,8 @@ export type LoadMeter = typeof measureDspLoad;
 
 /** The rest is left for a board that slows itself when hot. */
 const MOST_LOAD = 0.8;
+/** The main thread also reads the samples, and watches the motors. */
+const MOST_MAIN_LOAD = 0.5;
 
 const percent = (load: number) => `${Math.ceil(100 * load)} %`;
 
@@ -20,8 +22,10 @@ export function processorFindings(
     const load = loadOf(receiver, links, watch);
     if (!load) return [];
     const watching = `, and watching ${load.links} link${load.links === 1 ? "" : "s"} ${percent(load.watching)}`;
-    const message = `with ${id}, measuring takes ${percent(load.measuring)} of a core${watch.enabled ? watching : ""}`;
-    if (Math.max(load.measuring, watch.enabled ? load.watching : 0) <= MOST_LOAD) return ok("processor", message);
+    const decimating = load.decimating ? `, and decimating ${percent(load.decimating)} of the main thread` : "";
+    const message = `with ${id}, measuring takes ${percent(load.measuring)} of a core${watch.enabled ? watching : ""}${decimating}`;
+    const keepsUp = Math.max(load.measuring, watch.enabled ? load.watching : 0) <= MOST_LOAD;
+    if (keepsUp && (load.decimating ?? 0) <= MOST_MAIN_LOAD) return ok("processor", message);
     const fix = "stop other programs, cool the board, or use a faster one";
     return warning("processor", `${message}, so samples may be lost`, fix);
   });

@@ -1,6 +1,8 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { DeviceError, type FaultCode } from "../../base/errors.js";
+import { letLoopTurn } from "../../base/wakeup.js";
 import { type IqBlock, SAMPLE_BYTES } from "../../dsp/samples.js";
+import { LostSamples } from "../iq-source.js";
 import { Activity } from "../wire/activity.js";
 import { BlockQueue } from "./block-queue.js";
 import { type Decimation, Decimator } from "./decimator.js";
@@ -19,6 +21,8 @@ export interface ProgramRules {
   settleBytes: number;
   /** The cause, if what the program has said shows that it failed or that its samples are not as asked. */
   complaint(said: string): Complaint | undefined;
+  /** What it has said of samples that it lost, if it tells of them. */
+  loss?(said: string): string | undefined;
 }
 
 const MAX_SAID_CHARS = 8192;
@@ -38,6 +42,7 @@ export class SampleChild {
   #fault: DeviceError | null = null;
   #complaint: DeviceError | null = null;
   #running = true;
+  #gaveBlock = false;
   /** Until all that it said has been read. */
   #speaking = true;
 
@@ -94,7 +99,18 @@ export class SampleChild {
     return this.#child.pid;
   }
 
+  /** By the first block, `said` holds all that came before it. */
   async next(signal: AbortSignal): Promise<IqBlock> {
+    const block = await this.#nextBlock(signal);
+    if (this.#gaveBlock) return block;
+    this.#gaveBlock = true;
+    // On a busy computer both pipes are ready at once, and that of the samples is read first.
+    await letLoopTurn();
+    this.throwIfItComplained();
+    return block;
+  }
+
+  async #nextBlock(signal: AbortSignal): Promise<IqBlock> {
     const { stallMs = STALL_MS } = this.options;
     for (;;) {
       signal.throwIfAborted();
@@ -131,10 +147,17 @@ export class SampleChild {
   #hear(lines: string): void {
     const kept = this.said.length < MAX_SAID_CHARS;
     if (kept) this.said += lines;
-    const complaint = this.#complaint ? undefined : this.rules.complaint(kept ? this.said : lines);
-    if (!complaint) return;
-    this.#complaint = new DeviceError(this.id, complaint[0], `${this.rules.program}: ${complaint[1]}`);
-    this.#fail(...complaint);
+    this.#complaint ??= this.#complaintIn(kept ? this.said : lines);
+    this.#fault ??= this.#complaint;
+    if (this.#fault) this.#activity.notify();
+  }
+
+  #complaintIn(said: string): DeviceError | null {
+    const { id, rules } = this;
+    const complaint = rules.complaint(said);
+    if (complaint) return new DeviceError(id, complaint[0], `${rules.program}: ${complaint[1]}`);
+    const loss = rules.loss?.(said);
+    return loss ? new LostSamples(id, "protocol", `${rules.program}: ${loss}`) : null;
   }
 
   #fail(code: FaultCode, what: string): void {

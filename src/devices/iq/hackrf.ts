@@ -2,6 +2,7 @@ import type { IqCapabilities } from "../iq-source.js";
 import type { Caution } from "../receiver.js";
 import type { Complaint } from "./child.js";
 import type { Decimation } from "./decimator.js";
+import { loadedLibrary } from "./loaded-library.js";
 import type { SampleProgram } from "./program-source.js";
 import { USB_FOLDER, usbSerials } from "./usb-devices.js";
 
@@ -13,6 +14,7 @@ const CAPABILITIES: IqCapabilities = {
   model: "HackRF",
   format: "ci16_le",
   converterBits: 8,
+  decimation: DECIMATION,
   rateHz: DECIMATION.rateHz / DECIMATION.factor,
   usableHalfSpanHz: DECIMATION.flatHz,
   minHz: 1e6,
@@ -35,11 +37,11 @@ const NO_COUNT: Caution = {
 };
 
 /** The count runs from the start, and comes each second and at a clean exit. */
-function lossComplaint(said: string): Complaint | undefined {
+function lossIn(said: string): string | undefined {
   const [, overruns, bytes] = /\b([1-9]\d*) overruns, longest (\d+) bytes/.exec(said) ?? [];
   if (!overruns) return undefined;
   const loss = `the HackRF lost samples (${overruns} overruns, the longest of ${bytes} bytes)`;
-  return ["protocol", `${loss}; give it a USB port of its own, and lighten the computer's load`];
+  return `${loss}; give it a USB port of its own, and lighten the computer's load`;
 }
 
 /** Receive only: none of the flags that transmit is ever given, and the amplifier and antenna power stay off. */
@@ -76,9 +78,10 @@ export function hackrfProgram(config: { program?: string; serial?: string }, usb
     complaint(said) {
       const found = COMPLAINTS.find(([pattern]) => pattern.test(said));
       if (found) return [found[1], found[2]];
-      return /HackRF not found/.test(said) ? notFound() : lossComplaint(said);
+      return /HackRF not found/.test(said) ? notFound() : undefined;
     },
-    capabilities({ said }) {
+    loss: lossIn,
+    capabilities({ said, pid }) {
       const serials = plugged();
       const several = {
         message: `it is whichever comes first of ${serials.length} HackRFs (serials ${serials.join(", ")})`,
@@ -86,7 +89,12 @@ export function hackrfProgram(config: { program?: string; serial?: string }, usb
       };
       return {
         ...CAPABILITIES,
-        unit: { product: "HackRF", serial: (serials.length === 1 && serials[0]) || config.serial },
+        unit: {
+          product: "HackRF",
+          serial: (serials.length === 1 && serials[0]) || config.serial,
+          library: "libhackrf",
+          build: loadedLibrary(pid, "libhackrf"),
+        },
         cautions: [
           ...(serials.length > 1 ? [several] : []),
           ...(said.includes("hackrf_get_m0_state() failed") ? [NO_COUNT] : []),
