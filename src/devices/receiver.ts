@@ -13,6 +13,8 @@ export interface ReceiverFacts {
   maxHz: number;
   unit?: Unit;
   cautions?: readonly Caution[];
+  /** A setting that was given, and cannot be read back. */
+  unread?: Caution;
   /** A fault that would leave it hearing nothing, and that its driver cannot rule out. */
   hiddenDeafness?: Caution;
 }

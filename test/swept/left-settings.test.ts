@@ -28,16 +28,18 @@ describe("a tinySA", () => {
     return { device, analyser: new TinySa("sa", direct(device.emulator), { clock: stoppedClock, log: silentLog }) };
   }
 
-  test.each<Partial<TinySaSettings>>([{ screenHz: [1e8, 1e8] }, { direct: true }, { corrected: false }])(
-    "left with %j reads true, at first and between runs",
-    async (left) => {
-      const { device, analyser } = start();
-      for (const _run of [1, 2]) {
-        Object.assign(device.settings, left);
-        await expectTrueReading(analyser);
-      }
-    },
-  );
+  test.each<Partial<TinySaSettings>>([
+    { screenHz: [1e8, 1e8] },
+    { direct: true },
+    { corrected: false },
+    { manualGains: ["agc", "lna2"] },
+  ])("left with %j reads true, at first and between runs", async (left) => {
+    const { device, analyser } = start();
+    for (const _run of [1, 2]) {
+      Object.assign(device.settings, left);
+      await expectTrueReading(analyser);
+    }
+  });
 
   test("that stays in zero span is refused", async () => {
     const { device, analyser } = start();
@@ -74,6 +76,8 @@ describe("a SCPI analyser", () => {
     ["siglent", { levelOffsetDb: 20 }],
     ["siglent", { frequencyOffsetHz: 50e3 }],
     ["siglent", { correctionDb: -6 }],
+    ["siglent", { inputOhms: 75 }],
+    ["rigol", { inputOhms: 75 }],
     ["rigol", { levelOffsetDb: -10 }],
     ["rigol", { correctionDb: 6 }],
   ] as const)("a %s left with %j reads true, at first and between runs", async (make, left) => {
@@ -90,6 +94,14 @@ describe("a SCPI analyser", () => {
     device.left.levelOffsetDb = 20;
     device.ignored = [":DISP:WIN:TRAC:Y:SCAL:RLEV:OFFS"];
     await expect(analyser.sweep(REQUEST, never)).rejects.toThrow(/level offset of 20 dB.*; set/);
+  });
+
+  test("that can be asked for its frequency offset, and keeps it, is refused", async () => {
+    const { device, analyser } = start("siglent");
+    device.identity = "Siglent Technologies,SSA3032X Plus,SIMULATED,3.2";
+    device.left.frequencyOffsetHz = 50e3;
+    device.ignored = [":FREQ:OFFS"];
+    await expect(analyser.sweep(REQUEST, never)).rejects.toThrow(/frequency offset of 50000 Hz.*; set/);
   });
 
   test("names its unit", async () => {

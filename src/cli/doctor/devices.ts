@@ -76,7 +76,7 @@ async function analyserFindings(context: RunContext, instrument: Instrument, sur
   try {
     // Only the first opening finds what its last user left.
     const facts = await instrument.open(signal);
-    const { model, minHz, maxHz, unit, cautions = [], hiddenDeafness } = facts;
+    const { model, minHz, maxHz, unit, cautions = [], unread, hiddenDeafness } = facts;
     const hz =
       post.config.links.map((link) => link.frequencyHz).find((one) => one > minHz && one < maxHz - 1e6) ??
       (minHz + maxHz) / 2;
@@ -96,7 +96,7 @@ async function analyserFindings(context: RunContext, instrument: Instrument, sur
         `${model}, ${formatHz(minHz)} to ${formatHz(maxHz)}, gives ${gives}${unit ? ` (${describeUnit(unit)})` : ""}`,
       ),
       ...cautions.map(({ message, fix }) => warning(subject, message, fix)),
-      ...(hiddenDeafness ? [unchecked(subject, hiddenDeafness.message, hiddenDeafness.fix)] : []),
+      ...[unread, hiddenDeafness].flatMap((doubt) => (doubt ? unchecked(subject, doubt.message, doubt.fix) : [])),
     ];
   } catch (error) {
     signal.throwIfAborted();

@@ -1,11 +1,11 @@
 import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
-import type { Caution } from "../receiver.js";
 import type { Sweep, SweepRequest, SweptAnalyser, SweptCapabilities } from "../swept-analyser.js";
 import type { Connector } from "../wire/transport.js";
 import { checkRequest } from "./request.js";
 import { type Dialect, identify } from "./scpi-dialects.js";
 import { ScpiLink } from "./scpi-link.js";
+import { clearOffsets, UNREAD_FREQUENCY_OFFSET } from "./scpi-offsets.js";
 import { parseTrace, quoted } from "./scpi-replies.js";
 
 const LONGEST_SWEEP_S = 300;
@@ -22,7 +22,6 @@ const SET_UP = [
   ":UNIT:POW DBM",
   ":TRAC1:MODE WRIT",
   ":SWE:TIME:AUTO ON",
-  ":FREQ:OFFS 0",
   ":CORR:OFF",
   ":CORR:CSET:ALL:STAT OFF",
 ];
@@ -99,23 +98,13 @@ export class ScpiAnalyser implements SweptAnalyser {
       const supported = "supported are the Siglent SSA3000X (port 5025) and the Rigol DSA800 (port 5555)";
       throw new DeviceError(this.id, "unsupported", `it calls itself ${quoted(identity)}; ${supported}`);
     }
-    await this.#link.send([...SET_UP, ...known.dialect.setUp, known.dialect.counterOff, "*CLS"], signal);
-    const cautions = await this.#clearLevelOffset(known.dialect, signal);
-    this.#session = { ...known, capabilities: { ...known.capabilities, cautions }, applied: null };
+    const { dialect, capabilities, tellsFrequencyOffset } = known;
+    await this.#link.send([...SET_UP, ...dialect.setUp, dialect.counterOff], signal);
+    const cautions = await clearOffsets(this.#link, known, signal);
+    await this.#link.send(["*CLS"], signal);
+    const unread = tellsFrequencyOffset ? undefined : UNREAD_FREQUENCY_OFFSET;
+    this.#session = { dialect, capabilities: { ...capabilities, cautions, unread }, applied: null };
     return this.#session;
-  }
-
-  async #clearLevelOffset({ levelOffset }: Dialect, signal: AbortSignal): Promise<Caution[]> {
-    const read = () => this.#link.askNumber(`${levelOffset}?`, "dB", signal);
-    const leftDb = await read();
-    await this.#link.send([`${levelOffset} 0`], signal);
-    if (leftDb === 0) return [];
-    const found = `a level offset of ${leftDb} dB was left on it`;
-    if ((await read()) !== 0) {
-      throw new DeviceError(this.id, "unsupported", `${found}, and does not clear; set its reference offset to 0 dB`);
-    }
-    const fix = "if it stood for a cable or a pad, give that as cable_loss or attenuator_loss";
-    return [{ message: `${found}, and the post cleared it`, fix }];
   }
 
   async #apply(request: SweepRequest, signal: AbortSignal) {

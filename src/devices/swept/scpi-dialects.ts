@@ -27,7 +27,7 @@ const DIALECTS: Dialect[] = [
     identity: /^Siglent[^,]*,\s*(SSA30(\d\d)X[\w +-]{0,12}),/i,
     make: "Siglent",
     points: 751,
-    setUp: [":BWID:AUTO OFF", ":POW:GAIN OFF", ":FORM ASC", ":TRIG:SOUR IMM"],
+    setUp: [":BWID:AUTO OFF", ":POW:GAIN OFF", ":FORM ASC", ":TRIG:SOUR IMM", ":CORR:IMP OHM50"],
     rbw: ":BWID",
     vbw: ":BWID:VID",
     referenceLevel: ":DISP:WIND:TRAC:Y:RLEV",
@@ -44,7 +44,7 @@ const DIALECTS: Dialect[] = [
     identity: /^Rigol[^,]*,\s*(DSA8(\d\d)[\w-]{0,12}),/i,
     make: "Rigol",
     points: 601,
-    setUp: [":BAND:RES:AUTO OFF", ":POW:RF:GAIN:STAT OFF", ":FORM:TRAC:DATA ASC", ":TRIG:SEQ:SOUR IMM"],
+    setUp: [":BAND:RES:AUTO OFF", ":POW:RF:GAIN:STAT OFF", ":FORM:TRAC:DATA ASC", ":TRIG:SEQ:SOUR IMM", ":INP:IMP 50"],
     rbw: ":BAND:RES",
     vbw: ":BAND:VID",
     referenceLevel: ":DISP:WIN:TRAC:Y:SCAL:RLEV",
@@ -59,7 +59,12 @@ const DIALECTS: Dialect[] = [
   },
 ];
 
-export function identify(identity: string): { dialect: Dialect; capabilities: SweptCapabilities } | null {
+/** The one model that is known to answer `:FREQ:OFFS?`. */
+const TELLS_FREQUENCY_OFFSET = /SSA30\d\dX\s*Plus/i;
+
+export function identify(
+  identity: string,
+): { dialect: Dialect; capabilities: SweptCapabilities; tellsFrequencyOffset: boolean } | null {
   for (const dialect of DIALECTS) {
     const match = dialect.identity.exec(identity);
     if (!match) continue;
@@ -74,7 +79,7 @@ export function identify(identity: string): { dialect: Dialect; capabilities: Sw
       fixedPoints: dialect.points,
       spanError: 0.01,
     };
-    return { dialect, capabilities };
+    return { dialect, capabilities, tellsFrequencyOffset: TELLS_FREQUENCY_OFFSET.test(identity) };
   }
   return null;
 }

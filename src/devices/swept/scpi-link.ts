@@ -11,7 +11,7 @@ export class ScpiLink {
   readonly wire: Wire;
 
   constructor(
-    private readonly device: string,
+    readonly device: string,
     connector: Connector,
     clock: Clock,
   ) {

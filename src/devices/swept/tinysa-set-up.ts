@@ -23,7 +23,7 @@ const SETTINGS = [
   "caloutput off",
 ];
 /** Older firmware may refuse these. Before v1.4-166, for one, a scan always runs to its end. */
-const LATER_SETTINGS = ["direct off", "correction on", "if 0", "trigger auto", "abort on"];
+const LATER_SETTINGS = ["direct off", "correction on", "if 0", "agc auto", "lna2 auto", "trigger auto", "abort on"];
 /** Any span will do that has more hertz than the screen has points. */
 const SCREEN_SPAN = "sweep 100000000 200000000";
 

@@ -20,7 +20,7 @@ export interface ScpiAnalyserEmulator {
   shortTraces: number;
   maxAttenuationDb: number;
   /** What a user may leave on. Each shifts what it reports, not what it hears. */
-  left: { levelOffsetDb: number; frequencyOffsetHz: number; correctionDb: number };
+  left: { levelOffsetDb: number; frequencyOffsetHz: number; correctionDb: number; inputOhms: number };
   /** Headers that it accepts and does not obey. */
   ignored: string[];
 }
@@ -32,12 +32,13 @@ export function createScpiAnalyserEmulator(name: keyof typeof MAKES, options: Em
   const state = { centreHz: make.maxHz / 2, spanHz: make.maxHz, rbw: 1e6, attenuation: 10, peak: true, counter: false };
   let trace = new Array<number>(make.points).fill(-100);
   let [markerHz, countedHz] = [state.centreHz, 0];
-  const left = { levelOffsetDb: 0, frequencyOffsetHz: 0, correctionDb: 0 };
+  const left = { levelOffsetDb: 0, frequencyOffsetHz: 0, correctionDb: 0, inputOhms: 50 };
   let errors: string[] = [];
   /** Who waits for the sweep under way; null if there is none. */
   let waiting: (() => void)[] | null = null;
 
   const startHz = () => state.centreHz - state.spanHz / 2;
+  const shownHz = (hz: number) => Math.round(hz + left.frequencyOffsetHz);
   const stepHz = () => state.spanHz / (make.points - 1);
   const sweepS = () => Math.max(SHORTEST_SWEEP_S, state.spanHz / state.rbw ** 2);
 
@@ -68,12 +69,9 @@ export function createScpiAnalyserEmulator(name: keyof typeof MAKES, options: Em
       let highest = Number.NEGATIVE_INFINITY;
       for (let n = 0; n < looks; n++) {
         const at = point + (n + 0.5) / looks - 0.5;
-        highest = Math.max(
-          highest,
-          detect(startHz() - left.frequencyOffsetHz + at * stepHz(), fromS + (at + 0.5) * pointS),
-        );
+        highest = Math.max(highest, detect(startHz() + at * stepHz(), fromS + (at + 0.5) * pointS));
       }
-      return highest + left.levelOffsetDb + left.correctionDb;
+      return highest + left.levelOffsetDb + left.correctionDb + 10 * Math.log10(50 / left.inputOhms);
     });
     if (state.counter) countedHz = count(fromS + sweepS());
     const waiters: (() => void)[] = [];
@@ -88,11 +86,12 @@ export function createScpiAnalyserEmulator(name: keyof typeof MAKES, options: Em
     const setting = make.headers[header];
     if (setting === "rbw" || setting === "attenuation") return state[setting].toExponential(6);
     if (setting === "levelOffset") return `${left.levelOffsetDb.toExponential(6)}${name === "siglent" ? " dB" : ""}`;
+    if (setting === "frequencyOffset" && device.identity.includes("Plus")) return left.frequencyOffsetHz;
     if (header === "*IDN") return device.identity;
-    if (header === ":FREQ:STAR") return Math.round(startHz());
-    if (header === ":FREQ:STOP") return Math.round(startHz() + state.spanHz);
+    if (header === ":FREQ:STAR") return shownHz(startHz());
+    if (header === ":FREQ:STOP") return shownHz(startHz() + state.spanHz);
     if (header === ":SWE:TIME") return (sweepS() / receiver.speedUp).toExponential(6);
-    if (header === ":CALC:MARK:FCO:X") return Math.round(countedHz);
+    if (header === ":CALC:MARK:FCO:X") return shownHz(countedHz);
     if (header === ":SYST:ERR" && name === "rigol") return errors.shift() ?? '0,"No error"';
     if (header !== ":TRAC:DATA" || value !== make.traceName) return undefined;
     return make.formatTrace(device.shortTraces-- > 0 ? trace.slice(1) : trace);
@@ -108,8 +107,9 @@ export function createScpiAnalyserEmulator(name: keyof typeof MAKES, options: Em
     else if (setting === "counter") state.counter = value === "ON";
     else if (setting === "levelOffset") left.levelOffsetDb = number;
     else if (setting === "frequencyOffset") left.frequencyOffsetHz = number;
+    else if (setting === "impedance") left.inputOhms = Number(value.replace("OHM", ""));
     else if (setting === "corrections") left.correctionDb = value === "ON" ? left.correctionDb : 0;
-    else if (header === ":FREQ:CENT") state.centreHz = Math.min(number, make.maxHz - 50);
+    else if (header === ":FREQ:CENT") state.centreHz = Math.min(number - left.frequencyOffsetHz, make.maxHz - 50);
     else if (header === ":FREQ:SPAN") state.spanHz = number;
     else if (header === ":INIT:IMM") sweep();
     else if (header === make.markPeak) markerHz = startHz() + trace.indexOf(Math.max(...trace)) * stepHz();

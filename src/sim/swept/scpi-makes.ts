@@ -1,7 +1,7 @@
 import type { SweptModel } from "./receiver.js";
 
 export type Setting =
-  "rbw" | "attenuation" | "detector" | "counter" | "levelOffset" | "frequencyOffset" | "corrections";
+  "rbw" | "attenuation" | "detector" | "counter" | "levelOffset" | "frequencyOffset" | "corrections" | "impedance";
 
 export interface Make {
   identity: string;
@@ -40,6 +40,7 @@ export const MAKES: Record<"siglent" | "rigol", Make> = {
       ":DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS": "levelOffset",
       ":FREQ:OFFS": "frequencyOffset",
       ":CORR:OFF": "corrections",
+      ":CORR:IMP": "impedance",
     },
     inert: [...COMMON, ":BWID:AUTO", ":BWID:VID", ":POW:GAIN", ":FORM", ":DISP:WIND:TRAC:Y:RLEV"],
     markPeak: ":CALC:MARK1:MAX",
@@ -67,6 +68,7 @@ export const MAKES: Record<"siglent" | "rigol", Make> = {
       ":CALC:MARK:FCO:STAT": "counter",
       ":DISP:WIN:TRAC:Y:SCAL:RLEV:OFFS": "levelOffset",
       ":CORR:CSET:ALL:STAT": "corrections",
+      ":INP:IMP": "impedance",
     },
     inert: [
       ...COMMON,

@@ -15,9 +15,10 @@ export const READING_US = new Map([
 const FIRST_IF_HZ = 977.4e6;
 const LOW_PASS_HZ = 800e6;
 const LOW_PASS_LOSS_DB = 30;
-/** Assumed, for the path that bypasses the mixer and for a reading without the correction tables. */
+/** Assumed, for the path that bypasses the mixer, a reading without the correction tables, and a stage held at a step. */
 const DIRECT_LOSS_DB = 12;
 const UNCORRECTED_LOSS_DB = 8;
+const MANUAL_GAIN_LOSS_DB = 6;
 
 export interface TinySaSettings {
   rbwKhz: number;
@@ -30,6 +31,8 @@ export interface TinySaSettings {
   screenHz: [number, number];
   direct: boolean;
   corrected: boolean;
+  /** The gain stages that are held at a step, and not left to the firmware. */
+  manualGains: string[];
   deviceId: number;
   frequencyCorrectionPpb: number;
   levelOffsetDb: number;
@@ -62,6 +65,7 @@ export function planScan(
   const lossDb =
     settings.extGainDb +
     settings.levelOffsetDb +
+    MANUAL_GAIN_LOSS_DB * settings.manualGains.length +
     (high && !unfiltered ? LOW_PASS_LOSS_DB : 0) +
     (settings.direct ? DIRECT_LOSS_DB : 0) +
     (settings.corrected ? 0 : UNCORRECTED_LOSS_DB);

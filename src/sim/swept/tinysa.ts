@@ -56,6 +56,7 @@ export function createTinySaEmulator(options: EmulatorOptions): TinySaEmulator {
     screenHz: [0, 800e6],
     direct: false,
     corrected: true,
+    manualGains: [],
     deviceId: 0,
     frequencyCorrectionPpb: 0,
     levelOffsetDb: 0,
@@ -84,6 +85,8 @@ export function createTinySaEmulator(options: EmulatorOptions): TinySaEmulator {
     } else if (name === "sweep") {
       const stopHz = Number(second);
       if (number >= 0) settings.screenHz = [number, stopHz - number < SCREEN_POINTS ? number : stopHz];
+    } else if (name === "agc" || name === "lna2") {
+      settings.manualGains = [...settings.manualGains.filter((one) => one !== name), ...(number >= 0 ? [name] : [])];
     } else if (name === "direct") settings.direct = value === "on";
     else if (name === "correction") settings.corrected = value === "on";
     else if (name === "spur") settings.spur = value;
