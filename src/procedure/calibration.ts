@@ -77,7 +77,8 @@ function ofAnotherUnit({ id }: CalibrationRecord, changes: string[]): Calibratio
   const withheld = inconclusive(
     `Calibration record ${id} was made with another unit or library (${changes.join(", ")}); run stlmon calibrate.`,
   );
-  return { citation: NO_CITATION, level: () => withheld, frequency: withheld, notes: [withheld.reason] };
+  const mismatch = withheld.reason;
+  return { citation: NO_CITATION, mismatch, level: () => withheld, frequency: withheld, notes: [mismatch] };
 }
 
 const unconfirmedNote = ({ id, analyser }: CalibrationRecord) =>

@@ -34,6 +34,8 @@ export interface LevelCalibration {
 /** What is known of one analyser's errors today. */
 export interface Calibration {
   citation: CalibrationCitation;
+  /** Set if the record in force is of another unit or library: which record, what changed and what to do. */
+  mismatch?: string;
   level(frequencyHz: number, gainDb: number): Reading<LevelCalibration>;
   /** Positive: the instrument reads high. Terms are in ppm. */
   frequency: Reading<{ errorPpm: number; terms: Term[] }>;

@@ -29,7 +29,13 @@ export const healthSchema = z.object({
     z.object({ id: z.string(), state: z.enum(["ok", "fault", "unused"]), message: z.string().nullable() }),
   ),
   interlock: z.string().nullable().describe("Why motion is barred"),
-  calibration: z.array(calibrationCitationSchema.extend({ analyser: z.string(), age_days: z.number().nullable() })),
+  calibration: z.array(
+    calibrationCitationSchema.extend({
+      analyser: z.string(),
+      age_days: z.number().nullable(),
+      mismatch: z.string().optional().describe("Why its record is not used: it is of another unit or library"),
+    }),
+  ),
   clock_synchronised: z.boolean().nullable().describe("Null if unknown"),
   temperature_c: z.number().nullable(),
   undervoltage: z.boolean().nullable().describe("Null where the board cannot tell"),

@@ -49,9 +49,10 @@ export function healthOf({ post, store, schedule, board, now, ...rest }: HealthS
     devices: post.health(),
     interlock: post.positioner?.interlock() ?? null,
     calibration: analysers.map((analyser) => {
-      const { citation } = post.calibration(analyser);
+      const { citation, mismatch } = post.calibration(analyser);
       const ageMs = now.getTime() - Date.parse(citation.date ?? "");
-      return { analyser: analyser.id, ...citation, age_days: ageMs >= 0 ? Math.floor(ageMs / 86_400_000) : null };
+      const age_days = ageMs >= 0 ? Math.floor(ageMs / 86_400_000) : null;
+      return { analyser: analyser.id, ...citation, age_days, ...(mismatch && { mismatch }) };
     }),
     clock_synchronised: rest.clockSynchronised,
     temperature_c: board.temperatureC,

@@ -8,7 +8,9 @@ import { parseStation } from "../../src/config/load.js";
 import type { StationConfig } from "../../src/config/station.js";
 import type { Positioner } from "../../src/devices/positioner.js";
 import { calibrationOf } from "../../src/procedure/calibration.js";
+import type { Identity } from "../../src/procedure/calibration-unit.js";
 import type { DeviceHealth, Post } from "../../src/procedure/post.js";
+import type { CalibrationRecord } from "../../src/spec/calibration-record.js";
 import type { Result } from "../../src/spec/result.js";
 import { FakeClock } from "./fake-clock.js";
 import { type Finding, measurementOf } from "./measurements.js";
@@ -55,6 +57,9 @@ export class Bench {
   synchronised: boolean | null = true;
   hardware = { relay: false, led: "", stops: 0, parks: 0, open: 0, interlock: null as string | null };
   devices: DeviceHealth[] = [];
+  record: CalibrationRecord | null = null;
+  /** The analyser as it was last opened. */
+  opened: Identity | undefined;
   board = { temperatureC: 45, undervoltage: false };
   freeBytes = 10e9;
   #agent: Agent | null = null;
@@ -165,7 +170,7 @@ export class Bench {
       log: silentLog,
       positioner: positioner as Positioner,
       switchgear: switchgear as Post["switchgear"],
-      calibration: (analyser) => calibrationOf(analyser, null, this.clock.now()),
+      calibration: (analyser) => calibrationOf(analyser, this.record, this.clock.now(), this.opened),
       health: () => this.devices,
       close: async () => void Object.assign(hardware, { open: hardware.open - 1, relay: false }),
     };
