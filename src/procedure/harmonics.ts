@@ -17,7 +17,7 @@ import { upwardTerms } from "./eirp.js";
 import type { Route, RunContext } from "./post.js";
 import { viewOf } from "./probe/carrier-view.js";
 import { type Detection, detectBand } from "./probe/detect.js";
-import { proveHearing } from "./probe/hearing.js";
+import { isProved, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
 import { isotropicOffset, Reach } from "./probe/reach.js";
 import type { View } from "./probe/spectrum.js";
@@ -163,8 +163,7 @@ export async function measureHarmonics(
     proofs.set(route.path, hearing);
     return hearing;
   };
-  const clears = (probe: Probe) =>
-    highestDbc(probe) <= carrier.limitDbc && PROOF_RANK[probe.hearing.proof] > PROOF_RANK.none;
+  const clears = (probe: Probe) => highestDbc(probe) <= carrier.limitDbc && isProved(probe.hearing);
   try {
     for (let order = 2; order <= HIGHEST_HARMONIC; order++) {
       const frequencyHz = order * carrier.frequencyHz;

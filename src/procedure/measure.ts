@@ -15,10 +15,11 @@ import type { Conditions } from "./conditions.js";
 import { type Bench, betweenReferences, correctionsOf } from "./corrections.js";
 import { carrierLevelTerms, measureHarmonics } from "./harmonics.js";
 import { measureByIq, type Sitting } from "./iq/run.js";
+import { againIfSamplesLost } from "./lost-samples.js";
 import type { Measurement, MeasureOptions } from "./measurement.js";
 import type { Post, RunContext } from "./post.js";
 import { type LinkReadings, observationNotes, observedPart, readingsOf, tracesOf } from "./readings.js";
-import { withCautions } from "./receiver-cautions.js";
+import { cautionNote, unlessDeaf } from "./receiver-cautions.js";
 import { measureReceiverRadiation } from "./receiver-radiation.js";
 import { openRoute } from "./routes.js";
 import { holdSwept } from "./swept/hold.js";
@@ -46,8 +47,8 @@ async function sit(bench: Bench, evidence: MeasureOptions["evidence"]): Promise<
   const { context, route, link } = bench;
   const { instrument } = route;
   if (instrument.kind === "iq") {
-    const sitting = await measureByIq(bench, instrument, evidence);
-    return { ...sitting, seen: await withCautions(bench, sitting.seen) };
+    const sitting = await againIfSamplesLost(context, () => measureByIq(bench, instrument, evidence));
+    return { ...sitting, seen: await unlessDeaf(bench, sitting) };
   }
   const { outcome, references } = await betweenReferences(bench, null, () =>
     holdSwept(context, { ...route, instrument }, link),
@@ -60,6 +61,12 @@ async function sit(bench: Bench, evidence: MeasureOptions["evidence"]): Promise<
 async function beyondTheScan(bench: Bench, readings: LinkReadings, conditions: Conditions) {
   const { context, route, link } = bench;
   const { eirp, frequency, bandwidth26db } = readings;
+  const carrier = {
+    frequencyHz: link.frequencyHz + (isMissing(frequency) ? 0 : frequency.value),
+    eirpDbm: isMissing(eirp) ? null : eirp.value,
+    levelTerms: carrierLevelTerms(conditions),
+    bandwidthHz: isMissing(bandwidth26db) ? link.emission.bandwidthHz : bandwidth26db.value,
+  };
   const found: Partial<Readings> = {};
   const notes: string[] = [];
   let fault: Fault | null = null;
@@ -71,17 +78,14 @@ async function beyondTheScan(bench: Bench, readings: LinkReadings, conditions: C
     else {
       const harmonics = await measureHarmonics(context, link, {
         route,
-        frequencyHz: link.frequencyHz + frequency.value,
-        eirpDbm: isMissing(eirp) ? null : eirp.value,
-        levelTerms: carrierLevelTerms(conditions),
-        bandwidthHz: isMissing(bandwidth26db) ? link.emission.bandwidthHz : bandwidth26db.value,
+        ...carrier,
         limitDbc: spuriousLimitOf(link, eirp)?.strict ?? SPURIOUS_LIMIT_DBC,
       });
       await requireAligned(bench);
       found.harmonics = harmonics.reading;
       notes.push(...harmonics.notes);
     }
-    found.receiverRadiation = await measureReceiverRadiation(context, link);
+    found.receiverRadiation = await measureReceiverRadiation(context, link, carrier);
   } catch (error) {
     fault = faultOf(error, context);
   }
@@ -155,10 +159,12 @@ export async function measureLink(post: Post, link: LinkConfig, options: Measure
   let alignment = options.previous;
   let measured: Omit<Measurement, "alignment">;
   try {
-    const route = await openRoute(context, link);
-    const found = await alignAntenna(context, route, link, options.previous);
+    const { cautions, ...route } = await openRoute(context, link);
+    const notes = cautions.map((caution) => cautionNote(route, caution));
+    pointed = { notes };
+    const found = await againIfSamplesLost(context, () => alignAntenna(context, route, link, options.previous));
     alignment = found.memory;
-    pointed = { position: positionOf(found.position), notes: found.notes };
+    pointed = { position: positionOf(found.position), notes: [...notes, ...found.notes] };
     measured = await measureFrom({ context, route, link, alignment: found }, { ...blank(""), ...pointed }, options);
   } catch (error) {
     await post.positioner?.stop();

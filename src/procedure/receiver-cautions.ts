@@ -1,28 +1,31 @@
-import type { Caution } from "../devices/receiver.js";
+import type { Caution, ReceiverFacts } from "../devices/receiver.js";
 import { inconclusive } from "../spec/readings.js";
 import type { Bench } from "./corrections.js";
+import type { Sitting } from "./iq/run.js";
 import type { Observation } from "./observation.js";
-import type { Instrument } from "./post.js";
+import type { Instrument, Post, Route } from "./post.js";
 
-/** The receivers that have heard a link since the post started. */
+/** The receivers that have heard a link or the reference since the post started. */
 const haveHeard = new WeakSet<Instrument>();
 
-const sentenceOf = (id: string, { message, fix }: Caution) => `The post's ${id}: ${message}; ${fix}.`;
+export const cautionNote = ({ analyser }: Route, { message, fix }: Caution) =>
+  `The post's ${analyser.id}: ${message}; ${fix}.`;
 
-/**
- * Adds what an IQ receiver's driver found amiss. One that may be deaf, and has yet to hear a link or a calibration's
- * standard, cannot say that a link is off air.
- */
-export async function withCautions({ context, route }: Bench, seen: Observation): Promise<Observation> {
-  const { instrument, analyser } = route;
-  const { cautions = [], hiddenDeafness } = await instrument.open(context.signal);
-  const notes = [...seen.notes, ...cautions.map((caution) => sentenceOf(analyser.id, caution))];
-  if (seen.onAir) haveHeard.add(instrument);
-  const proved = haveHeard.has(instrument) || context.post.calibration(analyser).citation.source === "record";
-  if (seen.onAir !== false || !hiddenDeafness || proved) return { ...seen, notes };
+/** Why a receiver may be deaf, until it has heard a link, the reference or a calibration's standard. */
+export function doubtOfHearing(post: Post, route: Route, { hiddenDeafness }: ReceiverFacts): Caution | undefined {
+  if (!hiddenDeafness || haveHeard.has(route.instrument)) return undefined;
+  return post.calibration(route.analyser).citation.source === "record" ? undefined : hiddenDeafness;
+}
+
+/** What a sitting saw, except that a receiver that may be deaf cannot say that a link is off air. */
+export async function unlessDeaf({ context, route }: Bench, { seen, reference }: Sitting): Promise<Observation> {
+  if (seen.onAir || reference !== null) haveHeard.add(route.instrument);
+  if (seen.onAir !== false) return seen;
+  const doubt = doubtOfHearing(context.post, route, await route.instrument.open(context.signal));
+  if (!doubt) return seen;
   const why = inconclusive(
-    `No carrier was heard, but the receiver has not yet heard any link. ${sentenceOf(analyser.id, hiddenDeafness)}`,
+    `No carrier was heard, but the receiver has not yet heard any link. ${cautionNote(route, doubt)}`,
   );
   const readings = { level: why, frequency: why, bandwidth6db: why, bandwidth26db: why, spurious: why };
-  return { ...seen, ...readings, envelope: why, multiplex: why, onAir: null, notes };
+  return { ...seen, ...readings, envelope: why, multiplex: why, onAir: null };
 }

@@ -7,7 +7,7 @@ import { restingPlace } from "./align/axes.js";
 import { requirePointed } from "./align/read-back.js";
 import type { Route, RunContext } from "./post.js";
 import { detectLine } from "./probe/detect.js";
-import { proveHearing } from "./probe/hearing.js";
+import { isProved, type KnownCarrier, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
 import { indicated, isotropicOffset, Reach } from "./probe/reach.js";
 import { stepTest } from "./probe/step-test.js";
@@ -43,14 +43,14 @@ async function probeOscillator(
   link: LinkConfig,
   receiver: Receiver,
   route: Route,
+  carrier: KnownCarrier,
 ): Promise<Reading<Probe>> {
   context.report({ step: "receiver", detail: `Listening for the receiver's oscillator, by ${describeRoute(route)}` });
   const { oscillatorHz, bearingDeg } = receiver;
   const { hz, toleranceHz } = indicated(context, route, oscillatorHz);
   const view = { centreHz: hz, halfSpanHz: Math.max(30e3, toleranceHz + (hz * OSCILLATOR_PPM) / 1e6), rbwHz: 1000 };
   const azimuth = bearingDeg === undefined ? undefined : azimuthFor(context, bearingDeg);
-  const carrier = { frequencyHz: link.frequencyHz, bandwidthHz: link.emission.bandwidthHz };
-  const hearing = await proveHearing(context, route, link, { ...carrier, eirpDbm: null, levelTerms: [] });
+  const hearing = await proveHearing(context, route, link, carrier);
   let position = await move(context, azimuth === undefined ? {} : { azimuth });
   const readBack = () => requirePointed(context.post.positioner, position, context.signal);
   const listener = await openListener(context, route, view, link.frequencyHz);
@@ -119,8 +119,17 @@ async function probeOscillator(
   };
 }
 
-/** Clause 5, where the station file gives the receiver's oscillator. The antenna is put back afterwards. */
-export async function measureReceiverRadiation(context: RunContext, link: LinkConfig): Promise<Reading<Probe>> {
+const settles = ({ found, hearing }: Probe) => found?.source === "transmitter" || isProved(hearing);
+
+/**
+ * Clause 5, where the station file gives the receiver's oscillator. `measured` is what the run knows of the link's
+ * carrier. The antenna is put back afterwards.
+ */
+export async function measureReceiverRadiation(
+  context: RunContext,
+  link: LinkConfig,
+  measured: Partial<KnownCarrier> = {},
+): Promise<Reading<Probe>> {
   const { receiver } = link;
   if (!receiver) return notAssessed("The station file does not give the receiver's oscillator frequency and distance.");
   const { post, signal } = context;
@@ -138,14 +147,19 @@ export async function measureReceiverRadiation(context: RunContext, link: LinkCo
     const [range, at] = [post.positioner?.axes[name], home[name]];
     return range && at !== undefined ? [[name, restingPlace(range, at)]] : [];
   });
+  const licensed = { frequencyHz: link.frequencyHz, bandwidthHz: link.emission.bandwidthHz };
+  const carrier = { ...licensed, eirpDbm: null, levelTerms: [], ...measured };
+  let turned = false;
+  const probe = async (route: Route) => {
+    // Each proof of hearing needs the antenna on the link.
+    if (turned) await move(context, Object.fromEntries(back));
+    turned = true;
+    return probeOscillator(context, link, receiver, route, carrier);
+  };
   try {
-    const tried = await reach.attempt(
-      { frequencyHz: oscillatorHz, carrierHz: link.frequencyHz },
-      (route) => probeOscillator(context, link, receiver, route),
-      () => true,
-    );
+    const tried = await reach.attempt({ frequencyHz: oscillatorHz, carrierHz: link.frequencyHz }, probe, settles);
     await move(context, Object.fromEntries(back));
-    return isMissing(tried) ? tried : tried.results.reduce((first) => first);
+    return isMissing(tried) ? tried : tried.results.reduce((best, next) => (settles(next) ? next : best));
   } finally {
     await reach.returnTo(routesFor(post, link.frequencyHz)[0]);
   }

@@ -1,6 +1,7 @@
 import { DeviceError } from "../base/errors.js";
 import type { PathConfig } from "../config/analysers.js";
 import type { LinkConfig } from "../config/links.js";
+import type { Caution } from "../devices/receiver.js";
 import { formatHz } from "../rf/format.js";
 import type { Post, Route, RunContext } from "./post.js";
 
@@ -28,8 +29,14 @@ export function describeRoute({ analyser, path }: Route): string {
   return `${analyser.id} on ${path.antenna.id}${path.port ? ` (port ${path.port})` : ""}`;
 }
 
-/** Opens and switches in the first route that reaches the link. A dead analyser gives way to the next. */
-export async function openRoute({ post, signal, report }: RunContext, link: LinkConfig): Promise<Route> {
+/**
+ * Opens and switches in the first route that reaches the link. A dead analyser gives way to the next. Opening clears
+ * what an analyser's last user left, so only these `cautions` tell of that.
+ */
+export async function openRoute(
+  { post, signal, report }: RunContext,
+  link: LinkConfig,
+): Promise<Route & { cautions: readonly Caution[] }> {
   const routes = routesFor(post, link.frequencyHz).filter(
     ({ analyser }) => (link.analyser ?? analyser.id) === analyser.id,
   );
@@ -38,10 +45,10 @@ export async function openRoute({ post, signal, report }: RunContext, link: Link
     if (faults.has(route.analyser.id)) continue;
     report({ step: "open", detail: `Opening ${route.analyser.id}` });
     try {
-      const { minHz, maxHz } = await route.instrument.open(signal);
+      const { minHz, maxHz, cautions = [] } = await route.instrument.open(signal);
       if (link.frequencyHz < minHz || link.frequencyHz > maxHz) continue;
       await post.switchgear.selectPort(route.path.port);
-      return route;
+      return { ...route, cautions };
     } catch (error) {
       if (signal.aborted || !(error instanceof DeviceError)) throw error;
       faults.set(route.analyser.id, error);

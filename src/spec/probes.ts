@@ -15,7 +15,7 @@ function heldToHearing(check: Check, { hearing, path }: Probe): Check {
     return { ...check, verdict: "inconclusive", reason: `${short} ${advice}` };
   }
   if (hearing.proof !== "none" || check.verdict !== "pass") return check;
-  const reason = `Nothing over the limit was seen, but ${path} heard no known signal, so a broken cable would look the same. A reference that can be switched to it would settle this.`;
+  const reason = `Nothing over the limit was seen, but ${path} heard no known signal through its antenna, so a broken cable would look the same. Where it cannot hear the link, a reference that can be switched to it would settle this.`;
   return { ...check, verdict: "conditional_pass", reason };
 }
 

@@ -3,8 +3,10 @@ import { dirname } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { systemClock } from "../../src/base/clock.js";
 import { silentLog } from "../../src/base/log.js";
-import { examine } from "../../src/cli/doctor/examine.js";
-import { openPost, type PostOptions } from "../../src/cli/open-post.js";
+import { measureDspLoad } from "../../src/cli/doctor/dsp-load.js";
+import { type ExamineOptions, examine } from "../../src/cli/doctor/examine.js";
+import type { LoadMeter } from "../../src/cli/doctor/processor.js";
+import { openPost } from "../../src/cli/open-post.js";
 import { loadStation } from "../../src/config/load.js";
 import { inlineHost } from "../../src/dsp/host.js";
 import { SimBoard } from "../../src/sim/gpio-board.js";
@@ -21,7 +23,7 @@ const STATED = "calibration: {full_scale: -10 dBm, level_uncertainty: 1 dB, freq
 const ON_AIR = { feed: () => [carrier(931.25e6, -40)], speedUp: Number.POSITIVE_INFINITY };
 
 /** The findings that are not ok, a line each. */
-async function troubles({ path }: { path: string }, options: Partial<PostOptions> = {}): Promise<string> {
+async function troubles({ path }: { path: string }, options: Partial<ExamineOptions> = {}): Promise<string> {
   const { findings } = await examine(path, {
     clock: systemClock,
     log: silentLog,
@@ -58,6 +60,40 @@ test("a level offset on a SCPI analyser", async () => {
   const station = writeStation({ analyser: `${await served(device.emulator)}, antenna: yagi` });
   expect(await troubles(station)).toMatch(/^warning analyser rx: a level offset of 20 dB.* > .*cable_loss/m);
 });
+
+test.each(["SSA3032X", "SSA3032X Plus"])("a frequency offset on an %s", async (model) => {
+  const device = createScpiAnalyserEmulator("siglent", ON_AIR);
+  device.identity = `Siglent Technologies,${model},SIMULATED,1`;
+  device.left.frequencyOffsetHz = 50e3;
+  const found = await troubles(writeStation({ analyser: `${await served(device.emulator)}, antenna: yagi` }));
+  expect(found).toMatch(/^warning analyser rx: a frequency offset of 50000 Hz.* > .*frequency_error/m);
+  expect(/^unchecked analyser rx: .*frequency offset.* > /m.test(found)).toBe(model === "SSA3032X");
+});
+
+test("the run that clears an offset says so, as a calibration may have leant on it", async () => {
+  const device = createScpiAnalyserEmulator("rigol", { ...ON_AIR, feed: () => [] });
+  device.left.levelOffsetDb = 20;
+  const { path } = writeStation({
+    analyser: `${await served(device.emulator)}, antenna: yagi`,
+    link: "hold_time: 1 s",
+  });
+  const { notes } = JSON.parse((await stlmon(["once", "--config", path, "--link", "north", "--json"])).stdout);
+  expect(notes).toContainEqual(expect.stringMatching(/level offset of 20 dB.*calibrate again/));
+}, 120_000);
+
+test("a HackRF's decimation is timed, and draws a warning if it crowds the main thread", async () => {
+  const { program, set } = installSdrProgram("hackrf_transfer");
+  set({ arrivals: [] });
+  const station = writeStation({ analyser: `driver: hackrf, program: "${program}", antenna: yagi` });
+  let timed = 0;
+  const loadOf: LoadMeter = (...given) => {
+    const load = measureDspLoad(...given);
+    timed = load?.decimating ?? 0;
+    return { measuring: 0.1, watching: 0.1, links: 1, decimating: 0.6 };
+  };
+  expect(await troubles(station, { loadOf })).toMatch(/^warning processor: .*decimating 60 %/m);
+  expect(timed).toBeGreaterThan(0.001);
+}, 120_000);
 
 test("a generator whose modulation stays on", async () => {
   const generator = createGeneratorEmulator("dsg830");
@@ -145,9 +181,9 @@ test("a record of another dongle, which a run does not use either", async () => 
   expect(post.calibration(config.analysers[0]!).level(931e6, 0)).toMatchObject({ missing: "inconclusive" });
 });
 
-test("a sound HackRF measures a link through its decimation", async () => {
+test("a HackRF measures a link through its decimation, though it loses samples in one hold", async () => {
   const { program, set } = installSdrProgram("hackrf_transfer");
-  set({ arrivals: [carrier(931.25e6 + 1500, -40)] });
+  set({ arrivals: [carrier(931.25e6 + 1500, -40)], overrunAtS: 0.9, overrunsOnce: true });
   const analyser = `driver: hackrf, program: "${program}", antenna: yagi, ${STATED}`;
   const { path } = writeStation({ analyser, link: "hold_time: 1 s" });
   const { checks, fault } = JSON.parse((await stlmon(["once", "--config", path, "--link", "north", "--json"])).stdout);

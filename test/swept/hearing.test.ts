@@ -1,10 +1,12 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import type { PathConfig } from "../../src/config/analysers.js";
 import { referenceSchema } from "../../src/config/reference.js";
 import { ScpiGenerator } from "../../src/devices/swept/scpi-generator.js";
 import type { SweptAnalyser } from "../../src/devices/swept-analyser.js";
 import { measureHarmonics } from "../../src/procedure/harmonics.js";
+import { measureReceiverRadiation } from "../../src/procedure/receiver-radiation.js";
 import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
-import { harmonicsCheck } from "../../src/spec/probes.js";
+import { harmonicsCheck, receiverCheck } from "../../src/spec/probes.js";
 import {
   arrival,
   BenchSwitchgear,
@@ -56,10 +58,8 @@ test("a deaf analyser gives way to one that hears, though its trace is the empti
   expect(await secondHarmonic(bench)).toMatch(/^pass by live/);
 });
 
-test.each([
-  [true, /^pass/],
-  [false, /^conditional_pass/],
-])("the reference is the proof where the carrier cannot be (input alive: %s)", async (alive, outcome) => {
+/** An analyser that hears nothing through its antenna, and hears the generator if it is `alive`. */
+function withGenerator(path: PathConfig, alive = true) {
   const device = createGeneratorEmulator();
   const switchgear = new BenchSwitchgear();
   const file = { driver: "scpi", host: "127.0.0.1", level: "-40 dBm", switch_port: "ref", settle: "0 s" };
@@ -68,8 +68,44 @@ test.each([
   const analyser = sweptAnalyser("tinysa", {
     feed: () => (alive && switchgear.port === "ref" ? device.arrivals() : []),
   });
-  expect(await secondHarmonic(benchOf([[analyser, HORN()]], { reference, generator, switchgear }))).toMatch(outcome);
+  return { device, switchgear, bench: benchOf([[analyser, path]], { reference, generator, switchgear }) };
+}
+
+test.each([
+  [true, /^pass/],
+  [false, /^conditional_pass/],
+])("the reference is the proof where the carrier cannot be (input alive: %s)", async (alive, outcome) => {
+  const { device, switchgear, bench } = withGenerator(HORN(), alive);
+  expect(await secondHarmonic(bench)).toMatch(outcome);
   expect([switchgear.port, device.on]).toEqual(["horn", false]);
+});
+
+describe("a silent oscillator", () => {
+  async function clause5({ context }: ReturnType<typeof benchOf>, eirpDbm: number | null) {
+    const link = linkOf({ receiver: { oscillatorHz: 920.55e6, distanceM: 5 } });
+    const { verdict, reason } = receiverCheck(
+      link,
+      await measureReceiverRadiation(context, link, { eirpDbm, levelTerms: [] }),
+    );
+    return `${verdict}: ${reason}`;
+  }
+
+  test("is not cleared by the reference while the antenna, which should hear the link, is deaf", async () => {
+    expect(await clause5(withGenerator(WIDE()).bench, null)).toMatch(/^conditional_pass/);
+  });
+
+  test("is not cleared by a route that hears the link 30 dB too weakly", async () => {
+    const analyser = sweptAnalyser("tinysa", { feed: carrierLess(30) });
+    expect(await clause5(benchOf([[analyser, WIDE()]]), 50)).toMatch(/^inconclusive.*too weakly/);
+  });
+
+  test("is listened for by the next route if the first is deaf", async () => {
+    const bench = benchOf([
+      [sweptAnalyser("tinysa", { feed: () => [] }, "deaf"), WIDE()],
+      [sweptAnalyser("tinysa", { feed: carrierLess(0) }, "live"), WIDE()],
+    ]);
+    expect(await clause5(bench, 50)).toMatch(/^pass/);
+  });
 });
 
 test("a trace that never changes is not believed", async () => {

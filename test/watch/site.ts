@@ -5,6 +5,7 @@ import { silentLog } from "../../src/base/log.js";
 import { parseStation } from "../../src/config/load.js";
 import type { IqSource } from "../../src/devices/iq-source.js";
 import type { Positioner } from "../../src/devices/positioner.js";
+import type { Caution } from "../../src/devices/receiver.js";
 import type { Switchgear } from "../../src/devices/switchgear.js";
 import { type DspHost, inlineHost } from "../../src/dsp/host.js";
 import { calibrationOf } from "../../src/procedure/calibration.js";
@@ -33,6 +34,7 @@ export interface SiteOptions {
   /** Whether the block at this time is lost. */
   drops?(timeS: number): boolean;
   receiver?: SimReceiver;
+  hiddenDeafness?: Caution;
   positioner?(timeS: () => number): Positioner;
   dsp?: DspHost;
   /** More of the analyser's YAML mapping. */
@@ -78,6 +80,7 @@ ${extra}`,
       maxHz: 1.7e9,
       gainsDb: Array.from({ length: 26 }, (_, step) => 2 * step),
       tuningErrorHz: () => 55,
+      hiddenDeafness: site.hiddenDeafness,
     }),
     async *stream(tuning) {
       for (let droppedSamples = 0; ; afterTime()) {

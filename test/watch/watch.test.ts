@@ -47,6 +47,16 @@ test("only the links in the beam are watched, and the rest say why not", async (
   ]);
 });
 
+test("a receiver that may be deaf calls a link off air only once it has heard it", async () => {
+  const kindsOf = async (untilS: number, hiddenDeafness?: SiteOptions["hiddenDeafness"]) => {
+    const air = (t: number) => (t < untilS ? [carrier(410e6, PROGRAMME)] : []);
+    const { events } = await createSite({ links: [link("a", 410)], air, receiver, hiddenDeafness }).watch(6);
+    return events.map(({ kind }) => kind);
+  };
+  const doubt = { message: "it may be deaf", fix: "check it" };
+  expect([await kindsOf(0), await kindsOf(0, doubt), await kindsOf(2, doubt)]).toEqual([["off_air"], [], ["off_air"]]);
+});
+
 test("a mast that is stowed is not taken for a link going off the air", async () => {
   const { events, status } = await createSite({
     links: [link("a", 410, ", bearing: 0 deg")],

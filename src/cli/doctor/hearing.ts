@@ -32,7 +32,7 @@ export async function hearingFindings(
       await post.switchgear.selectPort(route.path.port);
       const carrier = { frequencyHz, bandwidthHz: emission.bandwidthHz, eirpDbm: null, levelTerms: [] };
       const { proof } = await proveHearing(context, route, link, carrier);
-      const unheard = `${describeRoute(route)} hears neither link ${link.id} nor a reference, so it can give no firm pass`;
+      const unheard = `${describeRoute(route)} hears neither link ${link.id} nor a reference that can stand for it, so it can give no firm pass`;
       const grade = turns ? unchecked : warning;
       findings.push(
         proof === "none"

@@ -13,6 +13,10 @@ import { isotropicOffset } from "./reach.js";
 
 /** Another antenna stands at another height, where the ground may add less. */
 const GROUND: Term = { name: "ground reflection", halfWidth: 6 };
+/** A link whose eirp was not measured is taken to send at least this when it is on air. */
+const LEAST_EIRP_DBM = 20;
+
+export const isProved = ({ proof }: Hearing): boolean => proof === "carrier" || proof === "reference";
 
 /** The link's carrier, as far as this run has measured it. */
 export interface KnownCarrier {
@@ -22,7 +26,7 @@ export interface KnownCarrier {
   levelTerms: Term[];
 }
 
-/** Null if the carrier shows nothing either way: it is not heard, and nothing says that it should be. */
+/** Null if the carrier shows nothing either way: it is not heard, and nothing says that it would be if on air. */
 async function byCarrier(
   context: RunContext,
   route: Route,
@@ -40,9 +44,11 @@ async function byCarrier(
   const { signal, sensitivity } = detectBand(spectrum);
 
   const path = await isotropicOffset(context, route, frequencyHz, listener.gainDb, null);
-  if (eirpDbm !== null && pathGainDb(route.path, frequencyHz) !== null && !isMissing(path)) {
+  if (pathGainDb(route.path, frequencyHz) !== null && !isMissing(path)) {
     const mostDbm = toDb((signal?.power ?? 0) + sensitivity) + path.offsetDb + pathLossDb(frequencyHz, link.distanceM);
-    const shortDb = eirpDbm - mostDbm;
+    // Either the link is off air or the antenna is deaf, and the reference, which bypasses the antenna, cannot tell.
+    if (eirpDbm === null && !signal && mostDbm < LEAST_EIRP_DBM) return { proof: "none" };
+    const shortDb = (eirpDbm ?? mostDbm) - mostDbm;
     if (shortDb > combine([...path.terms, ...carrier.levelTerms, GROUND])) return { proof: "failed", shortDb };
   }
   return signal && { proof: "carrier" };

@@ -4,6 +4,7 @@ import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, isMissing, type Missing, notAssessed, type Reading } from "../../spec/readings.js";
 import type { Band } from "../gain-steps/band-power.js";
 import { measuredLevel } from "../gain-steps/measured-level.js";
+import { againIfSamplesLost } from "../lost-samples.js";
 import type { Route, RunContext } from "../post.js";
 import { pathGainDb, routesFor } from "../routes.js";
 
@@ -66,7 +67,7 @@ export class Reach {
       if (isMissing(calibrated)) return calibrated;
       this.#switched = true;
       await post.switchgear.selectPort(route.path.port);
-      return await work(route);
+      return await againIfSamplesLost(this.context, () => work(route));
     } catch (error) {
       if (signal.aborted || !(error instanceof DeviceError) || error.device !== id) throw error;
       post.log.warn({ device: id, cause: error.detail }, "an analyser failed away from the link's frequency");

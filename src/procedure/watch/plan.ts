@@ -5,6 +5,7 @@ import type { WatchedLink, Zone } from "../../dsp/watch/params.js";
 import { isMissing } from "../../spec/readings.js";
 import { samePosition } from "../align/read-back.js";
 import type { Post, Route } from "../post.js";
+import { doubtOfHearing } from "../receiver-cautions.js";
 import { routesFor } from "../routes.js";
 import { type Candidate, outOfBeam } from "./beam.js";
 import { knownZones, packTunings, watchedLink } from "./channel-plan.js";
@@ -96,8 +97,9 @@ export async function planWatch(post: Post, candidates: Candidate[], signal: Abo
     }
     const { frequency } = post.calibration(route.analyser);
     const scale = 1 + (isMissing(frequency) ? 0 : frequency.errorPpm * 1e-6);
+    const hears = !doubtOfHearing(post, route, capabilities);
     const links = members.map(({ link, alignment }) => {
-      const expected = samePosition(post.positioner, position, alignment?.position ?? {});
+      const expected = hears && samePosition(post.positioner, position, alignment?.position ?? {});
       return watchedLink(link, scale, capabilities.usableHalfSpanHz, expected);
     });
     const zones = knownZones(post.config.links, scale);
