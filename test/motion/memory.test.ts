@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { type Clock, systemClock } from "../../src/base/clock.js";
@@ -60,12 +60,30 @@ describe("what is remembered of the wind and the motors", () => {
     expect(warn.mock.calls).toEqual([[expect.stringMatching(/cannot write .*motion.json/)]]);
   });
 
-  it("writes nothing on a calm post, and starts afresh from a damaged file with a warning", () => {
-    const [folder, warn] = [scratchFolder(), vi.fn()];
+  it("writes nothing on a calm post", () => {
+    const folder = scratchFolder();
     new MotionMemory(folder, systemClock, silentLog).close();
     expect(readdirSync(folder)).toEqual([]);
-    writeFileSync(join(folder, "motion.json"), '{"schema');
-    expect(new MotionMemory(folder, systemClock, { ...silentLog, warn }).gustMs).toBe(-Infinity);
-    expect(warn).toHaveBeenCalledWith(expect.stringMatching(/motion.json cannot be read/));
+  });
+
+  it.each([
+    ["an empty file", "", 0, 0],
+    ["a file of another kind", "[]", 0, 0],
+    ["a file that was cut short a while ago", '{"schema', 570_000, 570_000],
+    ["a file dated in the future", "", -WEEK_MS, 0],
+  ])("takes the worst that %s could have held, once", (_, text, writtenAgoMs, ageMs) => {
+    const [folder, warn] = [scratchFolder(), vi.fn()];
+    const [path, written] = [join(folder, "motion.json"), new Date(WEEK_MS - writtenAgoMs)];
+    writeFileSync(path, text);
+    utimesSync(path, written, written);
+    const leftMs = (memory: MotionMemory) => new DutyCycle(LIMIT, memory.runLog("height")).leftMs(0);
+
+    const memory = new MotionMemory(folder, clockAt(WEEK_MS, "a", 0), { ...silentLog, warn });
+    expect(memory.gustMs).toBeCloseTo(Math.min(0, 10_000 - ageMs));
+    expect(Math.max(0, leftMs(memory))).toBe(ageMs > 0 ? 30_000 : 0);
+
+    const later = new MotionMemory(folder, clockAt(WEEK_MS, "a", 600_000), { ...silentLog, warn });
+    expect([later.gustMs, leftMs(later)]).toEqual([memory.gustMs - 600_000, 60_000]);
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/motion.json cannot be read/)]]);
   });
 });

@@ -1,11 +1,11 @@
-import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import type { Clock } from "../../base/clock.js";
 import { messageOf } from "../../base/errors.js";
 import type { Log } from "../../base/log.js";
 import { handToFolderOwner } from "../hardware-lock.js";
-import type { AxisName } from "../positioner.js";
+import { AXES, type AxisName } from "../positioner.js";
 import type { MotorRun, RunLog } from "./duty.js";
 
 /** Times are in milliseconds from the moment of writing. */
@@ -20,6 +20,21 @@ type MotionFile = z.output<typeof fileSchema>;
 
 /** A gust is written as lasting this much longer, so that a gale costs few writes and a crash shortens no hold. */
 const GUST_AHEAD_MS = 10_000;
+
+/** No duty window is longer. */
+const DAY_MS = 86_400_000;
+
+/** The most that a file which cannot be read could have said: a gale, and every motor running, until it was written. */
+function worstOf(path: string, nowMs: number): MotionFile {
+  let wall_ms = nowMs;
+  try {
+    wall_ms = statSync(path).mtimeMs;
+  } catch {
+    // It may have been written a moment ago.
+  }
+  const runs_ms = Object.fromEntries(AXES.map((name): [string, [number, number][]] => [name, [[-DAY_MS, 0]]]));
+  return { schema: "stlmon.motion/1", wall_ms, gust_ms: GUST_AHEAD_MS, runs_ms };
+}
 
 /** What the disk would not take, by path: a reload still finds it. */
 const unwritten = new Map<string, string>();
@@ -39,18 +54,7 @@ export class MotionMemory {
     private readonly log: Log,
   ) {
     this.#path = dataDir && join(dataDir, "motion.json");
-    const file = this.#read();
-    if (!file) return;
-    const nowMs = clock.monotonicMs();
-    const writtenMs = nowMs - this.#ageMs(file);
-    this.#gustMs = Math.min(nowMs, writtenMs + (file.gust_ms ?? -Infinity));
-    this.#writtenGustMs = this.#gustMs;
-    for (const [name, runs] of Object.entries(file.runs_ms)) {
-      this.#runs.set(
-        name,
-        runs.map(([from, to]) => ({ fromMs: writtenMs + from, toMs: writtenMs + to })),
-      );
-    }
+    if (this.#path) this.#read(this.#path);
   }
 
   /** When high wind was last seen. */
@@ -90,15 +94,29 @@ export class MotionMemory {
     return Math.max(this.clock.now().getTime() - wall_ms, now && then ? now.ms : 0);
   }
 
-  #read(): MotionFile | undefined {
-    const path = this.#path;
+  #read(path: string): void {
     try {
-      return path ? fileSchema.parse(JSON.parse(unwritten.get(path) ?? readFileSync(path, "utf8"))) : undefined;
+      this.#recall(fileSchema.parse(JSON.parse(unwritten.get(path) ?? readFileSync(path, "utf8"))));
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== "ENOENT") {
-        this.log.warn(`${path} cannot be read, so the wind hold and the motors' duty start afresh`);
-      }
-      return undefined;
+      if ((error as NodeJS.ErrnoException).code === "ENOENT") return;
+      this.log.warn(
+        `${path} cannot be read, so it is taken to have told of high wind and of motors at their duty limit`,
+      );
+      this.#recall(worstOf(path, this.clock.now().getTime()));
+      this.#write();
+    }
+  }
+
+  #recall(file: MotionFile): void {
+    const nowMs = this.clock.monotonicMs();
+    const writtenMs = nowMs - this.#ageMs(file);
+    this.#gustMs = Math.min(nowMs, writtenMs + (file.gust_ms ?? -Infinity));
+    this.#writtenGustMs = this.#gustMs;
+    for (const [name, runs] of Object.entries(file.runs_ms)) {
+      this.#runs.set(
+        name,
+        runs.map(([from, to]) => ({ fromMs: writtenMs + from, toMs: writtenMs + to })),
+      );
     }
   }
 
