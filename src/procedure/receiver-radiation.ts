@@ -4,7 +4,7 @@ import { toDb } from "../rf/decibels.js";
 import { pathLossDb } from "../rf/propagation.js";
 import { inconclusive, isMissing, notAssessed, type Probe, type Reading } from "../spec/readings.js";
 import { restingPlace } from "./align/axes.js";
-import { requirePointed } from "./align/read-back.js";
+import { afterMove, requirePointed } from "./align/read-back.js";
 import type { Route, RunContext } from "./post.js";
 import { detectLine } from "./probe/detect.js";
 import { proveHearing } from "./probe/hearing.js";
@@ -43,6 +43,7 @@ async function probeOscillator(
   link: LinkConfig,
   receiver: Receiver,
   route: Route,
+  home: Position,
 ): Promise<Reading<Probe>> {
   context.report({ step: "receiver", detail: `Listening for the receiver's oscillator, by ${describeRoute(route)}` });
   const { oscillatorHz, bearingDeg } = receiver;
@@ -51,12 +52,16 @@ async function probeOscillator(
   const azimuth = bearingDeg === undefined ? undefined : azimuthFor(context, bearingDeg);
   const carrier = { frequencyHz: link.frequencyHz, bandwidthHz: link.emission.bandwidthHz };
   const hearing = await proveHearing(context, route, link, { ...carrier, eirpDbm: null, levelTerms: [] });
-  let position = await move(context, azimuth === undefined ? {} : { azimuth });
+  let position = home;
+  const turnTo = async (target: Position) => {
+    position = afterMove(position, target, await move(context, target));
+  };
+  await turnTo(azimuth === undefined ? {} : { azimuth });
   const readBack = () => requirePointed(context.post.positioner, position, context.signal);
   const listener = await openListener(context, route, view, link.frequencyHz);
   if (isMissing(listener)) return listener;
   const strength = async (target: Position) => {
-    position = await move(context, target);
+    await turnTo(target);
     const { signal, sensitivity } = detectLine(await listener.listen(view, listener.attenuationsDb[0] ?? 0));
     await readBack();
     return signal?.power ?? sensitivity;
@@ -67,7 +72,7 @@ async function probeOscillator(
   if (axis) {
     const [one, other] = [axis.min, axis.stops ? axis.max : Math.min(axis.max, axis.min + 90)];
     const first = await strength({ polarisation: one });
-    if (first > (await strength({ polarisation: other }))) position = await move(context, { polarisation: one });
+    if (first > (await strength({ polarisation: other }))) await turnTo({ polarisation: one });
   }
   const seen = await stepTest(listener, view, detectLine);
   if (isMissing(seen)) return seen;
@@ -141,7 +146,7 @@ export async function measureReceiverRadiation(context: RunContext, link: LinkCo
   try {
     const tried = await reach.attempt(
       { frequencyHz: oscillatorHz, carrierHz: link.frequencyHz },
-      (route) => probeOscillator(context, link, receiver, route),
+      (route) => probeOscillator(context, link, receiver, route, home),
       () => true,
     );
     await move(context, Object.fromEntries(back));

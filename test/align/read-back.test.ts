@@ -3,10 +3,12 @@ import { describe, expect, it } from "vitest";
 import { virtualPost } from "../../scripts/campaign/virtual-post.js";
 import { DeviceError } from "../../src/base/errors.js";
 import { parseStation } from "../../src/config/load.js";
+import type { IqSource } from "../../src/devices/iq-source.js";
 import type { Position, Positioner } from "../../src/devices/positioner.js";
 import { requirePointed } from "../../src/procedure/align/read-back.js";
 import { measureLink } from "../../src/procedure/measure.js";
 import type { MeasureOptions } from "../../src/procedure/measurement.js";
+import { routesFor } from "../../src/procedure/routes.js";
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import { CLEAN_DONGLE } from "../../src/sim/receiver.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -50,7 +52,7 @@ links:
     const usual = { header: { ...header, trigger: "manual" }, signal, previous: null, evidence: null } as const;
     return (await measureLink(post, config.links[0]!, { ...usual, onProgress() {}, ...options })).result;
   };
-  return { position, positioner, measure };
+  return { post, position, positioner, measure };
 }
 
 describe("a reading stands only at a position that was read back", () => {
@@ -84,6 +86,41 @@ describe("a reading stands only at a position that was read back", () => {
     });
     expect(result.fault).toMatchObject({ device: "positioner", code: "motion" });
     expect([result.checks.frequency.verdict, result.checks.harmonics.verdict]).toEqual([frequency, "inconclusive"]);
+  });
+
+  it("a lost axis that homes as another is turned for a trial is a fault", async () => {
+    const { position, positioner, measure } = site(0.5);
+    Object.assign(positioner.axes, { height: { min: 2, max: 2.01, tolerance: 0.001, stops: [2.01] } });
+    Object.assign(position, { height: 2.01 });
+    const { moveTo } = positioner;
+    let step = "";
+    positioner.moveTo = (target, options) =>
+      moveTo(step === "attribute" ? { ...target, height: target.polarisation === 0 ? 2 : 2.01 } : target, options);
+    const result = await measure({ onProgress: (progress) => ({ step } = progress) });
+    expect(result.fault).toMatchObject({ device: "positioner", code: "motion" });
+  });
+
+  it.each([
+    ["is turned back", false, 90, null],
+    ["is reported if it cannot be turned back", true, 0, "positioner"],
+  ])("an antenna whose receiver dies while it is turned away %s", async (_, jams, polarisation, faulty) => {
+    const { post, position, positioner, measure } = site(0.5);
+    const { moveTo } = positioner;
+    let [step, dead] = ["", false];
+    positioner.moveTo = (target, options) => {
+      if (dead && jams) return Promise.reject(new DeviceError("head", "motion", "it stalled"));
+      dead ||= step === "attribute";
+      return moveTo(target, options);
+    };
+    const receiver = routesFor(post, 410e6)[0]!.instrument as IqSource;
+    const stream = receiver.stream.bind(receiver);
+    receiver.stream = (...given) => {
+      if (dead) throw new DeviceError("sdr", "timeout", "it is unplugged");
+      return stream(...given);
+    };
+    const { fault, checks } = await measure({ onProgress: (progress) => ({ step } = progress) });
+    expect([position.polarisation, fault?.device ?? null]).toEqual([polarisation, faulty]);
+    expect([checks.frequency.verdict, checks.spurious.verdict]).toEqual(["fail", "inconclusive"]);
   });
 
   it("one wild reading is forgiven, and a lost position is not", async () => {

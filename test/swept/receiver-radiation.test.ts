@@ -9,14 +9,18 @@ import { benchOf, linkOf, SILENCE, sweptAnalyser } from "./bench.js";
 const RECEIVER = { oscillatorHz: 920.55e6, distanceM: 20, bearingDeg: 170 };
 const HOME = { azimuth: 20, polarisation: 90 };
 
-async function check(source: Partial<Transmitter>, { turns = true, receiver = RECEIVER, linkDbm = 30 } = {}) {
+async function check(
+  source: Partial<Transmitter>,
+  { turns = true, receiver = RECEIVER, linkDbm = 30, homesAtMove = 0 } = {},
+) {
+  let moves = 0;
   let position: Position = turns ? HOME : {};
   const axis = (max: number) => ({ min: 0, max, tolerance: 1 });
   const positioner = {
     axes: { azimuth: axis(360), polarisation: axis(90) },
     position: async () => position,
     moveTo: async (target: Position) => {
-      position = { ...position, ...target };
+      position = { ...position, ...(++moves === homesAtMove && { azimuth: 0 }), ...target };
       return position;
     },
     interlock: () => null,
@@ -53,6 +57,10 @@ test("a line that peaks on the receiver's bearing fails at its eirp, and the ant
 
 test("a quiet receiver passes", async () => {
   expect((await check({ eirpDbm: -80 })).verdict).toBe("pass");
+});
+
+test("an azimuth that homes as the polarisation is turned is a fault, not a quiet receiver", async () => {
+  await expect(check({}, { homesAtMove: 2 })).rejects.toThrow(/is at azimuth 0 deg.*should be at azimuth 170 deg/);
 });
 
 test("silence from an analyser that hears not even the link is no firm pass", async () => {

@@ -12,6 +12,15 @@ export function samePosition(positioner: Positioner | null, a: Position, b: Posi
 }
 
 /**
+ * Where the antenna should be after a move from `before`. A move first homes any axis that is lost, so what it
+ * `reached` is believed only of the axes in its `target`.
+ */
+export function afterMove(before: Position, target: Position, reached: Position): Position {
+  const moved = AXES.filter((name) => target[name] !== undefined);
+  return { ...before, ...Object.fromEntries(moved.map((name) => [name, reached[name]])) };
+}
+
+/**
  * Reads the antenna's position back, and throws unless it is still `expected`: what was just heard could otherwise
  * have come from anywhere. High wind stows the mast unasked, and some controllers home whenever they restart.
  */

@@ -5,7 +5,7 @@ import type { Sighting } from "../../dsp/link/findings.js";
 import type { Scan } from "../../spec/traces.js";
 import type { Alignment } from "../align/align.js";
 import { restingPlace } from "../align/axes.js";
-import { requirePointed } from "../align/read-back.js";
+import { afterMove, requirePointed } from "../align/read-back.js";
 import type { Route } from "../post.js";
 import { referenceFor, withReference } from "../reference.js";
 import { capture, type IqSetup } from "./capture.js";
@@ -91,12 +91,13 @@ export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Look[]
     if (to === undefined) continue;
     const onPosition = () => context.report({ step: "attribute", detail: `Whose signal is it? Moving in ${axis}` });
     const turnTo = (place: number) => positioner.moveTo({ [axis]: place }, { signal, onPosition });
-    const turned = await turnTo(to);
+    const turned = afterMove(home, { [axis]: to }, await turnTo(to));
     try {
       await look(axis, `Listening at another ${axis}`, tuning, turned);
     } catch (error) {
       // If it was the receiver that failed, another may yet measure harmonics from where the link is.
-      if (!(error instanceof DeviceError && error.device === "positioner")) await turnTo(from).catch(() => {});
+      if (!signal.aborted && !(error instanceof DeviceError && error.device === "positioner"))
+        await turnTo(from).catch((err) => post.log.error({ err }, "could not turn the antenna back after a trial"));
       throw error;
     }
     await turnTo(from);
