@@ -36,6 +36,7 @@ export function observedPositioner(positioner: Positioner): Recovering<Positione
     park: (signal) => note(positioner.park(signal), true),
     stop: () => positioner.stop(),
     interlock: () => positioner.interlock(),
+    stowFault: () => positioner.stowFault?.() ?? null,
     close: () => positioner.close(),
     health,
   };

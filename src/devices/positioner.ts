@@ -41,6 +41,8 @@ export interface Positioner {
   stop(): Promise<void>;
   /** Why motion is barred now (emergency stop, maintenance, high wind), or null. */
   interlock(): string | null;
+  /** Why the stow that high wind calls for has failed, or null. */
+  stowFault?(): string | null;
   /** Stops, then disconnects. */
   close(): Promise<void>;
 }

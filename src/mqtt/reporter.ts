@@ -73,7 +73,12 @@ export class Reporter implements StationListener {
     const { paused, devices, interlock, clock_synchronised, undervoltage, storage_fault, queue_depth } = health;
     const calibration = health.calibration.map(({ id, expired }) => [id, expired]);
     const facts = [paused, devices, interlock, clock_synchronised, undervoltage, storage_fault, calibration];
-    const urgent = JSON.stringify([...facts, queue_depth > health.links.length, Boolean(health.refused)]);
+    const urgent = JSON.stringify([
+      ...facts,
+      queue_depth > health.links.length,
+      Boolean(health.refused),
+      health.stow_fault,
+    ]);
     const unheard = health.watching?.map(({ note }) => note);
     const routine = JSON.stringify([
       health.links,

@@ -29,6 +29,7 @@ export const healthSchema = z.object({
     z.object({ id: z.string(), state: z.enum(["ok", "fault", "unused"]), message: z.string().nullable() }),
   ),
   interlock: z.string().nullable().describe("Why motion is barred"),
+  stow_fault: z.string().optional().describe("Why the stow that high wind calls for has failed. Absent if it has not"),
   calibration: z.array(calibrationCitationSchema.extend({ analyser: z.string(), age_days: z.number().nullable() })),
   clock_synchronised: z.boolean().nullable().describe("Null if unknown"),
   temperature_c: z.number().nullable(),

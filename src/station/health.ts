@@ -29,6 +29,7 @@ function refusedOf({ outbox, refused }: Store): Pick<Health, "refused"> {
 
 export function healthOf({ post, store, schedule, board, now, ...rest }: HealthSources): Health {
   const { station, links, analysers, mqtt } = post.config;
+  const stow_fault = post.positioner?.stowFault?.();
   return {
     schema: "stlmon.health/1",
     station: station.id,
@@ -48,6 +49,7 @@ export function healthOf({ post, store, schedule, board, now, ...rest }: HealthS
     watching: rest.watching,
     devices: post.health(),
     interlock: post.positioner?.interlock() ?? null,
+    ...(stow_fault && { stow_fault }),
     calibration: analysers.map((analyser) => {
       const { citation } = post.calibration(analyser);
       const ageMs = now.getTime() - Date.parse(citation.date ?? "");

@@ -114,6 +114,19 @@ describe("high wind", () => {
     expect(mast.position).toBeLessThan(1);
   });
 
+  it.each(["it succeeds", "the wind has dropped"])("says why a stow failed, until %s", async (until) => {
+    const { clock, board, mast, inputs, positioner } = await post();
+    mast.place(70);
+    board.broken.add(WINCH.low_limit);
+    inputs.highWind = true;
+    await clock.pass(10_000);
+    expect(positioner.stowFault?.()).toMatch(/GPIO5/);
+    if (until === "it succeeds") board.broken.clear();
+    else inputs.highWind = false;
+    await clock.pass(70_000);
+    expect([positioner.stowFault?.(), mast.position < 1]).toEqual([null, until === "it succeeds"]);
+  });
+
   it("has the mast on its way within 4 s, though a dead rotator is told to stop first", async () => {
     const { clock, rotator, mast, inputs, move } = await post();
     await clock.run(move({ height: 6 }));

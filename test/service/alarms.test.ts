@@ -217,6 +217,23 @@ test("a dip in the supply between two reviews is caught, and an interlock is sho
   expect(bench.activeAlarms()).toEqual([]);
 });
 
+test("a stow that fails is a critical alarm, even after the wind was acknowledged", async () => {
+  const bench = await started();
+  bench.hardware.interlock = "high wind";
+  await bench.pass(20, 2);
+  bench.agent.station.book.acknowledge("interlock", "noc");
+  bench.hardware.stowFault = "mast: it stalled";
+  await bench.pass(20, 2);
+  expect(bench.alarm("interlock")).toMatchObject({
+    severity: "critical",
+    message: expect.stringMatching(/it stalled/),
+  });
+  expect(bench.hardware.relay).toBe(true);
+  bench.hardware.stowFault = null;
+  await bench.pass(20, 2);
+  expect([bench.alarm("interlock")?.severity, bench.hardware.relay]).toEqual(["warning", false]);
+});
+
 describe("drift", () => {
   /** The first day on which the alarm stands, with four runs a day, daily swing and noise on top of `errorHz`. */
   async function firstWarning(errorHz: (day: number, limitHz: number) => number, days: number) {

@@ -53,7 +53,15 @@ export class Bench {
   clock = new FakeClock();
   finding: Finding | ((link: string) => Finding) = {};
   synchronised: boolean | null = true;
-  hardware = { relay: false, led: "", stops: 0, parks: 0, open: 0, interlock: null as string | null };
+  hardware = {
+    relay: false,
+    led: "",
+    stops: 0,
+    parks: 0,
+    open: 0,
+    interlock: null as string | null,
+    stowFault: null as string | null,
+  };
   devices: DeviceHealth[] = [];
   board = { temperatureC: 45, undervoltage: false };
   freeBytes = 10e9;
@@ -154,6 +162,7 @@ export class Bench {
       stop: async () => void hardware.stops++,
       park: async () => void hardware.parks++,
       interlock: () => hardware.interlock,
+      stowFault: () => hardware.stowFault,
     };
     const switchgear: Partial<Post["switchgear"]> = {
       showStatus: (led) => void Object.assign(hardware, { led }),

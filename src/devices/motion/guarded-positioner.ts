@@ -1,5 +1,5 @@
 import { type Clock, withDeadline } from "../../base/clock.js";
-import { DeviceError, InputError } from "../../base/errors.js";
+import { DeviceError, InputError, messageOf } from "../../base/errors.js";
 import type { Log } from "../../base/log.js";
 import {
   AXES,
@@ -32,6 +32,7 @@ export class GuardedPositioner implements Positioner {
   /** When every axis was last read at rest, with nothing asked of them since. */
   #restedMs = -Infinity;
   #gale: AbortController | undefined;
+  readonly #unstowed = new Map<Drive, string>();
 
   constructor(
     private readonly drives: readonly Drive[],
@@ -126,6 +127,10 @@ export class GuardedPositioner implements Positioner {
     return this.interlocks.bar()?.reason ?? null;
   }
 
+  stowFault(): string | null {
+    return [...this.#unstowed.values()].join(". ") || null;
+  }
+
   async close(): Promise<void> {
     this.#life.abort(new DeviceError("positioner", "aborted", "it has been closed"));
     this.#gale?.abort();
@@ -201,6 +206,7 @@ export class GuardedPositioner implements Positioner {
 
   #obey(bar: Bar | null): void {
     this.#gale?.abort();
+    this.#unstowed.clear();
     if (!bar || this.#life.signal.aborted) return;
     void this.#halt(barred(bar));
     if (bar.kind === "wind") {
@@ -222,9 +228,11 @@ export class GuardedPositioner implements Positioner {
         try {
           await drive.stow(this.#errand(scope, true));
           left.delete(drive);
+          this.#unstowed.delete(drive);
         } catch (error) {
           if (scope.aborted) return;
           retryMs = STOW_RETRY_MS;
+          this.#unstowed.set(drive, messageOf(error));
           this.log.error({ device: drive.controller.id, err: error }, "could not stow it");
         }
       };

@@ -19,7 +19,10 @@ function refusalText({ latest }: NonNullable<Health["refused"]>): string {
 /** What the post can tell of itself without measuring. */
 export function judgeHealth(context: RuleContext, health: Health, runningS: number, minFreeBytes: number): void {
   const { book, state, config } = context;
-  book.set("interlock", health.interlock ? warning(`The antenna may not move: ${health.interlock}`) : null);
+  if (health.stow_fault) {
+    const message = `The antenna could not be stowed in high wind, and is tried every minute: ${health.stow_fault}`;
+    book.raise("interlock", { severity: "critical", message });
+  } else book.set("interlock", health.interlock ? warning(`The antenna may not move: ${health.interlock}`) : null);
 
   const wrongSinceS = health.clock_synchronised === false ? (state.get<number>("clock_wrong") ?? runningS) : undefined;
   state.set("clock_wrong", wrongSinceS);
