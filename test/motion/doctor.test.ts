@@ -30,6 +30,11 @@ describe("doctor, before any move", () => {
     [{ settings: { 23: 4 }, build: "H" }, [-105, -5], [/^ok/, /^warning: homing takes the height to -1.76 m/]],
     [{ settings: { 23: 4 }, build: "H" }, [-200, 0], [/^ok/, /^warning: .*reaches its home switch.* > end it at -199/]],
     [
+      { settings: { 23: 4, 27: 10 }, build: "H" },
+      [-195, -5],
+      [/^ok/, /^warning: .*lifts the mast to 2.105 m.* > .*\$27/],
+    ],
+    [
       { settings: { 1: 25, 21: 0, 22: 0 }, build: "H" },
       [-5, -195],
       [/^fault: .* > .*\$22=1/, /^warning: .* > set \$1=255/, /^warning: .* > set \$21=1/],

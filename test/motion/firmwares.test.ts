@@ -34,10 +34,10 @@ describe("SatNOGS firmware", () => {
     expect([Math.min(...track), ...new Set(moves())]).toEqual([110, "AZ170.0 EL0.0"]);
   });
 
-  it("is never asked a bare AZ, whatever the station file says", async () => {
+  it("is refused with ask_separately, and asked no bare AZ", async () => {
     const { clock, move, moves } = head({ az: 110 }, limits(100, 200), { ask_separately: true });
-    await clock.run(move({ azimuth: 170 }));
-    expect(moves()).toEqual(["AZ170.0 EL0.0"]);
+    await expect(clock.run(move({ azimuth: 170 }))).rejects.toThrow("remove ask_separately");
+    expect(moves()).toEqual([]);
   });
 
   it.each([0, 360])("is given the time to home from %i deg, on one opening of its port", async (az) => {
@@ -107,6 +107,7 @@ describe.each(["gs232", "easycomm"] as const)("K3NG firmware, speaking %s", (dri
     ["a whole turn from north, with a south stop", { az: 380 }, [0, 360], /min: -180 deg/],
     ["limits past its rotation", { ...NORTH, az: 20 }, [0, 450], /stops are at 0 and 360 deg/],
     ["an antenna that is a turn away", { az: 560 }, [190, 300], /a whole turn away.*min and max/],
+    ["an antenna that is a turn from just short of a limit", { az: 548 }, [190, 300], /a whole turn away/],
     ["a stop that may be south", { az: 560, savesMemory: true }, [160, 300], /give end_stop/],
   ] as const)("refuses %s before any move", async (_, options, [min, max], message) => {
     const { clock, rotator, move, positioner } = head(options, { azimuth: limits(min, max) });

@@ -72,6 +72,9 @@ function axisProblems(board: GrblBoard, axis: Axis): SetupProblem[] {
   if (config.channelRange.some((value) => (value - home) * toward >= pullOff)) {
     const cause = `the ${name}'s ${range} reaches its home switch, which is also a hard limit`;
     problems.push(caution(cause, `end it at ${home}`, name));
+  } else if (name === "height" && homedAt > config.min + config.tolerance) {
+    const cause = `homing, a stow's too, lifts the mast to ${axis.format(homedAt)} as it backs off its switch`;
+    problems.push(caution(cause, `shorten the pull-off, $27, or end channel_range at ${home}`, name));
   }
   return problems;
 }

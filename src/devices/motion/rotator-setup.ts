@@ -1,7 +1,9 @@
 import type { Channel } from "../../config/motion-axes.js";
-import type { EndStops } from "../../config/motion-controllers.js";
+import type { ControllerOf, EndStops } from "../../config/motion-controllers.js";
 import type { Axis } from "./axis.js";
 import { barring, caution, type SetupProblem } from "./setup.js";
+
+export type RotatorConfig = ControllerOf<"rotctld" | "gs232" | "easycomm">;
 
 /** What a rotator's controller said of itself. */
 export interface Firmware {
@@ -57,12 +59,20 @@ function beyondReach({ reach }: Firmware, { name, config }: Axis) {
   return caution(cause, "narrow min and max, or correct channel_range", name);
 }
 
-export function rotatorProblems(firmware: Firmware, stated: EndStops | undefined, axes: readonly Axis[]) {
-  return axes
-    .flatMap((axis) => [
+/** The key is ignored once the firmware has named itself, but that reply may be lost at some later start. */
+function bareQueries({ make }: Firmware, config: RotatorConfig) {
+  if (make !== "satnogs" || config.driver !== "easycomm" || !config.askSeparately) return undefined;
+  return barring("SatNOGS firmware takes a lone AZ or EL for a move to 0", "remove ask_separately");
+}
+
+export function rotatorProblems(firmware: Firmware, config: RotatorConfig, axes: readonly Axis[]) {
+  const stated = config.stops;
+  return [
+    bareQueries(firmware, config),
+    ...axes.flatMap((axis) => [
       axis.config.channel === "az" && stopProblem(firmware, stated, axis),
       firmware.make === "satnogs" && selfHoming(axis),
       !(stated && axis.config.channel === "az") && beyondReach(firmware, axis),
-    ])
-    .flatMap((problem): SetupProblem | [] => problem || []);
+    ]),
+  ].flatMap((problem): SetupProblem | [] => problem || []);
 }

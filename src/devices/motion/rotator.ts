@@ -1,12 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Clock, withDeadline } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
-import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
 import type { Axis } from "./axis.js";
 import { type ChannelValues, type Controller, type Sample, STOP_DEADLINE_MS } from "./controller.js";
 import { isTimeout } from "./replies.js";
-import { type Firmware, rotatorProblems, stopsOf } from "./rotator-setup.js";
+import { type Firmware, type RotatorConfig, rotatorProblems, stopsOf } from "./rotator-setup.js";
 import type { SetupProblem } from "./setup.js";
 import { Winding } from "./winding.js";
 
@@ -41,7 +40,7 @@ export class Rotator implements Controller {
   #silentFromMs: number | undefined;
 
   constructor(
-    private readonly config: ControllerOf<"rotctld" | "gs232" | "easycomm">,
+    private readonly config: RotatorConfig,
     private readonly axes: readonly Axis[],
     private readonly wire: Wire,
     private readonly protocol: RotatorProtocol,
@@ -74,7 +73,7 @@ export class Rotator implements Controller {
   }
 
   problems(): SetupProblem[] {
-    return [...rotatorProblems(this.#firmware, this.config.stops, this.axes), ...(this.#winding?.problems() ?? [])];
+    return [...rotatorProblems(this.#firmware, this.config, this.axes), ...(this.#winding?.problems() ?? [])];
   }
 
   read(signal: AbortSignal): Promise<Sample> {

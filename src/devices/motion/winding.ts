@@ -70,7 +70,7 @@ export class Winding {
       const widest = `end_stop: ${first} deg with min: ${from} deg and max: ${from + Math.min(360, last - first)} deg`;
       return [barring(cause, `give a min and max (or channel_range) that cross no stop, or ${widest}`, name)];
     }
-    const looksInside = TURNS_DEG.some((turn) => this.#raw - turn >= low && this.#raw - turn <= high);
+    const looksInside = TURNS_DEG.some((turn) => this.#beyond(turn, this.#raw) <= SLACK_DEG);
     if (!looksInside || high - low >= 360 || this.#outside(this.#raw) <= SLACK_DEG) return [];
     const cause = `the ${name} is wound to ${Math.round(this.#raw)} deg, a whole turn away from its soft limits`;
     return [barring(cause, "turn it back at the controller, or give a min and max that span a whole turn", name)];
