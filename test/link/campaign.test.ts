@@ -52,6 +52,13 @@ it.each([
   expect((await measureSite({ ...drawSite(seed), holdS })).result.checks.spurious.verdict).toBe("pass");
 });
 
+it("takes no packet's tone for a product, where a far stronger carrier lies beside it", {
+  timeout: 600_000,
+}, async () => {
+  const { result } = await measureSite({ ...drawSite(7459), holdS: 30 });
+  expect(result.checks.spurious.emissions.filter(({ source }) => source === "transmitter")).toEqual([]);
+});
+
 describe("the targets", () => {
   /** 100 sites, half of them crowded, with every check right and firm until `change` says otherwise. */
   const outcomesWith = (change: (one: Outcome) => Partial<Outcome> | false) =>

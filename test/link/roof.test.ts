@@ -76,10 +76,32 @@ describe("beneath an FM neighbour", () => {
     for (const [own, other] of [
       [at(0, 0, { modulation }), fm(-300e3, 0, 5)],
       [link, twin(-300e3, 0, 1, 0)],
+      [link, twin(-300e3, 0, 0.5, 0)],
     ]) {
       const { suspects } = await heard([own, other, at(-288e3, -45, { order: 0 })]);
-      expect(suspects).toContainEqual(expect.objectContaining({ kind: "line", source: "unknown" }));
+      expect(suspects).toContainEqual(expect.objectContaining({ source: "unknown", beneath: true }));
       expect(suspects.filter((one) => one.source === "transmitter")).toEqual([]);
+    }
+  });
+
+  it.each([
+    [0.1, -55],
+    [0.35, -45],
+  ])("the receiver's IQ image is no product when the neighbour pauses for %d s", async (forS, imageDbc) => {
+    const modulation = { ...PROGRAMME, seed: 5, breaks: { everyS: 0.5, forS } };
+    const { link: found } = await look([link, fm(300e3, -3, 5, { modulation })], {
+      receiver: { ...DONGLE, imageDbc },
+      seconds: 1,
+    });
+    expect(found.emissions.filter((one) => one.source === "transmitter")).toEqual([]);
+  });
+
+  it("a neighbour that is first heard in a pause leaves nothing when its programme returns", async () => {
+    const modulation = { kind: "composite", seed: 5, deviationHz: 50e3, breaks: { everyS: 1, forS: 0.45 } };
+    const blocks = [...render([link, at(400e3, -3, { modulation })], { receiver: DONGLE, seconds: 1.5 })];
+    for (const startS of [0.56, 0.64, 0.72]) {
+      const { link: found } = await analyse(blocks.slice(Math.round(50 * startS)));
+      expect(found.emissions.filter((one) => one.source !== "other" && one.levelDbc > -70)).toEqual([]);
     }
   });
 
@@ -226,6 +248,7 @@ describe("what else is on the air is named", () => {
 
 describe("a fault is not explained away", () => {
   const repeating = (forS, everyS) => ({ gates: [{ startS: 0.1, forS, everyS }] });
+  const late = (offsetHz, dbc) => fm(offsetHz, dbc, 5, { gates: [{ startS: 0.6, forS: 0.35 }] });
   const meter = burst(-400e3, -25, FSK, 0.4, 0.02);
   const sparks = [-450e3, 250e3, 480e3].map((hz, i) =>
     at(hz, -30, { noiseWidthHz: 60e3, gates: [{ startS: 0.2 + 0.23 * i, forS: 0.002 }] }),
@@ -244,6 +267,16 @@ describe("a fault is not explained away", () => {
       "bursts of 2 ms that keep to one frequency, among packets",
       [at(330e3, -30, { noiseWidthHz: 60e3, ...repeating(0.002, 0.11) }), meter],
     ],
+    ["the same with the packets' level", [at(330e3, -20, { noiseWidthHz: 60e3, ...repeating(0.002, 0.11) }), meter]],
+    ["a plain line that a link crosses later", [late(330e3, -15), at(350e3, -25, { order: 0 })]],
+    ["a weak one", [late(330e3, -25), at(345e3, -35, { order: 0 })]],
+    ["one that a long packet crosses", [burst(340e3, -25, LORA, 0.6, 0.3), at(350e3, -35, { order: 0 })]],
+    ["a doubled product that a link crosses later", [late(330e3, -15), at(350e3, -25, { order: 2 })]],
+    ["one at that link's edge", [late(330e3, -25), at(380e3, -33, { order: 2 })]],
+    [
+      "two multiples beneath one neighbour",
+      [fm(300e3, -3, 5), at(325e3, -43, { order: 2 }), at(280e3, -44, { order: 3 })],
+    ],
     ["sparks at three frequencies", sparks],
     ["a pair of lines two channels from the carrier", [at(300e3, -28, { order: 0 }), at(-300e3, -28, { order: 0 })]],
     [
@@ -258,6 +291,15 @@ describe("a fault is not explained away", () => {
       expect.stringMatching(/unknown|transmitter/),
     );
   });
+
+  it.each([0.893, 0.9])(
+    "a spark on a packet's frequency at %d s is listed, or within the blindness stated",
+    async (startS) => {
+      const spark = at(-370e3, -22, { noiseWidthHz: 60e3, gates: [{ startS, forS: 0.002 }] });
+      const { suspects, cells } = await heard([link, burst(-400e3, -25, LORA, 0.4, 0.06), spark]);
+      expect(suspects.length > 0 || cellAt(cells, LINK_HZ - 370e3).sensitivityDbc.burst > -22).toBe(true);
+    },
+  );
 
   it("a product that a strong echo delays", async () => {
     const echoes = [{ delayS: 10e-6, levelDb: -10, phaseDeg: 0 }];

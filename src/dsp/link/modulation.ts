@@ -35,7 +35,6 @@ export interface ModulationSetup {
 const BLOCK_S = 0.02;
 /** Standard deviations for 95 %, with a margin for programme that is not Gaussian. */
 const COVERAGE = 2.5;
-/** A mean over one period of the stereo pilot removes it and keeps the audio. */
 
 /** Running statistics of the discriminator and the envelope, in constant memory. */
 export class ModulationMeter {
@@ -60,6 +59,7 @@ export class ModulationMeter {
   private readonly fit = { t: 0, tt: 0, p: 0, pp: 0, tp: 0 };
 
   constructor(private readonly setup: ModulationSetup) {
+    // A mean over one period of the stereo pilot removes it and keeps the audio.
     this.audioLength = Math.max(1, Math.round(setup.rateHz / PILOT_HZ));
     this.blockLength = this.audioLength * Math.round((BLOCK_S * setup.rateHz) / this.audioLength);
     this.bias = (2 * Math.PI * setup.carrierHz) / setup.rateHz;

@@ -9,6 +9,8 @@ const REACH_S = { before: 12e-6, after: 26e-6 };
  * the carrier does not visit. It adds at most this times a quarter of the echo's power to the noise.
  */
 const RIDGE = 5;
+/** In a pause that is every frequency but one, and a sixth shut off would show at -16 dB when the programme returns. */
+const RIDGE_IN_PAUSE = 50;
 
 /** One block's amplitude, as a straight line through it, and the variance of |y| about that line as a share of it. */
 export interface Envelope {
@@ -48,7 +50,7 @@ export class Equaliser {
   }
 
   /** Learns from `rows` samples of a block: `x` is the signal as it came, and `y` as the filter now leaves it. */
-  learn(x: Complex, y: Complex, envelope: Envelope, rows: number): void {
+  learn(x: Complex, y: Complex, envelope: Envelope, rows: number, paused: boolean): void {
     const { row, wanted, lead } = this;
     const { from, to, mean, slope } = envelope;
     // A block that another signal crosses has a large variance, and so counts for little.
@@ -64,7 +66,7 @@ export class Equaliser {
       addOuterProduct(this.normal, row, weight);
       for (let k = 0; k < row.length; k++) wanted[k]! += weight * row[k]!;
     }
-    this.ridge += (RIDGE * rows) / this.filled;
+    this.ridge += ((paused ? RIDGE_IN_PAUSE : RIDGE) * rows) / this.filled;
   }
 
   /** Sets the response from what has been learnt, and then keeps only this share of it. */

@@ -19,11 +19,23 @@ const ROWS = { eager: 48, settled: 12 };
 /** While it is eager it forgets quickly, since what it learnt rests on a phase that it has since corrected. */
 const MEMORY = { eager: 0.85, settled: 0.98 };
 const BLOCKS_PER_UPDATE = 8;
+/** With no window, a carrier midway between two bins has 0.4 of its power in each, and a pilot takes a tenth of that. */
+const PAUSE_SHARE = 0.3;
 
 /** From 0 at x = -1 to 1 at x = 1. Smooth to the third derivative, so the filter rings for under 150 µs. */
 function taper(x: number): number {
   const t = Math.min(1, Math.max(0, (x + 1) / 2));
   return t ** 4 * (35 - 84 * t + 70 * t * t - 20 * t ** 3);
+}
+
+function isPaused({ re, im }: Complex): boolean {
+  let [top, total] = [0, 0];
+  for (let k = 0; k < re.length; k++) {
+    const power = re[k]! * re[k]! + im[k]! * im[k]!;
+    top = Math.max(top, power);
+    total += power;
+  }
+  return top > PAUSE_SHARE * total;
 }
 
 /** As far as removal from a band is felt, with room for a signal that straddles its edge. */
@@ -106,7 +118,10 @@ export class FmRemover {
     const eager = this.training || envelope.unevenness > 1.5 * this.usual;
     this.usual += (Math.min(envelope.unevenness, 2 * this.usual) - this.usual) / (this.training ? 4 : 32);
     const learns = eager || blocks.removed % 2 === 0;
-    if (learns) this.equaliser.learn(fft.inverse(x, x), y, envelope, eager ? ROWS.eager : ROWS.settled);
+    if (learns) {
+      const paused = isPaused(x);
+      this.equaliser.learn(fft.inverse(x, x), y, envelope, eager ? ROWS.eager : ROWS.settled, paused);
+    }
 
     this.keepVariation(envelope, gain);
     fft.forward(y, y);

@@ -108,6 +108,10 @@ export function findBursts(view: View): BriefCandidate[] {
     .map((burst) => judged(burst, view));
 }
 
+/** The most that a signal could put into the 3 kHz peak hold, and so the strongest flash that is put down to it. */
+export const peakOf = ({ kind, power, longestS = 0 }: BriefCandidate): number =>
+  (kind === "burst" && longestS < LONGEST_PACKET_S ? OVER_BURST : OVER_MEAN) ** 2 * power;
+
 /** What shows only in the 3 kHz peak hold, which misses no part of the time. */
 export function findFlashes(known: Candidate[], keyed: Candidate[], view: View): BriefCandidate[] {
   const { geometry, carrier } = view.capture;
@@ -125,8 +129,7 @@ export function findFlashes(known: Candidate[], keyed: Candidate[], view: View):
     const noise = Math.sqrt(threshold * floor.at(hz));
     if (Math.sqrt(top) < Math.sqrt(clickAt(hz, keyed, view) * view.reference) + noise) return [];
     const explains = (one: Candidate) =>
-      overlaps(one.band, piece) &&
-      Math.sqrt(top) < (one.kind === "burst" ? OVER_BURST : OVER_MEAN) * Math.sqrt(one.power * view.reference) + noise;
+      overlaps(one.band, piece) && Math.sqrt(top) < Math.sqrt(peakOf(one) * view.reference) + noise;
     if (known.some(explains)) return [];
     const widthHz = Math.max(3000, widthOf(piece) - SMOOTHING_HZ);
     return [{ ...burstAt(hz, widthHz, (top - floor.at(hz)) / view.reference), unjudged: true }];

@@ -15,10 +15,6 @@ const SAME_LENGTH_FRAMES = 2;
 
 const PACKETS = { source: "other", identity: "packets" } as const;
 
-/** Whether a burst is cleared by its company, and not by what was read of it. */
-export const isExcused = (one: BriefCandidate): boolean =>
-  one.identity === "packets" && Boolean(one.unjudged || one.returning);
-
 /** One burst for each time and frequency. A burst beneath a neighbour has a mirror image, so two at one moment are one. */
 function hopsAmong(bursts: BriefCandidate[]): BriefCandidate[] {
   const isSame = (a: BriefCandidate, b: BriefCandidate) =>
@@ -43,10 +39,10 @@ function isOneOfChannels(one: BriefCandidate, all: BriefCandidate[], { matcher }
       Math.abs((one.longestS ?? 0) - (other.longestS ?? 0)) * matcher.slicer.stepHz < SAME_LENGTH_FRAMES + 0.5,
   );
   const unread = hopsAmong(alike.filter((other) => other.unjudged || other.returning));
+  // A spark's length cannot be told from a short packet's.
   return (
-    hasPacketsShape(one) &&
-    (alike.some((other) => other.identity === "packets") ||
-      (unread.length >= LEAST_HOPS && (one.longestS ?? 0) > SPARK_S))
+    (one.longestS ?? 0) > SPARK_S &&
+    (alike.some((other) => other.identity === "packets") || unread.length >= LEAST_HOPS)
   );
 }
 

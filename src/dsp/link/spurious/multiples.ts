@@ -15,18 +15,14 @@ export function findMultiples(mixes: Candidate[], view: View): Candidate[] {
   return capture.closeup.neighbours.flatMap(({ band }) => {
     const middleHz = (band.lowHz + band.highHz) / 2;
     const cutting = matcher.cut("cleared", bandBesideLink(around(middleHz, matcher.slicer.rateHz / 2), view), middleHz);
-    const [best, next] = [0, ...ORDERS]
-      .map((times) => ({
-        times,
-        line: matcher.match(cutting, [{ reference: matcher.link, times }], middleHz, widthOf(band) / 2, FEW_FRAMES),
-      }))
-      // Beneath a silent neighbour, the mirror image is as strong and has the opposite sign.
-      .sort((a, b) => b.line.power - a.line.power)
-      .filter((one, _, all) => one === all[0] || one.times !== -all[0]!.times);
-    const { times, line } = best!;
+    const [plain, own, ...multiples] = [0, 1, ...ORDERS.filter((times) => times !== 1)].map((times) => ({
+      times,
+      line: matcher.match(cutting, [{ reference: matcher.link, times }], middleHz, widthOf(band) / 2, FEW_FRAMES),
+    }));
+    const { times, line } = multiples.reduce((best, one) => (one.line.power > best.line.power ? one : best));
     const power = line.power / reference;
     // Plain lines, and products with the link's own deviation, have detectors of their own.
-    if (times === 0 || times === 1 || !line.sure || line.power < LEAST_GAIN * next!.line.power) return [];
+    if (!line.sure || line.power < LEAST_GAIN * Math.max(plain!.line.power, own!.line.power)) return [];
     // A mix is a multiple of the link while its other parent pauses.
     if (
       power < weakestBroadAt(line.hz, capture.landscape.floor, view) ||

@@ -1,10 +1,37 @@
 import { contains } from "../bins.js";
 import { emissionsIn } from "../neighbours/plan.js";
+import type { Neighbour } from "../neighbours/see-through.js";
+import type { Candidate } from "./candidate.js";
 import { fromHump } from "./gather.js";
 import { identify } from "./identify.js";
 import type { Removed } from "./leftovers.js";
 import type { Rival } from "./twins.js";
 import type { View } from "./view.js";
+
+/** A signal keeps its power to within this, through echoes and sway. More is a second signal on top of it. */
+const SAME_POWER = 1.5;
+/** Fewer frames at one level may be those in which a signal was keyed. */
+const LEAST_FRAMES = 4;
+
+/**
+ * What was there at the start is removed all along, but a stronger signal that crosses it later gives the band its name.
+ * So it is identified again in the frames that have its own power. Null if nothing crossed it.
+ */
+function identifyCrossed({ segment, band }: Neighbour, rivals: Rival[], view: View): Candidate | null {
+  const noise = view.capture.landscape.floor.total(band);
+  const ratios = Array.from(
+    view.matcher.cut("heard", band, segment.centreHz).powers,
+    (power) => (power - noise) / segment.power,
+  );
+  const alone = ratios.flatMap((ratio, i) => (ratio > 1 / SAME_POWER && ratio < SAME_POWER ? i : []));
+  if (alone.length < LEAST_FRAMES || !ratios.some((ratio) => ratio > SAME_POWER)) return null;
+  const theirs = rivals.map(({ reference, candidate }) => ({
+    candidate,
+    reference: { ...reference, phases: alone.map((i) => reference.phases[i]!) },
+  }));
+  const hump = fromHump({ ...segment, power: segment.power / view.reference }, view);
+  return identify(hump, "heard", band, theirs, { ...view, matcher: view.matcher.only(alone) });
+}
 
 /** Says what each removed signal was. One may prove to be a strong product of the link; the others are its rivals. */
 export function identifyNeighbours(view: View): { neighbours: Removed[]; rivals: Rival[] } {
@@ -13,11 +40,14 @@ export function identifyNeighbours(view: View): { neighbours: Removed[]; rivals:
   const heard = emissionsIn(carrier.others, landscape, geometry.channelHz);
   const neighbours: Removed[] = [];
   const rivals: Rival[] = [];
-  for (const { segment: surveyed, band } of closeup.neighbours) {
+  for (const neighbour of closeup.neighbours) {
+    const { segment: surveyed, band } = neighbour;
     const segment = heard.find((one) => contains(one, surveyed.centreHz)) ?? surveyed;
     const hump = fromHump({ ...segment, power: segment.power / reference }, view);
     const candidate = identify(hump, "heard", band, rivals, view);
     neighbours.push({ ...candidate, removedFrom: band });
+    const crossed = candidate.source === "other" ? identifyCrossed(neighbour, rivals, view) : null;
+    if (crossed && crossed.source !== "other") neighbours.push({ ...crossed, removedFrom: band });
     if (
       candidate.source !== "transmitter" &&
       candidate.identity !== "intermodulation" &&

@@ -24,7 +24,8 @@ export interface Cutting {
   slices: Slice[];
   /** A frame that a burst has crossed counts for less. */
   weights: number[];
-  /** In the median frame. */
+  /** In each frame, and in the median one. */
+  powers: Float64Array;
   power: number;
   band: Band;
 }
@@ -84,7 +85,7 @@ export class PhaseMatcher {
   private readonly scratch: Complex;
 
   constructor(
-    private readonly kept: KeptFrames,
+    private readonly kept: Pick<KeptFrames, "count" | "spectrum">,
     readonly slicer: Slicer,
     linkHz: number,
     linkBand: Band,
@@ -92,6 +93,13 @@ export class PhaseMatcher {
     this.buffers = Array.from({ length: kept.count }, () => complexOf(slicer.size));
     this.scratch = complexOf(slicer.size);
     this.link = this.referenceOf(this.cut("cleared", linkBand, linkHz), linkHz);
+  }
+
+  /** The same tests on these frames alone. */
+  only(frames: number[]): PhaseMatcher {
+    const { kept, link } = this;
+    const spectrum: KeptFrames["spectrum"] = (i, which) => kept.spectrum(frames[i]!, which);
+    return new PhaseMatcher({ count: frames.length, spectrum }, this.slicer, link.hz, link.band);
   }
 
   /** Valid until the next cut. */
@@ -106,6 +114,7 @@ export class PhaseMatcher {
     return {
       slices,
       weights: Array.from(powers, (power) => Math.min(1, (2 * usual) / power) ** 2),
+      powers,
       power: usual,
       band,
     };

@@ -8,10 +8,11 @@ import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
 import { findBursts, findFlashes } from "./bursts.js";
 import { type Candidate, ruled, uncertaintyDbOf } from "./candidate.js";
 import { accountsFor, fromGlimpse, fromLine, isGlimpse, sortLines, unexplainedHumps } from "./gather.js";
-import { isExcused, withHopping } from "./hopping.js";
+import { withHopping } from "./hopping.js";
 import { identify } from "./identify.js";
 import { findMixes } from "./intermodulation.js";
 import { isLeftOver } from "./leftovers.js";
+import { sparingMirrors } from "./mirrors.js";
 import { findMultiples } from "./multiples.js";
 import { identifyNeighbours } from "./neighbours.js";
 import { findProducts } from "./products.js";
@@ -120,8 +121,12 @@ export function searchSpurious(
   const all = [...neighbours, ...steady, ...passing];
   const listed = all
     .filter(wanted)
-    .map((one) => attributed(one, all, view))
+    .map((one) => sparingMirrors(attributed(one, all, view), neighbours, view))
     .sort((a, b) => b.power - a.power);
+
+  const seenBursts = [...brief, ...flashes, ...bursts.filter((one) => one.identity)].filter(
+    (one) => !isLeftOver(one, view),
+  );
 
   const { channel } = geometry;
   const skirts = [
@@ -137,7 +142,7 @@ export function searchSpurious(
       plain: plain.absorbed,
       matched: [...matched.ignored, ...doubted],
       keyed,
-      bursts: passing.filter(isExcused),
+      bursts: seenBursts,
     }),
     skirtDbc: skirt > 0 ? toDb(skirt / reference) : null,
   };

@@ -2,7 +2,7 @@ import { fromDb, toDb } from "../../../rf/decibels.js";
 import type { Cell } from "../../../spec/readings.js";
 import { around, type Band, type Bins, contains, overlaps, quantile, sum, widthOf } from "../bins.js";
 import { type Line, lineSensitivity } from "../fine/lines.js";
-import { BURST_MARGIN, burstThreshold } from "./bursts.js";
+import { type BriefCandidate, BURST_MARGIN, burstThreshold, peakOf } from "./bursts.js";
 import { type Candidate, uncertaintyDbOf } from "./candidate.js";
 import { clickAt, leftOverAt } from "./leftovers.js";
 import type { View } from "./view.js";
@@ -41,7 +41,8 @@ interface Ignored {
   matched: Seen[];
   /** Their clicks were ignored. */
   keyed: Candidate[];
-  bursts: Candidate[];
+  /** A flash that overlapped one, at whatever time, was put down to it. */
+  bursts: BriefCandidate[];
 }
 
 export function cellsOf(view: View, ignored: Ignored): Cell[] {
@@ -69,7 +70,7 @@ export function cellsOf(view: View, ignored: Ignored): Cell[] {
     const floorWidthHz = landscape.floor.stepHz * landscape.floor.noiseBins;
     const noise = Math.max(BROAD_MARGIN * weakestBroadAt(middleHz, view.floor, view), underneath);
     const burst = BURST_MARGIN * burstThreshold(view) * Math.max(floor, (underneath * floorWidthHz) / widthOf(band));
-    const excused = ignored.bursts.map((one) => (overlaps(band, one.band) ? one.power : 0));
+    const excused = ignored.bursts.map((one) => (overlaps(band, one.band) ? peakOf(one) : 0));
     const leftOver = leftOverAt(middleHz, view);
     const dbc = (power: number) => toDb(power) - view.passband.againstLinkDb(middleHz);
     return {
