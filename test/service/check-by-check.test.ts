@@ -17,6 +17,16 @@ async function runs(bench: Bench, count: number, finding: Finding) {
   for (let run = 0; run < count; run++) await bench.next(finding);
 }
 
+test("a product's breach is not cleared while a neighbour covers its frequency", async () => {
+  const bench = await started({ signal: { levelDbc: -50, source: "transmitter" } });
+  await runs(bench, 2, { signal: { levelDbc: -50, source: "transmitter" } });
+  await runs(bench, 8, { signal: { levelDbc: -5, source: "other" }, coveredDbc: -33 });
+  expect(bench.results.at(-1)?.checks.spurious.verdict).toBe("conditional_pass");
+  expect(bench.activeAlarms()).toEqual(["breach.a"]);
+  await runs(bench, 4, { signal: { levelDbc: -5, source: "other" }, coveredDbc: -65 });
+  expect(bench.activeAlarms()).toEqual([]);
+});
+
 describe("a post whose spurious check is inconclusive", () => {
   test("clears a breach of another check", async () => {
     const bench = await started(SWEPT);

@@ -23,6 +23,8 @@ export interface Finding {
   floorDbc?: number;
   /** A signal 600 kHz above the carrier. */
   signal?: { levelDbc: number; source: Source };
+  /** The sensitivity beneath that signal. */
+  coveredDbc?: number;
   /** What the search at the second harmonic, or at the receiver's oscillator, finds. */
   harmonic?: Probe;
   oscillator?: Probe;
@@ -84,7 +86,13 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
         : [],
       cells: [
         { fromHz: centreHz - 1.3e6, toHz: centreHz - edgeHz, sensitivityDbc },
-        { fromHz: centreHz + edgeHz, toHz: centreHz + 1.3e6, sensitivityDbc },
+        { fromHz: centreHz + edgeHz, toHz: centreHz + 550e3, sensitivityDbc },
+        {
+          fromHz: centreHz + 550e3,
+          toHz: centreHz + 650e3,
+          sensitivityDbc: { ...sensitivityDbc, programme: finding.coveredDbc ?? floorDbc },
+        },
+        { fromHz: centreHz + 650e3, toHz: centreHz + 1.3e6, sensitivityDbc },
       ],
       skirtDbc: -66,
     },

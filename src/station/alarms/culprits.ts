@@ -29,12 +29,14 @@ export function culpritsOf(name: CheckName, checks: Checks): Culprit[] {
 /** The strongest that a signal could now be at one frequency, or `suspect` if one stands there that may be it. */
 type Bound = number | "suspect";
 
+const inGapsAt = (hz: number, gaps: Checks["spurious"]["gaps"]) =>
+  gaps.filter((gap) => gap.from_hz <= hz && hz <= gap.to_hz).map((gap) => gap.sensitivity_dbc);
+
 function boundInScan({ sensitivity_dbc, gaps, emissions, limit }: Checks["spurious"], hz: number): Bound {
   const there = emissions.filter((one) => Math.abs(one.frequency_hz - hz) <= one.width_hz);
   if (there.some(({ source, level_dbc }) => source === "unknown" && level_dbc > (limit ?? 0))) return "suspect";
   const floors = [sensitivity_dbc?.programme, sensitivity_dbc?.line];
-  const inGaps = gaps.filter((gap) => gap.from_hz <= hz && hz <= gap.to_hz).map((gap) => gap.sensitivity_dbc);
-  return Math.max(...[...floors, ...inGaps, ...there.map((one) => one.level_dbc)].map((dbc) => dbc ?? ANY));
+  return Math.max(...[...floors, ...inGapsAt(hz, gaps), ...there.map((one) => one.level_dbc)].map((dbc) => dbc ?? ANY));
 }
 
 function boundAtHarmonic({ harmonics }: Checks["harmonics"], hz: number): Bound {
@@ -61,3 +63,7 @@ export function fateOf(name: CheckName, culprits: Culprit[], checks: Checks): Fa
   if (fates.includes("back") || culpritsOf(name, checks).length > 0) return "back";
   return fates.includes("unknown") ? "unknown" : "gone";
 }
+
+/** Whether one of them could hide in a gap of the scan at its old level, as beneath a digital link. */
+export const couldHide = (culprits: Culprit[], { gaps }: Checks["spurious"]): boolean =>
+  culprits.some(({ frequencyHz, level }) => inGapsAt(frequencyHz, gaps).some((dbc) => (dbc ?? ANY) > level));

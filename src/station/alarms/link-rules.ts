@@ -3,7 +3,7 @@ import { formatHz, formatValue } from "../../rf/format.js";
 import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../../spec/result.js";
 import type { State } from "../../store/state.js";
 import type { AlarmBook } from "./book.js";
-import { type Culprit, culpritsOf, fateOf } from "./culprits.js";
+import { type Culprit, couldHide, culpritsOf, fateOf } from "./culprits.js";
 import { isUnsettled, type Sighting, type Tally, tallied } from "./debounce.js";
 
 export interface RuleContext {
@@ -74,7 +74,11 @@ export function judgeBreach(
     const check = result.checks[name];
     const old = before[name] && withCulprits(name, before[name], raisedBy);
     const fate = old?.active && check.verdict === "inconclusive" && fateOf(name, old.culprits ?? [], result.checks);
-    const sighting = sight(check, old, licence);
+    const hidden =
+      check.verdict === "conditional_pass" &&
+      name === "spurious" &&
+      couldHide(old?.culprits ?? [], result.checks.spurious);
+    const sighting = hidden ? "unknown" : sight(check, old, licence);
     const tally = tallied(old, sighting, config);
     again ||= sighting !== "unknown" && isUnsettled(tally);
     if (sighting === "bad") {
