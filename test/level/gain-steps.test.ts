@@ -216,7 +216,12 @@ describe("the level meter", () => {
   it("begins at a remembered gain, and a level remembered at another is not trusted", async () => {
     const { context, link, post } = site(() => [fm(0, -55)]);
     const meter = await openMeter(context, await openRoute(context, link), link, { gainDb: 25.4 });
-    const pointer = new Pointer({ axes: {} }, meter, post.clock, context.signal);
+    const pointer = new Pointer(
+      { axes: {}, interlock: () => null, position: async () => ({}) },
+      meter,
+      post.clock,
+      context.signal,
+    );
     const rest = await pointer.readSound();
     expect(rest.gainDb).toBe(25.4);
     const memory = { position: {}, levelDb: rest.levelDb, gainDb: 25.4 };
