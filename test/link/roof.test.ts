@@ -234,6 +234,15 @@ describe("what else is on the air is named", () => {
     });
   });
 
+  it("a repeater's carrier hides little, and a line that stays on its frequency when it is off is not lost", async () => {
+    const modulation = { ...SPEECH, deviationHz: 600 };
+    const repeater = at(-400e3, -15, { modulation, gates: [{ startS: 0.3, forS: 0.55 }] });
+    const worst = ({ weakestAt }) => Math.max(weakestAt(-402e3), weakestAt(-398e3));
+    expect(worst(await heard([link, repeater]))).toBeLessThan(-60);
+    const found = await heard([link, repeater, at(-400e3, -55, { order: 0 })]);
+    expect(found.suspects.length > 0 || worst(found) > -55).toBe(true);
+  });
+
   it("and a product shows between packets, and through QAM down to the level stated", async () => {
     const packets = [0.05, 0.3, 0.55, 0.8].map((startS) => burst(-400e3, -15, LORA, startS, 0.1));
     const found = await heard([link, ...packets, at(-390e3, -66), qam(400e3, -25), at(420e3, -52)]);

@@ -1,5 +1,5 @@
 import { RBW_HZ } from "../../../spec/rfs37.js";
-import { around, contains, overlaps, sum, widthOf } from "../bins.js";
+import { around, contains, overlaps, quantile, sum, widthOf } from "../bins.js";
 import type { Line } from "../fine/lines.js";
 import { looksIn, type Segment, SMOOTHING_HZ } from "../segments.js";
 import type { BriefCandidate } from "./bursts.js";
@@ -9,6 +9,8 @@ import type { View } from "./view.js";
 
 /** More lines than this in one hump are the comb of one modulated signal. */
 const MOST_SEPARATE_LINES = 2;
+/** A signal that is off for less of the time than this hides what lies on its carrier. */
+const QUIET_SHARE = 0.1;
 /** A short-range device is on one of its channels for a few hundredths of the time at most. */
 const MOST_PACKET_DUTY = 0.05;
 
@@ -78,6 +80,15 @@ export function unexplainedHumps(found: Candidate[], view: View): Candidate[] {
   });
 }
 
+/** A steady line would show in the time between, so only what is left of a line that comes and goes could hide one. */
+function powerBetween(line: Line, { matcher, floor, reference }: View): number {
+  if (line.meanPower === 0) return 0;
+  const quiet = quantile(matcher.cut("cleared", line.band, line.hz).powers, QUIET_SHARE);
+  const noise = (floor.at(line.hz) * widthOf(line.band)) / (floor.stepHz * floor.noiseBins);
+  // Noise takes about half from a weak line in its quietest frames.
+  return quiet > noise ? Math.min(line.meanPower, (2 * quiet) / reference) : 0;
+}
+
 /**
  * Sorts the plain lines into those that are signals of their own, and those that may be part of some other signal.
  * A real line as strong as one of the second kind would go unseen with it.
@@ -101,8 +112,7 @@ export function sortLines(
     if (covers.some((one) => one.source === "transmitter")) continue;
     const removed = neighbours.some((one) => isLeftOf(one, line));
     if (line.intermittent && (removed || covers.length > 0)) {
-      // A steady line would show in the time between, so only what lasted could hide one.
-      absorbed.push({ ...line, power: line.meanPower });
+      absorbed.push({ ...line, power: powerBetween(line, view) });
       continue;
     }
     const ofSkirt = contains(carrier, line.hz) && (view.combed || line.meanPower === 0);
