@@ -53,7 +53,7 @@ function frequencies(phase: Float32Array, from: number, to: number, step: number
 export function characterOf(
   z: Complex,
   linkPhase: Float32Array,
-  { size, rateHz, fft: { window } }: Slicer,
+  { size, rateHz, passingPhase, fft: { window } }: Slicer,
   noise: number,
   widthHz: number,
 ): Character | null {
@@ -81,7 +81,7 @@ export function characterOf(
   const power = all - noise;
   if (!(power > 0)) return null;
   const [from, to] = [start + first * run, start + (first + on.length) * run];
-  const own = frequencies(phaseOf(z), from, to, step, rateHz);
+  const own = frequencies(phaseOf(z, passingPhase), from, to, step, rateHz);
   const link = frequencies(linkPhase, from, to, step, rateHz);
   const [earlier, later] = [-1, 1].map((by) => frequencies(linkPhase, from + by, to + by, step, rateHz));
   const { audio } = noCharacter();

@@ -17,6 +17,8 @@ export class Slicer {
   readonly rateHz: number;
   readonly stepHz: number;
   readonly fft: Fft;
+  /** Room for a phase that is needed only for a moment. */
+  readonly passingPhase: Float32Array<ArrayBuffer>;
 
   constructor(
     rateHz: number,
@@ -27,6 +29,7 @@ export class Slicer {
     this.rateHz = rateHz / decimation;
     this.stepHz = rateHz / frameSize;
     this.fft = Fft.of(this.size);
+    this.passingPhase = new Float32Array(this.size);
   }
 
   /** As much of `band` as lies within half the lower rate of `aboutHz`. */
@@ -47,8 +50,7 @@ export class Slicer {
 }
 
 /** In radians, unwrapped. */
-export function phaseOf({ re, im }: Complex): Float32Array {
-  const phase = new Float32Array(re.length);
+export function phaseOf({ re, im }: Complex, phase = new Float32Array(re.length)): Float32Array {
   let turns = 0;
   let last = 0;
   for (let n = 0; n < re.length; n++) {

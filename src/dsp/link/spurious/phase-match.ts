@@ -78,33 +78,43 @@ export function matched(z: Complex, recipe: Recipe, frame: number, out: Complex)
   return out;
 }
 
+/** Hundreds of matches may follow one another before any garbage is collected, so they all work in these. */
+function workspaceFor(frames: number, { size, rateHz }: Slicer) {
+  return {
+    slices: Array.from({ length: frames }, () => complexOf(size)),
+    scratch: complexOf(size),
+    mean: Bins.of(new Float64Array(size), rateHz, HANN_BINS),
+    /** The searched bins of each frame in turn. */
+    history: new Float32Array(frames * size),
+  };
+}
+
 /** Tests guesses at whose phase a signal has, on the frames that the capture kept. */
 export class PhaseMatcher {
   readonly link: Reference;
-  private readonly buffers: Complex[];
-  private readonly scratch: Complex;
 
   constructor(
     private readonly kept: Pick<KeptFrames, "count" | "spectrum">,
     readonly slicer: Slicer,
     linkHz: number,
     linkBand: Band,
+    private readonly workspace = workspaceFor(kept.count, slicer),
   ) {
-    this.buffers = Array.from({ length: kept.count }, () => complexOf(slicer.size));
-    this.scratch = complexOf(slicer.size);
     this.link = this.referenceOf(this.cut("cleared", linkBand, linkHz), linkHz);
   }
 
-  /** The same tests on these frames alone. */
+  /** The same tests on these frames alone. A cut by either matcher ends the other's. */
   only(frames: number[]): PhaseMatcher {
     const { kept, link } = this;
     const spectrum: KeptFrames["spectrum"] = (i, which) => kept.spectrum(frames[i]!, which);
-    return new PhaseMatcher({ count: frames.length, spectrum }, this.slicer, link.hz, link.band);
+    return new PhaseMatcher({ count: frames.length, spectrum }, this.slicer, link.hz, link.band, this.workspace);
   }
 
   /** Valid until the next cut. */
   cut(which: "heard" | "cleared", band: Band, aboutHz: number): Cutting {
-    const slices = this.buffers.map((out, i) => this.slicer.slice(this.kept.spectrum(i, which), band, aboutHz, out));
+    const slices = this.workspace.slices
+      .slice(0, this.kept.count)
+      .map((out, i) => this.slicer.slice(this.kept.spectrum(i, which), band, aboutHz, out));
     const powers = Float64Array.from(slices, ({ re, im }) => {
       let power = 1e-30;
       for (let n = 0; n < re.length; n += 4) power += re[n]! * re[n]! + im[n]! * im[n]!;
@@ -121,30 +131,29 @@ export class PhaseMatcher {
   }
 
   referenceOf({ slices, band }: Cutting, hz: number): Reference {
-    return { hz, centreHz: slices[0]?.centreHz ?? hz, band, phases: slices.map(phaseOf) };
+    return { hz, centreHz: slices[0]?.centreHz ?? hz, band, phases: slices.map((z) => phaseOf(z)) };
   }
 
   /** The strongest line that a recipe makes of a signal within `withinHz` of `hz`, in up to `mostFrames` of the frames. */
   match(cutting: Cutting, recipe: Recipe, hz: number, withinHz: number, mostFrames = cutting.slices.length): Match {
     const { slices, weights } = cutting;
-    const { scratch } = this;
-    const { fft, rateHz } = this.slicer;
+    const { scratch, mean: bins, history } = this.workspace;
+    const { fft } = this.slicer;
     const shiftHz =
       slices[0]!.centreHz + sum(recipe.map(({ reference, times }) => times * (reference.hz - reference.centreHz)));
-    const bins = Bins.of(new Float64Array(fft.size), rateHz, HANN_BINS);
+    bins.power.fill(0);
     const reach = around(hz - shiftHz, withinHz + FLOOR_HZ);
     const [from, to] = [bins.index(reach.lowHz), bins.index(reach.highHz)];
-    const frames: Float32Array[] = [];
-    let [first, second] = [0, 0];
+    const width = to - from + 1;
+    let [frames, first, second] = [0, 0, 0];
     for (let i = 0; i < slices.length; i += Math.ceil(slices.length / mostFrames)) {
       const { re, im } = fft.forward(matched(slices[i]!, recipe, i, scratch), scratch);
       const weight = weights[i]!;
-      const frame = new Float32Array(to - from + 1);
-      for (let k = from; k <= to; k++) {
-        frame[k - from] = re[k]! * re[k]! + im[k]! * im[k]!;
-        bins.power[k]! += weight * frame[k - from]!;
+      for (let k = from, at = frames * width; k <= to; k++, at++) {
+        history[at] = re[k]! * re[k]! + im[k]! * im[k]!;
+        bins.power[k]! += weight * history[at]!;
       }
-      frames.push(frame);
+      frames++;
       first += weight;
       second += weight * weight;
     }
@@ -161,7 +170,7 @@ export class PhaseMatcher {
     // Some tens of recipes may be tried in one capture.
     const seen = top > floor * lineThreshold(looks, 100 * bins.within(searched).length);
     const usual = quantile(
-      Float64Array.from(frames, (frame) => frame[topBin - from]!),
+      new Float64Array(frames).map((_, i) => history[i * width + topBin - from]!),
       0.5,
     );
     const sure = seen && (usual > top / 2 || power > MOST_BY_CHANCE * cutting.power);
@@ -186,7 +195,7 @@ export class PhaseMatcher {
 
   /** The mean spectrum of a signal's power, in which keying at a steady rate is a line. */
   envelopeSpectrum({ slices, weights }: Cutting): Bins {
-    const { scratch } = this;
+    const { scratch } = this.workspace;
     const { fft, rateHz } = this.slicer;
     const total = new Float64Array(fft.size);
     slices.forEach(({ re, im }, i) => {
