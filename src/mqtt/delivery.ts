@@ -145,8 +145,8 @@ export class Delivery {
       },
       refused(cause) {
         mailbox.holdBack(letter);
-        // Withdrawing a topic that the post may not write is nothing for a person to put right.
-        if (letter.retain && letter.payload) store.refused.note(letter.topic, cause);
+        // A topic that is withdrawn, even while this was on its way, is nothing for a person to put right.
+        if (mailbox.retains(letter.topic)) store.refused.note(letter.topic, cause);
       },
     };
   }

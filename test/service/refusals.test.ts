@@ -1,8 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { type AgentOptions, measureOnce } from "../../src/cli/agent.js";
+import { Refused } from "../../src/mqtt/connection.js";
+import { Delivery } from "../../src/mqtt/delivery.js";
+import { Mailbox } from "../../src/mqtt/mailbox.js";
 import { healthSchema } from "../../src/spec/health.js";
 import type { Mosquitto } from "../support/mosquitto.js";
+import { Bench } from "./bench.js";
 import { HOUR_S, owned, site } from "./fixtures.js";
 import { measurementOf } from "./measurements.js";
 import { type Noc, startNoc, until } from "./network.js";
@@ -76,6 +80,33 @@ describe("an ACL that denies", () => {
     await bench.agent.reload(() => bench.config());
     await until("the alarm's end", () => noc.last("alarms/delivery").active === false);
   });
+});
+
+test("a refusal that arrives after its topic has left the station file is not kept", async () => {
+  const { store } = await owned(new Bench()).start();
+  const mailbox = new Mailbox(store.state, () => {});
+  const retryWait = { firstMs: 1000, longestMs: 1000 };
+  const delivery = new Delivery({
+    clock: { monotonicMs: () => 0 },
+    log: { warn() {} },
+    store,
+    mailbox,
+    topicOf: () => "",
+    retryWait,
+    onRefusals() {},
+  });
+  const refuse = (meanwhile: () => void) => {
+    mailbox.post({ topic: "links/b/state", payload: "{}", qos: 1, retain: true, lane: "state" });
+    const publish = async () => {
+      meanwhile();
+      throw new Refused("Not authorized");
+    };
+    return delivery.sendNext({ publish }, new AbortController().signal);
+  };
+  await refuse(() => mailbox.forgetRetained());
+  expect(store.refused.topics).toEqual([]);
+  await refuse(() => {});
+  expect(store.refused.topics).toEqual(["links/b/state"]);
 });
 
 /** The first run's result, and its spectrum, are over any limit that these tests set. */
