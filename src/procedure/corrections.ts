@@ -3,18 +3,16 @@ import type { IqTuning } from "../devices/iq-source.js";
 import { formatValue } from "../rf/format.js";
 import { combine, type Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, type Reading } from "../spec/readings.js";
+import { type AfterHold, afterHold } from "./after-hold.js";
 import type { Alignment } from "./align/align.js";
 import { type Conditions, throughPath } from "./conditions.js";
 import { fixedHeightOf } from "./fixed-height.js";
 import { type Compression, describeCompression } from "./gain-steps/compression.js";
-import type { LevelCalibration, Route, RunContext } from "./post.js";
-import { unlessReceiverFails } from "./receiver-fault.js";
+import type { LevelCalibration } from "./post.js";
 import { PLAUSIBLE_DB, type ReferenceReading, readReference } from "./reference.js";
 
 /** Where the antenna stands and what it is connected to, for one run. */
-export interface Bench {
-  context: RunContext;
-  route: Route;
+export interface Bench extends AfterHold {
   link: LinkConfig;
   alignment: Alignment;
 }
@@ -37,7 +35,7 @@ export async function betweenReferences<T>(bench: Bench, tuning: IqTuning | null
   const outcome = await work();
   const readAgain = () => readReference(bench.context, bench.route, bench.link, tuning);
   const unread = ({ message }: Error) => inconclusive(`The reference was not used: ${message}.`);
-  const after = isMissing(before) ? before : await unlessReceiverFails(bench, readAgain, unread);
+  const after = isMissing(before) ? before : await afterHold(bench, readAgain, unread);
   return { outcome, references: { before, after } };
 }
 

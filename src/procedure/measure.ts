@@ -71,7 +71,8 @@ async function beyondTheScan(bench: Bench, readings: LinkReadings, conditions: C
   const notes: string[] = [];
   let fault: Fault | null = null;
   try {
-    // A second sitting, for evidence, may have failed with the antenna turned away.
+    if (bench.upset) throw bench.upset;
+    // A receiver that failed in a trial may have left the antenna turned away.
     await requireAligned(bench);
     if (isMissing(frequency)) found.harmonics = frequency;
     else if (frequency.withheld?.missing === "inconclusive") found.harmonics = frequency.withheld;
@@ -167,10 +168,10 @@ export async function measureLink(post: Post, link: LinkConfig, options: Measure
     pointed = { position: positionOf(found.position), notes: [...notes, ...found.notes] };
     measured = await measureFrom({ context, route, link, alignment: found }, { ...blank(""), ...pointed }, options);
   } catch (error) {
-    await post.positioner?.stop();
     const fault = faultOf(error, context);
     measured = { result: { ...blank(fault.message), ...pointed, fault }, traces: NO_TRACES };
   }
+  if (measured.result.fault) await post.positioner?.stop();
   const duration_s = Math.round((post.clock.monotonicMs() - beganMs) / 100) / 10;
   return { result: { ...measured.result, duration_s }, traces: measured.traces, alignment };
 }

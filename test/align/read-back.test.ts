@@ -72,12 +72,37 @@ describe("a reading stands only at a position that was read back", () => {
       },
     });
     expect(result.notes.join()).toMatch(/measured again for evidence: head: it stalled/);
-    expect(result.fault).toMatchObject({ code: "motion", message: expect.stringMatching(/is at polarisation 0 deg/) });
+    expect(result.fault).toMatchObject({ device: "head", code: "motion" });
     expect([result.checks.frequency.verdict, result.checks.harmonics.verdict]).toEqual(["fail", "inconclusive"]);
   });
 
   it.each([
-    ["attribute", "inconclusive"],
+    ["away", 1],
+    ["back", 2],
+  ])("a rotator that fails as it turns %s for a trial costs the searches, not the hold", async (_, move) => {
+    const { positioner, measure } = site(1.8);
+    const { moveTo } = positioner;
+    const steps: string[] = [];
+    let [trialMoves, stops] = [0, 0];
+    positioner.stop = async () => void stops++;
+    positioner.moveTo = (target, options) =>
+      steps.at(-1) === "attribute" && ++trialMoves === move
+        ? Promise.reject(new DeviceError("head", "motion", "it stalled"))
+        : moveTo(target, options);
+    const { fault, checks, on_air } = await measure({
+      evidence: { base: join(scratchFolder(), "r1"), maxBytes: 1e9 },
+      onProgress: ({ step }) => steps.push(step),
+    });
+    expect([fault?.device, on_air, stops]).toEqual(["head", true, 1]);
+    expect(checks.frequency).toMatchObject({ verdict: "fail", value: expect.closeTo(10e3, -3) });
+    expect([checks.spurious.verdict, checks.harmonics.verdict]).toEqual(["inconclusive", "inconclusive"]);
+    // Nothing more is heard, not even for evidence, from where the antenna may have been left.
+    expect(new Set(steps.slice(steps.indexOf("attribute")))).toEqual(new Set(["attribute", "evidence"]));
+  });
+
+  it.each([
+    ["hold", "inconclusive"],
+    ["attribute", "fail"],
     ["harmonics", "fail"],
   ])("a controller that homes by itself in the %s step is a fault of the post", async (during, frequency) => {
     const { position, measure } = site(0.5);

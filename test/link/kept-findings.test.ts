@@ -118,12 +118,14 @@ describe("a receiver that fails after the hold", () => {
     expect(again.checks.spurious).toEqual(result.checks.spurious);
   });
 
-  it("is told from any other device, whose fault still ends the run", async () => {
+  it("is told from any other device, whose fault ends the run but keeps the hold", async () => {
     const result = await failingAt(
       site(() => [fm(0, -50)]),
       readingSteps,
       "gpio",
     );
-    expect(result).toMatchObject({ verdict: "inconclusive", on_air: null, fault: { device: "gpio" } });
+    const { frequency, harmonics } = result.checks;
+    expect(result).toMatchObject({ verdict: "inconclusive", on_air: true, fault: { device: "gpio" } });
+    expect([frequency.verdict, harmonics.verdict]).toEqual(["pass", "inconclusive"]);
   });
 });

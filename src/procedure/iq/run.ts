@@ -8,13 +8,13 @@ import { inconclusive, notAssessed } from "../../spec/readings.js";
 import { CHECK_NAMES, type Checks } from "../../spec/result.js";
 import { spuriousLimitOf } from "../../spec/spurious-limit.js";
 import { isMilder } from "../../spec/verdict.js";
+import { afterHold } from "../after-hold.js";
 import { requirePointed } from "../align/read-back.js";
 import { indicatedHz } from "../conditions.js";
 import { type Bench, betweenReferences, type Corrections, correctionsOf } from "../corrections.js";
 import type { MeasureOptions } from "../measurement.js";
 import type { Observation } from "../observation.js";
 import { type LinkReadings, listClears, listedAs, readingsOf } from "../readings.js";
-import { unlessReceiverFails } from "../receiver-fault.js";
 import type { IqSetup } from "./capture.js";
 import { diskTape, type EvidenceRun, memoryTape, type Tape } from "./evidence.js";
 import { backedOff, holdEach, planTunings } from "./hold.js";
@@ -86,12 +86,12 @@ async function sit(
       const { centreHz = link.frequencyHz, gainDb = 0 } = planned[lead] ?? {};
       const held = observe(holds);
       const faults: string[] = [];
-      const level = await unlessReceiverFails(
+      const level = await afterHold(
         bench,
         () => levelOfHold(bench, base, planned[lead], held),
         ({ message }) => {
           faults.push(
-            `The receiver failed after the hold (${message}), so its gain step and passband were not measured.`,
+            `A device failed after the hold (${message}), so the gain step and the passband were not measured.`,
           );
           return unmeasuredLevel(bench, gainDb);
         },
@@ -123,10 +123,12 @@ async function sit(
       };
       // Untried, even a signal that carries the link's programme may be the receiver's own making.
       let untried: string | undefined;
-      const seen = await unlessReceiverFails(bench, trials, ({ message }) => {
-        untried = `A suspect signal could not be tried, because the receiver failed (${message}).`;
+      const unsettled = ({ message }: Error) => {
+        untried = `A suspect signal could not be tried, because a device failed (${message}).`;
         return { ...held, spurious: inconclusive(untried) };
-      });
+      };
+      const suspect = holds.some((hold) => linkIn(hold)?.emissions.some(matters));
+      const seen = suspect ? await afterHold(bench, trials, unsettled) : held;
       const run = { linkHz: base.linkHz, usableHalfSpanHz: base.capabilities.usableHalfSpanHz, untried };
       const notes = [...corrections.notes, ...faults];
       return { ...corrections, notes, seen, iq: setup.tape ? { tape: setup.tape, run } : undefined };
@@ -170,17 +172,19 @@ export async function measureByIq(
   const trials = failed.includes("spurious") ? USUAL_TRIALS : 0;
   const seconds = Math.min(link.holdTimeS, Math.max(roomS - trials * LONGEST_TRIAL_S, roomS / (1 + trials)));
   if (seconds < 1) return first;
-  try {
+  // The first run is a result in its own right, and must not be lost to the second.
+  const unrepeated = (error: unknown) =>
+    withNote(first, `The link could not be measured again for evidence: ${messageOf(error)}`);
+  const repeat = async () => {
     const again = await sit(bench, base, seconds, () => diskTape(tapeSetup));
     const repeated = checksOf(bench, again);
-    const stands = !isWeaker(repeated, checks);
+    const stands = !bench.upset && !isWeaker(repeated, checks);
     await (stands ? first : again).iq?.tape.discard();
     if (stands) return again;
+    if (bench.upset) return unrepeated(bench.upset);
     const recurred = failed.every((name) => repeated[name].verdict.endsWith("fail"));
     const how = recurred ? "The findings were milder" : "The failure did not recur";
     return withNote(first, `${how} when the link was measured again for evidence.`);
-  } catch (error) {
-    // The first run is a result in its own right, and must not be lost to the second.
-    return withNote(first, `The link could not be measured again for evidence: ${messageOf(error)}`);
-  }
+  };
+  return afterHold(bench, repeat, unrepeated).catch(unrepeated);
 }
