@@ -1,6 +1,6 @@
 import { copyFileSync, mkdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import type { Hearing, Probe } from "../../src/spec/readings.js";
+import { type Hearing, notAssessed, type Probe } from "../../src/spec/readings.js";
 import { databasePath } from "../../src/store/database.js";
 import { Bench, type StationText } from "./bench.js";
 import { DEAD_SDR, HOUR_S, owned } from "./fixtures.js";
@@ -121,6 +121,21 @@ describe.each(["harmonic", "oscillator"] as const)("a breach by the %s", (signal
     await runs(bench, 3, finding);
     expect(bench.alarm("breach.a")).toMatchObject({ active: true, severity });
   });
+});
+
+test("a harmonic's breach is not cleared by the other orders while the post no longer reaches its own", async () => {
+  const clear: Probe = { found: null, sensitivity: -90, hearing: { proof: "carrier" }, terms: [], path: "tiny" };
+  const failing: Finding = {
+    harmonic: clear,
+    thirdHarmonic: { ...clear, found: { level: -20, source: "transmitter", evidence: [] } },
+  };
+  const bench = await started(failing);
+  await bench.next(failing);
+  await runs(bench, 4, { harmonic: clear, thirdHarmonic: notAssessed("No antenna reaches it.") });
+  expect(bench.results.at(-1)?.checks.harmonics.verdict).toBe("pass");
+  expect(bench.activeAlarms()).toEqual(["breach.a"]);
+  await runs(bench, 2, { harmonic: clear, thirdHarmonic: clear });
+  expect(bench.activeAlarms()).toEqual([]);
 });
 
 describe("a second analyser that is dead", () => {

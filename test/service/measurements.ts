@@ -4,7 +4,7 @@ import type { Measurement } from "../../src/procedure/measurement.js";
 import { estimate } from "../../src/rf/uncertainty.js";
 import { gaussian, seededRandom } from "../../src/sim/random.js";
 import { evaluate } from "../../src/spec/evaluate.js";
-import { inconclusive, notAssessed, type Probe, type Readings } from "../../src/spec/readings.js";
+import { inconclusive, notAssessed, type Probe, type Reading, type Readings } from "../../src/spec/readings.js";
 import type { Result, ResultHeader, Source } from "../../src/spec/result.js";
 import type { Scan, Trace, Traces } from "../../src/spec/traces.js";
 
@@ -28,6 +28,8 @@ export interface Finding {
   /** What the search at the second harmonic, or at the receiver's oscillator, finds. */
   harmonic?: Probe;
   oscillator?: Probe;
+  /** Beside the second harmonic. */
+  thirdHarmonic?: Reading<Probe>;
   /** A fault that comes after the hold, and costs none of its readings. */
   lateFault?: NonNullable<Result["fault"]>;
   offAir?: boolean;
@@ -97,7 +99,10 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
       skirtDbc: -66,
     },
     harmonics: finding.harmonic
-      ? [{ order: 2, frequencyHz: 2 * centreHz, probe: finding.harmonic }]
+      ? [
+          { order: 2, frequencyHz: 2 * centreHz, probe: finding.harmonic },
+          ...(finding.thirdHarmonic ? [{ order: 3, frequencyHz: 3 * centreHz, probe: finding.thirdHarmonic }] : []),
+        ]
       : notAssessed("No antenna reaches a harmonic."),
     receiverRadiation: finding.oscillator ?? NO_RECEIVER,
   };

@@ -39,8 +39,11 @@ function boundInScan({ sensitivity_dbc, gaps, emissions, limit }: Checks["spurio
   return Math.max(...[...floors, ...inGapsAt(hz, gaps), ...there.map((one) => one.level_dbc)].map((dbc) => dbc ?? ANY));
 }
 
-function boundAtHarmonic({ harmonics }: Checks["harmonics"], hz: number): Bound {
-  const row = harmonics.find((one) => Math.abs(one.frequency_hz - hz) < SAME_HARMONIC_HZ);
+const harmonicAt = (hz: number, { harmonics }: Checks["harmonics"]) =>
+  harmonics.find((one) => Math.abs(one.frequency_hz - hz) < SAME_HARMONIC_HZ);
+
+function boundAtHarmonic(check: Checks["harmonics"], hz: number): Bound {
+  const row = harmonicAt(hz, check);
   if (row?.source === "unknown") return "suspect";
   return !row || row.sensitivity_dbc === null ? ANY : (row.level_dbc ?? row.sensitivity_dbc);
 }
@@ -64,6 +67,13 @@ export function fateOf(name: CheckName, culprits: Culprit[], checks: Checks): Fa
   return fates.includes("unknown") ? "unknown" : "gone";
 }
 
-/** Whether one of them could hide in a gap of the scan at its old level, as beneath a digital link. */
-export const couldHide = (culprits: Culprit[], { gaps }: Checks["spurious"]): boolean =>
-  culprits.some(({ frequencyHz, level }) => inGapsAt(frequencyHz, gaps).some((dbc) => (dbc ?? ANY) > level));
+/**
+ * Whether a search that passed could have missed one of them at its old level: in a gap of the scan, as beneath a
+ * digital link, or at a harmonic that the post no longer reaches.
+ */
+export const couldHide = (name: CheckName, culprits: Culprit[], { spurious, harmonics }: Checks): boolean =>
+  culprits.some(({ frequencyHz, level }) =>
+    name === "spurious"
+      ? inGapsAt(frequencyHz, spurious.gaps).some((dbc) => (dbc ?? ANY) > level)
+      : name === "harmonics" && harmonicAt(frequencyHz, harmonics)?.verdict === "not_assessed",
+  );

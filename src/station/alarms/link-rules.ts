@@ -1,6 +1,6 @@
 import type { AlarmsConfig } from "../../config/alarms.js";
 import { formatHz, formatValue } from "../../rf/format.js";
-import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../../spec/result.js";
+import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Checks, type Result } from "../../spec/result.js";
 import type { State } from "../../store/state.js";
 import type { AlarmBook } from "./book.js";
 import { type Culprit, couldHide, culpritsOf, fateOf } from "./culprits.js";
@@ -37,12 +37,14 @@ const goneText = (name: CheckName) =>
   `${CHECK_TITLES[name]}: the signal that failed is no longer seen, but this post cannot see down to the limit. ` +
   "Check it on site, then acknowledge this alarm to clear it.";
 
-function sight(check: Check, old: Breach | undefined, licence: string): Sighting {
-  if (failed(check)) return "bad";
-  if (check.verdict === "pass") return "good";
-  if (check.verdict === "conditional_pass") return "marginal";
-  // A check that the post can no longer make has not passed, unless the station file took its limit away.
-  return check.verdict === "not_assessed" && old && old.licence !== licence ? "good" : "unknown";
+function sight(name: CheckName, checks: Checks, old: Breach | undefined, licence: string): Sighting {
+  const { verdict } = checks[name];
+  if (failed(checks[name])) return "bad";
+  // What the post can no longer look for has not passed, unless the station file took its limit away.
+  const relicensed = old !== undefined && old.licence !== licence;
+  if (verdict === "not_assessed") return relicensed ? "good" : "unknown";
+  if (verdict === "inconclusive" || (!relicensed && couldHide(name, old?.culprits ?? [], checks))) return "unknown";
+  return verdict === "pass" ? "good" : "marginal";
 }
 
 /** Release 0.1.0 stored no culprits, but the results that raised the alarm name them. */
@@ -74,11 +76,7 @@ export function judgeBreach(
     const check = result.checks[name];
     const old = before[name] && withCulprits(name, before[name], raisedBy);
     const fate = old?.active && check.verdict === "inconclusive" && fateOf(name, old.culprits ?? [], result.checks);
-    const hidden =
-      check.verdict === "conditional_pass" &&
-      name === "spurious" &&
-      couldHide(old?.culprits ?? [], result.checks.spurious);
-    const sighting = hidden ? "unknown" : sight(check, old, licence);
+    const sighting = sight(name, result.checks, old, licence);
     const tally = tallied(old, sighting, config);
     again ||= sighting !== "unknown" && isUnsettled(tally);
     if (sighting === "bad") {
