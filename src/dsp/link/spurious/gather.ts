@@ -5,6 +5,7 @@ import { looksIn, type Segment, SMOOTHING_HZ } from "../segments.js";
 import type { BriefCandidate } from "./bursts.js";
 import { type Candidate, PART_TIME } from "./candidate.js";
 import { isChance, isLeftOf, isMirroredAt, type Removed } from "./leftovers.js";
+import { type Match, scatterOf } from "./phase-match.js";
 import type { View } from "./view.js";
 
 /** More lines than this in one hump are the comb of one modulated signal. */
@@ -13,6 +14,14 @@ const MOST_SEPARATE_LINES = 2;
 const QUIET_SHARE = 0.1;
 /** A short-range device is on one of its channels for a few hundredths of the time at most. */
 const MOST_PACKET_DUTY = 0.05;
+
+const UNRULED: Omit<Candidate, "hz" | "band" | "power" | "scatter"> = {
+  kind: "noise",
+  order: null,
+  intermittent: false,
+  source: "unknown",
+  evidence: [],
+};
 
 export const fromLine = (line: Line, { hasProgramme, combed }: View): Candidate => ({
   ...line,
@@ -34,6 +43,15 @@ export const fromGlimpse = (line: Line, view: View): BriefCandidate => ({
   ...(isChance(line) ? { unjudged: true } : { returning: true }),
 });
 
+/** What matching gathered into one line, before anything is known of whose it is. */
+export const fromMatch = (match: Match, hz: number, widthHz: number, { reference }: View): Candidate => ({
+  hz,
+  band: around(hz, widthHz / 2),
+  power: match.power / reference,
+  scatter: scatterOf(match),
+  ...UNRULED,
+});
+
 export function fromHump(hump: Segment, { capture, reference }: View): Candidate {
   const { floor, frames, threshold } = capture.landscape;
   const noise = (floor.total(hump) / reference) * (threshold / 2 + 2 / Math.sqrt(frames * looksIn(widthOf(hump))));
@@ -43,11 +61,7 @@ export function fromHump(hump: Segment, { capture, reference }: View): Candidate
     band: widthOf(hump) < RBW_HZ ? around(hump.centreHz, RBW_HZ / 2) : { lowHz: hump.lowHz, highHz: hump.highHz },
     power: hump.power,
     scatter: noise / hump.power,
-    kind: "noise",
-    order: null,
-    intermittent: false,
-    source: "unknown",
-    evidence: [],
+    ...UNRULED,
   };
 }
 

@@ -1,6 +1,7 @@
 import { around, type Band, contains, sum, widthOf } from "../bins.js";
 import { type Candidate, ruled } from "./candidate.js";
-import { type Recipe, type Reference, scatterOf } from "./phase-match.js";
+import { fromMatch } from "./gather.js";
+import type { Recipe, Reference } from "./phase-match.js";
 import type { Rival } from "./twins.js";
 import { bandBesideLink, type View } from "./view.js";
 
@@ -51,7 +52,7 @@ export function asMix(one: Candidate, recipe: Recipe, link: Reference): Candidat
 
 /** A mix is spread too widely to stand over the floor, so each place where one of the link's could be is tried. */
 export function findMixes(rivals: Rival[], scan: Band, view: View): Candidate[] {
-  const { matcher, reference } = view;
+  const { matcher } = view;
   const { channel, usable } = view.capture.geometry;
   return mixesOf(matcher.link, rivals).flatMap((recipe) => {
     const hz = frequencyOf(recipe);
@@ -60,18 +61,7 @@ export function findMixes(rivals: Rival[], scan: Band, view: View): Candidate[] 
     const halfWidthHz = Math.hypot(...recipe.map((part) => (part.times * view.widthHz) / 2));
     const band = bandBesideLink(around(hz, 2 * halfWidthHz), view);
     const line = matcher.match(matcher.cut("cleared", band, hz), recipe, hz, matcher.slicer.stepHz);
-    if (!line.sure || widthOf(band) <= 0) return [];
-    const found: Candidate = {
-      hz,
-      band: around(hz, halfWidthHz),
-      power: line.power / reference,
-      scatter: scatterOf(line),
-      kind: "noise",
-      order: null,
-      intermittent: false,
-      source: "unknown",
-      evidence: [],
-    };
-    return line.power > 0 ? [asMix(found, recipe, matcher.link)] : [];
+    if (!line.sure || line.power <= 0 || widthOf(band) <= 0) return [];
+    return [asMix(fromMatch(line, hz, 2 * halfWidthHz, view), recipe, matcher.link)];
   });
 }

@@ -1,7 +1,7 @@
 import { around, contains, widthOf } from "../bins.js";
 import type { Candidate } from "./candidate.js";
+import { fromMatch } from "./gather.js";
 import { FEW_FRAMES, LEAST_GAIN, ORDERS } from "./identify.js";
-import { scatterOf } from "./phase-match.js";
 import { weakestBroadAt } from "./sensitivity.js";
 import { bandBesideLink, type View } from "./view.js";
 
@@ -29,17 +29,6 @@ export function findMultiples(mixes: Candidate[], view: View): Candidate[] {
       mixes.some((mix) => contains(mix.band, line.hz))
     )
       return [];
-    const found: Candidate = {
-      hz: line.hz,
-      band: around(line.hz, (Math.abs(times) * view.widthHz) / 2),
-      power,
-      scatter: scatterOf(line),
-      kind: "noise",
-      order: null,
-      intermittent: false,
-      source: "unknown",
-      evidence: [],
-    };
-    return [found];
+    return [fromMatch(line, line.hz, Math.abs(times) * view.widthHz, view)];
   });
 }

@@ -92,6 +92,7 @@ export function searchSpurious(
   const scan = around(geometry.linkOffsetHz, geometry.scanSpanHz / 2);
   const wanted = (one: Candidate) =>
     one.power > WEAKEST_POWER && overlaps(scan, one.band) && !contains(geometry.channel, one.hz);
+  const isSeen = (one: Candidate) => !isLeftOver(one, view);
 
   // From the surest to the least sure, each step leaving out what an earlier one accounts for.
   const { neighbours, rivals } = identifyNeighbours(view);
@@ -101,11 +102,9 @@ export function searchSpurious(
   const keyed = [...neighbours, ...bursts].filter((one) => one.identity === "keyed");
   const named = [...mixes, ...matched.products, ...bursts.filter((one) => one.identity && one.identity !== "packets")];
   const humps = identified([...unexplainedHumps(named, view), ...findMultiples(mixes, view)], wanted, rivals, view);
-  const broad = humps.filter((one) => !isLeftOver(one, view));
+  const broad = humps.filter(isSeen);
   const inHumps = matched.products.map((one) => ({ one, hump: broad.find((hump) => isLineOf(hump, one)) }));
-  const products = inHumps.flatMap(({ one, hump }) =>
-    hump || (one.source === "other" && isLeftOver(one, view)) ? [] : one,
-  );
+  const products = inHumps.flatMap(({ one, hump }) => (hump || (one.source === "other" && !isSeen(one)) ? [] : one));
   const doubted = inHumps.flatMap(({ one, hump }) => (hump && hump.kind !== "programme" ? one : []));
   const plain = sortLines(neighbours, [...mixes, ...products, ...broad, ...bursts], view);
   const glimpses = plain.lines.filter((line) => isGlimpse(line, view)).map((line) => fromGlimpse(line, view));
@@ -117,16 +116,13 @@ export function searchSpurious(
     (one) => ![...steady, ...showing].some((other) => accountsFor(other, one.hz, one.power / 2)),
   );
   const flashes = findFlashes([...steady, ...glimpses, ...bursts, ...showing], keyed, view);
-  const passing = withHopping([...[...brief, ...flashes].filter((one) => !isLeftOver(one, view)), ...glimpses], view);
+  const fleeting = [...brief, ...flashes].filter(isSeen);
+  const passing = withHopping([...fleeting, ...glimpses], view);
   const all = [...neighbours, ...steady, ...passing];
   const listed = all
     .filter(wanted)
     .map((one) => sparingMirrors(attributed(one, all, view), neighbours, view))
     .sort((a, b) => b.power - a.power);
-
-  const seenBursts = [...brief, ...flashes, ...bursts.filter((one) => one.identity)].filter(
-    (one) => !isLeftOver(one, view),
-  );
 
   const { channel } = geometry;
   const skirts = [
@@ -142,7 +138,7 @@ export function searchSpurious(
       plain: plain.absorbed,
       matched: [...matched.ignored, ...doubted],
       keyed,
-      bursts: seenBursts,
+      bursts: [...fleeting, ...bursts.filter((one) => one.identity && isSeen(one))],
     }),
     skirtDbc: skirt > 0 ? toDb(skirt / reference) : null,
   };
