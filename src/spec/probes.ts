@@ -16,7 +16,10 @@ function heldToHearing(check: Check, { hearing, path }: Probe): Check {
     return { ...check, verdict: "inconclusive", reason: `${short} ${advice}` };
   }
   if (hearing.proof !== "none" || check.verdict !== "pass") return check;
-  const reason = `Nothing over the limit was seen, but ${path} heard no known signal through its antenna, so a broken cable would look the same. Where it cannot hear the link, a reference that can be switched to it would settle this.`;
+  const advice = hearing.due
+    ? "It should hear the link: check that the link is on air, and the antenna's cable."
+    : "A reference that can be switched to it would settle this.";
+  const reason = `Nothing over the limit was seen, but ${path} heard no known signal through its antenna, so a broken cable would look the same. ${advice}`;
   return { ...check, verdict: "conditional_pass", reason };
 }
 
@@ -48,6 +51,8 @@ function probeCheck(clause: string, unit: string, probe: Reading<Probe>, limit: 
   };
   return heldToHearing(check, probe);
 }
+
+const unprovedOf = (probe: Reading<Probe>) => !isMissing(probe) && probe.hearing.proof === "none" && { unproved: true };
 
 /** Clause 4.2, at each harmonic that the post can reach (clause 3.4). */
 export function harmonicsCheck(reading: Readings["harmonics"], limit: MovingLimit | null): Checks["harmonics"] {
@@ -87,15 +92,21 @@ export function harmonicsCheck(reading: Readings["harmonics"], limit: MovingLimi
         source: seen?.found?.source ?? null,
         path: seen?.path ?? null,
         reason: check.reason,
+        ...unprovedOf(probe),
       };
     }),
   };
 }
 
 /** Clause 5. */
-export function receiverCheck(licence: Licence, reading: Readings["receiverRadiation"]): Check {
+export function receiverCheck(licence: Licence, reading: Readings["receiverRadiation"]): Checks["receiver_radiation"] {
   const limit = { nominal: RECEIVER_LIMIT_DBM, strict: RECEIVER_LIMIT_DBM, lenient: RECEIVER_LIMIT_DBM };
-  const check = probeCheck("5", "dBm", reading, limit);
+  const found = !isMissing(reading) && reading.found;
+  const check = {
+    ...probeCheck("5", "dBm", reading, limit),
+    ...(found && { source: found.source }),
+    ...unprovedOf(reading),
+  };
   if (limitsFor(licence).band !== null || check.verdict === "not_assessed") return check;
   return { ...check, verdict: "not_assessed", limit: null, margin: null, reason: OUT_OF_SCOPE };
 }

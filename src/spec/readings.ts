@@ -92,8 +92,12 @@ export interface SpuriousReading {
   skirtDbc: number | null;
 }
 
-/** The known signal that a route was shown to hear. `failed`: the carrier came at least `shortDb` under its due level. */
-export type Hearing = { proof: "carrier" | "reference" | "none" } | { proof: "failed"; shortDb: number };
+/**
+ * The known signal that a route was shown to hear. `due`: it would have heard the link, had that been on air.
+ * `failed`: the carrier came at least `shortDb` under its due level.
+ */
+export type Hearing =
+  { proof: "carrier" | "reference" } | { proof: "none"; due?: true } | { proof: "failed"; shortDb: number };
 
 /** A search for one signal at a known frequency. */
 export interface Probe {

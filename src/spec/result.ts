@@ -79,6 +79,11 @@ const emissionSchema = z.object({
 
 const spanSchema = z.object({ from_hz: z.number(), to_hz: z.number() });
 
+const unproved = z
+  .boolean()
+  .optional()
+  .describe("True if the route heard no known signal, so that a broken cable would look the same");
+
 const harmonicSchema = z.object({
   order: z.number().int(),
   frequency_hz: z.number(),
@@ -88,6 +93,7 @@ const harmonicSchema = z.object({
   source: z.enum(SOURCES).nullable(),
   path: z.string().nullable().describe("The analyser and antenna used"),
   reason: z.string().nullable(),
+  unproved,
 });
 
 const checksSchema = z.object({
@@ -126,7 +132,10 @@ const checksSchema = z.object({
   }),
   bandwidth_6db: checkSchema,
   bandwidth_26db: checkSchema,
-  receiver_radiation: checkSchema,
+  receiver_radiation: checkSchema.extend({
+    source: z.enum(SOURCES).optional().describe("Of a signal that was seen. `transmitter` is the link's own receiver"),
+    unproved,
+  }),
 });
 export type Checks = z.infer<typeof checksSchema>;
 export type CheckName = keyof Checks;

@@ -1,6 +1,7 @@
 import { copyFileSync, mkdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { type Hearing, notAssessed, type Probe } from "../../src/spec/readings.js";
+import type { Source } from "../../src/spec/result.js";
 import { databasePath } from "../../src/store/database.js";
 import { Bench, type StationText } from "./bench.js";
 import { DEAD_SDR, HOUR_S, owned } from "./fixtures.js";
@@ -17,14 +18,47 @@ async function runs(bench: Bench, count: number, finding: Finding) {
   for (let run = 0; run < count; run++) await bench.next(finding);
 }
 
-test("a product's breach is not cleared while a neighbour covers its frequency", async () => {
-  const bench = await started({ signal: { levelDbc: -50, source: "transmitter" } });
-  await runs(bench, 2, { signal: { levelDbc: -50, source: "transmitter" } });
-  await runs(bench, 8, { signal: { levelDbc: -5, source: "other" }, coveredDbc: -33 });
-  expect(bench.results.at(-1)?.checks.spurious.verdict).toBe("conditional_pass");
-  expect(bench.activeAlarms()).toEqual(["breach.a"]);
-  await runs(bench, 4, { signal: { levelDbc: -5, source: "other" }, coveredDbc: -65 });
-  expect(bench.activeAlarms()).toEqual([]);
+const acknowledge = (bench: Bench) => bench.agent.station.book.acknowledge("breach.a", "noc");
+
+describe("a product's breach, once a neighbour covers its frequency", () => {
+  const FAILING: Finding = { signal: { levelDbc: -50, source: "transmitter" } };
+  const covered = (coveredDbc: number): Finding => ({ signal: { levelDbc: -5, source: "other" }, coveredDbc });
+  async function raised(finding = FAILING) {
+    const bench = await started(finding);
+    await runs(bench, 2, finding);
+    return bench;
+  }
+
+  test.each([-33, -50, -55])(
+    "stands while %d dBc could hide there, and clears once the post sees beneath",
+    async (dbc) => {
+      const bench = await raised();
+      await runs(bench, 8, covered(dbc));
+      expect(bench.results.at(-1)?.checks.spurious.verdict).toBe("conditional_pass");
+      expect(bench.alarm("breach.a")).toMatchObject({ active: true, severity: "critical" });
+      await runs(bench, 4, covered(-57));
+      expect(bench.activeAlarms()).toEqual([]);
+    },
+  );
+
+  test("is ended by an acknowledgement that follows the alarm's saying so, and not by an earlier one", async () => {
+    const bench = await raised();
+    acknowledge(bench);
+    await runs(bench, 5, covered(-33));
+    expect(bench.alarm("breach.a")).toMatchObject({ active: true, acknowledged_at: null });
+    expect(bench.alarm("breach.a")?.message).toMatch(/fails clause 4.2.*can no longer see/);
+    acknowledge(bench);
+    await bench.next(covered(-33));
+    expect(bench.activeAlarms()).toEqual([]);
+  });
+
+  test("is not forgotten when a second product fails alone and is then repaired", async () => {
+    const bench = await raised({ ...FAILING, lowerProductDbc: -45 });
+    await runs(bench, 3, { ...covered(-33), lowerProductDbc: -45 });
+    expect(bench.store.state.get<{ spurious: { culprits: [] } }>("breach/a")?.spurious.culprits).toHaveLength(2);
+    await runs(bench, 6, covered(-33));
+    expect(bench.activeAlarms()).toEqual(["breach.a"]);
+  });
 });
 
 describe("a post whose spurious check is inconclusive", () => {
@@ -94,6 +128,7 @@ test("a product that is heard again, though its source is now unknown, has not g
 test("a breach that was stored without its signals takes them from the result that raised it", async () => {
   const bench = await started(PRODUCT);
   await bench.next(PRODUCT);
+  await runs(bench, 11, DEAD_SDR);
   const { spurious } = bench.store.state.get<{ spurious: object }>("breach/a")!;
   bench.store.state.set("breach/a", { spurious: { ...spurious, culprits: undefined } });
   await runs(bench, 3, { floorDbc: -30 });
@@ -103,14 +138,22 @@ test("a breach that was stored without its signals takes them from the result th
 });
 
 describe.each(["harmonic", "oscillator"] as const)("a breach by the %s", (signal) => {
+  const HEARS: Hearing = { proof: "carrier" };
   const DEAF = { proof: "failed", shortDb: 40 } as const;
-  function probe(level: number | null, sensitivity: number, hearing: Hearing = { proof: "carrier" }): Finding {
-    const found: Probe["found"] = level === null ? null : { level, source: "transmitter", evidence: [] };
+  function probe(
+    level: number | null,
+    sensitivity: number,
+    hearing: Hearing = HEARS,
+    source: Source = "transmitter",
+  ): Finding {
+    const found: Probe["found"] = level === null ? null : { level, source, evidence: [] };
     return { [signal]: { found, sensitivity, hearing, terms: [{ name: "Level", halfWidth: 2 }], path: "tiny" } };
   }
 
   test.each([
     ["is a warning once a search that cannot pass has lost it", probe(null, -40), "warning"],
+    ["is a warning, and is not cleared, if the cable may be cut", probe(null, -90, { proof: "none" }), "warning"],
+    ["stands if a signal of unknown source is over the limit there", probe(-40, -50, HEARS, "unknown"), "critical"],
     ["stands if noise could hide it", probe(null, -22), "critical"],
     ["stands if the route has gone deaf", probe(null, -90, DEAF), "critical"],
     ["stands if the route is deaf and noisy", probe(null, -40, DEAF), "critical"],
@@ -118,8 +161,26 @@ describe.each(["harmonic", "oscillator"] as const)("a breach by the %s", (signal
   ])("%s", async (_, finding, severity) => {
     const bench = await started(probe(-20, -40));
     await bench.next(probe(-20, -40));
-    await runs(bench, 3, finding);
+    await runs(bench, 6, finding);
     expect(bench.alarm("breach.a")).toMatchObject({ active: true, severity });
+  });
+
+  test("that had gone is critical again if a signal that may be it returns, acknowledged or not", async () => {
+    const bench = await started(probe(-20, -40));
+    await bench.next(probe(-20, -40));
+    await runs(bench, 2, probe(null, -40));
+    acknowledge(bench);
+    await bench.next(probe(-20, -40, HEARS, "unknown"));
+    expect(bench.alarm("breach.a")).toMatchObject({ active: true, severity: "critical" });
+  });
+
+  test("is not ended by an acknowledgement while the route is deaf", async () => {
+    const bench = await started(probe(-20, -40));
+    await bench.next(probe(-20, -40));
+    await runs(bench, 3, probe(null, -90, DEAF));
+    acknowledge(bench);
+    await runs(bench, 3, probe(null, -90, DEAF));
+    expect(bench.activeAlarms()).toContain("breach.a");
   });
 });
 
@@ -136,6 +197,29 @@ test("a harmonic's breach is not cleared by the other orders while the post no l
   expect(bench.activeAlarms()).toEqual(["breach.a"]);
   await runs(bench, 2, { harmonic: clear, thirdHarmonic: clear });
   expect(bench.activeAlarms()).toEqual([]);
+});
+
+test("a repaired harmonic has gone, though a faint signal of unknown source stands there and another order is in noise", async () => {
+  const at = (sensitivity: number, level?: number, source: Source = "transmitter"): Probe => ({
+    found: level === undefined ? null : { level, source, evidence: [] },
+    ...{ sensitivity, hearing: { proof: "carrier" }, terms: [], path: "tiny" },
+  });
+  const bench = await started({ harmonic: at(-85, -20) });
+  await bench.next({ harmonic: at(-85, -20) });
+  await runs(bench, 2, { harmonic: at(-85, -78, "unknown"), thirdHarmonic: at(-40) });
+  expect(bench.alarm("breach.a")?.severity).toBe("warning");
+});
+
+test("a breach whose signals are on no record does not fall to a warning", async () => {
+  const bench = await started(PRODUCT);
+  await bench.next(PRODUCT);
+  const { spurious } = bench.store.state.get<{ spurious: object }>("breach/a")!;
+  bench.store.state.set("breach/a", { spurious: { ...spurious, culprits: [] } });
+  await runs(bench, 3, SWEPT);
+  expect(bench.alarm("breach.a")).toMatchObject({
+    severity: "critical",
+    message: expect.stringMatching(/acknowledge/),
+  });
 });
 
 describe("a second analyser that is dead", () => {

@@ -4,7 +4,14 @@ import type { Measurement } from "../../src/procedure/measurement.js";
 import { estimate } from "../../src/rf/uncertainty.js";
 import { gaussian, seededRandom } from "../../src/sim/random.js";
 import { evaluate } from "../../src/spec/evaluate.js";
-import { inconclusive, notAssessed, type Probe, type Reading, type Readings } from "../../src/spec/readings.js";
+import {
+  type Emission,
+  inconclusive,
+  notAssessed,
+  type Probe,
+  type Reading,
+  type Readings,
+} from "../../src/spec/readings.js";
 import type { Result, ResultHeader, Source } from "../../src/spec/result.js";
 import type { Scan, Trace, Traces } from "../../src/spec/traces.js";
 
@@ -25,6 +32,8 @@ export interface Finding {
   signal?: { levelDbc: number; source: Source };
   /** The sensitivity beneath that signal. */
   coveredDbc?: number;
+  /** A product of the link's, 600 kHz below the carrier. */
+  lowerProductDbc?: number;
   /** What the search at the second harmonic, or at the receiver's oscillator, finds. */
   harmonic?: Probe;
   oscillator?: Probe;
@@ -49,6 +58,10 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
     silent ? inconclusive("No programme was heard.") : quantity(hz, { "Trace resolution": 1500, Programme: 2500 });
   const sensitivityDbc = { programme: floorDbc, line: floorDbc - 3, noise: -76, burst: -72 };
   const [centreHz, edgeHz] = [link.frequencyHz, link.channelHz / 2];
+  const emission = (offsetHz: number, levelDbc: number, source: Source): Emission => ({
+    ...{ frequencyHz: centreHz + offsetHz, levelDbc, source, uncertaintyDb: 1 },
+    ...{ widthHz: 180e3, kind: "programme", evidence: [] },
+  });
   return {
     envelope: { envelope: "constant", ripple: 0.004 },
     multiplex: { pilot: true, subcarrier: true, peakDeviationHz: 52_000 },
@@ -74,18 +87,10 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
     bandwidth6db: bandwidth(90_000),
     bandwidth26db: bandwidth(widthHz),
     spurious: {
-      emissions: signal
-        ? [
-            {
-              ...signal,
-              frequencyHz: centreHz + 600e3,
-              uncertaintyDb: 1,
-              widthHz: 180e3,
-              kind: "programme",
-              evidence: [],
-            },
-          ]
-        : [],
+      emissions: [
+        ...(signal ? [emission(600e3, signal.levelDbc, signal.source)] : []),
+        ...(finding.lowerProductDbc ? [emission(-600e3, finding.lowerProductDbc, "transmitter")] : []),
+      ],
       cells: [
         { fromHz: centreHz - 1.3e6, toHz: centreHz - edgeHz, sensitivityDbc },
         { fromHz: centreHz + edgeHz, toHz: centreHz + 550e3, sensitivityDbc },

@@ -31,13 +31,19 @@ export async function hearingFindings(
     try {
       await post.switchgear.selectPort(route.path.port);
       const carrier = { frequencyHz, bandwidthHz: emission.bandwidthHz, eirpDbm: null, levelTerms: [] };
-      const { proof } = await proveHearing(context, route, link, carrier);
-      const unheard = `${describeRoute(route)} hears neither link ${link.id} nor a reference that can stand for it, so it can give no firm pass`;
+      const hearing = await proveHearing(context, route, link, carrier);
+      const [what, fix] =
+        "due" in hearing
+          ? [`does not hear link ${link.id}`, "check that the link is on air, and the antenna's cable"]
+          : [
+              `hears neither link ${link.id} nor a reference`,
+              "check its cable, or wire a reference to it through the RF switch",
+            ];
       const grade = turns ? unchecked : warning;
       findings.push(
-        proof === "none"
-          ? grade(subject, unheard, "check its cable, or wire a reference to it through the RF switch")
-          : ok(subject, `${describeRoute(route)} hears the ${proof}`),
+        hearing.proof === "none"
+          ? grade(subject, `${describeRoute(route)} ${what}, so it can give no firm pass`, fix)
+          : ok(subject, `${describeRoute(route)} hears the ${hearing.proof}`),
       );
     } catch (error) {
       signal.throwIfAborted();

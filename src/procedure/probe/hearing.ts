@@ -47,7 +47,7 @@ async function byCarrier(
   if (pathGainDb(route.path, frequencyHz) !== null && !isMissing(path)) {
     const mostDbm = toDb((signal?.power ?? 0) + sensitivity) + path.offsetDb + pathLossDb(frequencyHz, link.distanceM);
     // Either the link is off air or the antenna is deaf, and the reference, which bypasses the antenna, cannot tell.
-    if (eirpDbm === null && !signal && mostDbm < LEAST_EIRP_DBM) return { proof: "none" };
+    if (eirpDbm === null && !signal && mostDbm < LEAST_EIRP_DBM) return { proof: "none", due: true };
     const shortDb = (eirpDbm ?? mostDbm) - mostDbm;
     if (shortDb > combine([...path.terms, ...carrier.levelTerms, GROUND])) return { proof: "failed", shortDb };
   }

@@ -8,16 +8,82 @@ export interface Culprit {
   level: number;
 }
 
-/** What a search that cannot reach the limit shows of the signals that once failed it. */
-export type Fate = "gone" | "back" | "unknown";
+/**
+ * What a run shows of a signal that once failed, worst first. `failing`: it fails again. `suspect`: one stands there
+ * that may be it. `unsought`: the post made no search, or was deaf. `hidden`: the search could have missed it.
+ * `unproved`: the search would have found it, if its route hears at all.
+ */
+const FATES = ["failing", "suspect", "unsought", "hidden", "unproved", "gone"] as const;
+export type Fate = (typeof FATES)[number];
 
 /** Twice the uncertainty of a weak signal's level: under this, the same signal could have been missed. */
 const CLEARLY_WEAKER_DB = 6;
 /** Far more than a harmonic moves with its carrier, and far less than the way to the next one. */
 const SAME_HARMONIC_HZ = 10e6;
+/** A product that wanders beneath neighbours would otherwise add one at every run. */
+const MOST_CULPRITS = 24;
 const ANY = Number.POSITIVE_INFINITY;
 
-export function culpritsOf(name: CheckName, checks: Checks): Culprit[] {
+export const isSearch = (name: CheckName) =>
+  name === "spurious" || name === "harmonics" || name === "receiver_radiation";
+
+/** What a search shows at one frequency. */
+interface View {
+  signals: { source: string | null | undefined; level: number | null }[];
+  /** The strongest that anything there could be. */
+  bound: number;
+  unproved?: boolean;
+}
+
+function viewInScan({ verdict, sensitivity_dbc, gaps, emissions }: Checks["spurious"], hz: number): View | null {
+  if (!sensitivity_dbc) return null;
+  const signals = emissions
+    .filter((one) => Math.abs(one.frequency_hz - hz) <= one.width_hz)
+    .map(({ source, level_dbc }) => ({ source, level: level_dbc }));
+  const inGaps = gaps.filter((gap) => gap.from_hz <= hz && hz <= gap.to_hz);
+  // A pass has searched beneath whatever it lists, and leaves the carrier's skirt to the bandwidth checks.
+  const bounds = verdict.endsWith("pass")
+    ? inGaps.flatMap((gap) => (gap.cause === "the carrier's skirt" ? [] : [gap.sensitivity_dbc]))
+    : [
+        sensitivity_dbc.programme,
+        sensitivity_dbc.line,
+        ...inGaps.map((gap) => gap.sensitivity_dbc),
+        ...signals.map(({ level }) => level),
+      ];
+  return { signals, bound: Math.max(...bounds.map((dbc) => dbc ?? ANY)) };
+}
+
+function viewAtHarmonic({ harmonics }: Checks["harmonics"], hz: number): View | null {
+  const row = harmonics.find((one) => Math.abs(one.frequency_hz - hz) < SAME_HARMONIC_HZ);
+  if (!row || row.verdict === "not_assessed") return harmonics.length > 0 ? { signals: [], bound: ANY } : null;
+  const { source, level_dbc: level, sensitivity_dbc, unproved, verdict } = row;
+  if (sensitivity_dbc === null && !verdict.endsWith("fail")) return null;
+  return { signals: [{ source, level }], bound: level ?? sensitivity_dbc ?? ANY, unproved };
+}
+
+function viewAtOscillator({ source, value, high, unproved }: Checks["receiver_radiation"]): View | null {
+  return high === null ? null : { signals: [{ source, level: value ?? high }], bound: value ?? high, unproved };
+}
+
+function viewOf(name: CheckName, checks: Checks, hz: number): View | null {
+  if (name === "spurious") return viewInScan(checks[name], hz);
+  return name === "harmonics" ? viewAtHarmonic(checks[name], hz) : viewAtOscillator(checks.receiver_radiation);
+}
+
+function fateOfOne(name: CheckName, { frequencyHz, level }: Culprit, checks: Checks): Fate {
+  const view = viewOf(name, checks, frequencyHz);
+  if (!view) return "unsought";
+  const { verdict, limit } = checks[name];
+  const passes = verdict.endsWith("pass");
+  const isOver = (source: string) =>
+    !passes && view.signals.some((one) => one.source === source && (one.level ?? -ANY) >= (limit ?? ANY));
+  if (isOver("transmitter")) return "failing";
+  if (isOver("unknown")) return "suspect";
+  if (view.bound > Math.max(level - CLEARLY_WEAKER_DB, limit ?? -ANY)) return "hidden";
+  return view.unproved ? "unproved" : "gone";
+}
+
+function failingIn(name: CheckName, checks: Checks): Culprit[] {
   const { value, limit } = checks[name];
   const over = (frequencyHz: number, level: number | null) =>
     level !== null && level >= (limit ?? -ANY) ? [{ frequencyHz, level }] : [];
@@ -26,54 +92,18 @@ export function culpritsOf(name: CheckName, checks: Checks): Culprit[] {
   return signals.flatMap((one) => (one.source === "transmitter" ? over(one.frequency_hz, one.level_dbc) : []));
 }
 
-/** The strongest that a signal could now be at one frequency, or `suspect` if one stands there that may be it. */
-type Bound = number | "suspect";
-
-const inGapsAt = (hz: number, gaps: Checks["spurious"]["gaps"]) =>
-  gaps.filter((gap) => gap.from_hz <= hz && hz <= gap.to_hz).map((gap) => gap.sensitivity_dbc);
-
-function boundInScan({ sensitivity_dbc, gaps, emissions, limit }: Checks["spurious"], hz: number): Bound {
-  const there = emissions.filter((one) => Math.abs(one.frequency_hz - hz) <= one.width_hz);
-  if (there.some(({ source, level_dbc }) => source === "unknown" && level_dbc > (limit ?? 0))) return "suspect";
-  const floors = [sensitivity_dbc?.programme, sensitivity_dbc?.line];
-  return Math.max(...[...floors, ...inGapsAt(hz, gaps), ...there.map((one) => one.level_dbc)].map((dbc) => dbc ?? ANY));
+/** The signals that fail in this run, and those of `earlier` runs that it does not show to have gone. */
+export function culpritsOf(name: CheckName, checks: Checks, earlier: Culprit[] = []): Culprit[] {
+  const unseen = earlier.filter((one) => !["failing", "gone"].includes(fateOfOne(name, one, checks)));
+  return [...failingIn(name, checks), ...unseen].slice(0, MOST_CULPRITS);
 }
 
-const harmonicAt = (hz: number, { harmonics }: Checks["harmonics"]) =>
-  harmonics.find((one) => Math.abs(one.frequency_hz - hz) < SAME_HARMONIC_HZ);
-
-function boundAtHarmonic(check: Checks["harmonics"], hz: number): Bound {
-  const row = harmonicAt(hz, check);
-  if (row?.source === "unknown") return "suspect";
-  return !row || row.sensitivity_dbc === null ? ANY : (row.level_dbc ?? row.sensitivity_dbc);
-}
-
-/** Null if this run made no such search. */
-function searchOf(name: CheckName, { spurious, harmonics, receiver_radiation: { high } }: Checks) {
-  if (name === "spurious" && spurious.sensitivity_dbc) return (hz: number) => boundInScan(spurious, hz);
-  if (name === "harmonics" && harmonics.harmonics.length > 0) return (hz: number) => boundAtHarmonic(harmonics, hz);
-  return name === "receiver_radiation" && high !== null ? (): Bound => high : null;
-}
-
-/** `gone` if the search would have found each of them again, and did not. */
+/** The worst of their fates, in a run that does not fail this search. */
 export function fateOf(name: CheckName, culprits: Culprit[], checks: Checks): Fate {
-  const boundAt = searchOf(name, checks);
-  if (!boundAt) return "unknown";
-  const fates = culprits.map(({ frequencyHz, level }): Fate => {
-    const bound = boundAt(frequencyHz);
-    return bound === "suspect" ? "back" : bound <= level - CLEARLY_WEAKER_DB ? "gone" : "unknown";
-  });
-  if (fates.includes("back") || culpritsOf(name, checks).length > 0) return "back";
-  return fates.includes("unknown") ? "unknown" : "gone";
+  const passes = checks[name].verdict.endsWith("pass");
+  if (!passes && failingIn(name, checks).length > 0) return "failing";
+  // With none on record, only a pass speaks for every frequency.
+  if (culprits.length === 0 && !passes) return viewOf(name, checks, 0) ? "hidden" : "unsought";
+  const fates = culprits.map((one) => fateOfOne(name, one, checks));
+  return FATES.find((fate) => fates.includes(fate)) ?? "gone";
 }
-
-/**
- * Whether a search that passed could have missed one of them at its old level: in a gap of the scan, as beneath a
- * digital link, or at a harmonic that the post no longer reaches.
- */
-export const couldHide = (name: CheckName, culprits: Culprit[], { spurious, harmonics }: Checks): boolean =>
-  culprits.some(({ frequencyHz, level }) =>
-    name === "spurious"
-      ? inGapsAt(frequencyHz, spurious.gaps).some((dbc) => (dbc ?? ANY) > level)
-      : name === "harmonics" && harmonicAt(frequencyHz, harmonics)?.verdict === "not_assessed",
-  );

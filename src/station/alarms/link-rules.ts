@@ -1,9 +1,9 @@
 import type { AlarmsConfig } from "../../config/alarms.js";
 import { formatHz, formatValue } from "../../rf/format.js";
-import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Checks, type Result } from "../../spec/result.js";
+import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../../spec/result.js";
 import type { State } from "../../store/state.js";
 import type { AlarmBook } from "./book.js";
-import { type Culprit, couldHide, culpritsOf, fateOf } from "./culprits.js";
+import { type Culprit, culpritsOf, type Fate, fateOf, isSearch } from "./culprits.js";
 import { isUnsettled, type Sighting, type Tally, tallied } from "./debounce.js";
 
 export interface RuleContext {
@@ -20,6 +20,8 @@ interface Breach extends Tally {
   culprits?: Culprit[];
   /** Runs since then that could not pass the check, but showed that those signals have gone. */
   goneRuns?: number;
+  /** Runs since then that could not pass the check and did not find them, if only because they were hidden. */
+  unseenRuns?: number;
 }
 
 const failed = (check: Check) => check.verdict === "fail" || check.verdict === "conditional_fail";
@@ -33,18 +35,27 @@ function describe(name: CheckName, { clause, verdict, value, limit, unit, reason
   return `${CHECK_TITLES[name]} ${how} clause ${clause}${figures ? `: ${figures}` : ""}.`;
 }
 
+const CHECK_ON_SITE = "Check it on site, then acknowledge this alarm to clear it.";
 const goneText = (name: CheckName) =>
-  `${CHECK_TITLES[name]}: the signal that failed is no longer seen, but this post cannot see down to the limit. ` +
-  "Check it on site, then acknowledge this alarm to clear it.";
+  `${CHECK_TITLES[name]}: the signal that failed is no longer seen, but this post cannot show that it is under the limit. ${CHECK_ON_SITE}`;
+const hiddenText = ({ description }: Breach) =>
+  `${description} This post can no longer see whether that signal is there. ${CHECK_ON_SITE}`;
 
-function sight(name: CheckName, checks: Checks, old: Breach | undefined, licence: string): Sighting {
-  const { verdict } = checks[name];
-  if (failed(checks[name])) return "bad";
+/** `fate` is that of the signals that failed before, where there are any. */
+function sight(check: Check, fate: Fate | undefined, relicensed: boolean): Sighting {
+  if (failed(check)) return "bad";
   // What the post can no longer look for has not passed, unless the station file took its limit away.
-  const relicensed = old !== undefined && old.licence !== licence;
-  if (verdict === "not_assessed") return relicensed ? "good" : "unknown";
-  if (verdict === "inconclusive" || (!relicensed && couldHide(name, old?.culprits ?? [], checks))) return "unknown";
-  return verdict === "pass" ? "good" : "marginal";
+  if (check.verdict === "not_assessed") return relicensed ? "good" : "unknown";
+  if (check.verdict === "inconclusive" || (fate && fate !== "gone" && !relicensed)) return "unknown";
+  return check.verdict === "pass" ? "good" : "marginal";
+}
+
+/** The counts that lead to a person's being asked to end the breach, after a run that neither failed nor passed it. */
+function counted(old: Breach, fate: Fate): Breach {
+  if (fate === "unsought") return old;
+  if (fate === "failing" || fate === "suspect") return { ...old, goneRuns: 0, unseenRuns: 0 };
+  const { goneRuns = 0, unseenRuns = 0 } = old;
+  return { ...old, goneRuns: goneRuns + (fate === "hidden" ? 0 : 1), unseenRuns: unseenRuns + 1 };
 }
 
 /** Release 0.1.0 stored no culprits, but the results that raised the alarm name them. */
@@ -68,6 +79,9 @@ export function judgeBreach(
   const before = state.get<Partial<Record<CheckName, Breach>>>(`breach/${result.link}`) ?? {};
   const after: [CheckName, Breach][] = [];
   const hasGone = (breach: Breach) => (breach.goneRuns ?? 0) >= config.clearRuns;
+  const isUnseen = (breach: Breach) => (breach.unseenRuns ?? 0) >= config.clearRuns;
+  const textOf = ([name, breach]: [CheckName, Breach]) =>
+    hasGone(breach) ? goneText(name) : isUnseen(breach) ? hiddenText(breach) : breach.description;
   const acknowledged = Boolean(book.get(key)?.acknowledged_at);
   const raisedBy = () => resultsUpTo(book.get(key)?.result_id ?? result.id);
   let again = false;
@@ -75,23 +89,22 @@ export function judgeBreach(
   for (const name of CHECK_NAMES) {
     const check = result.checks[name];
     const old = before[name] && withCulprits(name, before[name], raisedBy);
-    const fate = old?.active && check.verdict === "inconclusive" && fateOf(name, old.culprits ?? [], result.checks);
-    const sighting = sight(name, result.checks, old, licence);
+    const fate = old && isSearch(name) ? fateOf(name, old.culprits ?? [], result.checks) : undefined;
+    const sighting = sight(check, fate, old !== undefined && old.licence !== licence);
     const tally = tallied(old, sighting, config);
     again ||= sighting !== "unknown" && isUnsettled(tally);
     if (sighting === "bad") {
       // Once firm, it stays so until it clears: a value near the edge must not swing the severity each run.
       const firm = check.verdict === "fail" || (old?.active === true && old.firm);
-      const culprits = culpritsOf(name, result.checks);
+      const culprits = culpritsOf(name, result.checks, old?.licence === licence ? old.culprits : []);
       after.push([name, { ...tally, firm, description: describe(name, check), licence, culprits }]);
-    } else if (old && fate === "gone") {
+    } else if (old?.active && fate && sighting === "unknown") {
+      const breach = counted(old, fate);
       // The post cannot pass this check, so only a person can end its alarm.
-      if (hasGone(old) && acknowledged) continue;
-      const breach = { ...old, goneRuns: (old.goneRuns ?? 0) + 1 };
-      asksAgain ||= hasGone(breach) && !hasGone(old);
+      if (acknowledged && isUnseen(old) && isUnseen(breach) && fate !== "unsought") continue;
+      asksAgain ||= isUnseen(breach) && !isUnseen(old);
       after.push([name, breach]);
-    } else if (old && fate === "back") after.push([name, { ...old, goneRuns: 0 }]);
-    else if (old && (tally.active || isUnsettled(tally))) after.push([name, { ...old, ...tally }]);
+    } else if (old && (tally.active || isUnsettled(tally))) after.push([name, { ...old, ...tally }]);
   }
   state.set(`breach/${result.link}`, Object.fromEntries(after));
   const active = after.filter(([, breach]) => breach.active);
@@ -99,7 +112,7 @@ export function judgeBreach(
   else {
     book.raise(key, {
       severity: active.some(([, breach]) => breach.firm && !hasGone(breach)) ? "critical" : "warning",
-      message: active.map(([name, breach]) => (hasGone(breach) ? goneText(name) : breach.description)).join(" "),
+      message: active.map(textOf).join(" "),
       link: result.link,
       checks: active.map(([name]) => name),
       resultId: result.id,
