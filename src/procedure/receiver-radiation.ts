@@ -3,6 +3,7 @@ import type { Position } from "../devices/positioner.js";
 import { toDb } from "../rf/decibels.js";
 import { pathLossDb } from "../rf/propagation.js";
 import { inconclusive, isMissing, notAssessed, type Probe, type Reading } from "../spec/readings.js";
+import { RECEIVER_LIMIT_DBM } from "../spec/rfs37.js";
 import { restingPlace } from "./align/axes.js";
 import { afterMove, requirePointed } from "./align/read-back.js";
 import type { Route, RunContext } from "./post.js";
@@ -126,6 +127,13 @@ async function probeOscillator(
 
 const settles = ({ found, hearing }: Probe) => found?.source === "transmitter" || isProved(hearing);
 
+/** Which route's probe stands. An empty trace on one route does not explain away a signal that another heard. */
+function weightOf({ found, hearing }: Probe): number {
+  if (found?.source === "transmitter") return 3;
+  if (found && found.source !== "instrument" && found.level > RECEIVER_LIMIT_DBM) return 2;
+  return isProved(hearing) ? 1 : 0;
+}
+
 /**
  * Clause 5, where the station file gives the receiver's oscillator. `measured` is what the run knows of the link's
  * carrier. The antenna is put back afterwards.
@@ -164,7 +172,9 @@ export async function measureReceiverRadiation(
   try {
     const tried = await reach.attempt({ frequencyHz: oscillatorHz, carrierHz: link.frequencyHz }, probe, settles);
     await move(context, Object.fromEntries(back));
-    return isMissing(tried) ? tried : tried.results.reduce((best, next) => (settles(next) ? next : best));
+    return isMissing(tried)
+      ? tried
+      : tried.results.reduce((best, next) => (weightOf(next) > weightOf(best) ? next : best));
   } finally {
     await reach.returnTo(routesFor(post, link.frequencyHz)[0]);
   }

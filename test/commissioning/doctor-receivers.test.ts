@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { systemClock } from "../../src/base/clock.js";
@@ -187,7 +187,7 @@ test("a HackRF measures a link through its decimation, though it loses samples i
   const analyser = `driver: hackrf, program: "${program}", antenna: yagi, ${STATED}`;
   const { path } = writeStation({ analyser, link: "hold_time: 1 s" });
   const { checks, fault } = JSON.parse((await stlmon(["once", "--config", path, "--link", "north", "--json"])).stdout);
-  expect(fault).toBeNull();
+  expect([existsSync(`${program}.overran`), fault]).toEqual([true, null]);
   // Free space takes 81.4 dB over 300 m, and the antenna's gain makes up for its cable.
   expect(Math.abs(checks.eirp.value - 41.4)).toBeLessThan(0.3);
   expect(Math.abs(checks.frequency.value - 1500)).toBeLessThan(10);

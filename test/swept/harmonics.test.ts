@@ -1,5 +1,6 @@
 import { describe, expect, test, vi } from "vitest";
 import { DeviceError } from "../../src/base/errors.js";
+import { LostSamples } from "../../src/devices/iq-source.js";
 import type { SweptAnalyser } from "../../src/devices/swept-analyser.js";
 import { measureHarmonics } from "../../src/procedure/harmonics.js";
 import { arrivalsAt } from "../../src/sim/arrivals.js";
@@ -163,4 +164,26 @@ describe("by IQ, for a 410 MHz link", () => {
   test("with no pad it is unknown: a gain step proves nothing", async () => {
     expect((await dongle(null, false)).rows[0]).toMatchObject({ source: "unknown", verdict: "inconclusive" });
   });
+});
+
+test("a harmonic is sought again on its own port after samples were lost on the carrier's", async () => {
+  const switchgear = new BenchSwitchgear();
+  const air = () => onAir({ eirpDbm: 62, harmonics: [{ order: 2, levelDbc: -45 }] });
+  const byHorn = () => air().map((one) => ({ ...one, levelDbm: one.levelDbm + (one.frequencyHz > 1.5e9 ? 6 : -50) }));
+  const sdr = iqSource(() => (switchgear.port === "yagi" ? air() : []), { fullScaleDbm: 0 });
+  const stream = vi.spyOn(sdr, "stream").mockImplementationOnce(() => {
+    throw new LostSamples("sdr", "protocol", "lost");
+  });
+  const analyser = sweptAnalyser("tinysa", { feed: () => (switchgear.port === "horn" ? byHorn() : []) });
+  const bench = benchOf(
+    [
+      [sdr, pathOf("yagi", 1e9)],
+      [analyser, pathOf("horn", 2e9, 1.5e9, 16)],
+    ],
+    { switchgear },
+  );
+  const { check } = await measure(bench, { eirpDbm: 62, limitDbc: -65 });
+  expect(stream.mock.results[0]?.type).toBe("throw");
+  expect(check.verdict).toBe("fail");
+  expect(Math.abs(check.value! + 45)).toBeLessThan(1.5);
 });

@@ -4,7 +4,7 @@ import { measureReceiverRadiation } from "../../src/procedure/receiver-radiation
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import type { Transmitter } from "../../src/sim/scene.js";
 import { receiverCheck } from "../../src/spec/probes.js";
-import { benchOf, linkOf, SILENCE, sweptAnalyser } from "./bench.js";
+import { arrival, benchOf, CARRIER_HZ, linkOf, pathOf, SILENCE, sweptAnalyser } from "./bench.js";
 
 const RECEIVER = { oscillatorHz: 920.55e6, distanceM: 20, bearingDeg: 170 };
 const HOME = { azimuth: 20, polarisation: 90 };
@@ -66,7 +66,8 @@ test("an azimuth that homes as the polarisation is turned is a fault, not a quie
 test("silence from an analyser that hears not even the link is no firm pass", async () => {
   expect(await check({ eirpDbm: -80 }, { linkDbm: -100 })).toMatchObject({
     verdict: "conditional_pass",
-    reason: expect.stringContaining("heard no known signal"),
+    unproved: true,
+    reason: expect.stringContaining("check that the link is on air"),
   });
 });
 
@@ -81,4 +82,21 @@ test.each([
 
 test("a receiver that the antenna cannot face is not assessed", async () => {
   expect((await check({}, { turns: false })).verdict).toBe("not_assessed");
+});
+
+const LINE = arrival(RECEIVER.oscillatorHz + 8e3, -55);
+test.each([
+  ["a deaf route comes first", [[], [LINE]]],
+  ["a deaf route comes second", [[LINE], []]],
+  ["a route that is proved to hear finds nothing", [[LINE, arrival(CARRIER_HZ, -43.4)], [arrival(CARRIER_HZ, -23.4)]]],
+])("a line over the limit on one route stands though %s", async (_, feeds) => {
+  const { context } = benchOf(
+    feeds.map((feed, i) => [sweptAnalyser("tinysa", { feed: () => feed }, `tiny${i}`), pathOf(`yagi${i}`, 2e9)]),
+  );
+  const link = linkOf({ receiver: { oscillatorHz: RECEIVER.oscillatorHz, distanceM: 5 } });
+  const measured = feeds.every((feed) => feed.length > 0) ? { eirpDbm: 50 } : {};
+  expect(receiverCheck(link, await measureReceiverRadiation(context, link, measured))).toMatchObject({
+    verdict: "inconclusive",
+    source: "unknown",
+  });
 });

@@ -70,8 +70,11 @@ export class Reach {
       const calibrated = post.calibration(route.analyser).level(frequencyHz, 0);
       if (isMissing(calibrated)) return calibrated;
       this.#switched = true;
-      await post.switchgear.selectPort(route.path.port);
-      return await againIfSamplesLost(this.context, () => work(route));
+      return await againIfSamplesLost(this.context, async () => {
+        // An attempt may break off while it listens on another port.
+        await post.switchgear.selectPort(route.path.port);
+        return work(route);
+      });
     } catch (error) {
       if (signal.aborted || !(error instanceof DeviceError) || error.device !== id) throw error;
       post.log.warn({ device: id, cause: error.detail }, "an analyser failed away from the link's frequency");
