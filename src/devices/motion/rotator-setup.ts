@@ -59,20 +59,24 @@ function beyondReach({ reach }: Firmware, { name, config }: Axis) {
   return caution(cause, "narrow min and max, or correct channel_range", name);
 }
 
-/** The key is ignored once the firmware has named itself, but that reply may be lost at some later start. */
-function bareQueries({ make }: Firmware, config: RotatorConfig) {
+/**
+ * The key is ignored once the firmware has named itself, but that reply may be lost at some later start. A mast is not
+ * barred for it, so that it can still stow.
+ */
+function bareQueries({ make }: Firmware, config: RotatorConfig, { name }: Axis) {
   if (make !== "satnogs" || config.driver !== "easycomm" || !config.askSeparately) return undefined;
-  return barring("SatNOGS firmware takes a lone AZ or EL for a move to 0", "remove ask_separately");
+  const grade = name === "height" ? caution : barring;
+  return grade("SatNOGS firmware takes a lone AZ or EL for a move to 0", "remove ask_separately", name);
 }
 
 export function rotatorProblems(firmware: Firmware, config: RotatorConfig, axes: readonly Axis[]) {
   const stated = config.stops;
-  return [
-    bareQueries(firmware, config),
-    ...axes.flatMap((axis) => [
+  return axes
+    .flatMap((axis) => [
+      bareQueries(firmware, config, axis),
       axis.config.channel === "az" && stopProblem(firmware, stated, axis),
       firmware.make === "satnogs" && selfHoming(axis),
       !(stated && axis.config.channel === "az") && beyondReach(firmware, axis),
-    ]),
-  ].flatMap((problem): SetupProblem | [] => problem || []);
+    ])
+    .flatMap((problem): SetupProblem | [] => problem || []);
 }
