@@ -51,6 +51,8 @@ export class Pause {
   #endMs: number | null = null;
   #written = { endMs: Number.NaN, atMs: 0 };
   #failing = false;
+  /** The text of a file that cannot be changed, while the database that would say if it is outdated is shut. */
+  #doubted: string | undefined;
 
   constructor(
     private readonly dataDir: string,
@@ -64,6 +66,7 @@ export class Pause {
     if (kept && text !== parts.state.get(OUTDATED)) {
       parts.runningTime.recall(kept.runningTime);
       this.#take(kept.pause, resumedS(kept.runningTime, parts.clock));
+      if (!parts.disk.open && !this.#isWritable()) this.#doubted = text;
     } else if (!attempt(() => statSync(databasePath(dataDir)).size)) this.#take(undefined);
     this.keep();
   }
@@ -78,6 +81,7 @@ export class Pause {
   set(seconds: number | null | undefined): void {
     const forMs = seconds === undefined ? Number.NEGATIVE_INFINITY : (seconds ?? Number.POSITIVE_INFINITY) * 1000;
     this.#endMs = this.parts.clock.monotonicMs() + forMs;
+    this.#doubted = undefined;
     this.keep();
   }
 
@@ -95,7 +99,7 @@ export class Pause {
   keep(): void {
     const { clock, state, runningTime } = this.parts;
     const [endMs, atMs] = [this.#knownEndMs(), clock.monotonicMs()];
-    if (endMs === null) return;
+    if (endMs === null || this.#doubted !== undefined) return;
     const untilS = Number.isFinite(endMs) ? Math.round(runningTime.seconds + (endMs - atMs) / 1000) : null;
     const pause = atMs < endMs ? { untilS } : undefined;
     // The running time leaps when a database that was shut first opens.
@@ -106,7 +110,11 @@ export class Pause {
   }
 
   #knownEndMs(): number | null {
-    if (this.#endMs === null && this.parts.disk.open) this.#take(this.parts.state.get("pause"));
+    const { disk, state } = this.parts;
+    if (!disk.open) return this.#endMs;
+    const outdated = this.#doubted !== undefined && this.#doubted === state.get(OUTDATED);
+    if (this.#endMs === null || outdated) this.#take(state.get("pause"));
+    this.#doubted = undefined;
     return this.#endMs;
   }
 
@@ -117,6 +125,12 @@ export class Pause {
 
   #read(): string | undefined {
     return attempt(() => readFileSync(this.#path, "utf8"));
+  }
+
+  #isWritable(): boolean {
+    const file = attempt(() => openSync(this.#path, constants.O_WRONLY | constants.O_NOFOLLOW));
+    if (file !== undefined) closeSync(file);
+    return file !== undefined;
   }
 
   #write(contents: z.infer<typeof fileSchema>): boolean {

@@ -204,34 +204,37 @@ test("calibration warns a month ahead, and says when it has expired", async () =
   expect(bench.alarm("calibration.sdr")?.message).toContain("expired on 2027-03-01");
 });
 
-test("a record that an upgraded library voids raises an alarm, which a restart does not clear", async () => {
-  const bench = await started();
-  const model = "RTL-SDR (R820T)";
-  const openedWith = async (build: string | null) => {
-    bench.opened = build === null ? undefined : { model, unit: { build } };
-    bench.devices = [{ id: "sdr", state: build === null ? "unused" : "ok", message: null }];
-    await bench.pass(120, 60);
-    return bench.activeAlarms();
-  };
-  bench.record = {
-    schema: "stlmon.calibration/1",
-    id: "0001",
-    analyser: "sdr",
-    driver: "rtl_sdr",
-    model,
-    unit: { build: "old" },
-    date: bench.clock.now().toISOString(),
-    valid_for_s: 365 * DAY_S,
-    standard: "generator",
-    technician: null,
-    bands: [],
-    frequency: null,
-  };
-  expect([await openedWith("old"), await openedWith("new")]).toEqual([[], ["calibration.sdr"]]);
-  expect(bench.alarm("calibration.sdr")?.message).toMatch(/build old, now new.*stlmon calibrate/);
-  await bench.restart();
-  expect([await openedWith(null), await openedWith("old")]).toEqual([["calibration.sdr"], []]);
-});
+test.each([true, false])(
+  "a record that an upgraded library voids raises an alarm, which a restart does not clear (clock right: %s)",
+  async (synchronised) => {
+    const bench = await Object.assign(owned(new Bench()), { synchronised }).start();
+    const model = "RTL-SDR (R820T)";
+    const openedWith = async (build: string | null) => {
+      bench.opened = build === null ? undefined : { model, unit: { build } };
+      bench.devices = [{ id: "sdr", state: build === null ? "unused" : "ok", message: null }];
+      await bench.pass(120, 60);
+      return bench.activeAlarms();
+    };
+    bench.record = {
+      schema: "stlmon.calibration/1",
+      id: "0001",
+      analyser: "sdr",
+      driver: "rtl_sdr",
+      model,
+      unit: { build: "old" },
+      date: bench.clock.now().toISOString(),
+      valid_for_s: 365 * DAY_S,
+      standard: "generator",
+      technician: null,
+      bands: [],
+      frequency: null,
+    };
+    expect([await openedWith("old"), await openedWith("new")]).toEqual([[], ["calibration.sdr"]]);
+    expect(bench.alarm("calibration.sdr")?.message).toMatch(/build old, now new.*stlmon calibrate/);
+    await bench.restart();
+    expect([await openedWith(null), await openedWith("old")]).toEqual([["calibration.sdr"], []]);
+  },
+);
 
 test("a dip in the supply between two reviews is caught, and an interlock is shown", async () => {
   const bench = await started();

@@ -129,6 +129,19 @@ describe("a pause.json", () => {
     }
   });
 
+  test("that cannot be changed gives way to a later pause as soon as a locked database opens", async () => {
+    const bench = await owned(new Bench()).start();
+    onTestFinished(() => void Object.assign(file, { frozen: false }));
+    file.frozen = true;
+    bench.agent.station.setPause(null);
+    await bench.stop();
+    (await restartLockedOut(bench)).close();
+    await bench.pass(60, 20);
+    expect(bench.agent.station.paused).toBe(true);
+    await bench.restart();
+    expect(bench.agent.station.paused).toBe(true);
+  });
+
   test("that cannot be written leaves the pause to the database, and says if that fails too", async () => {
     const bench = await owned(new Bench()).start();
     rmSync(pathIn(bench));

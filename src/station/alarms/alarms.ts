@@ -58,6 +58,9 @@ export function forgetRemoved(book: AlarmBook, { state }: Store, config: Station
   for (const prefix of PER_LINK) {
     for (const link of state.namesUnder(prefix)) if (!known(link)) state.set(prefix + link, undefined);
   }
+  for (const id of state.namesUnder("mismatch/")) {
+    if (foreign || !analysers.some((analyser) => analyser.id === id)) state.set(`mismatch/${id}`, undefined);
+  }
   for (const { key, kind, link } of book.all()) {
     const orphan = kind === "calibration" && !analysers.some(({ id }) => key === `calibration.${id}`);
     if (foreign || orphan || (link !== null && !known(link))) book.forget(key);
