@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { cellAt } from "../../src/procedure/iq/look.js";
 import { cellSensitivity } from "../../src/spec/coverage.js";
@@ -19,8 +20,8 @@ const FSK = { kind: "fsk", seed: 1, chipRateHz: 50e3, deviationHz: 25e3 };
 const LORA = { kind: "lora", seed: 1, bandwidthHz: 125e3, spreadingFactor: 7 };
 const SPEECH = { kind: "speech", seed: 4, deviationHz: 2500 };
 
-async function heard(arrivals, { seconds = 1, seed = 1 } = {}) {
-  const { link: found } = await look(arrivals, { receiver: DONGLE, seconds, seed });
+async function heard(arrivals, { seconds = 1, seed = 1, ...receiver } = {}) {
+  const { link: found } = await look(arrivals, { receiver: { ...DONGLE, ...receiver }, seconds, seed });
   const near = (offsetHz, identity) =>
     found.emissions.filter((one) => Math.abs(one.frequencyHz - LINK_HZ - offsetHz) < 8e3 && one.identity === identity);
   return {
@@ -82,6 +83,30 @@ describe("beneath an FM neighbour", () => {
       expect(suspects).toContainEqual(expect.objectContaining({ source: "unknown", beneath: true }));
       expect(suspects.filter((one) => one.source === "transmitter")).toEqual([]);
     }
+  });
+
+  it("a product where the mirror of the receiver's IQ image would lie is not put down to the receiver", async () => {
+    const { suspects } = await heard([link, fm(300e3, -3, 5), at(260e3, -55)], { imageDbc: -55 });
+    expect(suspects).toContainEqual(expect.objectContaining({ identity: "product", source: "unknown" }));
+  });
+
+  it("a doubled product is found though the receiver's IQ image is stronger", async () => {
+    const found = await heard([link, fm(300e3, -3, 5), at(280e3, -52, { order: 2 })], { seconds: 2, imageDbc: -45 });
+    expect(found.the("product", 280e3).source).toBe("transmitter");
+  });
+
+  it("a line that comes and goes on the neighbour's pilot leaves a gap", async () => {
+    const line = at(319e3, -45, { order: 0, gates: [{ startS: 0.1, forS: 0.25, everyS: 0.5 }] });
+    // On for half the time, it has -48 dBc in the mean. Weighting favours the time that it is off.
+    expect((await heard([link, fm(300e3, -3, 5), line], { seconds: 2 })).weakestAt(319e3)).toBeGreaterThan(-51);
+  });
+
+  it("a spark is not put down to a packet too weak to be listed", async () => {
+    const spark = at(330e3, -12, { noiseWidthHz: 20e3, gates: [{ startS: 1.393, forS: 0.001 }] });
+    const { suspects } = await heard([link, fm(300e3, -3, 5), burst(330e3, -30, LORA, 0.6, 0.06), spark], {
+      seconds: 2,
+    });
+    expect(suspects).toContainEqual(expect.objectContaining({ kind: "burst", source: "unknown" }));
   });
 
   it.each([
@@ -160,6 +185,46 @@ describe("a twin", () => {
     }
   });
 
+  it("whose level steps up is not blamed for the few frames before the step", async () => {
+    const before = twin(330e3, -25, 1.001, 0, { gates: [{ startS: -1, forS: 1.5 }] });
+    const after = twin(330e3, -22, 1.001, 0, { gates: [{ startS: 0.5, forS: 9 }] });
+    const { emissions } = await heard([link, before, after], { seconds: 4 });
+    expect(emissions.map(({ source }) => source)).not.toContain("transmitter");
+  });
+
+  it("that is too weak to be removed has its own figures, however far its loud passages are out of step", async () => {
+    const { emissions } = await heard([link, twin(-300e3, -50, 1, 16e-6), twin(330e3, -45, 1.02, 0)], { seconds: 2 });
+    const near = (hz) =>
+      emissions.find((one) => one.coherence && Math.abs(one.frequencyHz - LINK_HZ - hz) < 300).coherence;
+    expect(near(-300e3).delayS).toBeCloseTo(16e-6, 5.5);
+    expect(near(330e3).deviationRatio).toBeCloseTo(1.02, 3);
+  });
+
+  it("is never blamed, whatever its level, deviation and delay", async () => {
+    const between = (low, high) => fc.integer({ min: low, max: high });
+    const apart = fc.oneof(
+      fc.record({ ratio: fc.constant(1), delayUs: between(12, 60) }),
+      fc.record({
+        ratio: fc.oneof(between(880, 990), between(1010, 1120)).map((n) => n / 1000),
+        delayUs: between(0, 20),
+      }),
+    );
+    const site = fc.record({
+      apart,
+      dbc: between(-57, -33),
+      khz: between(260, 460),
+      deviationKhz: between(14, 46),
+      seed: between(1, 999),
+    });
+    const property = fc.asyncProperty(site, async ({ apart: { ratio, delayUs }, dbc, khz, deviationKhz, seed }) => {
+      const modulation = { ...PROGRAMME, seed, deviationHz: 1e3 * deviationKhz };
+      const second = { ...modulation, deviationHz: ratio * modulation.deviationHz, delayS: delayUs / 1e6 };
+      const { suspects } = await heard([at(0, 0, { modulation }), at(1e3 * khz, dbc, { modulation: second })]);
+      expect(suspects.filter(({ source }) => source === "transmitter")).toEqual([]);
+    });
+    await fc.assert(property, { numRuns: 24, seed: 11, endOnFailure: true });
+  }, 240_000);
+
   it("is not what a strong product between the channels is taken for", async () => {
     const { source, coherence } = (await heard([link, at(370e3, -20)])).the("product", 370e3);
     expect(source).toBe("transmitter");
@@ -235,12 +300,11 @@ describe("what else is on the air is named", () => {
   });
 
   it("a repeater's carrier hides little, and a line that stays on its frequency when it is off is not lost", async () => {
-    const modulation = { ...SPEECH, deviationHz: 600 };
-    const repeater = at(-400e3, -15, { modulation, gates: [{ startS: 0.3, forS: 0.55 }] });
-    const worst = ({ weakestAt }) => Math.max(weakestAt(-402e3), weakestAt(-398e3));
-    expect(worst(await heard([link, repeater]))).toBeLessThan(-60);
-    const found = await heard([link, repeater, at(-400e3, -55, { order: 0 })]);
-    expect(found.suspects.length > 0 || worst(found) > -55).toBe(true);
+    const repeater = burst(-395e3, -15, SPEECH, 0.3, 0.9);
+    const alone = await heard([link, repeater], { seconds: 2 });
+    expect([alone.suspects, alone.weakestAt(-395e3) < -60]).toEqual([[], true]);
+    const found = await heard([link, repeater, at(-395e3, -55, { order: 0 })], { seconds: 2 });
+    expect(Math.max(found.weakestAt(-395e3), ...found.suspects.map((one) => one.levelDbc))).toBeGreaterThan(-57);
   });
 
   it("and a product shows between packets, and through QAM down to the level stated", async () => {

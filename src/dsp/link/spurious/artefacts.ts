@@ -6,6 +6,15 @@ import type { View } from "./view.js";
 const CLOCK_HZ = 28.8e6;
 /** A third signal this strong can mix with the carrier inside the receiver. */
 const MIXING_POWER = 1e-3;
+const IMAGE = "the carrier's IQ image, mirrored about the tuned frequency";
+
+/** The receiver's IQ image, and its distortion, lie at their order times the carrier's place in the tuning. */
+export const artefactHzOf = (order: number, { carrierHz, capture }: View): number =>
+  folded(order * carrierHz, capture.geometry.rateHz);
+
+/** Whether a signal with this multiple of the link's deviation lies where the receiver would make it. */
+export const isAtArtefact = (hz: number, order: number, view: View): boolean =>
+  order !== 1 && Math.abs(folded(hz - artefactHzOf(order, view), view.capture.geometry.rateHz)) < 1000;
 
 /** Why this is the receiver's own doing, or null. */
 export function artefactOf(one: Candidate, all: readonly Candidate[], view: View): string | null {
@@ -13,8 +22,8 @@ export function artefactOf(one: Candidate, all: readonly Candidate[], view: View
   const at = (hz: number, withinHz = 1000) => Math.abs(folded(one.hz - hz, rateHz)) < withinHz;
 
   if (one.order !== null) {
-    if (one.order === -1 && at(-view.carrierHz)) return "the carrier's IQ image, mirrored about the tuned frequency";
-    if (one.order !== 1 && at(one.order * view.carrierHz)) return "distortion of the carrier in the receiver";
+    if (isAtArtefact(one.hz, one.order, view))
+      return one.order === -1 ? IMAGE : "distortion of the carrier in the receiver";
     const lines = all.filter((other) => other.kind === "line" && other.power > MIXING_POWER);
     const shifts = lines.flatMap((line) => [line.hz, 2 * line.hz, ...lines.map((other) => line.hz - other.hz)]);
     const mixed = shifts.some(
@@ -28,8 +37,7 @@ export function artefactOf(one: Candidate, all: readonly Candidate[], view: View
     return "a harmonic of the receiver's 28.8 MHz clock";
   }
   const withinHz = one.kind === "line" ? 200 : 3000;
-  if (at(-view.carrierHz, withinHz) && one.power < 3e-3)
-    return "the carrier's IQ image, mirrored about the tuned frequency";
+  if (at(-view.carrierHz, withinHz) && one.power < 3e-3) return IMAGE;
   const original = all.find((other) => other.power > 300 * one.power && at(-other.hz, withinHz));
   return original ? "the IQ image of a stronger signal" : null;
 }

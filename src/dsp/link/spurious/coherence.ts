@@ -2,6 +2,7 @@ import type { Coherence } from "../../../spec/readings.js";
 import { HANN_BINS } from "../../engine/fft.js";
 import { addOuterProduct, solve } from "../../engine/solve.js";
 import { type Complex, complexOf } from "../../samples.js";
+import { largest, sum } from "../bins.js";
 import { type Character, snrOf } from "../fine/character.js";
 import { type Cutting, type Match, matched, type PhaseMatcher } from "./phase-match.js";
 
@@ -9,7 +10,14 @@ import { type Cutting, type Match, matched, type PhaseMatcher } from "./phase-ma
 const GROUP = 4;
 /** Time, the link's phase, and its rate of change: their weights are an offset in frequency, in ratio, and a delay. */
 const TERMS = 3;
+const [RATIO, DELAY] = [1, 2];
 const MOST_STEPS = 4;
+/** Ratios and delays are tried this far apart, in RMS phase, so the nearest loses 0.3 dB at most. */
+const START_STEP_RAD = 0.5;
+/** At 30 kHz of deviation this reaches a ratio 7 % off. Further off, a signal is broad or stands on a pedestal. */
+const START_STEPS = 32;
+/** An echo can move what a start gathers by 3 %. */
+const START_GAIN = 1.05;
 /** A synthesiser's wander is taken over parts of a frame this small, about 1 ms. */
 const PARTS = 16;
 /** Noise and echoes move amplitude as much as phase. Only an oscillator moves the phase this much more, in variance. */
@@ -77,6 +85,50 @@ function turn({ re, im, terms }: Frame, change: ArrayLike<number>): number {
   const angle = Math.atan2(imaginary!, real!);
   rotate(() => angle);
   return Math.hypot(real!, imaginary!);
+}
+
+/** The weight of one term, among a few far apart, that gathers the signal best. Zero unless one is clearly better. */
+function bestWeight(frames: Frame[], term: number, floor: number): number {
+  const squares = frames.map(({ terms }) => sum(terms[term]!.map((value) => value * value)) / terms[term]!.length);
+  const stride = START_STEP_RAD / Math.sqrt(sum(squares) / frames.length);
+  const weights = sum(frames.map(({ weight }) => weight));
+  const gathered = new Float64Array(2 * START_STEPS + 1);
+  for (const { re, im, terms, weight } of frames) {
+    const [real, imaginary] = [new Float64Array(gathered.length), new Float64Array(gathered.length)];
+    terms[term]!.forEach((value, m) => {
+      const [angle, first] = [stride * value, START_STEPS * stride * value];
+      const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+      let x = re[m]! * Math.cos(first) - im[m]! * Math.sin(first);
+      let y = im[m]! * Math.cos(first) + re[m]! * Math.sin(first);
+      for (let k = 0; k < real.length; k++) {
+        real[k]! += x;
+        imaginary[k]! += y;
+        const turned = x * cos + y * sin;
+        y = y * cos - x * sin;
+        x = turned;
+      }
+    });
+    for (let k = 0; k < real.length; k++)
+      gathered[k]! += (weight * (real[k]! ** 2 + imaginary[k]! ** 2)) / re.length ** 2 / weights;
+  }
+  const most = largest(gathered);
+  // Noise moves the difference of two such means by √(2 / frames) of the floor. This is four times that.
+  const least = START_GAIN * gathered[START_STEPS]! + 4 * floor * Math.sqrt(2 / weights);
+  return most > least ? (gathered.indexOf(most) - START_STEPS) * stride : 0;
+}
+
+/**
+ * Turns the frames to where the fit should start, and returns that fit. Gauss and Newton alone would stay near a product's
+ * figures: loud programme leaves a twin some radians out of step, and only the quiet frames then count.
+ */
+function started(frames: Frame[], floor: number): Float64Array {
+  const fit = new Float64Array(TERMS);
+  for (const term of [RATIO, DELAY]) {
+    const change = fit.map((_, k) => (k === term ? bestWeight(frames, term, floor) : 0));
+    fit[term] = change[term]!;
+    if (change[term] !== 0) for (const frame of frames) turn(frame, change);
+  }
+  return fit;
 }
 
 /** One step of Gauss and Newton, with the standard deviation of each weight. Null where the link has no programme. */
@@ -156,18 +208,18 @@ export function coherenceByPhase(
   const window = matcher.slicer.fft.window.filter((_, n) => n % GROUP === GROUP / 2);
   const frames = framesOf(matcher, cutting, order, line.lineHz, window);
   const noise = (line.floor * window.length) / HANN_BINS;
-  const fit = new Float64Array(TERMS);
-  let step = stepOf(frames, fit, window, noise);
+  const fit = started(frames, line.floor);
+  let step = stepOf(frames, new Float64Array(TERMS), window, noise);
   for (let count = 1; step; count++) {
     const { change, doubts } = step;
     for (let k = 0; k < TERMS; k++) fit[k]! += change[k]!;
     // A step that noise could have made is not followed: in noise, further ones drift while their doubts do not grow.
     if (count === MOST_STEPS || change.every((by, k) => Math.abs(by) < 4 * doubts[k]!)) {
       return {
-        deviationRatio: order + fit[1]!,
-        ratioUncertainty: 2 * doubts[1]!,
-        delayS: -fit[2]! / order,
-        delayUncertaintyS: (2 * doubts[2]!) / Math.abs(order),
+        deviationRatio: order + fit[RATIO]!,
+        ratioUncertainty: 2 * doubts[RATIO]!,
+        delayS: -fit[DELAY]! / order,
+        delayUncertaintyS: (2 * doubts[DELAY]!) / Math.abs(order),
         ownNoiseRad: ownNoiseOf(frames, change, window),
       };
     }

@@ -94,7 +94,7 @@ export function unexplainedHumps(found: Candidate[], view: View): Candidate[] {
   });
 }
 
-/** A steady line would show in the time between, so only what is left of a line that comes and goes could hide one. */
+/** A steady line would show in the time between, so only what is left then of a keyed carrier could hide one. */
 function powerBetween(line: Line, { matcher, floor, reference }: View): number {
   if (line.meanPower === 0) return 0;
   const quiet = quantile(matcher.cut("cleared", line.band, line.hz).powers, QUIET_SHARE);
@@ -124,9 +124,11 @@ export function sortLines(
     );
     // A product is judged as a whole.
     if (covers.some((one) => one.source === "transmitter")) continue;
-    const removed = neighbours.some((one) => isLeftOf(one, line));
+    const leaving = neighbours.filter((one) => isLeftOf(one, line));
+    const removed = leaving.length > 0;
     if (line.intermittent && (removed || covers.length > 0)) {
-      absorbed.push({ ...line, power: powerBetween(line, view) });
+      const keyed = [...leaving, ...covers].some((one) => one.identity === "keyed");
+      absorbed.push({ ...line, power: keyed ? powerBetween(line, view) : line.meanPower });
       continue;
     }
     const ofSkirt = contains(carrier, line.hz) && (view.combed || line.meanPower === 0);

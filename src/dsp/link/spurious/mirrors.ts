@@ -1,5 +1,6 @@
-import { around, contains, folded } from "../bins.js";
+import { around, contains } from "../bins.js";
 import { reachOf } from "../neighbours/fm-remover.js";
+import { artefactHzOf } from "./artefacts.js";
 import { type Candidate, ruled } from "./candidate.js";
 import type { Removed } from "./leftovers.js";
 import type { View } from "./view.js";
@@ -11,27 +12,22 @@ const LEVEL_ERROR = 2;
 
 /**
  * Removal mirrors what lies beneath a neighbour about that neighbour's frequency. While the neighbour pauses, the image of
- * an inverted signal has the link's phase, and beneath a twin so may the image of a plain line. Neither is a product.
+ * an inverted signal has the link's phase, and beneath a twin so may the image of a plain line. A true product
+ * can lie there too, so it is neither blamed nor cleared. Retuning moves the first, and so settles it.
  */
 export function sparingMirrors(one: Candidate, neighbours: Removed[], view: View): Candidate {
-  const { matcher, capture, carrierHz, reference } = view;
+  const { matcher, reference } = view;
   const { order } = one;
   if (one.source !== "transmitter" || order === null) return one;
   for (const { hz, removedFrom, source } of neighbours) {
     if (source === "transmitter" || !contains(reachOf(removedFrom), one.hz)) continue;
     const original = around(2 * hz - one.hz, PLACE_ERROR_HZ);
-    // The receiver's IQ image, and its distortion, lie at their order times the carrier's place in the tuning.
-    const artefactHz = folded(-order * carrierHz, capture.geometry.rateHz);
+    const artefactHz = artefactHzOf(-order, view);
     if (order !== -1 && contains(original, artefactHz)) {
       const cutting = matcher.cut("cleared", reachOf(removedFrom), artefactHz);
       const line = matcher.match(cutting, [{ reference: matcher.link, times: -order }], artefactHz, 1e3);
       if (line.seen && (LEVEL_ERROR * line.power) / reference > one.power)
-        return {
-          ...one,
-          source: "instrument",
-          identity: undefined,
-          evidence: ["a signal of the receiver's own, mirrored about a neighbour by its removal"],
-        };
+        return ruled(one, { source: "unknown" }, "it could as well be the receiver's own, mirrored about a neighbour");
     }
     if (view.plainLines.some((line) => contains(original, line.hz) && LEVEL_ERROR * line.meanPower > one.power))
       return ruled(

@@ -1,4 +1,5 @@
 import { around, contains, widthOf } from "../bins.js";
+import { isAtArtefact } from "./artefacts.js";
 import type { Candidate } from "./candidate.js";
 import { fromMatch } from "./gather.js";
 import { FEW_FRAMES, LEAST_GAIN, ORDERS } from "./identify.js";
@@ -19,10 +20,15 @@ export function findMultiples(mixes: Candidate[], view: View): Candidate[] {
       times,
       line: matcher.match(cutting, [{ reference: matcher.link, times }], middleHz, widthOf(band) / 2, FEW_FRAMES),
     }));
-    const { times, line } = multiples.reduce((best, one) => (one.line.power > best.line.power ? one : best));
+    // One product is enough to fail the link, but the receiver's own must not take its place.
+    const [strongest] = multiples
+      .filter(({ times, line }) => line.sure && !isAtArtefact(line.hz, times, view))
+      .sort((a, b) => b.line.power - a.line.power);
+    if (!strongest) return [];
+    const { times, line } = strongest;
     const power = line.power / reference;
     // Plain lines, and products with the link's own deviation, have detectors of their own.
-    if (!line.sure || line.power < LEAST_GAIN * Math.max(plain!.line.power, own!.line.power)) return [];
+    if (line.power < LEAST_GAIN * Math.max(plain!.line.power, own!.line.power)) return [];
     // A mix is a multiple of the link while its other parent pauses.
     if (
       power < weakestBroadAt(line.hz, capture.landscape.floor, view) ||

@@ -1,7 +1,7 @@
 import { contains } from "../bins.js";
 import { emissionsIn } from "../neighbours/plan.js";
 import type { Neighbour } from "../neighbours/see-through.js";
-import type { Candidate } from "./candidate.js";
+import { type Candidate, ruled } from "./candidate.js";
 import { fromHump } from "./gather.js";
 import { identify } from "./identify.js";
 import type { Removed } from "./leftovers.js";
@@ -10,7 +10,7 @@ import type { View } from "./view.js";
 
 /** A signal keeps its power to within this, through echoes and sway. More is a second signal on top of it. */
 const SAME_POWER = 1.5;
-/** Fewer frames at one level may be those in which a signal was keyed. */
+/** A signal that is keyed on and off passes through each level twice, in one overlapped frame each time or two. */
 const LEAST_FRAMES = 4;
 
 /**
@@ -47,7 +47,12 @@ export function identifyNeighbours(view: View): { neighbours: Removed[]; rivals:
     const candidate = identify(hump, "heard", band, rivals, view);
     neighbours.push({ ...candidate, removedFrom: band });
     const crossed = candidate.source === "other" ? identifyCrossed(neighbour, rivals, view) : null;
-    if (crossed && crossed.source !== "other") neighbours.push({ ...crossed, removedFrom: band });
+    // So few frames may not tell a twin from a product.
+    if (crossed && crossed.source !== "other")
+      neighbours.push({
+        ...ruled(crossed, { source: "unknown", identity: undefined }, "a stronger signal crossed it"),
+        removedFrom: band,
+      });
     if (
       candidate.source !== "transmitter" &&
       candidate.identity !== "intermodulation" &&

@@ -24,7 +24,7 @@ export interface Cutting {
   slices: Slice[];
   /** A frame that a burst has crossed counts for less. */
   weights: number[];
-  /** In each frame, and in the median one. */
+  /** In each frame, and in the median one. From every fourth sample, which is good to a few per cent. */
   powers: Float64Array;
   power: number;
   band: Band;

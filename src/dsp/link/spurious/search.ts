@@ -17,6 +17,7 @@ import { findMultiples } from "./multiples.js";
 import { identifyNeighbours } from "./neighbours.js";
 import { findProducts } from "./products.js";
 import { cellsOf } from "./sensitivity.js";
+import { sparingSidebands } from "./sidebands.js";
 import { isOnChannel, type Rival, TRANSMITTER_LEVEL } from "./twins.js";
 import { type View, viewOf } from "./view.js";
 
@@ -99,6 +100,7 @@ export function searchSpurious(
   const mixes = findMixes(rivals, scan, view);
   const matched = findProducts([...neighbours.filter((one) => one.source === "transmitter"), ...mixes], rivals, view);
   const bursts = findBursts(view);
+  const seenBursts = bursts.filter(isSeen);
   const keyed = [...neighbours, ...bursts].filter((one) => one.identity === "keyed");
   const named = [...mixes, ...matched.products, ...bursts.filter((one) => one.identity && one.identity !== "packets")];
   const humps = identified([...unexplainedHumps(named, view), ...findMultiples(mixes, view)], wanted, rivals, view);
@@ -112,16 +114,16 @@ export function searchSpurious(
   const steady = [...mixes, ...products, ...broad, ...identified(lines, wanted, rivals, view)];
   // A neighbour shows through for a moment each time that it is keyed.
   const showing = neighbours.filter((one) => one.intermittent || one.identity === "keyed");
-  const brief = bursts.filter(
+  const brief = seenBursts.filter(
     (one) => ![...steady, ...showing].some((other) => accountsFor(other, one.hz, one.power / 2)),
   );
-  const flashes = findFlashes([...steady, ...glimpses, ...bursts, ...showing], keyed, view);
-  const fleeting = [...brief, ...flashes].filter(isSeen);
-  const passing = withHopping([...fleeting, ...glimpses], view);
+  const flashes = findFlashes([...steady, ...glimpses, ...seenBursts, ...showing], keyed, view).filter(isSeen);
+  const passing = withHopping([...brief, ...flashes, ...glimpses], view);
   const all = [...neighbours, ...steady, ...passing];
   const listed = all
     .filter(wanted)
-    .map((one) => sparingMirrors(attributed(one, all, view), neighbours, view))
+    .map((one) => attributed(sparingSidebands(one, steady, view), all, view))
+    .map((one) => sparingMirrors(one, neighbours, view))
     .sort((a, b) => b.power - a.power);
 
   const { channel } = geometry;
@@ -138,7 +140,7 @@ export function searchSpurious(
       plain: plain.absorbed,
       matched: [...matched.ignored, ...doubted],
       keyed,
-      bursts: [...fleeting, ...bursts.filter((one) => one.identity && isSeen(one))],
+      bursts: [...seenBursts, ...flashes, ...glimpses],
     }),
     skirtDbc: skirt > 0 ? toDb(skirt / reference) : null,
   };

@@ -94,8 +94,9 @@ export function byCoherence(one: Candidate, order: number, coherence: Coherence 
     : ruled(told, { source: "transmitter", identity: "product" });
 }
 
+/** It carries the link's programme, whether or not it has been shown to be another transmitter. */
 export const isTwin = ({ candidate }: Rival): boolean =>
-  candidate.identity === "twin" || candidate.identity === "twin_or_product";
+  candidate.identity === "twin" || candidate.followsLink === true;
 
 /** Which of two nearly equal phases a signal has: 1 for the link's, -1 for the twin's, and 0 if it cannot be told. */
 function sideOf(asLink: Match, asTwin: Match, own: Coherence | null, twins: Coherence | undefined): number {
