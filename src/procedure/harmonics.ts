@@ -17,6 +17,7 @@ import type { Conditions } from "./conditions.js";
 import { upwardTerms } from "./eirp.js";
 import type { Route, RunContext } from "./post.js";
 import { viewOf } from "./probe/carrier-view.js";
+import { chooseProbe, highestOf, isOwn } from "./probe/choose.js";
 import { type Detection, detectBand } from "./probe/detect.js";
 import { isProved, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
@@ -139,17 +140,6 @@ async function probeHarmonic(
   };
 }
 
-const isOwn = (probe: Probe) => probe.found?.source === "transmitter";
-const highestDbc = (probe: Probe) => (probe.found?.level ?? probe.sensitivity) + combine(probe.terms);
-const PROOF_RANK: Record<Hearing["proof"], number> = { carrier: 2, reference: 2, none: 1, failed: 0 };
-
-/** Of two routes' probes: one that ties a signal to the link, then one that clears it on better proof, then the keener. */
-function better(best: Probe, next: Probe, limitDbc: number): Probe {
-  const clearance = (probe: Probe) => (highestDbc(probe) <= limitDbc ? PROOF_RANK[probe.hearing.proof] : 0);
-  const lead = clearance(next) - clearance(best) || highestDbc(best) - highestDbc(next);
-  return isOwn(next) || lead > 0 ? next : best;
-}
-
 /** Clause 4.2 at each harmonic up to the tenth (clause 3.4), by whichever analyser and antenna reach it. */
 export async function measureHarmonics(
   context: RunContext,
@@ -164,7 +154,7 @@ export async function measureHarmonics(
     proofs.set(route.path, hearing);
     return hearing;
   };
-  const clears = (probe: Probe) => highestDbc(probe) <= carrier.limitDbc && isProved(probe.hearing);
+  const clears = (probe: Probe) => highestOf(probe) <= carrier.limitDbc && isProved(probe.hearing);
   try {
     for (let order = 2; order <= HIGHEST_HARMONIC; order++) {
       const frequencyHz = order * carrier.frequencyHz;
@@ -173,9 +163,7 @@ export async function measureHarmonics(
         (route) => probeHarmonic(context, link, carrier, order, route, hearingOf),
         (probe) => isOwn(probe) || clears(probe),
       );
-      const probe = isMissing(tried)
-        ? tried
-        : tried.results.reduce((best, next) => better(best, next, carrier.limitDbc));
+      const probe = isMissing(tried) ? tried : chooseProbe(tried.results, carrier.limitDbc);
       reading.push({ order, frequencyHz, probe });
     }
   } finally {

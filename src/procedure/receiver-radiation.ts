@@ -7,6 +7,7 @@ import { RECEIVER_LIMIT_DBM } from "../spec/rfs37.js";
 import { restingPlace } from "./align/axes.js";
 import { afterMove, requirePointed } from "./align/read-back.js";
 import type { Route, RunContext } from "./post.js";
+import { chooseProbe, isOwn } from "./probe/choose.js";
 import { detectLine } from "./probe/detect.js";
 import { isProved, type KnownCarrier, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
@@ -125,14 +126,7 @@ async function probeOscillator(
   };
 }
 
-const settles = ({ found, hearing }: Probe) => found?.source === "transmitter" || isProved(hearing);
-
-/** Which route's probe stands. An empty trace on one route does not explain away a signal that another heard. */
-function weightOf({ found, hearing }: Probe): number {
-  if (found?.source === "transmitter") return 3;
-  if (found && found.source !== "instrument" && found.level > RECEIVER_LIMIT_DBM) return 2;
-  return isProved(hearing) ? 1 : 0;
-}
+const settles = (probe: Probe) => isOwn(probe) || isProved(probe.hearing);
 
 /**
  * Clause 5, where the station file gives the receiver's oscillator. `measured` is what the run knows of the link's
@@ -172,9 +166,7 @@ export async function measureReceiverRadiation(
   try {
     const tried = await reach.attempt({ frequencyHz: oscillatorHz, carrierHz: link.frequencyHz }, probe, settles);
     await move(context, Object.fromEntries(back));
-    return isMissing(tried)
-      ? tried
-      : tried.results.reduce((best, next) => (weightOf(next) > weightOf(best) ? next : best));
+    return isMissing(tried) ? tried : chooseProbe(tried.results, RECEIVER_LIMIT_DBM);
   } finally {
     await reach.returnTo(routesFor(post, link.frequencyHz)[0]);
   }

@@ -187,3 +187,19 @@ test("a harmonic is sought again on its own port after samples were lost on the 
   expect(check.verdict).toBe("fail");
   expect(Math.abs(check.value! + 45)).toBeLessThan(1.5);
 });
+
+test("a route that hears nothing does not explain away a signal that another heard near the harmonic", async () => {
+  const beside = () => [...onAir(), arrival(2 * CARRIER_HZ + 40e3, -70)];
+  const [live, dead] = [
+    sweptAnalyser("tinysa", { feed: beside }, "live"),
+    sweptAnalyser("tinysa", { feed: () => [] }, "dead"),
+  ];
+  const { rows } = await measure(
+    benchOf([
+      [live, TO_2_GHZ],
+      [dead, pathOf("horn", 2e9, 1.5e9, 16)],
+    ]),
+    { limitDbc: -50 },
+  );
+  expect(rows[0]).toMatchObject({ verdict: "inconclusive", source: "unknown" });
+});

@@ -86,10 +86,14 @@ test("a receiver that the antenna cannot face is not assessed", async () => {
 
 const LINE = arrival(RECEIVER.oscillatorHz + 8e3, -55);
 test.each([
+  [
+    "it reads 20 dB low and under the limit",
+    [[{ ...LINE, levelDbm: -100 }, arrival(CARRIER_HZ, -43.4)], [arrival(CARRIER_HZ, -23.4)]],
+  ],
   ["a deaf route comes first", [[], [LINE]]],
   ["a deaf route comes second", [[LINE], []]],
   ["a route that is proved to hear finds nothing", [[LINE, arrival(CARRIER_HZ, -43.4)], [arrival(CARRIER_HZ, -23.4)]]],
-])("a line over the limit on one route stands though %s", async (_, feeds) => {
+])("a line on one route stands though %s", async (_, feeds) => {
   const { context } = benchOf(
     feeds.map((feed, i) => [sweptAnalyser("tinysa", { feed: () => feed }, `tiny${i}`), pathOf(`yagi${i}`, 2e9)]),
   );

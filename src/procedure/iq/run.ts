@@ -21,7 +21,7 @@ import { backedOff, holdEach, planTunings } from "./hold.js";
 import { levelOfHold, uncompressed, unmeasuredLevel } from "./linearity.js";
 import { type Look, linkIn } from "./look.js";
 import { observe } from "./observe.js";
-import { runTrials } from "./trials.js";
+import { runTrials, suspectsOf } from "./trials.js";
 
 /** The link as one run saw it, by either kind of instrument. */
 export interface Sitting extends Corrections {
@@ -72,7 +72,7 @@ async function sit(
       const { outcome: holds, references } = await betweenReferences(bench, planned[0] ?? null, () =>
         holdEach(setup, planned, seconds),
       );
-      const lower = attempt < MOST_ATTEMPTS ? backedOff(base, planned, holds) : null;
+      const lower = attempt < MOST_ATTEMPTS && !bench.upset ? backedOff(base, planned, holds) : null;
       if (lower) {
         tunings = lower;
         await setup.tape?.discard();
@@ -127,7 +127,7 @@ async function sit(
         untried = `A suspect signal could not be tried, because a device failed (${message}).`;
         return { ...held, spurious: inconclusive(untried) };
       };
-      const suspect = holds.some((hold) => linkIn(hold)?.emissions.some(matters));
+      const suspect = holds.some((hold) => suspectsOf(hold, [], matters).length > 0);
       const seen = suspect ? await afterHold(bench, trials, unsettled) : held;
       const run = { linkHz: base.linkHz, usableHalfSpanHz: base.capabilities.usableHalfSpanHz, untried };
       const notes = [...corrections.notes, ...faults];

@@ -41,6 +41,14 @@ function turnedTo(axis: AxisName, range: AxisRange, from: number, scans: readonl
     : Math.min(range.max, from + TURN[axis]);
 }
 
+/** The emissions of a hold that matter, and that the trials so far have not explained. */
+export const suspectsOf = (hold: Look, looks: readonly Look[], matters: TrialPlan["matters"]): Sighting[] =>
+  (linkIn(hold)?.emissions ?? [])
+    .filter((one) => !one.intermittent && matters(one))
+    .filter((one) => !looks.some((look) => look.role !== "reference" && reactionOf(one, look) === "changed"))
+    .map((one) => crossExamine(one, hold, looks))
+    .filter((one) => one.source === "transmitter" || one.source === "unknown");
+
 /** Changes one thing at a time to see whose a suspect emission is, and stops once nothing is left to ask. */
 export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Look[]> {
   const { context, capabilities, linkHz } = setup;
@@ -49,12 +57,7 @@ export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Look[]
   const { hold, tuning, route } = plan;
   const { position: home, scans } = plan.alignment;
   const looks: Look[] = [];
-  const suspects = () =>
-    (linkIn(hold)?.emissions ?? [])
-      .filter((one) => !one.intermittent && plan.matters(one))
-      .filter((one) => !looks.some((look) => look.role !== "reference" && reactionOf(one, look) === "changed"))
-      .map((one) => crossExamine(one, hold, looks))
-      .filter((one) => one.source === "transmitter" || one.source === "unknown");
+  const suspects = () => suspectsOf(hold, looks, plan.matters);
   const look = async (role: Role, detail: string, at = tuning, position = home) => {
     const progress = { step: "attribute" as const, detail: `Whose signal is it? ${detail}` };
     looks.push(await capture(setup, { role, hold: hold.hold, tuning: at, seconds: plan.seconds, progress }));
