@@ -74,7 +74,7 @@ export class Pause {
   /** A post that cannot tell counts as paused. */
   get active(): boolean {
     const endMs = this.#knownEndMs();
-    return endMs === null || this.parts.clock.monotonicMs() < endMs;
+    return endMs === null || this.#doubted !== undefined || this.parts.clock.monotonicMs() < endMs;
   }
 
   /** Null seconds: until resumed. Undefined: resume. */

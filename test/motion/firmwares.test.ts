@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { type K3ngOptions, SimK3ng } from "../../src/sim/k3ng-emulator.js";
 import type { Motor } from "../../src/sim/motor.js";
 import { type SatnogsOptions, SimSatnogs } from "../../src/sim/satnogs-emulator.js";
-import { AZIMUTH, bench, failureOf, never, POLARISATION, VirtualClock } from "./bench.js";
+import { AZIMUTH, bench, failureOf, HEIGHT, never, POLARISATION, VirtualClock } from "./bench.js";
 
 const limits = (min: number, max: number) => ({ ...AZIMUTH, min: `${min} deg`, max: `${max} deg` });
 
@@ -38,6 +38,16 @@ describe("SatNOGS firmware", () => {
     const { clock, move, moves } = head({ az: 110 }, limits(100, 200), { ask_separately: true });
     await expect(clock.run(move({ azimuth: 170 }))).rejects.toThrow("remove ask_separately");
     expect(moves()).toEqual([]);
+  });
+
+  it("with ask_separately still lowers a mast", async () => {
+    const clock = new VirtualClock();
+    const board = new SimSatnogs({ clock, el: 60 });
+    const controllers = [{ id: "mast", driver: "easycomm", path: "/dev/mast", ask_separately: true }];
+    const height = { ...HEIGHT, channel: "el", channel_range: [0, 90] };
+    const { move } = bench(clock, { positioner: { controllers, height }, devices: { mast: board.emulator } });
+    await clock.run(move({ height: 2 }));
+    expect(board.rotator.el.position).toBeLessThan(1);
   });
 
   it.each([0, 360])("is given the time to home from %i deg, on one opening of its port", async (az) => {

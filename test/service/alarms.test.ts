@@ -233,6 +233,9 @@ test.each([true, false])(
     expect(bench.alarm("calibration.sdr")?.message).toMatch(/build old, now new.*stlmon calibrate/);
     await bench.restart();
     expect([await openedWith(null), await openedWith("old")]).toEqual([["calibration.sdr"], []]);
+    bench.store.state.set("mismatch/removed", "another unit");
+    await bench.restart();
+    expect(bench.store.state.namesUnder("mismatch/")).toEqual([]);
   },
 );
 

@@ -52,6 +52,16 @@ describe("a product's breach, once a neighbour covers its frequency", () => {
     expect(bench.activeAlarms()).toEqual([]);
   });
 
+  test("outlasts a change to the link's eirp limit", async () => {
+    const bench = await raised();
+    await bench.stop();
+    bench.text = { link: "eirp_limit: 21 dBW" };
+    bench.finding = covered(-33);
+    await bench.start();
+    await runs(bench, 6, covered(-33));
+    expect([bench.results.at(-1)?.licence.eirp_limit_dbm, ...bench.activeAlarms()]).toEqual([51, "breach.a"]);
+  });
+
   test("is not forgotten when a second product fails alone and is then repaired", async () => {
     const bench = await raised({ ...FAILING, lowerProductDbc: -45 });
     await runs(bench, 3, { ...covered(-33), lowerProductDbc: -45 });
@@ -59,6 +69,16 @@ describe("a product's breach, once a neighbour covers its frequency", () => {
     await runs(bench, 6, covered(-33));
     expect(bench.activeAlarms()).toEqual(["breach.a"]);
   });
+});
+
+test("a breach by broad noise is cleared only by passes that would have found such noise", async () => {
+  const failing: Finding = { signal: { levelDbc: -55, source: "transmitter", kind: "noise" } };
+  const bench = await started(failing);
+  await bench.next(failing);
+  await runs(bench, 4, { noiseDbc: -45 });
+  expect([bench.results.at(-1)?.checks.spurious.verdict, ...bench.activeAlarms()]).toEqual(["pass", "breach.a"]);
+  await runs(bench, 2, { noiseDbc: -62 });
+  expect(bench.activeAlarms()).toEqual([]);
 });
 
 describe("a post whose spurious check is inconclusive", () => {
@@ -172,6 +192,24 @@ describe.each(["harmonic", "oscillator"] as const)("a breach by the %s", (signal
     acknowledge(bench);
     await bench.next(probe(-20, -40, HEARS, "unknown"));
     expect(bench.alarm("breach.a")).toMatchObject({ active: true, severity: "critical" });
+  });
+
+  test("is not confirmed across passes on a route with no proof of hearing", async () => {
+    const bench = await started(probe(-20, -90));
+    await runs(bench, 3, probe(null, -90, { proof: "none" }));
+    await bench.next(probe(-20, -90));
+    expect(bench.activeAlarms()).toEqual([]);
+  });
+
+  test("that the post no longer reaches can be ended by an acknowledgement", async () => {
+    const bench = await started(probe(-20, -40));
+    await bench.next(probe(-20, -40));
+    const unreached = { [signal]: notAssessed("No antenna reaches it.") };
+    await runs(bench, 3, unreached);
+    expect(bench.activeAlarms()).toContain("breach.a");
+    acknowledge(bench);
+    await bench.next(unreached);
+    expect(bench.activeAlarms()).not.toContain("breach.a");
   });
 
   test("is not ended by an acknowledgement while the route is deaf", async () => {

@@ -28,8 +28,10 @@ export interface Finding {
   silent?: boolean;
   /** The weakest product that the search reaches. Above the limit, as with a swept analyser, it cannot pass. */
   floorDbc?: number;
+  /** The same for broad noise. */
+  noiseDbc?: number;
   /** A signal 600 kHz above the carrier. */
-  signal?: { levelDbc: number; source: Source };
+  signal?: { levelDbc: number; source: Source; kind?: Emission["kind"] };
   /** The sensitivity beneath that signal. */
   coveredDbc?: number;
   /** A product of the link's, 600 kHz below the carrier. */
@@ -56,7 +58,7 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
   const { errorHz = 300, eirpDbm = 44, widthHz = 170_000, uncalibrated, silent, floorDbc = -92, signal } = finding;
   const bandwidth = (hz: number) =>
     silent ? inconclusive("No programme was heard.") : quantity(hz, { "Trace resolution": 1500, Programme: 2500 });
-  const sensitivityDbc = { programme: floorDbc, line: floorDbc - 3, noise: -76, burst: -72 };
+  const sensitivityDbc = { programme: floorDbc, line: floorDbc - 3, noise: finding.noiseDbc ?? -76, burst: -72 };
   const [centreHz, edgeHz] = [link.frequencyHz, link.channelHz / 2];
   const emission = (offsetHz: number, levelDbc: number, source: Source): Emission => ({
     ...{ frequencyHz: centreHz + offsetHz, levelDbc, source, uncertaintyDb: 1 },
@@ -88,7 +90,7 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
     bandwidth26db: bandwidth(widthHz),
     spurious: {
       emissions: [
-        ...(signal ? [emission(600e3, signal.levelDbc, signal.source)] : []),
+        ...(signal ? [{ ...emission(600e3, signal.levelDbc, signal.source), kind: signal.kind ?? "programme" }] : []),
         ...(finding.lowerProductDbc ? [emission(-600e3, finding.lowerProductDbc, "transmitter")] : []),
       ],
       cells: [

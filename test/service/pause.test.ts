@@ -129,13 +129,15 @@ describe("a pause.json", () => {
     }
   });
 
-  test("that cannot be changed gives way to a later pause as soon as a locked database opens", async () => {
+  test("that cannot be changed is not believed while the database is locked, and then gives way to a later pause", async () => {
     const bench = await owned(new Bench()).start();
     onTestFinished(() => void Object.assign(file, { frozen: false }));
     file.frozen = true;
     bench.agent.station.setPause(null);
     await bench.stop();
-    (await restartLockedOut(bench)).close();
+    const other = await restartLockedOut(bench);
+    expect(await runsIn(bench, 2)).toBe(0);
+    other.close();
     await bench.pass(60, 20);
     expect(bench.agent.station.paused).toBe(true);
     await bench.restart();

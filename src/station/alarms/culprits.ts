@@ -1,4 +1,4 @@
-import type { CheckName, Checks } from "../../spec/result.js";
+import type { CheckName, Checks, SignalKind } from "../../spec/result.js";
 
 /** A signal that failed one of the searches. */
 export interface Culprit {
@@ -6,6 +6,8 @@ export interface Culprit {
   frequencyHz: number;
   /** In the unit of its check. */
   level: number;
+  /** Of a spurious signal. A pass may have missed broad noise and bursts well over the limit. */
+  kind?: SignalKind;
 }
 
 /**
@@ -35,7 +37,12 @@ interface View {
   unproved?: boolean;
 }
 
-function viewInScan({ verdict, sensitivity_dbc, gaps, emissions }: Checks["spurious"], hz: number): View | null {
+const OUT_OF_REACH: View = { signals: [], bound: ANY };
+
+function viewInScan(
+  { verdict, sensitivity_dbc, gaps, emissions }: Checks["spurious"],
+  { frequencyHz: hz, kind }: Culprit,
+): View | null {
   if (!sensitivity_dbc) return null;
   const signals = emissions
     .filter((one) => Math.abs(one.frequency_hz - hz) <= one.width_hz)
@@ -50,28 +57,31 @@ function viewInScan({ verdict, sensitivity_dbc, gaps, emissions }: Checks["spuri
         ...inGaps.map((gap) => gap.sensitivity_dbc),
         ...signals.map(({ level }) => level),
       ];
+  if (kind === "noise" || kind === "burst") bounds.push(sensitivity_dbc[kind]);
   return { signals, bound: Math.max(...bounds.map((dbc) => dbc ?? ANY)) };
 }
 
 function viewAtHarmonic({ harmonics }: Checks["harmonics"], hz: number): View | null {
   const row = harmonics.find((one) => Math.abs(one.frequency_hz - hz) < SAME_HARMONIC_HZ);
-  if (!row || row.verdict === "not_assessed") return harmonics.length > 0 ? { signals: [], bound: ANY } : null;
+  if (!row || row.verdict === "not_assessed") return harmonics.length > 0 ? OUT_OF_REACH : null;
   const { source, level_dbc: level, sensitivity_dbc, unproved, verdict } = row;
   if (sensitivity_dbc === null && !verdict.endsWith("fail")) return null;
   return { signals: [{ source, level }], bound: level ?? sensitivity_dbc ?? ANY, unproved };
 }
 
-function viewAtOscillator({ source, value, high, unproved }: Checks["receiver_radiation"]): View | null {
+function viewAtOscillator({ verdict, source, value, high, unproved }: Checks["receiver_radiation"]): View | null {
+  if (verdict === "not_assessed") return OUT_OF_REACH;
   return high === null ? null : { signals: [{ source, level: value ?? high }], bound: value ?? high, unproved };
 }
 
-function viewOf(name: CheckName, checks: Checks, hz: number): View | null {
-  if (name === "spurious") return viewInScan(checks[name], hz);
-  return name === "harmonics" ? viewAtHarmonic(checks[name], hz) : viewAtOscillator(checks.receiver_radiation);
+function viewOf(name: CheckName, checks: Checks, culprit: Culprit): View | null {
+  if (name === "spurious") return viewInScan(checks[name], culprit);
+  if (name === "harmonics") return viewAtHarmonic(checks[name], culprit.frequencyHz);
+  return viewAtOscillator(checks.receiver_radiation);
 }
 
-function fateOfOne(name: CheckName, { frequencyHz, level }: Culprit, checks: Checks): Fate {
-  const view = viewOf(name, checks, frequencyHz);
+function fateOfOne(name: CheckName, culprit: Culprit, checks: Checks): Fate {
+  const view = viewOf(name, checks, culprit);
   if (!view) return "unsought";
   const { verdict, limit } = checks[name];
   const passes = verdict.endsWith("pass");
@@ -79,17 +89,19 @@ function fateOfOne(name: CheckName, { frequencyHz, level }: Culprit, checks: Che
     !passes && view.signals.some((one) => one.source === source && (one.level ?? -ANY) >= (limit ?? ANY));
   if (isOver("transmitter")) return "failing";
   if (isOver("unknown")) return "suspect";
-  if (view.bound > Math.max(level - CLEARLY_WEAKER_DB, limit ?? -ANY)) return "hidden";
+  if (view.bound > Math.max(culprit.level - CLEARLY_WEAKER_DB, limit ?? -ANY)) return "hidden";
   return view.unproved ? "unproved" : "gone";
 }
 
 function failingIn(name: CheckName, checks: Checks): Culprit[] {
   const { value, limit } = checks[name];
-  const over = (frequencyHz: number, level: number | null) =>
-    level !== null && level >= (limit ?? -ANY) ? [{ frequencyHz, level }] : [];
+  const over = (frequencyHz: number, level: number | null, kind?: SignalKind) =>
+    level !== null && level >= (limit ?? -ANY) ? [{ frequencyHz, level, kind }] : [];
   if (name === "receiver_radiation") return over(0, value);
   const signals = name === "spurious" ? checks[name].emissions : name === "harmonics" ? checks[name].harmonics : [];
-  return signals.flatMap((one) => (one.source === "transmitter" ? over(one.frequency_hz, one.level_dbc) : []));
+  return signals.flatMap((one) =>
+    one.source === "transmitter" ? over(one.frequency_hz, one.level_dbc, "kind" in one ? one.kind : undefined) : [],
+  );
 }
 
 /** The signals that fail in this run, and those of `earlier` runs that it does not show to have gone. */
@@ -100,10 +112,11 @@ export function culpritsOf(name: CheckName, checks: Checks, earlier: Culprit[] =
 
 /** The worst of their fates, in a run that does not fail this search. */
 export function fateOf(name: CheckName, culprits: Culprit[], checks: Checks): Fate {
-  const passes = checks[name].verdict.endsWith("pass");
-  if (!passes && failingIn(name, checks).length > 0) return "failing";
-  // With none on record, only a pass speaks for every frequency.
-  if (culprits.length === 0 && !passes) return viewOf(name, checks, 0) ? "hidden" : "unsought";
+  const { verdict } = checks[name];
+  if (!verdict.endsWith("pass") && failingIn(name, checks).length > 0) return "failing";
+  // With none on record, only a firm pass speaks for every frequency.
+  if (culprits.length === 0 && verdict !== "pass")
+    return viewOf(name, checks, { frequencyHz: 0, level: 0 }) ? "hidden" : "unsought";
   const fates = culprits.map((one) => fateOfOne(name, one, checks));
   return FATES.find((fate) => fates.includes(fate)) ?? "gone";
 }

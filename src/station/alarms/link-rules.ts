@@ -41,12 +41,12 @@ const goneText = (name: CheckName) =>
 const hiddenText = ({ description }: Breach) =>
   `${description} This post can no longer see whether that signal is there. ${CHECK_ON_SITE}`;
 
-/** `fate` is that of the signals that failed before, where there are any. */
+/** `fate` is that of the signals of a confirmed breach. */
 function sight(check: Check, fate: Fate | undefined, relicensed: boolean): Sighting {
   if (failed(check)) return "bad";
   // What the post can no longer look for has not passed, unless the station file took its limit away.
   if (check.verdict === "not_assessed") return relicensed ? "good" : "unknown";
-  if (check.verdict === "inconclusive" || (fate && fate !== "gone" && !relicensed)) return "unknown";
+  if (check.verdict === "inconclusive" || (fate && fate !== "gone")) return "unknown";
   return check.verdict === "pass" ? "good" : "marginal";
 }
 
@@ -89,16 +89,16 @@ export function judgeBreach(
   for (const name of CHECK_NAMES) {
     const check = result.checks[name];
     const old = before[name] && withCulprits(name, before[name], raisedBy);
-    const fate = old && isSearch(name) ? fateOf(name, old.culprits ?? [], result.checks) : undefined;
+    const fate = old?.active && isSearch(name) ? fateOf(name, old.culprits ?? [], result.checks) : undefined;
     const sighting = sight(check, fate, old !== undefined && old.licence !== licence);
     const tally = tallied(old, sighting, config);
     again ||= sighting !== "unknown" && isUnsettled(tally);
     if (sighting === "bad") {
       // Once firm, it stays so until it clears: a value near the edge must not swing the severity each run.
       const firm = check.verdict === "fail" || (old?.active === true && old.firm);
-      const culprits = culpritsOf(name, result.checks, old?.licence === licence ? old.culprits : []);
+      const culprits = culpritsOf(name, result.checks, old?.culprits);
       after.push([name, { ...tally, firm, description: describe(name, check), licence, culprits }]);
-    } else if (old?.active && fate && sighting === "unknown") {
+    } else if (old && fate && sighting === "unknown") {
       const breach = counted(old, fate);
       // The post cannot pass this check, so only a person can end its alarm.
       if (acknowledged && isUnseen(old) && isUnseen(breach) && fate !== "unsought") continue;

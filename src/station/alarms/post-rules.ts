@@ -48,17 +48,17 @@ export function judgeHealth(context: RuleContext, health: Health, runningS: numb
 
   book.set("delivery", health.refused ? warning(refusalText(health.refused)) : null);
 
+  const knowsDate = health.clock_synchronised !== false;
   for (const { analyser, due, expired, mismatch } of health.calibration) {
     // After a restart, which unit it is stays unknown until it has opened.
     const unopened = health.devices.some(({ id, state }) => id === analyser && state !== "ok");
     if (unopened && !mismatch && state.get(`mismatch/${analyser}`)) continue;
-    // A date says nothing by a wrong clock.
-    if (health.clock_synchronised === false && !mismatch && !state.get(`mismatch/${analyser}`)) continue;
+    if (!knowsDate && !mismatch && !state.get(`mismatch/${analyser}`)) continue;
     state.set(`mismatch/${analyser}`, mismatch);
     const soon = due !== null && Date.parse(due) - Date.parse(health.at) < config.calibrationNoticeS * 1000;
     const when = `${expired ? "expired" : "is due"}${due ? ` on ${due.slice(0, 10)}` : ""}`;
     const finding = warning(mismatch ?? `The calibration of ${analyser} ${when}: run "stlmon calibrate".`);
-    book.set(`calibration.${analyser}`, mismatch || expired || soon ? finding : null);
+    book.set(`calibration.${analyser}`, mismatch || (knowsDate && (expired || soon)) ? finding : null);
   }
 }
 
