@@ -85,13 +85,13 @@ describe("beneath an FM neighbour", () => {
     }
   });
 
-  it("a product where the mirror of the receiver's IQ image would lie is not put down to the receiver", async () => {
+  it("a product where the mirror of the receiver's IQ image would lie is still blamed", async () => {
     const { suspects } = await heard([link, fm(300e3, -3, 5), at(260e3, -55)], { imageDbc: -55 });
-    expect(suspects).toContainEqual(expect.objectContaining({ identity: "product", source: "unknown" }));
+    expect(suspects).toContainEqual(expect.objectContaining({ identity: "product", source: "transmitter" }));
   });
 
-  it("a doubled product is found though the receiver's IQ image is stronger", async () => {
-    const found = await heard([link, fm(300e3, -3, 5), at(280e3, -52, { order: 2 })], { seconds: 2, imageDbc: -45 });
+  it.each([2, -1])("a product of order %d is found though the receiver's IQ image is stronger", async (order) => {
+    const found = await heard([link, fm(300e3, -3, 5), at(280e3, -52, { order })], { seconds: 2, imageDbc: -45 });
     expect(found.the("product", 280e3).source).toBe("transmitter");
   });
 
@@ -118,7 +118,7 @@ describe("beneath an FM neighbour", () => {
       receiver: { ...DONGLE, imageDbc },
       seconds: 1,
     });
-    expect(found.emissions.filter((one) => one.source === "transmitter")).toEqual([]);
+    expect(found.emissions.filter((one) => one.source === "transmitter" || one.identity === "product")).toEqual([]);
   });
 
   it("a neighbour that is first heard in a pause leaves nothing when its programme returns", async () => {

@@ -12,17 +12,13 @@ const IMAGE = "the carrier's IQ image, mirrored about the tuned frequency";
 export const artefactHzOf = (order: number, { carrierHz, capture }: View): number =>
   folded(order * carrierHz, capture.geometry.rateHz);
 
-/** Whether a signal with this multiple of the link's deviation lies where the receiver would make it. */
-export const isAtArtefact = (hz: number, order: number, view: View): boolean =>
-  order !== 1 && Math.abs(folded(hz - artefactHzOf(order, view), view.capture.geometry.rateHz)) < 1000;
-
 /** Why this is the receiver's own doing, or null. */
 export function artefactOf(one: Candidate, all: readonly Candidate[], view: View): string | null {
   const { rateHz, stream } = view.capture.geometry;
   const at = (hz: number, withinHz = 1000) => Math.abs(folded(one.hz - hz, rateHz)) < withinHz;
 
   if (one.order !== null) {
-    if (isAtArtefact(one.hz, one.order, view))
+    if (one.order !== 1 && at(artefactHzOf(one.order, view)))
       return one.order === -1 ? IMAGE : "distortion of the carrier in the receiver";
     const lines = all.filter((other) => other.kind === "line" && other.power > MIXING_POWER);
     const shifts = lines.flatMap((line) => [line.hz, 2 * line.hz, ...lines.map((other) => line.hz - other.hz)]);

@@ -9,32 +9,66 @@ import type { View } from "./view.js";
 const PLACE_ERROR_HZ = 4e3;
 /** A mirror image is as strong as its original at most, and two detectors can differ by 3 dB. */
 const LEVEL_ERROR = 2;
+/** A frame's phase is looked at in this many places, away from its ends. */
+const PLACES = 8;
+/** A mirror image has twice the neighbour's phase, so this much bending leaves under a tenth of it in a line. */
+const LEAST_BEND_RAD = 2;
+/** In a mean of fewer frames, the noise is not known to within 3 dB. */
+const LEAST_FRAMES = 4;
+
+/** The kept frames in which a neighbour carries programme. */
+function modulatedFrames({ hz, removedFrom }: Removed, { matcher }: View): number[] {
+  return matcher.referenceOf(matcher.cut("heard", removedFrom, hz), hz).phases.flatMap((phase, frame) => {
+    const at = (place: number) => phase[Math.round(((place + 2) * phase.length) / (PLACES + 3))]!;
+    const bends = Array.from({ length: PLACES - 2 }, (_, i) => at(i) - 2 * at(i + 1) + at(i + 2));
+    return Math.hypot(...bends) / Math.sqrt(bends.length) > LEAST_BEND_RAD ? frame : [];
+  });
+}
+
+/** A product stays while the neighbour carries programme, and a mirror image does not. */
+function byNeighboursProgramme(one: Candidate, order: number, neighbour: Removed, view: View): Candidate {
+  const doubted = ruled(
+    one,
+    { source: "unknown" },
+    "it could as well be the receiver's own, mirrored about a neighbour",
+  );
+  const frames = modulatedFrames(neighbour, view);
+  if (frames.length < LEAST_FRAMES) return doubted;
+  const matcher = view.matcher.only(frames);
+  const cutting = matcher.cut("cleared", reachOf(neighbour.removedFrom), one.hz);
+  const line = matcher.match(cutting, [{ reference: matcher.link, times: order }], one.hz, 2 * matcher.slicer.stepHz);
+  const power = line.power / view.reference;
+  if (line.sure && LEVEL_ERROR * power > one.power) return one;
+  const most = power + (4 * line.floor) / Math.sqrt(line.looks) / view.reference;
+  if (line.sure || LEVEL_ERROR * most > one.power) return doubted;
+  const evidence = ["a signal of the receiver's own, mirrored about a neighbour by its removal"];
+  return { ...one, source: "instrument", identity: undefined, evidence };
+}
 
 /**
  * Removal mirrors what lies beneath a neighbour about that neighbour's frequency. While the neighbour pauses, the image of
- * an inverted signal has the link's phase, and beneath a twin so may the image of a plain line. A true product
- * can lie there too, so it is neither blamed nor cleared. Retuning moves the first, and so settles it.
+ * an inverted signal has the link's phase, and beneath a twin so may the image of a plain line. Neither is a product.
  */
 export function sparingMirrors(one: Candidate, neighbours: Removed[], view: View): Candidate {
   const { matcher, reference } = view;
   const { order } = one;
   if (one.source !== "transmitter" || order === null) return one;
-  for (const { hz, removedFrom, source } of neighbours) {
+  for (const neighbour of neighbours) {
+    const { hz, removedFrom, source } = neighbour;
     if (source === "transmitter" || !contains(reachOf(removedFrom), one.hz)) continue;
     const original = around(2 * hz - one.hz, PLACE_ERROR_HZ);
-    const artefactHz = artefactHzOf(-order, view);
-    if (order !== -1 && contains(original, artefactHz)) {
-      const cutting = matcher.cut("cleared", reachOf(removedFrom), artefactHz);
-      const line = matcher.match(cutting, [{ reference: matcher.link, times: -order }], artefactHz, 1e3);
-      if (line.seen && (LEVEL_ERROR * line.power) / reference > one.power)
-        return ruled(one, { source: "unknown" }, "it could as well be the receiver's own, mirrored about a neighbour");
-    }
     if (view.plainLines.some((line) => contains(original, line.hz) && LEVEL_ERROR * line.meanPower > one.power))
       return ruled(
         one,
         { source: "unknown", identity: undefined },
         "it could as well be a plain line, mirrored about a neighbour by its removal",
       );
+    const artefactHz = artefactHzOf(-order, view);
+    if (order === -1 || !contains(original, artefactHz)) continue;
+    const cutting = matcher.cut("cleared", reachOf(removedFrom), artefactHz);
+    const line = matcher.match(cutting, [{ reference: matcher.link, times: -order }], artefactHz, 1e3);
+    if (line.seen && (LEVEL_ERROR * line.power) / reference > one.power)
+      return byNeighboursProgramme(one, order, neighbour, view);
   }
   return one;
 }

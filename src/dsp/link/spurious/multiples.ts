@@ -1,10 +1,22 @@
-import { around, contains, widthOf } from "../bins.js";
-import { isAtArtefact } from "./artefacts.js";
+import { around, type Band, contains, widthOf } from "../bins.js";
+import { artefactHzOf } from "./artefacts.js";
 import type { Candidate } from "./candidate.js";
 import { fromMatch } from "./gather.js";
 import { FEW_FRAMES, LEAST_GAIN, ORDERS } from "./identify.js";
 import { weakestBroadAt } from "./sensitivity.js";
 import { bandBesideLink, type View } from "./view.js";
+
+/** The receiver's own line is a few bins wide, and an echo gives it sidebands of the programme's strongest tones. */
+const ARTEFACT_HZ = 2e3;
+
+/** The parts of a band in which the receiver's own line of this order would not be the strongest. */
+function clearOfArtefact(band: Band, order: number, view: View): Band[] {
+  const own = around(artefactHzOf(order, view), ARTEFACT_HZ);
+  return [
+    { lowHz: band.lowHz, highHz: Math.min(band.highHz, own.lowHz) },
+    { lowHz: Math.max(band.lowHz, own.highHz), highHz: band.highHz },
+  ].filter((part) => widthOf(part) > 0);
+}
 
 /**
  * A product with a multiple of the link's deviation is found as a broad signal, except where what is left of a neighbour
@@ -16,19 +28,24 @@ export function findMultiples(mixes: Candidate[], view: View): Candidate[] {
   return capture.closeup.neighbours.flatMap(({ band }) => {
     const middleHz = (band.lowHz + band.highHz) / 2;
     const cutting = matcher.cut("cleared", bandBesideLink(around(middleHz, matcher.slicer.rateHz / 2), view), middleHz);
-    const [plain, own, ...multiples] = [0, 1, ...ORDERS.filter((times) => times !== 1)].map((times) => ({
-      times,
-      line: matcher.match(cutting, [{ reference: matcher.link, times }], middleHz, widthOf(band) / 2, FEW_FRAMES),
-    }));
-    // One product is enough to fail the link, but the receiver's own must not take its place.
-    const [strongest] = multiples
-      .filter(({ times, line }) => line.sure && !isAtArtefact(line.hz, times, view))
+    const lineOf = (times: number, { lowHz, highHz }: Band) =>
+      matcher.match(
+        cutting,
+        [{ reference: matcher.link, times }],
+        (lowHz + highHz) / 2,
+        (highHz - lowHz) / 2,
+        FEW_FRAMES,
+      );
+    // One product is enough to fail the link.
+    const [strongest] = ORDERS.filter((times) => times !== 1)
+      .flatMap((times) => clearOfArtefact(band, times, view).map((part) => ({ times, line: lineOf(times, part) })))
+      .filter(({ line }) => line.sure)
       .sort((a, b) => b.line.power - a.line.power);
     if (!strongest) return [];
     const { times, line } = strongest;
     const power = line.power / reference;
     // Plain lines, and products with the link's own deviation, have detectors of their own.
-    if (line.power < LEAST_GAIN * Math.max(plain!.line.power, own!.line.power)) return [];
+    if (line.power < LEAST_GAIN * Math.max(lineOf(0, band).power, lineOf(1, band).power)) return [];
     // A mix is a multiple of the link while its other parent pauses.
     if (
       power < weakestBroadAt(line.hz, capture.landscape.floor, view) ||

@@ -30,7 +30,11 @@ function identifyCrossed({ segment, band }: Neighbour, rivals: Rival[], view: Vi
     reference: { ...reference, phases: alone.map((i) => reference.phases[i]!) },
   }));
   const hump = fromHump({ ...segment, power: segment.power / view.reference }, view);
-  return identify(hump, "heard", band, theirs, { ...view, matcher: view.matcher.only(alone) });
+  const found = identify(hump, "heard", band, theirs, { ...view, matcher: view.matcher.only(alone) });
+  // So few frames may not tell a twin from a product.
+  return found.source === "transmitter"
+    ? ruled(found, { source: "unknown", identity: undefined }, "but a stronger signal crossed it")
+    : found;
 }
 
 /** Says what each removed signal was. One may prove to be a strong product of the link; the others are its rivals. */
@@ -47,12 +51,7 @@ export function identifyNeighbours(view: View): { neighbours: Removed[]; rivals:
     const candidate = identify(hump, "heard", band, rivals, view);
     neighbours.push({ ...candidate, removedFrom: band });
     const crossed = candidate.source === "other" ? identifyCrossed(neighbour, rivals, view) : null;
-    // So few frames may not tell a twin from a product.
-    if (crossed && crossed.source !== "other")
-      neighbours.push({
-        ...ruled(crossed, { source: "unknown", identity: undefined }, "a stronger signal crossed it"),
-        removedFrom: band,
-      });
+    if (crossed && crossed.source !== "other") neighbours.push({ ...crossed, removedFrom: band });
     if (
       candidate.source !== "transmitter" &&
       candidate.identity !== "intermodulation" &&
