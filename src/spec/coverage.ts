@@ -23,7 +23,7 @@ export interface Coverage {
 /** How far past the -26 dB limit, or the channel edge, a lawful skirt may still stand above the noise. */
 const SKIRT_ALLOWANCE_HZ = 40e3;
 /** Only the carrier's own modulation hides a product nearly as strong as the carrier. */
-const CARRIER_DBC = -3;
+export const CARRIER_DBC = -3;
 
 /** A pass needs both kinds of signal that a transmitter usually makes; the other two are reported. */
 export const cellSensitivity = ({ sensitivityDbc }: Cell): number | null =>

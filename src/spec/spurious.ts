@@ -1,5 +1,5 @@
 import { formatHz, formatValue } from "../rf/format.js";
-import { type Coverage, coverageOf, type GapCause } from "./coverage.js";
+import { CARRIER_DBC, type Coverage, coverageOf, type GapCause } from "./coverage.js";
 import type { Licence } from "./licence.js";
 import { type Emission, isMissing, type Readings } from "./readings.js";
 import type { Checks, Verdict } from "./result.js";
@@ -75,6 +75,11 @@ function coverageFinding({ gaps, share, sensitivityDbc }: Coverage, limitDbc: nu
     Math.max(...gaps.flatMap((gap) => (gap.cause === cause ? (gap.worstDbc ?? []) : [])));
   if (widthOf("out of reach") > 0 || !sensitivityDbc) {
     const reason = `The receiver did not reach ${formatHz(widthOf("out of reach"))} of the scan. Use a higher sample rate or more tunings.`;
+    return { verdict: "inconclusive", reason };
+  }
+  if (worstOfCause("noise") > CARRIER_DBC) {
+    const reason =
+      "The link's own modulation hides part of the scan. It is too wide for its channel, as stereo is in a narrow one.";
     return { verdict: "inconclusive", reason };
   }
   if (widthOf("noise") > 0) {

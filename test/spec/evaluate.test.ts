@@ -84,6 +84,12 @@ describe("clause 4.2", () => {
   const spurious = (emissions, changes = {}, levelAt = undefined) =>
     checksOf({ spurious: { emissions, cells: cells(levelAt), skirtDbc: null }, ...changes }).spurious;
 
+  it("does not blame noise for what the link's own modulation hides beyond its skirt", () => {
+    const hiddenTo = (levelDbc) => spurious([], {}, (offsetHz) => (Math.abs(offsetHz) < 160e3 ? levelDbc : -85));
+    expect(hiddenTo(0)).toMatchObject({ verdict: "inconclusive", reason: expect.stringMatching(/own modulation/) });
+    expect(hiddenTo(-60)).toMatchObject({ verdict: "inconclusive", reason: expect.stringMatching(/noise hides/) });
+  });
+
   it.each([
     ["transmitter", -60, "fail"],
     ["transmitter", -69.5, "conditional_fail"],
