@@ -71,8 +71,12 @@ describe("a product's breach, once a neighbour covers its frequency", () => {
   });
 });
 
-test("a breach by broad noise is cleared only by passes that would have found such noise", async () => {
-  const failing: Finding = { signal: { levelDbc: -55, source: "transmitter", kind: "noise" } };
+const DOUBLED = { deviationRatio: 2, ratioUncertainty: 0.001, delayS: 0, delayUncertaintyS: 1e-7, ownNoiseRad: null };
+test.each([
+  ["broad noise", { kind: "noise" as const }],
+  ["a doubled product", { coherence: DOUBLED }],
+])("a breach by %s is cleared only by passes that would have found a broad signal", async (_, nature) => {
+  const failing: Finding = { signal: { levelDbc: -55, source: "transmitter", ...nature } };
   const bench = await started(failing);
   await bench.next(failing);
   await runs(bench, 4, { noiseDbc: -45 });

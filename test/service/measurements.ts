@@ -31,7 +31,7 @@ export interface Finding {
   /** The same for broad noise. */
   noiseDbc?: number;
   /** A signal 600 kHz above the carrier. */
-  signal?: { levelDbc: number; source: Source; kind?: Emission["kind"] };
+  signal?: { levelDbc: number; source: Source } & Partial<Emission>;
   /** The sensitivity beneath that signal. */
   coveredDbc?: number;
   /** A product of the link's, 600 kHz below the carrier. */
@@ -90,7 +90,7 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
     bandwidth26db: bandwidth(widthHz),
     spurious: {
       emissions: [
-        ...(signal ? [{ ...emission(600e3, signal.levelDbc, signal.source), kind: signal.kind ?? "programme" }] : []),
+        ...(signal ? [{ ...emission(600e3, signal.levelDbc, signal.source), ...signal }] : []),
         ...(finding.lowerProductDbc ? [emission(-600e3, finding.lowerProductDbc, "transmitter")] : []),
       ],
       cells: [

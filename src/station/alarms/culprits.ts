@@ -93,6 +93,10 @@ function fateOfOne(name: CheckName, culprit: Culprit, checks: Checks): Fate {
   return view.unproved ? "unproved" : "gone";
 }
 
+/** A multiple of the link's deviation is found only as well as broad noise is. */
+const kindOf = ({ kind, coherence }: Checks["spurious"]["emissions"][number]): SignalKind =>
+  Math.round(coherence?.deviation_ratio ?? 1) === 1 ? kind : "noise";
+
 function failingIn(name: CheckName, checks: Checks): Culprit[] {
   const { value, limit } = checks[name];
   const over = (frequencyHz: number, level: number | null, kind?: SignalKind) =>
@@ -100,7 +104,7 @@ function failingIn(name: CheckName, checks: Checks): Culprit[] {
   if (name === "receiver_radiation") return over(0, value);
   const signals = name === "spurious" ? checks[name].emissions : name === "harmonics" ? checks[name].harmonics : [];
   return signals.flatMap((one) =>
-    one.source === "transmitter" ? over(one.frequency_hz, one.level_dbc, "kind" in one ? one.kind : undefined) : [],
+    one.source === "transmitter" ? over(one.frequency_hz, one.level_dbc, "kind" in one ? kindOf(one) : undefined) : [],
   );
 }
 
