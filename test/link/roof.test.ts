@@ -85,9 +85,31 @@ describe("beneath an FM neighbour", () => {
     }
   });
 
-  it("a product where the mirror of the receiver's IQ image would lie is still blamed", async () => {
+  it("a product where the mirror of the receiver's IQ image would lie is not put down to the receiver", async () => {
     const { suspects } = await heard([link, fm(300e3, -3, 5), at(260e3, -55)], { imageDbc: -55 });
-    expect(suspects).toContainEqual(expect.objectContaining({ identity: "product", source: "transmitter" }));
+    expect(suspects).toContainEqual(expect.objectContaining({ identity: "product", source: "unknown" }));
+  });
+
+  it.each([
+    [0.35, -45, 260e3, -62, 2],
+    [0.1, -55, 261e3, -66, 1],
+  ])(
+    "a weaker product beneath that mirror image is within a gap, with pauses of %d s",
+    async (forS, imageDbc, hz, dbc, seconds) => {
+      const pausing = fm(300e3, -3, 5, { modulation: { ...PROGRAMME, seed: 5, breaks: { everyS: 0.5, forS } } });
+      const { weakestAt } = await heard([link, pausing, at(hz, dbc)], { seconds, imageDbc });
+      expect(Math.max(weakestAt(259.9e3), weakestAt(260.1e3))).toBeGreaterThan(dbc);
+    },
+  );
+
+  it.each([
+    [5000, 10e3],
+    [1000, 20e3],
+    [400, 5e3],
+  ])("the IQ image is not blamed when the neighbour sends a tone of %d Hz", async (toneHz, deviationHz) => {
+    const tone = at(300e3, -3, { modulation: { kind: "tone", toneHz, deviationHz } });
+    const { emissions } = await heard([link, tone], { imageDbc: -50 });
+    expect(emissions.map(({ source }) => source)).not.toContain("transmitter");
   });
 
   it.each([2, -1])("a product of order %d is found though the receiver's IQ image is stronger", async (order) => {

@@ -13,6 +13,12 @@ test.each([
   ["the link's own signal, over a stronger one", probe("none", -80, -50, "transmitter"), probe("carrier", -80, -20)],
   ["the stronger of two signals", probe("carrier", -80, -27), probe("none", -80, -52)],
   ["a signal that may be over the limit, over a proved empty trace", probe("none", -80, -52), probe("carrier", -90)],
+  [
+    "a signal over the limit, over a weaker one that is less well known",
+    { ...probe("carrier", -80, -45), terms: [] },
+    probe("none", -80, -50),
+  ],
+  ["a signal through a deaf route, over one under the limit", probe("failed", -80, -60), probe("carrier", -80, -52)],
   ["any signal through a deaf route, over a proved empty trace", probe("failed", -90, -80), probe("carrier", -90)],
   [
     "a proved empty trace, over the analyser's own signal",

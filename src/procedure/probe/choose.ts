@@ -11,9 +11,10 @@ function standingOf(probe: Probe, limit: number): [rank: number, level: number] 
   const highest = highestOf(probe);
   if (isOwn(probe)) return [5, highest];
   const { proof } = probe.hearing;
-  const heard = probe.found !== null && probe.found.source !== "instrument";
+  const { found } = probe;
   // Through a deaf route, a signal may be any amount stronger than it seems.
-  if (heard && (highest > limit || proof === "failed")) return [4, highest];
+  if (found && found.source !== "instrument" && (highest > limit || proof === "failed"))
+    return [4, proof === "failed" ? Math.max(found.level, limit) : found.level];
   if (proof === "failed") return [0, -highest];
   return [highest > limit ? 1 : proof === "none" ? 2 : 3, -highest];
 }

@@ -27,6 +27,8 @@ export interface Candidate {
   /** It carries the link's programme, and nothing has shown that another transmitter sends it. */
   followsLink?: boolean;
   coherence?: Coherence;
+  /** It is put down to a mirror image, beneath which a weaker product would go unseen. */
+  mirrored?: true;
   /** The carriers that it is made from, where they are not the link's alone. */
   parentsHz?: number[];
 }

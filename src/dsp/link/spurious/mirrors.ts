@@ -1,4 +1,4 @@
-import { around, contains } from "../bins.js";
+import { around, contains, widthOf } from "../bins.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { artefactHzOf } from "./artefacts.js";
 import { type Candidate, ruled } from "./candidate.js";
@@ -25,24 +25,21 @@ function modulatedFrames({ hz, removedFrom }: Removed, { matcher }: View): numbe
   });
 }
 
-/** A product stays while the neighbour carries programme, and a mirror image does not. */
-function byNeighboursProgramme(one: Candidate, order: number, neighbour: Removed, view: View): Candidate {
-  const doubted = ruled(
-    one,
-    { source: "unknown" },
-    "it could as well be the receiver's own, mirrored about a neighbour",
-  );
+/** Whether a line mostly goes while the neighbour carries programme, as a mirror image does and a product does not. */
+function goesWithProgramme(one: Candidate, order: number, neighbour: Removed, view: View): boolean {
   const frames = modulatedFrames(neighbour, view);
-  if (frames.length < LEAST_FRAMES) return doubted;
+  if (frames.length < LEAST_FRAMES) return false;
   const matcher = view.matcher.only(frames);
   const cutting = matcher.cut("cleared", reachOf(neighbour.removedFrom), one.hz);
   const line = matcher.match(cutting, [{ reference: matcher.link, times: order }], one.hz, 2 * matcher.slicer.stepHz);
-  const power = line.power / view.reference;
-  if (line.sure && LEVEL_ERROR * power > one.power) return one;
-  const most = power + (4 * line.floor) / Math.sqrt(line.looks) / view.reference;
-  if (line.sure || LEVEL_ERROR * most > one.power) return doubted;
-  const evidence = ["a signal of the receiver's own, mirrored about a neighbour by its removal"];
-  return { ...one, source: "instrument", identity: undefined, evidence };
+  const most = line.power + (4 * line.floor) / Math.sqrt(line.looks);
+  return !line.sure && (LEVEL_ERROR * most) / view.reference < one.power;
+}
+
+/** A tone makes a neighbour a comb of lines, and so each mirror image too. */
+function sendsTone({ hz, removedFrom }: Removed, { matcher }: View): boolean {
+  const reachHz = widthOf(removedFrom) / 4;
+  return matcher.match(matcher.cut("heard", removedFrom, hz), [], hz + PLACE_ERROR_HZ / 2 + reachHz, reachHz).sure;
 }
 
 /**
@@ -64,11 +61,17 @@ export function sparingMirrors(one: Candidate, neighbours: Removed[], view: View
         "it could as well be a plain line, mirrored about a neighbour by its removal",
       );
     const artefactHz = artefactHzOf(-order, view);
-    if (order === -1 || !contains(original, artefactHz)) continue;
+    if (order === -1 || !contains(reachOf(removedFrom), artefactHz)) continue;
     const cutting = matcher.cut("cleared", reachOf(removedFrom), artefactHz);
     const line = matcher.match(cutting, [{ reference: matcher.link, times: -order }], artefactHz, 1e3);
-    if (line.seen && (LEVEL_ERROR * line.power) / reference > one.power)
-      return byNeighboursProgramme(one, order, neighbour, view);
+    if (!line.seen || (LEVEL_ERROR * line.power) / reference < one.power) continue;
+    const opposite = contains(original, artefactHz);
+    if (opposite && goesWithProgramme(one, order, neighbour, view)) {
+      const evidence = ["a signal of the receiver's own, mirrored about a neighbour by its removal"];
+      return { ...one, source: "instrument", identity: undefined, mirrored: true, evidence };
+    }
+    if (opposite || sendsTone(neighbour, view))
+      return ruled(one, { source: "unknown" }, "it could as well be the receiver's own, mirrored about a neighbour");
   }
   return one;
 }

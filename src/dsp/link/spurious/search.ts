@@ -138,7 +138,7 @@ export function searchSpurious(
     ),
     cells: cellsOf(view, {
       plain: plain.absorbed,
-      matched: [...matched.ignored, ...doubted],
+      matched: [...matched.ignored, ...doubted, ...listed.filter((one) => one.mirrored)],
       keyed,
       bursts: [...seenBursts, ...flashes, ...glimpses],
     }),
