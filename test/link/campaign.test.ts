@@ -37,6 +37,7 @@ it.each([
   [5186, "a keyed repeater lies over a product during the trials"],
   [5195, "the other of the tuner's pair of sidebands falls in the channel"],
   [7002, "a line just over the limit reads just under it, beside a neighbour's carrier"],
+  [10086, "an echo that the link does not show takes 1.6 dB from a product"],
 ])("site %d gets no wrong verdict, where %s", async (seed) => {
   const site = drawSite(seed);
   const { result, holdsS } = await measureSite(site);

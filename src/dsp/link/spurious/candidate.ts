@@ -6,6 +6,11 @@ import type { View } from "./view.js";
 
 /** What the floor does not show of the receiver's response, and the antenna's slope, across a tuning. */
 const FLATNESS_DB = 1;
+/**
+ * A narrow link on a crest of an echo's pattern shows no ripple, while a product lies in a trough. For an echo 20 dB down
+ * they differ by 20 log(1.1 / 0.9).
+ */
+const UNSEEN_ECHO_DB = 1.7;
 
 export const PART_TIME = "on for only part of the time";
 
@@ -35,7 +40,12 @@ export interface Candidate {
 
 /** Of a signal's level against the link's, at 95 %. */
 export const uncertaintyDbOf = ({ hz, scatter }: Pick<Candidate, "hz" | "scatter">, view: View): number =>
-  Math.hypot(FLATNESS_DB, view.passband.againstLinkDb(hz) / 2, view.echoDb, toDb(1 + scatter));
+  Math.hypot(
+    FLATNESS_DB,
+    view.passband.againstLinkDb(hz) / 2,
+    Math.max(view.echoDb, UNSEEN_ECHO_DB),
+    toDb(1 + scatter),
+  );
 
 /** The same signal with something more said of it. */
 export const ruled = (one: Candidate, ruling: Partial<Candidate>, ...evidence: string[]): Candidate => ({
