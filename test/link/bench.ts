@@ -17,16 +17,19 @@ export const signal = (offsetHz, levelDbc, changes = {}) => ({
   ...changes,
 });
 
-export function* render(arrivals, { seconds = 0.6, receiver = {}, seed = 1, blockSamples = 48_000 } = {}) {
+export function* render(
+  arrivals,
+  { seconds = 0.6, receiver = {}, seed = 1, blockSamples = 48_000, centreHz = CENTRE_HZ, gainDb = 0 } = {},
+) {
   const synthesiser = new Synthesiser({ ...CLEAN_DONGLE, ...receiver }, seed);
   for (let done = 0; done < seconds * CLEAN_DONGLE.rateHz; done += blockSamples) {
-    yield { bytes: synthesiser.render(arrivals, { centreHz: CENTRE_HZ, gainDb: 0 }, blockSamples), droppedSamples: 0 };
+    yield { bytes: synthesiser.render(arrivals, { centreHz, gainDb }, blockSamples), droppedSamples: 0 };
   }
 }
 
-export function analyse(blocks, format = "cu8") {
+export function analyse(blocks, format = "cu8", centreHz = CENTRE_HZ) {
   const job = inlineHost.start("link", {
-    stream: { format, rateHz: 2.4e6, centreHz: CENTRE_HZ, usableHalfSpanHz: 1.008e6 },
+    stream: { format, rateHz: 2.4e6, centreHz, usableHalfSpanHz: 1.008e6 },
     linkHz: LINK_HZ,
     channelHz: 150e3,
     designatorHz: 110e3,
@@ -37,4 +40,5 @@ export function analyse(blocks, format = "cu8") {
 }
 
 /** One capture of a 110K link in a 150 kHz channel. */
-export const look = (arrivals, options = {}) => analyse(render(arrivals, options), options.receiver?.format);
+export const look = (arrivals, options = {}) =>
+  analyse(render(arrivals, options), options.receiver?.format, options.centreHz);

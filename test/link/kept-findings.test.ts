@@ -8,16 +8,24 @@ import { type Look, linkIn } from "../../src/procedure/iq/look.js";
 import { observe } from "../../src/procedure/iq/observe.js";
 import type { Progress } from "../../src/procedure/post.js";
 import { replay } from "../../src/procedure/replay.js";
-import { isMissing } from "../../src/spec/readings.js";
+import { isMissing, type SpuriousReading } from "../../src/spec/readings.js";
 import type { Source } from "../../src/spec/result.js";
 import { eirpFor, fm, HEADER, LINK_HZ, site, termOf } from "../level/site.js";
 import { scratchFolder } from "../support/scratch.js";
-import { look, signal } from "./bench.js";
+import { LINK_HZ as BENCH_HZ, look, signal } from "./bench.js";
 
 describe("two tunings that saw one signal", async () => {
   const clean: Look = { role: "hold", hold: 0, gainDb: 0, findings: await look([signal(0, 0)], { seconds: 0.3 }) };
   const sighting = (source: Source, levelDbc: number): Sighting => ({
-    ...{ frequencyHz: LINK_HZ + 300e3, levelDbc, uncertaintyDb: 1, widthHz: 12e3, kind: "noise", source },
+    ...{
+      frequencyHz: LINK_HZ + 300e3,
+      levelDbc,
+      uncertaintyDb: 2,
+      repeatabilityDb: 1,
+      widthHz: 12e3,
+      kind: "noise",
+      source,
+    },
     ...{ evidence: [], order: null, intermittent: false, onChannel: false, partial: false },
   });
   function merged(views: [Source, number][]) {
@@ -35,6 +43,7 @@ describe("two tunings that saw one signal", async () => {
     ["transmitter", -50, "unknown", -49, ["transmitter"]],
     ["other", -50, "instrument", -40, ["other"]],
     ["transmitter", -80, "unknown", -50, ["transmitter", "unknown"]],
+    ["transmitter", -70, "unknown", -68, ["transmitter", "unknown"]],
     ["unknown", -80, "other", -20, ["unknown", "other"]],
   ])("as %s at %i dBc and as %s at %i dBc give %j", (first, firstDbc, second, secondDbc, sources) => {
     const views: [Source, number][] = [
@@ -61,6 +70,23 @@ it("a firm failure is not replaced by a doubtful one when the link is measured a
   expect(errorHz).toBe(5100);
   expect(result.checks.frequency.verdict).toBe("fail");
   expect(result.notes.join()).toMatch(/measured again for evidence/);
+});
+
+it("the trials do not blame the IQ image's mirror beneath a neighbour's tone, though each tuning has a line in one place", async () => {
+  const air = [signal(0, -5), signal(625e3, -8, { modulation: { kind: "tone", toneHz: 5e3, deviationHz: 40e3 } })];
+  const receiver = { imageDbc: -50, passband: { rippleDb: 1, seed: 3 }, phaseNoise: { dbcPerHz: -98, cornerHz: 50e3 } };
+  const looks: Look[] = [];
+  for (const [role, offsetHz, gainDb] of [
+    ["hold", 345.5e3, 0],
+    ["retune", 278.2e3, 0],
+    ["gain", 345.5e3, -6],
+  ] as const) {
+    const findings = await look(air, { receiver, seconds: 1, centreHz: BENCH_HZ + offsetHz, gainDb });
+    looks.push({ role, hold: 0, gainDb, findings });
+  }
+  const { emissions } = observe(looks).spurious as SpuriousReading;
+  const inStep = emissions.filter(({ kind, source }) => kind === "programme" && source !== "instrument");
+  expect(new Set(inStep.map(({ source }) => source))).toEqual(new Set(["unknown"]));
 });
 
 describe("a receiver that fails after the hold", () => {

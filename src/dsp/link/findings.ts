@@ -5,6 +5,8 @@ import type { Bandwidth } from "./bandwidth.js";
 
 /** An emission as one capture saw it. */
 export interface Sighting extends Emission {
+  /** The part of its uncertainty that may differ in another capture. */
+  repeatabilityDb: number;
   /** How many times over it carries the link's programme, where it does. */
   order: number | null;
   /** It is on for only part of the time, so its absence from another capture proves nothing. */

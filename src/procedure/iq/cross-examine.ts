@@ -34,7 +34,7 @@ export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
   );
   if (again) {
     const changeDb = Math.abs(again.levelDbc - one.levelDbc);
-    const doubtDb = Math.hypot(one.uncertaintyDb, again.uncertaintyDb);
+    const doubtDb = Math.hypot(one.repeatabilityDb, again.repeatabilityDb);
     return changeDb <= Math.min(2, doubtDb)
       ? "kept"
       : !overlaid && !again.intermittent && changeDb > 1.5 + doubtDb

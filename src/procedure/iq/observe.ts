@@ -31,7 +31,7 @@ function cutNotes(holds: Look[]): string[] {
 
 /** A weak sighting does not explain a much stronger one that has another source, so both are then kept. */
 function accountsFor(kept: Sighting, one: Sighting): boolean {
-  const stronger = one.levelDbc - kept.levelDbc > Math.hypot(one.uncertaintyDb, kept.uncertaintyDb);
+  const stronger = one.levelDbc - kept.levelDbc > Math.hypot(one.repeatabilityDb, kept.repeatabilityDb);
   return sameSignal(kept, one) && (!stronger || one.source === "instrument");
 }
 

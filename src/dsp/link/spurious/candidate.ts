@@ -38,14 +38,17 @@ export interface Candidate {
   parentsHz?: number[];
 }
 
+type Levelled = Pick<Candidate, "hz" | "scatter">;
+
+const levelErrorDb = ({ hz, scatter }: Levelled, view: View, echoDb: number): number =>
+  Math.hypot(FLATNESS_DB, view.passband.againstLinkDb(hz) / 2, echoDb, toDb(1 + scatter));
+
 /** Of a signal's level against the link's, at 95 %. */
-export const uncertaintyDbOf = ({ hz, scatter }: Pick<Candidate, "hz" | "scatter">, view: View): number =>
-  Math.hypot(
-    FLATNESS_DB,
-    view.passband.againstLinkDb(hz) / 2,
-    Math.max(view.echoDb, UNSEEN_ECHO_DB),
-    toDb(1 + scatter),
-  );
+export const uncertaintyDbOf = (one: Levelled, view: View): number =>
+  levelErrorDb(one, view, Math.max(view.echoDb, UNSEEN_ECHO_DB));
+
+/** The same for comparing one capture with another, where an unseen echo is in both. */
+export const repeatabilityDbOf = (one: Levelled, view: View): number => levelErrorDb(one, view, view.echoDb);
 
 /** The same signal with something more said of it. */
 export const ruled = (one: Candidate, ruling: Partial<Candidate>, ...evidence: string[]): Candidate => ({

@@ -70,8 +70,10 @@ export function sparingMirrors(one: Candidate, neighbours: Removed[], view: View
       const evidence = ["a signal of the receiver's own, mirrored about a neighbour by its removal"];
       return { ...one, source: "instrument", identity: undefined, mirrored: true, evidence };
     }
-    if (opposite || sendsTone(neighbour, view))
-      return ruled(one, { source: "unknown" }, "it could as well be the receiver's own, mirrored about a neighbour");
+    const doubt = "it could as well be the receiver's own, mirrored about a neighbour";
+    // Retuning moves a lone mirror image away, but may put another line of a comb in its place.
+    if (sendsTone(neighbour, view)) return ruled(one, { source: "unknown", identity: undefined }, doubt);
+    if (opposite) return ruled(one, { source: "unknown" }, doubt);
   }
   return one;
 }

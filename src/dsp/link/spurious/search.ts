@@ -6,7 +6,7 @@ import type { SoundCapture } from "../read-link.js";
 import { SMOOTHING_HZ } from "../segments.js";
 import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
 import { findBursts, findFlashes } from "./bursts.js";
-import { type Candidate, ruled, uncertaintyDbOf } from "./candidate.js";
+import { type Candidate, repeatabilityDbOf, ruled, uncertaintyDbOf } from "./candidate.js";
 import { accountsFor, fromGlimpse, fromLine, isGlimpse, sortLines, unexplainedHumps } from "./gather.js";
 import { withHopping } from "./hopping.js";
 import { identify } from "./identify.js";
@@ -42,6 +42,7 @@ function sightingOf(one: Candidate, all: readonly Candidate[], view: View): Sigh
     frequencyHz: stream.centreHz + one.hz,
     levelDbc: toDb(one.power) - responseDb,
     uncertaintyDb: uncertaintyDbOf(one, view),
+    repeatabilityDb: repeatabilityDbOf(one, view),
     widthHz: widthOf(one.band),
     kind: one.kind,
     source: one.source,
