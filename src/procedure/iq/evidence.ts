@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { releasableBytes } from "../../base/releasable-bytes.js";
 import { createSigmfWriter, type SigmfWriter } from "../../devices/recordings/sigmf-writer.js";
-import type { IqBlock, SampleFormat } from "../../dsp/samples.js";
+import { type IqBlock, SAMPLE_BYTES, type SampleFormat } from "../../dsp/samples.js";
 import { resultSchema } from "../../spec/result.js";
 import { conditionsSchema } from "../conditions.js";
 
@@ -33,6 +33,8 @@ export interface TapeSetup {
 
 /** Five seconds of an 8-bit receiver at 2.4 MS/s. */
 const MEMORY_BYTES = 24e6;
+/** Of holds that cannot fit. A failure is then measured again to disk, and these serve only if it does not recur. */
+const EXCERPT_BYTES = 10e6;
 
 /** Straight to disk, up to the quota. */
 export function diskTape({ base, maxBytes, ...header }: TapeSetup, maxBacklogBytes?: number): Tape {
@@ -53,8 +55,9 @@ export function diskTape({ base, maxBytes, ...header }: TapeSetup, maxBacklogByt
 }
 
 /** Keeps the start of each capture in memory, so that a run that passes costs the SD card nothing. */
-export function memoryTape(setup: TapeSetup, holds: number): Tape {
-  const limitBytes = Math.min(MEMORY_BYTES, setup.maxBytes);
+export function memoryTape(setup: TapeSetup, holds: number, holdS: number): Tape {
+  const fits = holds * holdS * setup.rateHz * SAMPLE_BYTES[setup.format] <= MEMORY_BYTES;
+  const limitBytes = Math.min(fits ? MEMORY_BYTES : EXCERPT_BYTES, setup.maxBytes);
   let captures: { header: Parameters<Tape["startCapture"]>[0]; blocks: IqBlock[]; bytes: number }[] = [];
   let [bytes, complete] = [0, true];
   const memory = releasableBytes(Math.floor(limitBytes));

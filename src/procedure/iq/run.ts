@@ -158,7 +158,7 @@ export async function measureByIq(
   let holds = 1;
   const first = await sit(bench, base, link.holdTimeS, (count) => {
     holds = count;
-    return tapeSetup && memoryTape(tapeSetup, count);
+    return tapeSetup && memoryTape(tapeSetup, count, link.holdTimeS);
   });
   await letLoopTurn();
   const checks = checksOf(bench, first);
