@@ -4,6 +4,7 @@ import { DeviceError } from "../../src/base/errors.js";
 import type { IqSource } from "../../src/devices/iq-source.js";
 import { openRecording } from "../../src/devices/recordings/open.js";
 import type { Sighting } from "../../src/dsp/link/findings.js";
+import { reactionOf } from "../../src/procedure/iq/cross-examine.js";
 import { type Look, linkIn } from "../../src/procedure/iq/look.js";
 import { observe } from "../../src/procedure/iq/observe.js";
 import type { Progress } from "../../src/procedure/post.js";
@@ -37,6 +38,14 @@ describe("two tunings that saw one signal", async () => {
     );
     return isMissing(spurious) ? [] : spurious.emissions.map(({ source }) => source);
   }
+
+  it("a fall of 3.5 dB is a change with the gain, but an echo could cause it when the antenna moves", () => {
+    const reactionIn = (role: Look["role"]) => {
+      const link = { ...linkIn(clean)!, emissions: [sighting("unknown", -53.5)] };
+      return reactionOf(sighting("unknown", -50), { ...clean, role, findings: { ...clean.findings, link } });
+    };
+    expect([reactionIn("gain"), reactionIn("height")]).toEqual(["changed", "unclear"]);
+  });
 
   it.each<[Source, number, Source, number, Source[]]>([
     ["unknown", -50, "other", -50, ["unknown"]],

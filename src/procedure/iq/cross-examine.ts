@@ -35,9 +35,12 @@ export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
   if (again) {
     const changeDb = Math.abs(again.levelDbc - one.levelDbc);
     const doubtDb = Math.hypot(one.repeatabilityDb, again.repeatabilityDb);
+    // Moving the antenna changes an echo that the link does not show.
+    const moved = AXES.some((axis) => axis === look?.role);
+    const mostDb = 1.5 + (moved ? Math.hypot(one.uncertaintyDb, again.uncertaintyDb) : doubtDb);
     return changeDb <= Math.min(2, doubtDb)
       ? "kept"
-      : !overlaid && !again.intermittent && changeDb > 1.5 + doubtDb
+      : !overlaid && !again.intermittent && changeDb > mostDb
         ? "changed"
         : "unclear";
   }
@@ -131,7 +134,7 @@ export function crossExamine(one: Sighting, hold: Look, looks: readonly Look[]):
       !other.intermittent &&
       !AXES.some((axis) => turned(other, axis) === "changed"),
   );
-  const unexplained = !one.identity && !one.coherence && one.levelDbc < STRONGEST_PRODUCT_DBC;
+  const unexplained = !one.identity && !one.coherence && !one.followsLink && one.levelDbc < STRONGEST_PRODUCT_DBC;
   return unexplained && !sharesRoof && followed.length > 1 && retune === "kept" && gain !== "changed"
     ? ruled("transmitter", ...said, "followed the carrier on two axes of the antenna")
     : ruled("unknown", ...said, "comes from the transmitter's direction");

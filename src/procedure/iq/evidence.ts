@@ -33,7 +33,7 @@ export interface TapeSetup {
 
 /** Five seconds of an 8-bit receiver at 2.4 MS/s. */
 const MEMORY_BYTES = 24e6;
-/** Of holds that cannot fit. A failure is then measured again to disk, and these serve only if it does not recur. */
+/** Of holds that cannot fit. A failure is then measured again to disk, and these serve only if that run does not stand. */
 const EXCERPT_BYTES = 10e6;
 
 /** Straight to disk, up to the quota. */
