@@ -4,7 +4,7 @@ import { DeviceError } from "../../src/base/errors.js";
 import type { IqSource } from "../../src/devices/iq-source.js";
 import { openRecording } from "../../src/devices/recordings/open.js";
 import type { Sighting } from "../../src/dsp/link/findings.js";
-import { reactionOf } from "../../src/procedure/iq/cross-examine.js";
+import { crossExamine, reactionOf } from "../../src/procedure/iq/cross-examine.js";
 import { type Look, linkIn } from "../../src/procedure/iq/look.js";
 import { observe } from "../../src/procedure/iq/observe.js";
 import type { Progress } from "../../src/procedure/post.js";
@@ -45,6 +45,24 @@ describe("two tunings that saw one signal", async () => {
       return reactionOf(sighting("unknown", -50), { ...clean, role, findings: { ...clean.findings, link } });
     };
     expect([reactionIn("gain"), reactionIn("height")]).toEqual(["changed", "unclear"]);
+  });
+
+  it.each<[string, Partial<Sighting>, number, Source]>([
+    ["follows the carrier on every axis", {}, 0, "transmitter"],
+    ["moves 3.5 dB against it on the third", {}, 3.5, "unknown"],
+    ["moves 8 dB against it on the third", {}, 8, "other"],
+    ["carries the link's programme, as a twin on the same mast would", { followsLink: true }, 0, "unknown"],
+  ])("a weak signal that %s", (_, traits, thirdDb, source) => {
+    const link = linkIn(clean)!;
+    const trial = (role: Look["role"], carrierDb: number, ownDb = 0): Look => {
+      const emissions = [{ ...sighting("unknown", -50 + ownDb), ...traits }];
+      const moved = { ...link, levelDbfs: link.levelDbfs + carrierDb, emissions };
+      return { ...clean, role, findings: { ...clean.findings, link: moved } };
+    };
+    const hold = trial("hold", 0);
+    const still = [trial("retune", 0), trial("gain", -6), trial("control", 0)];
+    const turned = [trial("azimuth", -6), trial("polarisation", -6), trial("height", -6, thirdDb)];
+    expect(crossExamine(linkIn(hold)!.emissions[0]!, hold, [...still, ...turned]).source).toBe(source);
   });
 
   it.each<[Source, number, Source, number, Source[]]>([

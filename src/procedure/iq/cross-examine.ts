@@ -9,6 +9,9 @@ const LEAST_TURN_DB = 3;
 /** Stronger than this, a signal from the same mast is more likely another transmitter than a fault of this one. */
 const STRONGEST_PRODUCT_DBC = -30;
 
+/** How far a product's level may move between captures beyond what the two readings allow for. */
+const LEVEL_SLACK_DB = 1.5;
+
 /** A mix is looked for in half a second of frames: the square root of an eighth of a trial, in dB. */
 const FEWER_FRAMES_DB = 4.5;
 const AXES = ["azimuth", "polarisation", "height"] as const;
@@ -18,6 +21,14 @@ function foundAgain(one: Sighting, look: Look | undefined): Sighting | undefined
   const apartDb = (other: Sighting) => Math.abs(other.levelDbc - one.levelDbc);
   const alike = linkIn(look)?.emissions.filter((other) => sameSignal(one, other) && other.source !== "instrument");
   return alike?.sort((a, b) => apartDb(a) - apartDb(b))[0];
+}
+
+/** How far an emission moved against the carrier, and how far two readings of one level could differ. */
+function levelChange(one: Sighting, again: Sighting) {
+  return {
+    changeDb: Math.abs(again.levelDbc - one.levelDbc),
+    doubtDb: Math.hypot(one.repeatabilityDb, again.repeatabilityDb),
+  };
 }
 
 /** Whether an emission kept its frequency and its level against the carrier in another capture. */
@@ -33,11 +44,10 @@ export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
       Math.abs(other.frequencyHz - one.frequencyHz) < (other.widthHz + one.widthHz) / 2,
   );
   if (again) {
-    const changeDb = Math.abs(again.levelDbc - one.levelDbc);
-    const doubtDb = Math.hypot(one.repeatabilityDb, again.repeatabilityDb);
+    const { changeDb, doubtDb } = levelChange(one, again);
     // Moving the antenna changes an echo that the link does not show.
     const moved = AXES.some((axis) => axis === look?.role);
-    const mostDb = 1.5 + (moved ? Math.hypot(one.uncertaintyDb, again.uncertaintyDb) : doubtDb);
+    const mostDb = LEVEL_SLACK_DB + (moved ? Math.hypot(one.uncertaintyDb, again.uncertaintyDb) : doubtDb);
     return changeDb <= Math.min(2, doubtDb)
       ? "kept"
       : !overlaid && !again.intermittent && changeDb > mostDb
@@ -135,7 +145,14 @@ export function crossExamine(one: Sighting, hold: Look, looks: readonly Look[]):
       !AXES.some((axis) => turned(other, axis) === "changed"),
   );
   const unexplained = !one.identity && !one.coherence && !one.followsLink && one.levelDbc < STRONGEST_PRODUCT_DBC;
-  return unexplained && !sharesRoof && followed.length > 1 && retune === "kept" && gain !== "changed"
+  // An echo could explain such a change, so it clears nothing. But so could another transmitter, so it bars the blame.
+  const wavered = AXES.some((axis) => {
+    const again = foundAgain(one, test(axis));
+    if (!again) return false;
+    const { changeDb, doubtDb } = levelChange(one, again);
+    return changeDb > LEVEL_SLACK_DB + doubtDb;
+  });
+  return unexplained && !sharesRoof && !wavered && followed.length > 1 && retune === "kept" && gain !== "changed"
     ? ruled("transmitter", ...said, "followed the carrier on two axes of the antenna")
     : ruled("unknown", ...said, "comes from the transmitter's direction");
 }
