@@ -39,13 +39,11 @@ const story = fc.record({
 });
 type Story = typeof story extends fc.Arbitrary<infer T> ? T : never;
 
-/** One move that arrives and one that the wind bars, so that both endings are met whatever the seed. */
-const PLAIN: Story = {
+/** A move that the wind bars, which few random stories hold. */
+const WINDY: Story = {
   stowShare: 0,
   patient: true,
   steps: [
-    [{ kind: "move", azimuth: 0.5, height: 0 }, 7000],
-    [{ kind: "lose", replies: 1 }, 7000],
     [{ kind: "gust" }, 0],
     [{ kind: "move", azimuth: 1, height: 1 }, 130],
   ],
@@ -193,7 +191,7 @@ it.each(Object.keys(RIGS))(
     const property = fc.asyncProperty(story, async (one) => {
       for (const ending of await play(RIGS[name]!, one, mkdtempSync(join(folder, "post")))) endings.add(ending);
     });
-    await fc.assert(property, { numRuns: numRuns + 1, seed, examples: [[PLAIN]] });
+    await fc.assert(property, { numRuns: numRuns + 1, seed, examples: [[WINDY]] });
     const expected = name.includes("would home upward") ? ["unsupported"] : ["arrived", "interlock"];
     expect([...endings]).toEqual(expect.arrayContaining(expected));
   },

@@ -34,8 +34,16 @@ describe("SatNOGS firmware", () => {
     expect([Math.min(...track), ...new Set(moves())]).toEqual([110, "AZ170.0 EL0.0"]);
   });
 
-  it("is refused with ask_separately, and asked no bare AZ", async () => {
-    const { clock, move, moves } = head({ az: 110 }, limits(100, 200), { ask_separately: true });
+  // The first reply is the stop's, and the next 14 are to VE.
+  it.each([0, 2, 14])("is refused with ask_separately, and asked no bare AZ, after %i lost replies", async (lost) => {
+    const { clock, rotator, move, moves } = head({ az: 110 }, limits(100, 200), { ask_separately: true });
+    rotator.dropReplies = lost;
+    await expect(clock.run(move({ azimuth: 170 }))).rejects.toThrow("remove ask_separately");
+    expect(moves()).toEqual([]);
+  });
+
+  it("with ask_separately finds no bare AZ waiting in its buffer when it has booted", async () => {
+    const { clock, move, moves } = head({ az: 110, resetsOnOpen: true }, limits(0, 200), { ask_separately: true });
     await expect(clock.run(move({ azimuth: 170 }))).rejects.toThrow("remove ask_separately");
     expect(moves()).toEqual([]);
   });

@@ -2,6 +2,7 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { systemClock } from "../../src/base/clock.js";
 import { silentLog as log } from "../../src/base/log.js";
 import { positionerSchema } from "../../src/config/positioner.js";
+import { makeSafe } from "../../src/devices/motion/make-safe.js";
 import { createMechanics } from "../../src/devices/motion/open.js";
 import { easyCommEmulator } from "../../src/sim/easycomm-emulator.js";
 import { gs232Emulator } from "../../src/sim/gs232-emulator.js";
@@ -54,6 +55,14 @@ describe("what rotators do in the field", () => {
     const speak = (rotator: SimRotator) => easyCommEmulator(rotator, { bare: true });
     const { clock, move } = head("easycomm", {}, {}, speak, { ask_separately: true });
     expect(await clock.run(move({ azimuth: 12.3, polarisation: 45.6 }))).toEqual({ azimuth: 12.3, polarisation: 45.6 });
+  });
+
+  it("such a controller confirms a stop in time, though it is the first thing that it is asked", async () => {
+    const speak = (rotator: SimRotator) => easyCommEmulator(rotator, { bare: true });
+    const { clock, config, surroundings, rotator } = head("easycomm", {}, {}, speak, { ask_separately: true });
+    rotator.az.goTo(300);
+    expect(await clock.run(makeSafe(config, surroundings))).toContainEqual({ part: "head motors", problem: null });
+    expect(rotator.az.powered).toBe(false);
   });
 
   it.each(DRIVERS)("%s: 370 read back for 10 is an arrival", async (driver) => {

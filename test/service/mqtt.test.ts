@@ -157,6 +157,18 @@ test("the broker restarts without its retained messages", async () => {
   expect(late.status()).toBe("online");
 });
 
+test("a stow that fails is in health at once, though the interlock that called for it has not changed", async () => {
+  const { bench, noc } = await site();
+  bench.hardware.interlock = "high wind";
+  await bench.start();
+  await bench.pass(20, 2);
+  await until("the wind", () => noc.last("health")?.interlock);
+  bench.hardware.stowFault = "mast: it stalled";
+  await bench.pass(20, 2);
+  await until("the fault", () => noc.last("health").stow_fault);
+  expect(noc.last("health").stow_fault).toBe("mast: it stalled");
+});
+
 test("a reload withdraws a removed link's retained topics, and keeps the connection", async () => {
   const { bench, noc, link } = await site({ links: ["a", "b"] });
   bench.finding = (id) => (id === "b" ? TOO_STRONG : {});

@@ -26,6 +26,11 @@ const REPLY_MS = 800;
  * stop, a VE and a query fit whole.
  */
 const MOST_BLIND_QUERIES = 3;
+/**
+ * A lone AZ or EL is sent to an unnamed firmware only once it has ignored this many VEs. With the stop before them they
+ * fill a booting Arduino's 63 bytes, and at this pace they fit within a stop's deadline.
+ */
+const HAILS_BEFORE_LONE_QUERY = { count: 14, eachMs: 120 };
 const ANGLE = String.raw`\d{1,3}(?:\.\d{1,6})?`;
 const AZ = new RegExp(String.raw`(?<![A-Z])AZ([+-]?${ANGLE})(?=\s|EL)`, "g");
 const EL = new RegExp(String.raw`(?<![A-Z])EL([+-]?${ANGLE})\s`, "g");
@@ -76,7 +81,12 @@ export class EasyComm implements RotatorProtocol {
   }
 
   async query(signal: AbortSignal): Promise<ChannelValues> {
-    if (this.#outOfStep && this.#version !== null) await this.#hail(signal);
+    if (this.config.askSeparately && this.#version === undefined) {
+      const { count, eachMs } = HAILS_BEFORE_LONE_QUERY;
+      for (let sent = 0; sent < count && this.#version === undefined; sent++) await this.#hail(signal, eachMs);
+      // A boot buffer may have kept the last of them without its line end, which would swallow the query.
+      if (this.#version) await this.#hail(signal);
+    } else if (this.#outOfStep && this.#version !== null) await this.#hail(signal);
     this.#outOfStep = true;
     this.#blindQueries++;
     const values: ChannelValues = {};
@@ -112,9 +122,9 @@ export class EasyComm implements RotatorProtocol {
   }
 
   /** Replies come in order, so none is owed once VE is answered. Silence passes only if the firmware may lack VE. */
-  async #hail(signal: AbortSignal): Promise<void> {
+  async #hail(signal: AbortSignal, withinMs = REPLY_MS): Promise<void> {
     try {
-      this.#version = await this.#ask("\nVE", signal, (text) => /VE(\S+)\s/.exec(text)?.[1]);
+      this.#version = await this.#ask("\nVE", signal, (text) => /VE(\S+)\s/.exec(text)?.[1], withinMs);
     } catch (error) {
       const mayLackIt = this.#version === undefined && this.#blindQueries < MOST_BLIND_QUERIES;
       if (signal.aborted || !mayLackIt || !this.wire.isOpen) throw error;
@@ -132,10 +142,15 @@ export class EasyComm implements RotatorProtocol {
   }
 
   /** `take` is given all that has come, since a reply need not end its line. */
-  async #ask<T>(command: string, signal: AbortSignal, take: (text: string) => T | undefined): Promise<T> {
+  async #ask<T>(
+    command: string,
+    signal: AbortSignal,
+    take: (text: string) => T | undefined,
+    withinMs = REPLY_MS,
+  ): Promise<T> {
     this.wire.discard();
     await this.wire.write(`${command}\n`, signal);
-    const dueMs = this.clock.monotonicMs() + REPLY_MS;
+    const dueMs = this.clock.monotonicMs() + withinMs;
     for (let heard = ""; ; ) {
       try {
         const timeoutMs = Math.max(0, dueMs - this.clock.monotonicMs());
