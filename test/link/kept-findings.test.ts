@@ -47,21 +47,26 @@ describe("two tunings that saw one signal", async () => {
     expect([reactionIn("gain"), reactionIn("height")]).toEqual(["changed", "unclear"]);
   });
 
-  it.each<[string, Partial<Sighting>, number, Source]>([
+  it.each<[string, Partial<Sighting>, number | null, Source]>([
     ["follows the carrier on every axis", {}, 0, "transmitter"],
     ["moves 3.5 dB against it on the third", {}, 3.5, "unknown"],
     ["moves 8 dB against it on the third", {}, 8, "other"],
+    ["vanishes on a third that hardly moves the carrier", {}, null, "unknown"],
     ["carries the link's programme, as a twin on the same mast would", { followsLink: true }, 0, "unknown"],
   ])("a weak signal that %s", (_, traits, thirdDb, source) => {
     const link = linkIn(clean)!;
-    const trial = (role: Look["role"], carrierDb: number, ownDb = 0): Look => {
-      const emissions = [{ ...sighting("unknown", -50 + ownDb), ...traits }];
+    const trial = (role: Look["role"], carrierDb: number, ownDb: number | null = 0): Look => {
+      const emissions = ownDb === null ? [] : [{ ...sighting("unknown", -40 + ownDb), ...traits }];
       const moved = { ...link, levelDbfs: link.levelDbfs + carrierDb, emissions };
       return { ...clean, role, findings: { ...clean.findings, link: moved } };
     };
     const hold = trial("hold", 0);
     const still = [trial("retune", 0), trial("gain", -6), trial("control", 0)];
-    const turned = [trial("azimuth", -6), trial("polarisation", -6), trial("height", -6, thirdDb)];
+    const turned = [
+      trial("azimuth", -6),
+      trial("polarisation", -6),
+      trial("height", thirdDb === null ? -1 : -6, thirdDb),
+    ];
     expect(crossExamine(linkIn(hold)!.emissions[0]!, hold, [...still, ...turned]).source).toBe(source);
   });
 

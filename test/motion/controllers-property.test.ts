@@ -146,17 +146,19 @@ async function play(
   };
   const errors: unknown[] = [];
   await settle();
+  const move = (shares: { azimuth: number; height: number }) => {
+    const target = {
+      height: along(rig.height, shares.height),
+      azimuth: rig.azimuth && along(rig.azimuth, shares.azimuth),
+    };
+    return post.positioner.moveTo(target, { signal: new AbortController().signal }).then(
+      () => seen.add("arrived"),
+      (error) => (error instanceof DeviceError ? seen.add(error.code) : errors.push(error)),
+    );
+  };
   for (const [step, thenMs] of steps) {
-    if (step.kind === "move") {
-      const target = {
-        height: along(rig.height, step.height),
-        azimuth: rig.azimuth && along(rig.azimuth, step.azimuth),
-      };
-      post.positioner.moveTo(target, { signal: new AbortController().signal }).then(
-        () => seen.add("arrived"),
-        (error) => (error instanceof DeviceError ? seen.add(error.code) : errors.push(error)),
-      );
-    } else if (step.kind === "lose") Object.assign(line ?? {}, { loses: step.replies });
+    if (step.kind === "move") void move(step);
+    else if (step.kind === "lose") Object.assign(line ?? {}, { loses: step.replies });
     else if (step.kind === "hold") line?.hold(step.ms);
     else if (step.kind === "reset") rig.reset();
     else if (step.kind === "stop") void post.positioner.stop();
@@ -175,6 +177,9 @@ async function play(
     }
     await clock.pass(thenMs);
   }
+  // One move in calm, so that the limits are also held against a move that runs its course after the story.
+  await clock.pass(DUTY.perMs);
+  await clock.run(move({ azimuth: 0.5, height: 0.5 }));
   await close();
   expect(errors, "every failure is a device's").toEqual([]);
   const starts = 1 + steps.filter(([{ kind }]) => ["reset", "reload", "restart", "crash"].includes(kind)).length;
@@ -191,9 +196,11 @@ it.each(Object.keys(RIGS))(
     const property = fc.asyncProperty(story, async (one) => {
       for (const ending of await play(RIGS[name]!, one, mkdtempSync(join(folder, "post")))) endings.add(ending);
     });
-    await fc.assert(property, { numRuns: numRuns + 1, seed, examples: [[WINDY]] });
-    const expected = name.includes("would home upward") ? ["unsupported"] : ["arrived", "interlock"];
-    expect([...endings]).toEqual(expect.arrayContaining(expected));
+    await fc.assert(property, { numRuns, seed });
+    const windy = await play(RIGS[name]!, WINDY, mkdtempSync(join(folder, "post")));
+    const refused = name.includes("would home upward");
+    expect(endings).toContain(refused ? "unsupported" : "arrived");
+    expect(windy).toContain(refused ? "unsupported" : "interlock");
   },
   1_800_000,
 );

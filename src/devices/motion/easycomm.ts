@@ -28,7 +28,8 @@ const REPLY_MS = 800;
 const MOST_BLIND_QUERIES = 3;
 /**
  * A lone AZ or EL is sent to an unnamed firmware only once it has ignored this many VEs. With the stop before them they
- * fill a booting Arduino's 63 bytes, and at this pace they fit within a stop's deadline.
+ * fill a booting Arduino's 63 bytes, and at this pace they fit within a stop's deadline on a good line. On a poor one,
+ * a first stop is sent but goes unconfirmed.
  */
 const HAILS_BEFORE_LONE_QUERY = { count: 14, eachMs: 120 };
 const ANGLE = String.raw`\d{1,3}(?:\.\d{1,6})?`;

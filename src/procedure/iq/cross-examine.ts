@@ -148,7 +148,7 @@ export function crossExamine(one: Sighting, hold: Look, looks: readonly Look[]):
   // An echo could explain such a change, so it clears nothing. But so could another transmitter, so it bars the blame.
   const wavered = AXES.some((axis) => {
     const again = foundAgain(one, test(axis));
-    if (!again) return false;
+    if (!again) return reactionOf(one, test(axis)) === "changed";
     const { changeDb, doubtDb } = levelChange(one, again);
     return changeDb > LEVEL_SLACK_DB + doubtDb;
   });
