@@ -6,10 +6,10 @@ import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { describeSite } from "./campaign/describe.js";
-import { drawSite } from "./campaign/sites.js";
-import { isFalseFail, isFalsePass, isFirm, missedTargets, table } from "./campaign/tally.js";
-import { measureSite, type Outcome, outcomesOf } from "./campaign/trial.js";
+import { describeSite } from "../test/support/campaign/describe.js";
+import { drawSite } from "../test/support/campaign/sites.js";
+import { isFalseFail, isFalsePass, isFirm, missedTargets, table } from "../test/support/campaign/tally.js";
+import { measureSite, type Outcome, outcomesOf } from "../test/support/campaign/trial.js";
 
 const { values } = parseArgs({
   options: {

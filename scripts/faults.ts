@@ -1,6 +1,6 @@
 // Usage: npm run build && npx tsx scripts/faults.ts [--kills 200] [--seed 1]
 import { parseArgs } from "node:util";
-import { runFaults } from "./service/faults.js";
+import { runFaults } from "../test/support/endurance/faults.js";
 
 const { values } = parseArgs({
   options: { kills: { type: "string", default: "200" }, seed: { type: "string", default: "1" } },

@@ -6,10 +6,10 @@ import { readFileSync } from "node:fs";
 import { loadavg } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connectAsync, type MqttClient } from "mqtt";
-import type { Update } from "../src/dashboard/view.js";
-import { launchBrowser, openPage } from "../test/support/browser.js";
+import type { Update } from "../src/noc/view.js";
 import { startMosquitto } from "../test/support/mosquitto.js";
-import { alarmMessage, type Message, postMessages, runMessages } from "../test/support/sample-posts.js";
+import { launchBrowser, openPage } from "../test/support/noc/browser.js";
+import { alarmMessage, type Message, postMessages, runMessages } from "../test/support/noc/sample-posts.js";
 
 const POSTS = Number(process.argv[2] ?? 1000);
 const LINKS = ["a", "b", "c", "d"];

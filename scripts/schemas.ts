@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { stringify } from "yaml";
 import { z } from "zod";
-import { TOPICS, type TopicSpec } from "../src/mqtt/topics.js";
+import { TOPICS, type TopicSpec } from "../src/contract/topics.js";
 
 const ROOT = new URL("..", import.meta.url);
 

@@ -1,6 +1,6 @@
 // Runs the antenna search on seeded simulated sites, on a virtual clock, and holds it to its targets.
 //   npx tsx scripts/search-campaign.ts [SITES=200] [FIRST_SEED=1]
-import { runTrial, type Trial } from "../test/align/trial.js";
+import { runTrial, type Trial } from "../test/support/antenna/search-trial.js";
 
 const [sites = 200, firstSeed = 1] = process.argv.slice(2).map(Number);
 if (!Number.isInteger(sites) || sites < 1 || !Number.isInteger(firstSeed)) {

@@ -1,7 +1,7 @@
 // Measures seeded random sites with each swept analyser, and holds the intervals to a gapless hold of the same signal.
 // Usage: npx tsx scripts/swept-campaign.ts [sites for each analyser = 50] [hold seconds = 30] [first seed = 1]
-import { MODELS } from "../test/swept/bench.js";
-import { covers, isWrong, type Outcome, sweptTrial } from "../test/swept/trial.js";
+import { MODELS } from "../test/support/measure/swept-post.js";
+import { covers, isWrong, type Outcome, sweptTrial } from "../test/support/measure/swept-trial.js";
 
 const [sites = 50, holdTimeS = 30, firstSeed = 1] = process.argv.slice(2).map(Number);
 const all = new Map<string, Outcome[]>();

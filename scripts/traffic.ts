@@ -2,13 +2,13 @@
 // Measures the demo site for real results, then counts the bytes of a day of them, for four hourly links, over TLS.
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { measureOnce } from "../src/cli/agent.js";
+import { measureOnce } from "../src/agent/agent.js";
 import { loadStation } from "../src/config/load.js";
-import { measureLink } from "../src/procedure/measure.js";
-import type { Measurement } from "../src/procedure/measurement.js";
+import { measureLink } from "../src/measure/measure-link.js";
+import type { Measurement } from "../src/measure/measurement.js";
 import { startDemoSite } from "../src/sim/demo-site.js";
-import { Bench } from "../test/service/bench.js";
-import { startLink, startNoc, until } from "../test/service/network.js";
+import { startLink, startNoc, until } from "../test/support/agent/network.js";
+import { Bench } from "../test/support/agent/scripted-agent.js";
 import { freePort, startMosquitto } from "../test/support/mosquitto.js";
 
 const TARGET_BYTES = 2e6;

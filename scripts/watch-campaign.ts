@@ -1,7 +1,7 @@
 // Checks watch mode against the simulator: short bursts of over-deviation are caught, and clean programme is quiet.
 // Usage: npx tsx scripts/watch-campaign.ts [--trials 100] [--within 60] [--clean-minutes 60] [--rate 2400000]
 import { parseArgs } from "node:util";
-import { burstTrial, cleanTrial } from "../test/watch/trials.js";
+import { burstTrial, cleanTrial } from "../test/support/watch/trials.js";
 
 const CLEAN_STRETCH_MINUTES = 6;
 

@@ -2,7 +2,7 @@
 import { parseArgs } from "node:util";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { type DaySample, simulateYear } from "./service/year.js";
+import { type DaySample, simulateYear } from "../test/support/endurance/year.js";
 
 // So that the heap is weighed with no garbage in it, however this script was started.
 setFlagsFromString("--expose-gc");

@@ -4,7 +4,7 @@ import type { StationConfig } from "../../src/config/station.js";
 import { openDatabase } from "../../src/store/database.js";
 import { nextId } from "../../src/store/ids.js";
 import { insertRow, resultRow } from "../../src/store/rows.js";
-import { measurementOf } from "../../test/service/measurements.js";
+import { measurementOf } from "../../test/support/agent/measurements.js";
 
 const RUNS_A_DAY = 96;
 const DAYS = { kept: 400, unsent: 7 };

@@ -1,4 +1,4 @@
-import { measureDspLoad } from "../../src/cli/doctor/dsp-load.js";
+import { measureDspLoad } from "../../src/sim/dsp-load.js";
 import { contendersFor } from "./contenders.js";
 import { quantile, show } from "./figures.js";
 import { DONGLE, stationWith } from "./post.js";

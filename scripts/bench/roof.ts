@@ -1,8 +1,8 @@
 import type { CaptureFindings } from "../../src/dsp/link/findings.js";
 import { JOBS } from "../../src/dsp/registry.js";
-import { cellAt, linkParams } from "../../src/procedure/iq/look.js";
-import { tuningOffsetsHz } from "../../src/procedure/iq/tunings.js";
-import { streamInfo } from "../../src/procedure/samples.js";
+import { cellAt, linkParams } from "../../src/measure/iq/capture.js";
+import { tuningOffsetsHz } from "../../src/measure/iq/tunings.js";
+import { streamInfo } from "../../src/post/iq/samples.js";
 import { REAL_DONGLE, Synthesiser } from "../../src/sim/synthesiser.js";
 import { isMissing } from "../../src/spec/readings.js";
 import { RATE_HZ } from "./contenders.js";

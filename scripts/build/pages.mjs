@@ -3,8 +3,8 @@ import { build } from "esbuild";
 
 await build({
   entryPoints: [
-    { in: "src/dashboard/page/main.tsx", out: "dashboard" },
-    { in: "src/dashboard/page/styles/dashboard.css", out: "dashboard" },
+    { in: "src/noc/page/main.tsx", out: "dashboard" },
+    { in: "src/noc/page/styles/dashboard.css", out: "dashboard" },
     { in: "src/report/styles/report.css", out: "report" },
   ],
   outdir: "dist/pages",

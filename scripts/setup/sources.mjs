@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 
-const INPUTS = ["src", "assembly", "scripts/build", "scripts/build.mjs", "tsconfig.json", "package-lock.json"];
+const INPUTS = ["src", "scripts/build", "scripts/build.mjs", "tsconfig.json", "package-lock.json"];
 
 const filesIn = (path) =>
   statSync(path).isDirectory() ? readdirSync(path).flatMap((name) => filesIn(join(path, name))) : [path];

@@ -2,17 +2,17 @@ import { systemClock } from "../base/clock.js";
 import { InputError, messageOf } from "../base/errors.js";
 import { settlesWithin } from "../base/wakeup.js";
 import type { StationConfig } from "../config/station.js";
-import { Commands } from "../mqtt/commands.js";
 import { connectOptions } from "../mqtt/connect-options.js";
-import { NocLine } from "../mqtt/noc-line.js";
-import { keepHouse } from "../station/housekeeping.js";
-import { Runner } from "../station/runner.js";
-import type { Station } from "../station/station.js";
-import { type Notify, systemdNotify, Watchdog } from "../station/watchdog.js";
-import type { Watch } from "../station/watcher.js";
-import { type AgentParts, openStation, withDefaults } from "./agent-parts.js";
+import { NocLine } from "./broker-session.js";
+import { Commands } from "./commands.js";
+import { keepHouse } from "./housekeeping.js";
+import type { Station } from "./ledger.js";
+import { type AgentParts, openStation, withDefaults } from "./parts.js";
+import { Runner } from "./runner.js";
+import { type Notify, systemdNotify, Watchdog } from "./watchdog.js";
+import type { Watch } from "./watcher.js";
 
-export { measureOnce } from "./agent-once.js";
+export { measureOnce } from "./measure-once.js";
 
 export interface AgentOptions extends Partial<AgentParts> {
   watch?: Watch;
@@ -48,7 +48,7 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
   const parts = await withDefaults(options);
   const { clock, log } = parts;
   const { env = process.env, notify = systemdNotify(env, log) } = options;
-  const watch = options.watch ?? (await import("../procedure/watch.js")).watchLinks;
+  const watch = options.watch ?? (await import("../watch/watch-links.js")).watchLinks;
   const station = await openStation(config, parts);
   station.book.clear("station_file");
   const watchdog = new Watchdog(clock, notify, env);

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Clock } from "../base/clock.js";
 import type { MqttConfig } from "../config/mqtt.js";
-import type { Station } from "../station/station.js";
+import type { Incoming } from "../mqtt/connection.js";
+import { Uplink, type UplinkParts } from "../mqtt/uplink.js";
 import type { Commands } from "./commands.js";
-import type { Incoming } from "./connection.js";
+import type { Station } from "./ledger.js";
 import { Reporter } from "./reporter.js";
-import { Uplink, type UplinkParts } from "./uplink.js";
 
 export interface NocLineParts extends Pick<UplinkParts, "log" | "timing"> {
   clock: Clock;

@@ -3,13 +3,13 @@ import { DeviceError, messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { quoted } from "../base/text.js";
 import { TokenBucket } from "../base/token-bucket.js";
-import type { Result } from "../spec/result.js";
-import { summaryOf } from "../spec/summary.js";
-import type { Runner } from "../station/runner.js";
-import type { Station } from "../station/station.js";
-import type { Incoming } from "./connection.js";
-import type { Request, Response } from "./payloads.js";
-import { type Command, Refuse, RequestGate, transactionOf } from "./request-gate.js";
+import type { Request, Response } from "../contract/payloads.js";
+import type { Result } from "../contract/result.js";
+import { summaryOf } from "../contract/summary.js";
+import type { Incoming } from "../mqtt/connection.js";
+import { type Command, Refuse, RequestGate, transactionOf } from "../mqtt/request-gate.js";
+import type { Station } from "./ledger.js";
+import type { Runner } from "./runner.js";
 
 interface Outcome {
   message: string;

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
-import type { Post } from "../procedure/post.js";
-import type { Health } from "../spec/health.js";
-import type { WatchStatus } from "../spec/watch-event.js";
+import type { Health } from "../contract/health.js";
+import type { WatchStatus } from "../contract/watch-event.js";
+import type { BoardReadings } from "../post/board.js";
+import type { Post } from "../post/post.js";
 import type { Store } from "../store/store.js";
 import type { Schedule } from "./schedule.js";
-import type { BoardReadings } from "./sensors.js";
 
 export const HEALTH_EVERY_S = 3600;
 

@@ -1,6 +1,6 @@
 import type { Clock } from "../base/clock.js";
+import type { Station } from "./ledger.js";
 import type { Runner } from "./runner.js";
-import type { Station } from "./station.js";
 
 const TICK_MS = 2000;
 const REVIEW_MS = 15_000;

@@ -1,6 +1,6 @@
 import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
-import type { Station } from "./station.js";
+import type { Station } from "./ledger.js";
 
 /** The status LED and the alarm relay. */
 export class Indicators {

@@ -1,22 +1,22 @@
+import { AlarmBook } from "../alarms/alarm-register.js";
+import { forgetRemoved, judgePost, judgeResult } from "../alarms/judge.js";
 import type { Clock } from "../base/clock.js";
 import type { Log } from "../base/log.js";
 import { letLoopTurn } from "../base/wakeup.js";
 import type { LinkConfig } from "../config/links.js";
 import type { StationConfig } from "../config/station.js";
-import type { AlignmentMemory } from "../procedure/measurement.js";
-import type { Post, Progress } from "../procedure/post.js";
-import type { Alarm } from "../spec/alarm.js";
-import type { Health } from "../spec/health.js";
-import type { Result, ResultHeader, Trigger } from "../spec/result.js";
-import type { Traces } from "../spec/traces.js";
-import type { WatchEvent, WatchStatus } from "../spec/watch-event.js";
+import type { Alarm } from "../contract/alarm.js";
+import type { Health } from "../contract/health.js";
+import type { Result, ResultHeader, Trigger } from "../contract/result.js";
+import type { Traces } from "../contract/traces.js";
+import type { WatchEvent, WatchStatus } from "../contract/watch-event.js";
+import type { AlignmentMemory } from "../measure/measurement.js";
+import type { BoardReadings } from "../post/board.js";
+import { ClockTrust, type SyncProbe } from "../post/clock-trust.js";
+import type { Post, Progress } from "../post/post.js";
 import type { Store } from "../store/store.js";
-import { forgetRemoved, judgePost, judgeResult } from "./alarms/alarms.js";
-import { AlarmBook } from "./alarms/book.js";
-import { ClockTrust, type SyncProbe } from "./clock-trust.js";
 import { healthOf } from "./health.js";
 import { Schedule } from "./schedule.js";
-import type { BoardReadings } from "./sensors.js";
 import { type Measure, Stop, type SupervisedRun, supervisedRun } from "./supervised-run.js";
 
 export interface StationParts {

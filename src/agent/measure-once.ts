@@ -3,9 +3,9 @@ import { InputError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
 import { settlesWithin } from "../base/wakeup.js";
 import type { StationConfig } from "../config/station.js";
-import type { Result } from "../spec/result.js";
-import type { Station } from "../station/station.js";
-import { type AgentParts, openStation, withDefaults } from "./agent-parts.js";
+import type { Result } from "../contract/result.js";
+import type { Station } from "./ledger.js";
+import { type AgentParts, openStation, withDefaults } from "./parts.js";
 
 export interface OnceOptions extends Partial<AgentParts> {
   /** Ids. Default: every link, in the order of the station file. */
@@ -20,7 +20,7 @@ const BROKER_MS = { quiet: 4000, backlog: 60_000, interrupted: 1000 };
 const CLOSE_MS = 3000;
 
 async function deliver(station: Station, parts: AgentParts, { signal, onNotice }: OnceOptions): Promise<void> {
-  const { NocLine } = await import("../mqtt/noc-line.js");
+  const { NocLine } = await import("./broker-session.js");
   const line = new NocLine(station, { ...parts, networkClock: systemClock, commands: null });
   await line.configure();
   const { uplink } = line;

@@ -1,15 +1,15 @@
 import { type Clock, systemClock } from "../base/clock.js";
 import { type Log, silentLog } from "../base/log.js";
 import type { StationConfig } from "../config/station.js";
+import type { Result } from "../contract/result.js";
 import { connectOptions } from "../mqtt/connect-options.js";
 import type { UplinkTiming } from "../mqtt/uplink.js";
-import type { Post, Progress } from "../procedure/post.js";
-import type { Result } from "../spec/result.js";
-import { type SyncProbe, systemSyncProbe } from "../station/clock-trust.js";
-import { type BoardReadings, readBoard } from "../station/sensors.js";
-import { Station } from "../station/station.js";
-import type { Measure } from "../station/supervised-run.js";
+import { type BoardReadings, readBoard } from "../post/board.js";
+import { type SyncProbe, systemSyncProbe } from "../post/clock-trust.js";
+import type { Post, Progress } from "../post/post.js";
 import { Store } from "../store/store.js";
+import { Station } from "./ledger.js";
+import type { Measure } from "./supervised-run.js";
 
 /** What `run` and `once` are built from. Each part defaults to the real one. */
 export interface AgentParts {
@@ -31,8 +31,8 @@ export async function withDefaults(parts: Partial<AgentParts>): Promise<AgentPar
     ...parts,
     clock: parts.clock ?? systemClock,
     log: parts.log ?? silentLog,
-    openPost: parts.openPost ?? (await import("./open-post.js")).openPost,
-    measure: parts.measure ?? (await import("../procedure/measure.js")).measureLink,
+    openPost: parts.openPost ?? (await import("../post/open-post.js")).openPost,
+    measure: parts.measure ?? (await import("../measure/measure-link.js")).measureLink,
     syncProbe: parts.syncProbe ?? systemSyncProbe,
     readBoard: parts.readBoard ?? readBoard,
   };

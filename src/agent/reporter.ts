@@ -1,18 +1,18 @@
 import type { Clock } from "../base/clock.js";
 import type { MqttConfig } from "../config/mqtt.js";
-import { NO_TRACES } from "../procedure/blank-result.js";
-import type { Progress } from "../procedure/post.js";
-import type { Result, ResultHeader } from "../spec/result.js";
-import { summaryOf } from "../spec/summary.js";
-import type { Traces } from "../spec/traces.js";
-import { HEALTH_EVERY_S } from "../station/health.js";
-import type { Station, StationListener } from "../station/station.js";
-import { discoveryMessages } from "./home-assistant.js";
-import type { Lane } from "./mailbox.js";
-import type { Alarm, Health, LinkState, RunProgress } from "./payloads.js";
-import { spectrumOf } from "./spectrum.js";
-import { type TopicName, topicFor, topicSpec } from "./topics.js";
-import type { Uplink } from "./uplink.js";
+import type { Alarm, Health, LinkState, RunProgress } from "../contract/payloads.js";
+import type { Result, ResultHeader } from "../contract/result.js";
+import { summaryOf } from "../contract/summary.js";
+import { type TopicName, topicFor, topicSpec } from "../contract/topics.js";
+import type { Traces } from "../contract/traces.js";
+import { NO_TRACES } from "../measure/blank-result.js";
+import { discoveryMessages } from "../mqtt/home-assistant.js";
+import type { Lane } from "../mqtt/publish-queue.js";
+import { spectrumOf } from "../mqtt/spectrum.js";
+import type { Uplink } from "../mqtt/uplink.js";
+import type { Progress } from "../post/post.js";
+import { HEALTH_EVERY_S } from "./health.js";
+import type { Station, StationListener } from "./ledger.js";
 
 /** Figures that move all the time are sent at most this often. */
 const ROUTINE_HEALTH_S = 300;

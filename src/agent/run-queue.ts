@@ -1,4 +1,4 @@
-import type { Trigger } from "../spec/result.js";
+import type { Trigger } from "../contract/result.js";
 
 interface Waiting {
   link: string;

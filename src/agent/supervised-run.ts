@@ -2,10 +2,10 @@ import type { Clock } from "../base/clock.js";
 import { DeviceError, messageOf } from "../base/errors.js";
 import { settlesWithin } from "../base/wakeup.js";
 import type { LinkConfig } from "../config/links.js";
-import { blankResult, NO_TRACES } from "../procedure/blank-result.js";
-import type { Measurement, MeasureOptions } from "../procedure/measurement.js";
-import type { Post } from "../procedure/post.js";
-import type { Result } from "../spec/result.js";
+import type { Result } from "../contract/result.js";
+import { blankResult, NO_TRACES } from "../measure/blank-result.js";
+import type { Measurement, MeasureOptions } from "../measure/measurement.js";
+import type { Post } from "../post/post.js";
 
 export type Measure = (post: Post, link: LinkConfig, options: MeasureOptions) => Promise<Measurement>;
 

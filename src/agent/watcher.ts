@@ -2,11 +2,11 @@ import type { Clock } from "../base/clock.js";
 import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { settlesWithin } from "../base/wakeup.js";
-import type { Post } from "../procedure/post.js";
-import { WatchMemory } from "../procedure/watch/memory.js";
-import type { watchLinks } from "../procedure/watch.js";
-import type { WatchEvent } from "../spec/watch-event.js";
-import type { Station } from "./station.js";
+import type { WatchEvent } from "../contract/watch-event.js";
+import type { Post } from "../post/post.js";
+import { WatchMemory } from "../watch/memory.js";
+import type { watchLinks } from "../watch/watch-links.js";
+import type { Station } from "./ledger.js";
 import { STALL_S } from "./supervised-run.js";
 
 export type Watch = typeof watchLinks;

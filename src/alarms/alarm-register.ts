@@ -1,7 +1,7 @@
-import type { Clock } from "../../base/clock.js";
-import type { Log } from "../../base/log.js";
-import { type Alarm, type AlarmKind, LINK_ALARM_KINDS } from "../../spec/alarm.js";
-import type { State } from "../../store/state.js";
+import type { Clock } from "../base/clock.js";
+import type { Log } from "../base/log.js";
+import { type Alarm, type AlarmKind, LINK_ALARM_KINDS } from "../contract/alarm.js";
+import type { State } from "../store/state.js";
 
 export interface Finding {
   severity: Alarm["severity"];

@@ -1,7 +1,7 @@
-import type { Health } from "../../spec/health.js";
-import { isDecided, judgedOnAir, ON_AIR_LIMITS } from "../../spec/judged.js";
-import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../../spec/result.js";
-import type { Finding } from "./book.js";
+import type { Health } from "../contract/health.js";
+import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../contract/result.js";
+import { isDecided, judgedOnAir, ON_AIR_LIMITS } from "../spec/judged.js";
+import type { Finding } from "./alarm-register.js";
 import type { RuleContext } from "./link-rules.js";
 
 /** After a long power cut, the catch-up runs get their chance before the relay closes. */

@@ -1,4 +1,4 @@
-import type { CheckName, Checks, SignalKind } from "../../spec/result.js";
+import type { CheckName, Checks, SignalKind } from "../contract/result.js";
 
 /** A signal that failed one of the searches. */
 export interface Culprit {

@@ -1,4 +1,4 @@
-import type { AlarmsConfig } from "../../config/alarms.js";
+import type { AlarmsConfig } from "../config/alarms.js";
 
 /** The evidence for and against one condition. */
 export interface Tally {

@@ -1,5 +1,5 @@
-import type { DeviceHealth } from "../../procedure/post.js";
-import type { Result } from "../../spec/result.js";
+import type { Result } from "../contract/result.js";
+import type { DeviceHealth } from "../post/post.js";
 import { isUnsettled, type Sighting, type Tally, tallied } from "./debounce.js";
 import type { RuleContext } from "./link-rules.js";
 

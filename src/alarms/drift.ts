@@ -1,6 +1,6 @@
-import { STEP_DOUBT_DB } from "../../procedure/calibration.js";
-import { formatValue } from "../../rf/format.js";
-import { CHECK_TITLES, type Result } from "../../spec/result.js";
+import { CHECK_TITLES, type Result } from "../contract/result.js";
+import { STEP_DOUBT_DB } from "../post/calibration/in-force.js";
+import { formatValue } from "../rf/format.js";
 import type { RuleContext } from "./link-rules.js";
 
 const TRENDED = ["eirp", "frequency", "bandwidth_6db", "bandwidth_26db"] as const;

@@ -1,8 +1,8 @@
-import type { AlarmsConfig } from "../../config/alarms.js";
-import { formatHz, formatValue } from "../../rf/format.js";
-import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../../spec/result.js";
-import type { State } from "../../store/state.js";
-import type { AlarmBook } from "./book.js";
+import type { AlarmsConfig } from "../config/alarms.js";
+import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../contract/result.js";
+import { formatHz, formatValue } from "../rf/format.js";
+import type { State } from "../store/state.js";
+import type { AlarmBook } from "./alarm-register.js";
 import { type Culprit, culpritsOf, type Fate, fateOf, isSearch } from "./culprits.js";
 import { isUnsettled, type Sighting, type Tally, tallied } from "./debounce.js";
 

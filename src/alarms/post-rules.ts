@@ -1,6 +1,6 @@
-import type { Health } from "../../spec/health.js";
-import type { Loss } from "../../store/losses.js";
-import type { Finding } from "./book.js";
+import type { Health } from "../contract/health.js";
+import type { Loss } from "../store/losses.js";
+import type { Finding } from "./alarm-register.js";
 import type { RuleContext } from "./link-rules.js";
 
 const HOUR_S = 3600;

@@ -1,9 +1,9 @@
+import type { CalibrationStep } from "../contract/calibration-record.js";
+import type { Route, RunContext } from "../post/post.js";
+import { type CarrierReading, readCarrier } from "../post/read-carrier.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import { combine } from "../rf/uncertainty.js";
-import type { CalibrationStep } from "../spec/calibration-record.js";
 import { inconclusive, isMissing, type Missing, type Reading } from "../spec/readings.js";
-import type { Route, RunContext } from "./post.js";
-import { type CarrierReading, readCarrier } from "./probe/carrier.js";
 
 /** Each lower level serves the next 20 dB of gain steps. */
 const BACK_OFF_DB = [0, 20, 40, 60, 80];

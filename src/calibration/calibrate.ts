@@ -1,19 +1,19 @@
-import { DeviceError, InputError, messageOf } from "../../base/errors.js";
-import type { AnalyserConfig } from "../../config/analysers.js";
-import { BAND_REACH } from "../../procedure/calibration.js";
-import { calibrateBand, frequencyOfBands, type MeasuredBand, type Standard } from "../../procedure/calibration-band.js";
-import { frequenciesToCalibrate, referenceStandard } from "../../procedure/calibration-plan.js";
-import { whyIndistinct } from "../../procedure/calibration-unit.js";
-import type { Route, RunContext } from "../../procedure/post.js";
-import { referenceFor } from "../../procedure/reference.js";
-import { formatHz } from "../../rf/format.js";
-import type { CalibrationRecord } from "../../spec/calibration-record.js";
-import { inconclusive, isMissing } from "../../spec/readings.js";
-import { describeUnit, unitChanges } from "../../spec/unit.js";
-import { saveCalibrationRecord } from "../../store/calibration-records.js";
-import type { Dialogue } from "./dialogue.js";
-import { manualStandard } from "./manual-standard.js";
-import { summaryOf } from "./summary.js";
+import { DeviceError, InputError, messageOf } from "../base/errors.js";
+import type { Dialogue } from "../cli/calibrate/dialogue.js";
+import { manualStandard } from "../cli/calibrate/manual-standard.js";
+import { summaryOf } from "../cli/calibrate/summary.js";
+import type { AnalyserConfig } from "../config/analysers.js";
+import type { CalibrationRecord } from "../contract/calibration-record.js";
+import { describeUnit, unitChanges } from "../contract/receiver-unit.js";
+import { BAND_REACH } from "../post/calibration/in-force.js";
+import { whyIndistinct } from "../post/calibration/unit-match.js";
+import type { Route, RunContext } from "../post/post.js";
+import { referenceFor } from "../post/reference.js";
+import { formatHz } from "../rf/format.js";
+import { inconclusive, isMissing } from "../spec/readings.js";
+import { saveCalibrationRecord } from "../store/calibration-records.js";
+import { calibrateBand, frequencyOfBands, type MeasuredBand, type Standard } from "./band.js";
+import { frequenciesToCalibrate, referenceStandard } from "./plan.js";
 
 export interface CalibrateOptions {
   analyser: AnalyserConfig;

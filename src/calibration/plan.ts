@@ -1,14 +1,14 @@
 import type { AnalyserConfig } from "../config/analysers.js";
 import type { LinkConfig } from "../config/links.js";
 import type { ReferenceConfig } from "../config/reference.js";
+import type { Route, RunContext } from "../post/post.js";
+import { leastRiseDb, readCarrier } from "../post/read-carrier.js";
+import { withReference } from "../post/reference.js";
+import { pathGainDb } from "../post/routes.js";
 import { formatHz } from "../rf/format.js";
 import { inconclusive, isMissing } from "../spec/readings.js";
 import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
-import type { Standard } from "./calibration-band.js";
-import type { Route, RunContext } from "./post.js";
-import { leastRiseDb, readCarrier } from "./probe/carrier.js";
-import { withReference } from "./reference.js";
-import { pathGainDb } from "./routes.js";
+import type { Standard } from "./band.js";
 
 /** Frequencies within this share of each other are calibrated as one. */
 const SAME_BAND = 0.03;

@@ -1,16 +1,16 @@
+import { measureOnce, startAgent } from "../agent/agent.js";
+import type { AgentParts } from "../agent/parts.js";
+import { Stop } from "../agent/supervised-run.js";
 import { loadStation } from "../config/load.js";
+import { openPost } from "../post/open-post.js";
 import { startDemoBroker } from "../sim/demo-broker.js";
 import { DEMO_STORY } from "../sim/demo-scene.js";
 import { type DemoSite, startDemoSite } from "../sim/demo-site.js";
 import type { DemoAnalyser } from "../sim/demo-station.js";
-import { Stop } from "../station/supervised-run.js";
-import { measureOnce, startAgent } from "./agent.js";
-import type { AgentParts } from "./agent-parts.js";
-import { exitSoon, onStopRequest } from "./agent-signals.js";
 import { EXIT } from "./exit.js";
-import { openPost } from "./open-post.js";
 import { terminalProgress } from "./progress.js";
 import { formatResult } from "./result-table.js";
+import { exitSoon, onStopRequest } from "./signals.js";
 import { printable } from "./terminal.js";
 
 export interface DemoOptions {
@@ -54,7 +54,7 @@ async function measureEach(site: DemoSite, options: DemoOptions, signal: AbortSi
 }
 
 async function serve(site: DemoSite, brokerUrl: string, options: DemoOptions, signal: AbortSignal): Promise<void> {
-  const { startDashboard } = await import("../dashboard/server.js");
+  const { startDashboard } = await import("../noc/server.js");
   const dashboard = await startDashboard({ brokerUrl, port: options.port, allowCommands: true });
   try {
     console.error(`Dashboard     ${dashboard.url}\nBroker        ${brokerUrl} (topics under stlmon/demo/)`);

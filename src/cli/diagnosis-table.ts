@@ -1,7 +1,7 @@
-import { CHECK_NAMES, CHECK_TITLES } from "../../spec/result.js";
-import { columns, wrap } from "../terminal.js";
-import type { Diagnosis } from "./examine.js";
-import type { Finding } from "./finding.js";
+import { CHECK_NAMES, CHECK_TITLES } from "../contract/result.js";
+import type { Diagnosis } from "../doctor/examine.js";
+import type { Finding } from "../doctor/finding.js";
+import { columns, wrap } from "./terminal.js";
 
 const MARKS: Record<Finding["status"], string> = { ok: "ok", warning: "WARNING", fault: "FAULT", unchecked: "--" };
 

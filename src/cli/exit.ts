@@ -1,4 +1,4 @@
-import type { Verdict } from "../spec/result.js";
+import type { Verdict } from "../contract/result.js";
 
 export const EXIT = { pass: 0, fail: 1, badInput: 2, noVerdict: 3 } as const;
 

@@ -1,4 +1,4 @@
-import type { Progress } from "../procedure/post.js";
+import type { Progress } from "../post/post.js";
 import { printable } from "./terminal.js";
 
 export interface ProgressDisplay {

@@ -1,7 +1,7 @@
+import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Result, type Verdict } from "../contract/result.js";
 import { weightiest } from "../mqtt/abridge.js";
 import { gapDepthText, gapSpanText, gapsCaveat, identityText, worstGaps } from "../report/signals.js";
 import { formatHz, formatValue } from "../rf/format.js";
-import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Result, type Verdict } from "../spec/result.js";
 import { columns, printable, wrap } from "./terminal.js";
 
 const MOST_EMISSIONS = 8;

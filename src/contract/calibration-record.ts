@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { unitSchema } from "./unit.js";
+import { unitSchema } from "./receiver-unit.js";
 
 const uncertainty = z.number().positive().describe("95 % half-width");
 

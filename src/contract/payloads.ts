@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { alarmSchema } from "../spec/alarm.js";
-import { resultSchema } from "../spec/result.js";
-import { summarySchema } from "../spec/summary.js";
-import { tracesSchema } from "../spec/traces.js";
-import { watchEventSchema } from "../spec/watch-event.js";
+import { alarmSchema } from "./alarm.js";
+import { resultSchema } from "./result.js";
+import { summarySchema } from "./summary.js";
+import { tracesSchema } from "./traces.js";
+import { watchEventSchema } from "./watch-event.js";
 
-export { type Alarm, alarmSchema } from "../spec/alarm.js";
-export { type Health, healthSchema } from "../spec/health.js";
+export { type Alarm, alarmSchema } from "./alarm.js";
+export { type Health, healthSchema } from "./health.js";
 
 /** The one payload that is plain text, not JSON. */
 export const statusSchema = z.enum(["online", "offline"]);

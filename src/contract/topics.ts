@@ -1,5 +1,4 @@
 import type { z } from "zod";
-import { resultSchema } from "../spec/result.js";
 import {
   alarmSchema,
   COMMAND_NAMES,
@@ -13,6 +12,7 @@ import {
   stateSchema,
   statusSchema,
 } from "./payloads.js";
+import { resultSchema } from "./result.js";
 
 type Report = "status" | "health" | "result" | "state" | "spectrum" | "progress" | "event" | "alarm";
 export type TopicName = Report | `request_${CommandName}` | `response_${CommandName}`;

@@ -1,4 +1,4 @@
-import type { Unit } from "../spec/unit.js";
+import type { Unit } from "../contract/receiver-unit.js";
 
 /** Something amiss in how an instrument is set up, which does not stop it from being used. */
 export interface Caution {

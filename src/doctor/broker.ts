@@ -1,9 +1,9 @@
-import { type Clock, withDeadline } from "../../base/clock.js";
-import { InputError, messageOf } from "../../base/errors.js";
-import type { StationConfig } from "../../config/station.js";
-import { tcp } from "../../devices/wire/tcp.js";
-import { type BrokerAccess, connectOptions } from "../../mqtt/connect-options.js";
-import { Connection } from "../../mqtt/connection.js";
+import { type Clock, withDeadline } from "../base/clock.js";
+import { InputError, messageOf } from "../base/errors.js";
+import type { StationConfig } from "../config/station.js";
+import { tcp } from "../devices/wire/tcp.js";
+import { type BrokerAccess, connectOptions } from "../mqtt/connect-options.js";
+import { Connection } from "../mqtt/connection.js";
 import { type Finding, fault, faultOf, ok, unchecked } from "./finding.js";
 
 const ANSWER_MS = 10_000;

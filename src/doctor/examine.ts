@@ -1,15 +1,15 @@
-import { InputError } from "../../base/errors.js";
-import { loadStation, StationFileError } from "../../config/load.js";
-import type { StationConfig } from "../../config/station.js";
-import type { SyncProbe } from "../../station/clock-trust.js";
-import type { BoardReadings } from "../../station/sensors.js";
-import type { PostOptions } from "../open-post.js";
+import { InputError } from "../base/errors.js";
+import { loadStation, StationFileError } from "../config/load.js";
+import type { StationConfig } from "../config/station.js";
+import type { BoardReadings } from "../post/board.js";
+import type { SyncProbe } from "../post/clock-trust.js";
+import type { PostOptions } from "../post/open-post.js";
 import { brokerFinding } from "./broker.js";
 import { surveyDevices } from "./devices.js";
 import { type Finding, fault, ok } from "./finding.js";
 import { groundFindings } from "./ground.js";
 import { boardFindings, clockFinding, permissionFindings, storageFindings } from "./host.js";
-import { type Outlook, outlookOf } from "./outlook.js";
+import { type Outlook, outlookOf } from "./prediction.js";
 import { type LoadMeter, processorFindings } from "./processor.js";
 import { calibrationFindings, linkFindings, Site } from "./site.js";
 

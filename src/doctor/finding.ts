@@ -1,4 +1,4 @@
-import { DeviceError, messageOf } from "../../base/errors.js";
+import { DeviceError, messageOf } from "../base/errors.js";
 
 /** A `fault` stops the post from doing its job; a `warning` makes it do less. */
 export interface Finding {

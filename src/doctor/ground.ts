@@ -1,9 +1,9 @@
-import type { LinkConfig } from "../../config/links.js";
-import type { StationConfig } from "../../config/station.js";
-import { FULL_GROUND_GAIN_DB } from "../../procedure/eirp.js";
-import { twoRayPathOf } from "../../procedure/fixed-height.js";
-import { formatValue } from "../../rf/format.js";
-import { betterHeight, NEAR_NULL_DB, underMaximumDb } from "../../rf/two-ray.js";
+import type { LinkConfig } from "../config/links.js";
+import type { StationConfig } from "../config/station.js";
+import { FULL_GROUND_GAIN_DB } from "../measure/eirp.js";
+import { twoRayPathOf } from "../measure/fixed-height.js";
+import { formatValue } from "../rf/format.js";
+import { betterHeight, NEAR_NULL_DB, underMaximumDb } from "../rf/two-ray.js";
 import { type Finding, ok, unchecked, warning } from "./finding.js";
 
 /** Less gain than this is within an antenna's own uncertainty, and not worth the climb. */

@@ -1,7 +1,7 @@
-import type { RunContext } from "../../procedure/post.js";
-import { proveHearing } from "../../procedure/probe/hearing.js";
-import { describeRoute, routesFor } from "../../procedure/routes.js";
-import { HIGHEST_HARMONIC } from "../../spec/rfs37.js";
+import { proveHearing } from "../measure/probe/hearing.js";
+import type { RunContext } from "../post/post.js";
+import { describeRoute, routesFor } from "../post/routes.js";
+import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
 import { type Finding, faultOf, ok, unchecked, warning } from "./finding.js";
 
 /**

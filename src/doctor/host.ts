@@ -1,10 +1,10 @@
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { InputError, messageOf } from "../../base/errors.js";
-import type { StationConfig } from "../../config/station.js";
-import type { BoardReadings } from "../../station/sensors.js";
-import { damageIn, databasePath, isCorruption, openReadOnly } from "../../store/database.js";
-import { freeBytes } from "../../store/evidence.js";
+import { InputError, messageOf } from "../base/errors.js";
+import type { StationConfig } from "../config/station.js";
+import type { BoardReadings } from "../post/board.js";
+import { damageIn, databasePath, isCorruption, openReadOnly } from "../store/database.js";
+import { freeBytes } from "../store/evidence.js";
 import { type Finding, fault, faultOf, ok, unchecked, warning } from "./finding.js";
 
 /** A Raspberry Pi slows itself from here on. */

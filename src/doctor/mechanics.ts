@@ -1,13 +1,13 @@
-import { withDeadline } from "../../base/clock.js";
-import { DeviceError } from "../../base/errors.js";
-import type { StationConfig } from "../../config/station.js";
-import type { Pins } from "../../devices/gpio/pins.js";
-import { createDrives } from "../../devices/motion/controllers.js";
-import type { Drive } from "../../devices/motion/drive.js";
-import { Interlocks } from "../../devices/motion/interlocks.js";
-import { MotionMemory } from "../../devices/motion/memory.js";
-import { createPins, type MechanicsOptions } from "../../devices/motion/open.js";
-import { formatAxis } from "../../procedure/align/axes.js";
+import { withDeadline } from "../base/clock.js";
+import { DeviceError } from "../base/errors.js";
+import type { StationConfig } from "../config/station.js";
+import type { Pins } from "../devices/gpio/pins.js";
+import { createDrives } from "../devices/motion/controllers.js";
+import type { Drive } from "../devices/motion/drive.js";
+import { Interlocks } from "../devices/motion/interlocks.js";
+import { MotionMemory } from "../devices/motion/memory.js";
+import { createPins, type MechanicsOptions } from "../devices/motion/open.js";
+import { formatAxis } from "../measure/align/axes.js";
 import { type Finding, fault, faultOf, ok, warning } from "./finding.js";
 
 /** On top of the time for which a controller may be silent while it boots. */

@@ -1,15 +1,15 @@
-import { isSweptDriver } from "../../config/analysers.js";
-import type { LinkConfig } from "../../config/links.js";
-import { levelAtCalibratedGain } from "../../procedure/calibration.js";
-import { fixedHeightOf } from "../../procedure/fixed-height.js";
-import { formatHz, formatValue } from "../../rf/format.js";
-import { pathLossDb } from "../../rf/propagation.js";
-import { NEAR_NULL_DB } from "../../rf/two-ray.js";
-import { combine } from "../../rf/uncertainty.js";
-import { evaluate, noReadings } from "../../spec/evaluate.js";
-import { inconclusive, isMissing } from "../../spec/readings.js";
-import { CHECK_NAMES, type CheckName } from "../../spec/result.js";
-import { HIGHEST_HARMONIC, limitsFor, RECEIVER_LIMIT_DBM, spuriousLimitDbc } from "../../spec/rfs37.js";
+import { isSweptDriver } from "../config/analysers.js";
+import type { LinkConfig } from "../config/links.js";
+import { CHECK_NAMES, type CheckName } from "../contract/result.js";
+import { fixedHeightOf } from "../measure/fixed-height.js";
+import { levelAtCalibratedGain } from "../post/calibration/in-force.js";
+import { formatHz, formatValue } from "../rf/format.js";
+import { pathLossDb } from "../rf/propagation.js";
+import { NEAR_NULL_DB } from "../rf/two-ray.js";
+import { combine } from "../rf/uncertainty.js";
+import { evaluate, noReadings } from "../spec/evaluate.js";
+import { inconclusive, isMissing } from "../spec/readings.js";
+import { HIGHEST_HARMONIC, limitsFor, RECEIVER_LIMIT_DBM, spuriousLimitDbc } from "../spec/rfs37.js";
 import { farFieldOfM, licensedInputDbm, type Site, type Way } from "./site.js";
 
 export interface Prospect {

@@ -1,6 +1,6 @@
-import type { StationConfig } from "../../config/station.js";
-import type { IqCapabilities } from "../../devices/iq-source.js";
-import type { measureDspLoad } from "./dsp-load.js";
+import type { StationConfig } from "../config/station.js";
+import type { IqCapabilities } from "../devices/iq-source.js";
+import type { measureDspLoad } from "../sim/dsp-load.js";
 import { type Finding, ok, warning } from "./finding.js";
 
 export type LoadMeter = typeof measureDspLoad;

@@ -1,14 +1,14 @@
-import type { AnalyserConfig, PathConfig } from "../../config/analysers.js";
-import type { LinkConfig } from "../../config/links.js";
-import type { StationConfig } from "../../config/station.js";
-import { calibrationOf } from "../../procedure/calibration.js";
-import { whyIndistinct } from "../../procedure/calibration-unit.js";
-import type { Calibration } from "../../procedure/post.js";
-import { pathGainDb } from "../../procedure/routes.js";
-import { formatHz, formatValue } from "../../rf/format.js";
-import { farFieldM, pathLossDb } from "../../rf/propagation.js";
-import { isMissing } from "../../spec/readings.js";
-import { findCalibrationRecord } from "../../store/calibration-records.js";
+import type { AnalyserConfig, PathConfig } from "../config/analysers.js";
+import type { LinkConfig } from "../config/links.js";
+import type { StationConfig } from "../config/station.js";
+import { calibrationOf } from "../post/calibration/in-force.js";
+import { whyIndistinct } from "../post/calibration/unit-match.js";
+import type { Calibration } from "../post/post.js";
+import { pathGainDb } from "../post/routes.js";
+import { formatHz, formatValue } from "../rf/format.js";
+import { farFieldM, pathLossDb } from "../rf/propagation.js";
+import { isMissing } from "../spec/readings.js";
+import { findCalibrationRecord } from "../store/calibration-records.js";
 import type { Survey } from "./devices.js";
 import { type Finding, fault, ok, unchecked, warning } from "./finding.js";
 

@@ -1,10 +1,10 @@
-import type { LinkConfig } from "../../config/links.js";
-import { indicatedHz } from "../../procedure/conditions.js";
-import { describeCompression } from "../../procedure/gain-steps/compression.js";
-import { planTunings } from "../../procedure/iq/hold.js";
-import { levelOfHold, uncompressed } from "../../procedure/iq/linearity.js";
-import type { Route, RunContext } from "../../procedure/post.js";
-import { isMissing } from "../../spec/readings.js";
+import type { LinkConfig } from "../config/links.js";
+import { planTunings } from "../measure/iq/hold.js";
+import { levelOfHold, uncompressed } from "../measure/iq/linearity.js";
+import { indicatedHz } from "../post/conditions.js";
+import { describeCompression } from "../post/gain-steps/compression.js";
+import type { Route, RunContext } from "../post/post.js";
+import { isMissing } from "../spec/readings.js";
 import { type Finding, fault, faultOf, ok, unchecked, warning } from "./finding.js";
 
 const FILTER = "fit a band filter or a pad, and add its loss to the antenna";

@@ -1,5 +1,5 @@
 import { DeviceError } from "../base/errors.js";
-import type { Route, RunContext } from "./post.js";
+import type { Route, RunContext } from "../post/post.js";
 
 export interface AfterHold {
   context: RunContext;

@@ -1,9 +1,9 @@
 import type { LinkConfig } from "../config/links.js";
+import type { Result, ResultHeader } from "../contract/result.js";
+import type { Traces } from "../contract/traces.js";
 import { evaluate, noReadings } from "../spec/evaluate.js";
 import type { Licence } from "../spec/licence.js";
 import { inconclusive, notAssessed } from "../spec/readings.js";
-import type { Result, ResultHeader } from "../spec/result.js";
-import type { Traces } from "../spec/traces.js";
 
 /** A link as far as a result needs it. One described by flags alone has no distance. */
 export type Subject = Licence & Pick<LinkConfig, "id"> & Partial<LinkConfig>;

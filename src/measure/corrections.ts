@@ -1,15 +1,15 @@
 import type { LinkConfig } from "../config/links.js";
 import type { IqTuning } from "../devices/iq-source.js";
+import { type Conditions, throughPath } from "../post/conditions.js";
+import { type Compression, describeCompression } from "../post/gain-steps/compression.js";
+import type { LevelCalibration } from "../post/post.js";
+import { PLAUSIBLE_DB, type ReferenceReading, readReference } from "../post/reference.js";
 import { formatValue } from "../rf/format.js";
 import { combine, type Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, type Reading } from "../spec/readings.js";
 import { type AfterHold, afterHold } from "./after-hold.js";
 import type { Alignment } from "./align/align.js";
-import { type Conditions, throughPath } from "./conditions.js";
 import { fixedHeightOf } from "./fixed-height.js";
-import { type Compression, describeCompression } from "./gain-steps/compression.js";
-import type { LevelCalibration } from "./post.js";
-import { PLAUSIBLE_DB, type ReferenceReading, readReference } from "./reference.js";
 
 /** Where the antenna stands and what it is connected to, for one run. */
 export interface Bench extends AfterHold {

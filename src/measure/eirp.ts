@@ -1,10 +1,10 @@
+import type { Conditions } from "../post/conditions.js";
 import { formatValue } from "../rf/format.js";
 import { farFieldM, fieldStrengthDbuvPerM, pathLossDb } from "../rf/propagation.js";
 import { NEAR_NULL_DB } from "../rf/two-ray.js";
 import { combine, type Term } from "../rf/uncertainty.js";
 import { type EirpReading, inconclusive, isMissing, notAssessed, type Reading } from "../spec/readings.js";
 import type { Subject } from "./blank-result.js";
-import type { Conditions } from "./conditions.js";
 import type { Observation } from "./observation.js";
 
 /** A reflection as strong as the direct ray, and in phase with it, doubles the field. */

@@ -1,7 +1,7 @@
+import type { Conditions } from "../post/conditions.js";
 import { type TwoRayPath, underMaximumDb } from "../rf/two-ray.js";
 import type { Alignment } from "./align/align.js";
 import type { Subject } from "./blank-result.js";
-import type { Conditions } from "./conditions.js";
 
 /** The link's path with the post's antenna at `mastM`, or else at its stated height. Null without both heights. */
 export function twoRayPathOf(link: Subject, mastM?: number): TwoRayPath | null {

@@ -1,4 +1,8 @@
 import type { LinkConfig } from "../config/links.js";
+import type { Conditions } from "../post/conditions.js";
+import type { Route, RunContext } from "../post/post.js";
+import type { View } from "../post/power-spectrum.js";
+import { describeRoute } from "../post/routes.js";
 import { toDb } from "../rf/decibels.js";
 import { formatHz } from "../rf/format.js";
 import { pathLossDb } from "../rf/propagation.js";
@@ -13,18 +17,14 @@ import {
   type Reading,
 } from "../spec/readings.js";
 import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
-import type { Conditions } from "./conditions.js";
 import { upwardTerms } from "./eirp.js";
-import type { Route, RunContext } from "./post.js";
 import { viewOf } from "./probe/carrier-view.js";
 import { chooseProbe, highestOf, isOwn } from "./probe/choose.js";
 import { type Detection, detectBand } from "./probe/detect.js";
 import { isProved, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
 import { isotropicOffset, Reach } from "./probe/reach.js";
-import type { View } from "./probe/spectrum.js";
 import { type Stepped, stepTest } from "./probe/step-test.js";
-import { describeRoute } from "./routes.js";
 
 /** The antenna stands where the ground helps the carrier most; at a harmonic the reflection has another phase. */
 const GROUND_DB = 6;

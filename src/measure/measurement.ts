@@ -1,7 +1,7 @@
+import type { Result, ResultHeader } from "../contract/result.js";
+import type { Scan, Traces } from "../contract/traces.js";
 import type { Position } from "../devices/positioner.js";
-import type { Result, ResultHeader } from "../spec/result.js";
-import type { Scan, Traces } from "../spec/traces.js";
-import type { Progress } from "./post.js";
+import type { Progress } from "../post/post.js";
 
 /** What one search learnt, kept as JSON so that the next run of that link can start from it. */
 export interface AlignmentMemory {

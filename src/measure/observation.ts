@@ -1,6 +1,6 @@
+import type { Traces } from "../contract/traces.js";
 import type { Term } from "../rf/uncertainty.js";
 import type { EnvelopeReading, MultiplexReading, Quantity, Reading, SpuriousReading } from "../spec/readings.js";
-import type { Traces } from "../spec/traces.js";
 
 /** A link as one instrument indicated it: levels and frequencies are not yet corrected by any calibration. */
 export interface Observation {

@@ -1,4 +1,6 @@
 import type { KnownNeighbour } from "../config/links.js";
+import type { Trace, Traces } from "../contract/traces.js";
+import { type Conditions, errorPpmOf } from "../post/conditions.js";
 import { estimate } from "../rf/uncertainty.js";
 import {
   type Emission,
@@ -8,9 +10,7 @@ import {
   type Reading,
   type Readings,
 } from "../spec/readings.js";
-import type { Trace, Traces } from "../spec/traces.js";
 import type { Subject } from "./blank-result.js";
-import { type Conditions, errorPpmOf } from "./conditions.js";
 import { eirpNotes, eirpOf } from "./eirp.js";
 import type { Observation } from "./observation.js";
 

@@ -1,9 +1,9 @@
 import type { Caution, ReceiverFacts } from "../devices/receiver.js";
+import type { Instrument, Post, Route } from "../post/post.js";
 import { inconclusive } from "../spec/readings.js";
 import type { Bench } from "./corrections.js";
 import type { Sitting } from "./iq/run.js";
 import type { Observation } from "./observation.js";
-import type { Instrument, Post, Route } from "./post.js";
 
 /** The receivers that have heard a link or the reference since the post started. */
 const haveHeard = new WeakSet<Instrument>();

@@ -1,19 +1,19 @@
 import type { LinkConfig } from "../config/links.js";
 import type { Position } from "../devices/positioner.js";
+import type { Route, RunContext } from "../post/post.js";
+import { describeRoute, routesFor } from "../post/routes.js";
 import { toDb } from "../rf/decibels.js";
 import { pathLossDb } from "../rf/propagation.js";
 import { inconclusive, isMissing, notAssessed, type Probe, type Reading } from "../spec/readings.js";
 import { RECEIVER_LIMIT_DBM } from "../spec/rfs37.js";
 import { restingPlace } from "./align/axes.js";
 import { afterMove, requirePointed } from "./align/read-back.js";
-import type { Route, RunContext } from "./post.js";
 import { chooseProbe, isOwn } from "./probe/choose.js";
 import { detectLine } from "./probe/detect.js";
 import { isProved, type KnownCarrier, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
 import { indicated, isotropicOffset, Reach } from "./probe/reach.js";
 import { stepTest } from "./probe/step-test.js";
-import { describeRoute, routesFor } from "./routes.js";
 
 type Receiver = NonNullable<LinkConfig["receiver"]>;
 

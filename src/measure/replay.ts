@@ -1,24 +1,24 @@
 import { z } from "zod";
 import { InputError } from "../base/errors.js";
 import type { AnalyserConfig } from "../config/analysers.js";
-import type { Recording, Segment } from "../devices/recordings/recording.js";
+import type { Result, ResultHeader } from "../contract/result.js";
 import { inlineHost } from "../dsp/host.js";
 import { whyOutOfReach } from "../dsp/link/conclude.js";
 import { geometryOf, type LinkParams } from "../dsp/link/params.js";
 import { SAMPLE_BYTES } from "../dsp/samples.js";
+import { type Conditions, indicatedHz, throughPath, UNCALIBRATED } from "../post/conditions.js";
+import type { Calibration } from "../post/post.js";
+import { pathGainDb } from "../post/routes.js";
+import type { Recording, Segment } from "../recordings/recording.js";
 import { evaluate } from "../spec/evaluate.js";
 import { inconclusive, isMissing, notAssessed } from "../spec/readings.js";
-import type { Result, ResultHeader } from "../spec/result.js";
 import { blankResult, type Subject } from "./blank-result.js";
-import { type Conditions, indicatedHz, throughPath, UNCALIBRATED } from "./conditions.js";
 import { fixedHeightOf } from "./fixed-height.js";
+import { type Look, linkParams, ROLES } from "./iq/capture.js";
 import { type EvidenceRun, evidenceRunSchema } from "./iq/evidence.js";
-import { type Look, linkParams, ROLES } from "./iq/look.js";
 import { observe } from "./iq/observe.js";
 import type { Measurement } from "./measurement.js";
-import type { Calibration } from "./post.js";
 import { observationNotes, observedPart, readingsOf, tracesOf } from "./readings.js";
-import { pathGainDb } from "./routes.js";
 
 export interface ReplayOptions {
   header: ResultHeader;

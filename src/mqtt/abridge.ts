@@ -1,4 +1,4 @@
-import { CHECK_NAMES, type Checks, type Result, type Source } from "../spec/result.js";
+import { CHECK_NAMES, type Checks, type Result, type Source } from "../contract/result.js";
 
 type Emissions = Checks["spurious"]["emissions"];
 

@@ -4,7 +4,7 @@ import type { Log } from "../base/log.js";
 import type { OutboxEntry } from "../store/outbox.js";
 import type { Store } from "../store/store.js";
 import { type Connection, type Message, Refused } from "./connection.js";
-import type { Letter, Mailbox } from "./mailbox.js";
+import type { Letter, Mailbox } from "./publish-queue.js";
 import { Retries, type Retry } from "./retries.js";
 
 /** MQTT 3.1.1 can refuse only by hanging up. A poor link seldom breaks this many times running on one message. */

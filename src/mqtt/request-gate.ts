@@ -1,7 +1,6 @@
 import type { Clock } from "../base/clock.js";
 import { quoted } from "../base/text.js";
 import { TokenBucket } from "../base/token-bucket.js";
-import type { State } from "../store/state.js";
 import {
   COMMAND_NAMES,
   type CommandName,
@@ -9,7 +8,8 @@ import {
   REQUEST_SCHEMAS,
   type Refusal,
   type Request,
-} from "./payloads.js";
+} from "../contract/payloads.js";
+import type { State } from "../store/state.js";
 
 export type Command = { [Name in CommandName]: { name: Name; request: Request<Name> } }[CommandName];
 

@@ -1,7 +1,7 @@
-import type { Result } from "../spec/result.js";
-import type { Scan, Trace, Traces } from "../spec/traces.js";
+import type { Spectrum } from "../contract/payloads.js";
+import type { Result } from "../contract/result.js";
+import type { Scan, Trace, Traces } from "../contract/traces.js";
 import { abridged } from "./abridge.js";
-import type { Spectrum } from "./payloads.js";
 
 /** Each 100 points here cost four hourly links about 40 kB a day: see scripts/traffic.ts. */
 const POINTS = { peak: 262, average: 110, sensitivity: 66, scan: 24 };

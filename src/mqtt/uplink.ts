@@ -3,12 +3,12 @@ import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { settlesWithin, Wakeup } from "../base/wakeup.js";
 import type { MqttConfig } from "../config/mqtt.js";
+import { topicFor } from "../contract/topics.js";
 import type { Store } from "../store/store.js";
 import { type BrokerAccess, connectOptions } from "./connect-options.js";
 import { Connection, type Incoming, type Message, Refused } from "./connection.js";
 import { Delivery } from "./delivery.js";
-import { Mailbox } from "./mailbox.js";
-import { topicFor } from "./topics.js";
+import { Mailbox } from "./publish-queue.js";
 
 export interface UplinkTiming {
   answerWithinMs: number;

@@ -1,4 +1,4 @@
-import type { TopicName, TopicSpec } from "../mqtt/topics.js";
+import type { TopicName, TopicSpec } from "../contract/topics.js";
 
 const KIB = 1024;
 const MAX_BYTES: Partial<Record<TopicName, number>> = {

@@ -1,4 +1,4 @@
-import { spectrumSchema } from "../mqtt/payloads.js";
+import { spectrumSchema } from "../contract/payloads.js";
 import { isRunning } from "./link-condition.js";
 import type { PostRecord } from "./records.js";
 import { TrendLog } from "./trend-log.js";

@@ -3,8 +3,8 @@ import { connect, type MqttClient } from "mqtt";
 import type { Clock } from "../base/clock.js";
 import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
+import { type TopicName, topicFor } from "../contract/topics.js";
 import type { BrokerAccess } from "../mqtt/connect-options.js";
-import { type TopicName, topicFor } from "../mqtt/topics.js";
 import type { Fleet } from "./fleet.js";
 import type { BrokerView } from "./view.js";
 

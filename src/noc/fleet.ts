@@ -1,8 +1,8 @@
 import type { Clock } from "../base/clock.js";
-import type { Alarm, Health, LinkEvent, LinkState, Response, RunProgress, Spectrum } from "../mqtt/payloads.js";
-import { parseTopic, type TopicName } from "../mqtt/topics.js";
-import { CHECK_NAMES, CHECK_TITLES, type Result } from "../spec/result.js";
-import { summaryOf } from "../spec/summary.js";
+import type { Alarm, Health, LinkEvent, LinkState, Response, RunProgress, Spectrum } from "../contract/payloads.js";
+import { CHECK_NAMES, CHECK_TITLES, type Result } from "../contract/result.js";
+import { summaryOf } from "../contract/summary.js";
+import { parseTopic, type TopicName } from "../contract/topics.js";
 import { decode } from "./decode.js";
 import type { Heard, LinkRecord, PostRecord } from "./records.js";
 import { TrendLog } from "./trend-log.js";

@@ -1,8 +1,8 @@
-import type { Alarm, LinkState } from "../mqtt/payloads.js";
+import type { Alarm, LinkState } from "../contract/payloads.js";
+import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Verdict } from "../contract/result.js";
 import { figuresOf } from "../report/figures.js";
 import { EVENT_WORDS, isBreach, limitText, VERDICT_WORDS, valueText } from "../report/wording.js";
 import { judgedOnAir } from "../spec/judged.js";
-import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Verdict } from "../spec/result.js";
 import { worstOf } from "../spec/verdict.js";
 import type { LinkRecord, PostRecord } from "./records.js";
 import type { Condition, LinkRow } from "./view.js";

@@ -1,4 +1,4 @@
-import type { Alarm, Health, LinkEvent, LinkState, RunProgress } from "../mqtt/payloads.js";
+import type { Alarm, Health, LinkEvent, LinkState, RunProgress } from "../contract/payloads.js";
 import type { TrendLog } from "./trend-log.js";
 
 /** A payload, and when this server first had it. */

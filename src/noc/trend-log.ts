@@ -1,7 +1,7 @@
+import { VERDICTS } from "../contract/result.js";
+import type { Summary } from "../contract/summary.js";
 import { CHECK_UNITS, figuresOf } from "../report/figures.js";
 import { TREND_CHECKS } from "../report/pictures/trend.js";
-import { VERDICTS } from "../spec/result.js";
-import type { Summary } from "../spec/summary.js";
 import type { Trends } from "./view.js";
 
 /** A week of hourly runs. */

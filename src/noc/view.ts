@@ -1,8 +1,8 @@
 // What the server tells the page. Types only: the page imports this file.
-import type { Alarm, Health, LinkEvent, LinkState, RunProgress, Spectrum } from "../mqtt/payloads.js";
+import type { Alarm, Health, LinkEvent, LinkState, RunProgress, Spectrum } from "../contract/payloads.js";
+import type { Verdict } from "../contract/result.js";
 import type { Sign } from "../report/pictures/marks.js";
 import type { TREND_CHECKS, TrendPoint } from "../report/pictures/trend.js";
-import type { Verdict } from "../spec/result.js";
 
 export type Group = "breach" | "blind" | "attention" | "ok";
 

@@ -11,9 +11,9 @@ import { createGenerator, createSweptAnalyser } from "../devices/swept/create.js
 import { guardAntenna } from "../devices/swept/guard-antenna.js";
 import type { DspHost } from "../dsp/host.js";
 import { createWorkerHost } from "../dsp/worker-host.js";
-import { calibrationOf } from "../procedure/calibration.js";
-import type { Instrument, Post } from "../procedure/post.js";
 import { latestCalibrationRecord } from "../store/calibration-records.js";
+import { calibrationOf } from "./calibration/in-force.js";
+import type { Instrument, Post } from "./post.js";
 
 export interface PostOptions extends MechanicsOptions {
   /** Stays the caller's to close. Default: a worker thread of the post's own. */

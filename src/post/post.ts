@@ -2,6 +2,7 @@ import type { Clock } from "../base/clock.js";
 import type { Log } from "../base/log.js";
 import type { AnalyserConfig, PathConfig } from "../config/analysers.js";
 import type { StationConfig } from "../config/station.js";
+import type { CalibrationCitation } from "../contract/result.js";
 import type { IqSource } from "../devices/iq-source.js";
 import type { Positioner } from "../devices/positioner.js";
 import type { DeviceHealth } from "../devices/recovery.js";
@@ -10,7 +11,6 @@ import type { Switchgear } from "../devices/switchgear.js";
 import type { DspHost } from "../dsp/host.js";
 import type { Term } from "../rf/uncertainty.js";
 import type { Reading } from "../spec/readings.js";
-import type { CalibrationCitation } from "../spec/result.js";
 
 export type Instrument = IqSource | SweptAnalyser;
 

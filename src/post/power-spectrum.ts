@@ -1,11 +1,11 @@
-import { DeviceError } from "../../base/errors.js";
-import type { IqSource, IqTuning } from "../../devices/iq-source.js";
-import { fromDb } from "../../rf/decibels.js";
-import type { RunContext } from "../post.js";
-import { runJob } from "../samples.js";
-import { Held } from "../swept/held.js";
-import { quantile } from "../swept/series.js";
-import { type Grid, gridAbout, hzAt, type Sweeper } from "../swept/sweeper.js";
+import { DeviceError } from "../base/errors.js";
+import type { IqSource, IqTuning } from "../devices/iq-source.js";
+import { fromDb } from "../rf/decibels.js";
+import { quantile } from "../rf/series.js";
+import { runJob } from "./iq/samples.js";
+import type { RunContext } from "./post.js";
+import { Held } from "./swept/held-trace.js";
+import { type Grid, gridAbout, hzAt, type Sweeper } from "./swept/sweeper.js";
 
 /** Mean power behind a Gaussian filter, as either kind of instrument indicates it: full scale is 1, or mW. */
 export interface PowerSpectrum {

@@ -6,10 +6,10 @@ import { formatHz, formatValue } from "../rf/format.js";
 import type { Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, notAssessed, type Reading } from "../spec/readings.js";
 import type { Post, Route, RunContext } from "./post.js";
-import { type CarrierReading, type CarrierResult, leastRiseDb, readCarrier } from "./probe/carrier.js";
-import { DC_GUARD_HZ } from "./probe/spectrum.js";
+import { DC_GUARD_HZ } from "./power-spectrum.js";
+import { type CarrierReading, type CarrierResult, leastRiseDb, readCarrier } from "./read-carrier.js";
 
-export { type CarrierReading, readCarrier } from "./probe/carrier.js";
+export { type CarrierReading, readCarrier } from "./read-carrier.js";
 
 /** What was at the reference's frequency before it was switched in must be this far under it. */
 const ISOLATION_DB = 25;

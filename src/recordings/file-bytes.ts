@@ -1,7 +1,7 @@
 import { type FileHandle, open, stat } from "node:fs/promises";
-import { InputError } from "../../base/errors.js";
-import { fileError } from "../../base/text.js";
-import type { IqBlock } from "../../dsp/samples.js";
+import { InputError } from "../base/errors.js";
+import { fileError } from "../base/text.js";
+import type { IqBlock } from "../dsp/samples.js";
 import type { Run } from "./recording.js";
 
 /** A whole number of samples in every format. */

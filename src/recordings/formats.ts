@@ -1,5 +1,5 @@
-import { InputError } from "../../base/errors.js";
-import { SAMPLE_BYTES, type SampleFormat } from "../../dsp/samples.js";
+import { InputError } from "../base/errors.js";
+import { SAMPLE_BYTES, type SampleFormat } from "../dsp/samples.js";
 
 const OTHER_NAMES = new Map<string, SampleFormat>([
   ["cs8", "ci8"],

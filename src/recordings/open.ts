@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
-import { InputError } from "../../base/errors.js";
-import { quoted } from "../../base/text.js";
-import { type IqBlock, SAMPLE_BYTES, type SampleFormat } from "../../dsp/samples.js";
-import { formatHz } from "../../rf/format.js";
+import { InputError } from "../base/errors.js";
+import { quoted } from "../base/text.js";
+import { type IqBlock, SAMPLE_BYTES, type SampleFormat } from "../dsp/samples.js";
+import { formatHz } from "../rf/format.js";
 import { BLOCK_BYTES, type OpenFile, readRuns, withFile } from "./file-bytes.js";
 import { factsInName } from "./file-name.js";
 import { FORMAT_CHOICES, floatPeak, formatNamed, hasOtherSign, otherKindOf, refusePartSample } from "./formats.js";

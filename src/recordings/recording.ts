@@ -1,4 +1,4 @@
-import type { IqBlock, SampleFormat } from "../../dsp/samples.js";
+import type { IqBlock, SampleFormat } from "../dsp/samples.js";
 
 /** Samples taken at one tuning. */
 export interface Segment {

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { InputError } from "../../base/errors.js";
-import { quoted } from "../../base/text.js";
-import type { SampleFormat } from "../../dsp/samples.js";
+import { InputError } from "../base/errors.js";
+import { quoted } from "../base/text.js";
+import type { SampleFormat } from "../dsp/samples.js";
 import { formatNamed } from "./formats.js";
 
 export const MAX_META_BYTES = 8_000_000;

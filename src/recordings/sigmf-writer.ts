@@ -2,8 +2,8 @@ import { createWriteStream, mkdirSync } from "node:fs";
 import { rename, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { finished } from "node:stream/promises";
-import { removeFile } from "../../base/remove-file.js";
-import { type IqBlock, SAMPLE_BYTES, type SampleFormat } from "../../dsp/samples.js";
+import { removeFile } from "../base/remove-file.js";
+import { type IqBlock, SAMPLE_BYTES, type SampleFormat } from "../dsp/samples.js";
 import { NAMESPACE, namespaced } from "./sigmf-meta.js";
 
 /** About seven seconds of an 8-bit receiver at 2.4 MS/s. */

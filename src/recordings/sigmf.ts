@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, join } from "node:path";
-import { InputError } from "../../base/errors.js";
-import { decodeText, quoted, readText } from "../../base/text.js";
-import { SAMPLE_BYTES } from "../../dsp/samples.js";
+import { InputError } from "../base/errors.js";
+import { decodeText, quoted, readText } from "../base/text.js";
+import { SAMPLE_BYTES } from "../dsp/samples.js";
 import { type OpenFile, readRuns, sizeOf } from "./file-bytes.js";
 import { isoTime } from "./file-name.js";
 import { refusePartSample } from "./formats.js";

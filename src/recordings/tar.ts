@@ -1,4 +1,4 @@
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../base/errors.js";
 import type { OpenFile } from "./file-bytes.js";
 
 export interface Member {

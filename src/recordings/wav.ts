@@ -1,6 +1,6 @@
-import { InputError } from "../../base/errors.js";
-import { SAMPLE_BYTES, type SampleFormat } from "../../dsp/samples.js";
-import { formatHz } from "../../rf/format.js";
+import { InputError } from "../base/errors.js";
+import { SAMPLE_BYTES, type SampleFormat } from "../dsp/samples.js";
+import { formatHz } from "../rf/format.js";
 import type { OpenFile } from "./file-bytes.js";
 import { factsInName } from "./file-name.js";
 import { refusePartSample } from "./formats.js";

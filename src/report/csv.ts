@@ -1,4 +1,4 @@
-import { type Summary, summarySchema } from "../spec/summary.js";
+import { type Summary, summarySchema } from "../contract/summary.js";
 
 const COLUMNS = Object.keys(summarySchema.shape) as (keyof Summary)[];
 

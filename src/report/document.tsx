@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { ComponentChildren } from "preact";
 import { renderToString } from "preact-render-to-string";
-import { VERDICTS } from "../spec/result.js";
+import { VERDICTS } from "../contract/result.js";
 import { readAsset } from "./assets.js";
 import { Facts } from "./parts/facts.js";
 import { timeText, VERDICT_MEANINGS, VERDICT_WORDS } from "./wording.js";

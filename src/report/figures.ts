@@ -1,6 +1,6 @@
-import { CHECK_NAMES } from "../spec/check-names.js";
-import type { CheckName } from "../spec/result.js";
-import type { Summary } from "../spec/summary.js";
+import { CHECK_NAMES } from "../contract/check-names.js";
+import type { CheckName } from "../contract/result.js";
+import type { Summary } from "../contract/summary.js";
 import type { Figures } from "./wording.js";
 
 /** A flat summary carries no units: each check has one, always. */

@@ -1,5 +1,5 @@
-import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Result } from "../spec/result.js";
-import type { Traces } from "../spec/traces.js";
+import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Result } from "../contract/result.js";
+import type { Traces } from "../contract/traces.js";
 import { PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
 import { type CheckLine, ChecksTable, lineOf } from "./parts/checks-table.js";
 import { Facts, licenceFacts } from "./parts/facts.js";

@@ -1,5 +1,5 @@
+import { CHECK_NAMES, type CheckName, type Result, VERDICTS, type Verdict } from "../contract/result.js";
 import { judgedOnAir } from "../spec/judged.js";
-import { CHECK_NAMES, type CheckName, type Result, VERDICTS, type Verdict } from "../spec/result.js";
 import { calibrationText } from "./parts/facts.js";
 import type { TrendPoint } from "./pictures/trend.js";
 import { isBreach, WORST_FIRST } from "./wording.js";

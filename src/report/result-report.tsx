@@ -1,6 +1,6 @@
+import { CHECK_NAMES, CHECK_TITLES, type Result } from "../contract/result.js";
+import type { Traces } from "../contract/traces.js";
 import { formatHz, formatValue } from "../rf/format.js";
-import { CHECK_NAMES, CHECK_TITLES, type Result } from "../spec/result.js";
-import type { Traces } from "../spec/traces.js";
 import { PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
 import { ChecksTable, lineOf } from "./parts/checks-table.js";
 import { equipmentFacts, type Fact, Facts, licenceFacts } from "./parts/facts.js";

@@ -1,5 +1,5 @@
+import type { Checks, Identity, Result } from "../contract/result.js";
 import { formatHz, formatValue } from "../rf/format.js";
-import type { Checks, Identity, Result } from "../spec/result.js";
 
 export type Signal = Checks["spurious"]["emissions"][number];
 export type Gap = Checks["spurious"]["gaps"][number];

@@ -1,8 +1,8 @@
+import type { AlarmKind } from "../contract/alarm.js";
+import { CHECK_TITLES } from "../contract/check-names.js";
+import type { Check, CheckName, SignalKind, Source, Trigger, Verdict } from "../contract/result.js";
+import type { WatchEvent } from "../contract/watch-event.js";
 import { formatValue } from "../rf/format.js";
-import type { AlarmKind } from "../spec/alarm.js";
-import { CHECK_TITLES } from "../spec/check-names.js";
-import type { Check, CheckName, SignalKind, Source, Trigger, Verdict } from "../spec/result.js";
-import type { WatchEvent } from "../spec/watch-event.js";
 
 export const VERDICT_WORDS: Record<Verdict, string> = {
   pass: "Pass",

@@ -1,14 +1,14 @@
-import type { LinkConfig } from "../../config/links.js";
-import type { WatchConfig } from "../../config/watch.js";
-import { type Decimation, Decimator } from "../../devices/iq/decimator.js";
-import type { IqCapabilities } from "../../devices/iq-source.js";
-import type { Job } from "../../dsp/jobs.js";
-import { JOBS } from "../../dsp/registry.js";
-import { linkParams } from "../../procedure/iq/look.js";
-import { streamInfo } from "../../procedure/samples.js";
-import { knownZones, packTunings, watchedLink } from "../../procedure/watch/channel-plan.js";
-import type { Arrival } from "../../sim/scene.js";
-import { CLEAN_DONGLE, Synthesiser } from "../../sim/synthesiser.js";
+import type { LinkConfig } from "../config/links.js";
+import type { WatchConfig } from "../config/watch.js";
+import { type Decimation, Decimator } from "../devices/iq/decimator.js";
+import type { IqCapabilities } from "../devices/iq-source.js";
+import type { Job } from "../dsp/jobs.js";
+import { JOBS } from "../dsp/registry.js";
+import { linkParams } from "../measure/iq/capture.js";
+import { streamInfo } from "../post/iq/samples.js";
+import { knownZones, packTunings, watchedLink } from "../watch/channel-plan.js";
+import type { Arrival } from "./scene.js";
+import { CLEAN_DONGLE, Synthesiser } from "./synthesiser.js";
 
 /** Seconds that the DSP thread needs for each second of signal. */
 export interface DspLoad {

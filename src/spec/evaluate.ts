@@ -1,9 +1,9 @@
+import { CHECK_NAMES, type CheckName, type Checks, type Verdict } from "../contract/result.js";
 import { ON_AIR_LIMITS } from "./judged.js";
 import type { Licence } from "./licence.js";
 import { classOfEmission, methodOfOperation } from "./operation.js";
 import { harmonicsCheck, receiverCheck } from "./probes.js";
 import { isMissing, type Missing, type Readings } from "./readings.js";
-import { CHECK_NAMES, type CheckName, type Checks, type Verdict } from "./result.js";
 import { limitsFor } from "./rfs37.js";
 import { spuriousCheck } from "./spurious.js";
 import { spuriousLimitOf } from "./spurious-limit.js";

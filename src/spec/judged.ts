@@ -1,4 +1,4 @@
-import type { CheckName, Verdict } from "./result.js";
+import type { CheckName, Verdict } from "../contract/result.js";
 
 /** The checks that hold a measured number to a limit. With none of them assessed, nothing has passed. */
 export const ON_AIR_LIMITS: readonly CheckName[] = ["eirp", "spurious", "frequency", "bandwidth_6db", "bandwidth_26db"];

@@ -1,7 +1,7 @@
+import type { Checks, Verdict } from "../contract/result.js";
 import { formatHz } from "../rf/format.js";
 import type { Licence } from "./licence.js";
 import { isMissing, type Readings } from "./readings.js";
-import type { Checks, Verdict } from "./result.js";
 import { ANGLE_MODULATIONS, limitsFor, MULTIPLEX_CHANNEL_HZ } from "./rfs37.js";
 import { OUT_OF_SCOPE, plainCheck, roundedOrNull } from "./verdict.js";
 

@@ -1,9 +1,9 @@
+import type { Check, Checks } from "../contract/result.js";
 import { formatValue } from "../rf/format.js";
 import { combine } from "../rf/uncertainty.js";
 import type { Licence } from "./licence.js";
 import { ordersText } from "./orders.js";
 import { isMissing, type Probe, type Reading, type Readings } from "./readings.js";
-import type { Check, Checks } from "./result.js";
 import { limitsFor, RECEIVER_LIMIT_DBM } from "./rfs37.js";
 import { againstLimit, judgeSignal, type MovingLimit } from "./spurious-limit.js";
 import { budgetOf, OUT_OF_SCOPE, plainCheck, roundedOrNull, sentences, worstOf } from "./verdict.js";

@@ -1,5 +1,5 @@
+import type { Identity, SignalKind, Source } from "../contract/result.js";
 import type { Estimate, Term } from "../rf/uncertainty.js";
-import type { Identity, SignalKind, Source } from "./result.js";
 
 /** Why there is no reading: `inconclusive` if the post tried, `not_assessed` if it is not equipped to. */
 export interface Missing {

@@ -1,6 +1,6 @@
+import type { Source, Verdict } from "../contract/result.js";
 import type { Licence } from "./licence.js";
 import { isMissing, type Readings } from "./readings.js";
-import type { Source, Verdict } from "./result.js";
 import { limitsFor, spuriousLimitDbc } from "./rfs37.js";
 import { judge } from "./verdict.js";
 

@@ -1,8 +1,8 @@
+import type { Checks, Verdict } from "../contract/result.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import { CARRIER_DBC, type Coverage, coverageOf, type GapCause } from "./coverage.js";
 import type { Licence } from "./licence.js";
 import { type Emission, isMissing, type Readings } from "./readings.js";
-import type { Checks, Verdict } from "./result.js";
 import { SPURIOUS_LIMIT_DBC, scanSpanHz } from "./rfs37.js";
 import { againstLimit, judgeSignal, type MovingLimit } from "./spurious-limit.js";
 import { OUT_OF_SCOPE, plainCheck, rounded, roundedOrNull, sentences, worstOf } from "./verdict.js";

@@ -1,6 +1,6 @@
+import type { Check, Verdict } from "../contract/result.js";
 import type { Estimate } from "../rf/uncertainty.js";
 import { isMissing, type Missing, notAssessed, type Quantity, type Reading } from "./readings.js";
-import type { Check, Verdict } from "./result.js";
 
 export const OUT_OF_SCOPE =
   "The frequency is outside the bands of RFS 37. To judge it, give the link a band to borrow or limits of its own.";

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { readText } from "../base/text.js";
-import { type CalibrationRecord, calibrationRecordSchema } from "../spec/calibration-record.js";
+import { type CalibrationRecord, calibrationRecordSchema } from "../contract/calibration-record.js";
 import { handToOwnerOf } from "./database.js";
 
 const MAX_RECORD_BYTES = 1_000_000;

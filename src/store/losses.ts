@@ -1,5 +1,5 @@
 import type { Log } from "../base/log.js";
-import type { Dropped } from "../spec/health.js";
+import type { Dropped } from "../contract/health.js";
 import type { State } from "./state.js";
 
 /** The latest loss that a person should hear of. */

@@ -1,4 +1,4 @@
-import type { Result } from "../spec/result.js";
+import type { Result } from "../contract/result.js";
 import { type Database, sql } from "./database.js";
 import { unpack } from "./rows.js";
 

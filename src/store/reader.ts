@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { InputError, messageOf } from "../base/errors.js";
-import type { Result } from "../spec/result.js";
-import type { Traces } from "../spec/traces.js";
+import type { Result } from "../contract/result.js";
+import type { Traces } from "../contract/traces.js";
 import { type Database, databasePath, errorCode, isCorruption, openReadOnly } from "./database.js";
 import { type HistoryQuery, selectColumn, selectResults } from "./queries.js";
 

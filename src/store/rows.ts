@@ -1,6 +1,6 @@
 import { deflateSync, inflateSync } from "node:zlib";
-import type { Result } from "../spec/result.js";
-import type { Traces } from "../spec/traces.js";
+import type { Result } from "../contract/result.js";
+import type { Traces } from "../contract/traces.js";
 import { type Database, sql } from "./database.js";
 
 export interface ResultRow {

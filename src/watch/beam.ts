@@ -1,8 +1,8 @@
-import type { AntennaConfig } from "../../config/antennas.js";
-import type { LinkConfig } from "../../config/links.js";
-import type { Position } from "../../devices/positioner.js";
-import { fromDb } from "../../rf/decibels.js";
-import type { AlignmentMemory } from "../measurement.js";
+import type { AntennaConfig } from "../config/antennas.js";
+import type { LinkConfig } from "../config/links.js";
+import type { Position } from "../devices/positioner.js";
+import type { AlignmentMemory } from "../measure/measurement.js";
+import { fromDb } from "../rf/decibels.js";
 
 /** Gain times the square of the -3 dB beamwidth in degrees, for a practical antenna with a round beam. */
 const GAIN_BEAM_PRODUCT = 30_000;

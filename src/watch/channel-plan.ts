@@ -1,8 +1,8 @@
-import type { LinkConfig } from "../../config/links.js";
-import { TRANSITION_SHARE } from "../../dsp/watch/channel.js";
-import type { WatchedLink, Zone } from "../../dsp/watch/params.js";
-import type { Licence } from "../../spec/licence.js";
-import { limitsFor } from "../../spec/rfs37.js";
+import type { LinkConfig } from "../config/links.js";
+import { TRANSITION_SHARE } from "../dsp/watch/channel.js";
+import type { WatchedLink, Zone } from "../dsp/watch/params.js";
+import type { Licence } from "../spec/licence.js";
+import { limitsFor } from "../spec/rfs37.js";
 
 /** The top of the baseband: audio alone, or audio and a subcarrier at 38 kHz. */
 const BASEBAND_HZ = { mono: 15e3, composite: 53e3, dual_mono: 53e3 };

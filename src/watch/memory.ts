@@ -1,6 +1,6 @@
-import type { Position } from "../../devices/positioner.js";
-import type { Announced, LinkState, WatchState } from "../../dsp/watch/params.js";
-import type { WatchEvent } from "../../spec/watch-event.js";
+import type { WatchEvent } from "../contract/watch-event.js";
+import type { Position } from "../devices/positioner.js";
+import type { Announced, LinkState, WatchState } from "../dsp/watch/params.js";
 import type { Tuning } from "./plan.js";
 
 /** What holds for one tuning while the antenna and the gain stay as they are. */

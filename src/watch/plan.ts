@@ -1,12 +1,12 @@
-import { DeviceError } from "../../base/errors.js";
-import type { IqCapabilities, IqSource } from "../../devices/iq-source.js";
-import type { Position } from "../../devices/positioner.js";
-import type { WatchedLink, Zone } from "../../dsp/watch/params.js";
-import { isMissing } from "../../spec/readings.js";
-import { samePosition } from "../align/read-back.js";
-import type { Post, Route } from "../post.js";
-import { doubtOfHearing } from "../receiver-cautions.js";
-import { routesFor } from "../routes.js";
+import { DeviceError } from "../base/errors.js";
+import type { IqCapabilities, IqSource } from "../devices/iq-source.js";
+import type { Position } from "../devices/positioner.js";
+import type { WatchedLink, Zone } from "../dsp/watch/params.js";
+import { samePosition } from "../measure/align/read-back.js";
+import { doubtOfHearing } from "../measure/receiver-cautions.js";
+import type { Post, Route } from "../post/post.js";
+import { routesFor } from "../post/routes.js";
+import { isMissing } from "../spec/readings.js";
 import { type Candidate, outOfBeam } from "./beam.js";
 import { knownZones, packTunings, watchedLink } from "./channel-plan.js";
 

@@ -1,11 +1,11 @@
 import { setImmediate } from "node:timers/promises";
-import { messageOf } from "../../base/errors.js";
-import type { IqTuning } from "../../devices/iq-source.js";
-import { createSigmfWriter, type SigmfWriter } from "../../devices/recordings/sigmf-writer.js";
-import type { StreamInfo } from "../../dsp/jobs.js";
-import { type IqBlock, SAMPLE_BYTES } from "../../dsp/samples.js";
-import type { WatchEvent } from "../../spec/watch-event.js";
-import type { Post } from "../post.js";
+import { messageOf } from "../base/errors.js";
+import type { WatchEvent } from "../contract/watch-event.js";
+import type { IqTuning } from "../devices/iq-source.js";
+import type { StreamInfo } from "../dsp/jobs.js";
+import { type IqBlock, SAMPLE_BYTES } from "../dsp/samples.js";
+import type { Post } from "../post/post.js";
+import { createSigmfWriter, type SigmfWriter } from "../recordings/sigmf-writer.js";
 import { SampleRing } from "./sample-ring.js";
 
 /** 5 s of 8-bit samples at 2.4 MS/s, which reaches back past the start of dead air. */

@@ -1,5 +1,5 @@
-import { releasableBytes } from "../../base/releasable-bytes.js";
-import type { IqBlock } from "../../dsp/samples.js";
+import { releasableBytes } from "../base/releasable-bytes.js";
+import type { IqBlock } from "../dsp/samples.js";
 
 /** Blocks are kept in pieces no larger than this. It is whole samples in every format. */
 const PIECE_BYTES = 1 << 16;

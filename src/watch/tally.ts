@@ -1,6 +1,6 @@
-import type { Clock } from "../../base/clock.js";
-import type { WatchWindow } from "../../dsp/watch/params.js";
-import type { WatchStatus } from "../../spec/watch-event.js";
+import type { Clock } from "../base/clock.js";
+import type { WatchStatus } from "../contract/watch-event.js";
+import type { WatchWindow } from "../dsp/watch/params.js";
 import type { Plan, Tuning } from "./plan.js";
 
 /** Losses come in bursts, and health is sent only every few minutes. */

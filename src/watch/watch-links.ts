@@ -1,12 +1,12 @@
 import { DeviceError } from "../base/errors.js";
-import type { WatchEvent, WatchStatus } from "../spec/watch-event.js";
-import type { Post } from "./post.js";
-import type { Candidate } from "./watch/beam.js";
-import { WatchMemory } from "./watch/memory.js";
-import { type Plan, planWatch } from "./watch/plan.js";
-import { type EvidenceOffer, Recorder } from "./watch/recorder.js";
-import { Tally } from "./watch/tally.js";
-import { type Listening, visit } from "./watch/visit.js";
+import type { WatchEvent, WatchStatus } from "../contract/watch-event.js";
+import type { Post } from "../post/post.js";
+import type { Candidate } from "./beam.js";
+import { WatchMemory } from "./memory.js";
+import { type Plan, planWatch } from "./plan.js";
+import { type EvidenceOffer, Recorder } from "./recorder.js";
+import { Tally } from "./tally.js";
+import { type Listening, visit } from "./visit.js";
 
 /** The wait before a failed device is tried again, and between signs of life when there is nothing to hear. */
 const PAUSE_MS = 10_000;

@@ -2,17 +2,17 @@ import { execFileSync, spawn } from "node:child_process";
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { resultSchema } from "../../src/contract/result.js";
 import { startRotctldEmulator } from "../../src/sim/rotctld-emulator.js";
 import { startRtlTcpEmulator } from "../../src/sim/rtl-tcp-emulator.js";
 import type { Arrival } from "../../src/sim/scene.js";
 import { listen } from "../../src/sim/wire.js";
-import { resultSchema } from "../../src/spec/result.js";
 import { openHistory } from "../../src/store/reader.js";
+import { launch } from "../support/agent/agent-process.js";
+import { owned } from "../support/agent/broker-site.js";
+import { startLink, startNoc, until } from "../support/agent/network.js";
+import { Bench, type StationText, stationText } from "../support/agent/scripted-agent.js";
 import { startMosquitto } from "../support/mosquitto.js";
-import { launch } from "./agent-process.js";
-import { Bench, type StationText, stationText } from "./bench.js";
-import { owned } from "./fixtures.js";
-import { startLink, startNoc, until } from "./network.js";
 
 function stationFile(text: StationText) {
   const { folder, dataDir } = owned(new Bench());

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import type { AgentOptions } from "../../src/agent/agent.js";
+import { Commands } from "../../src/agent/commands.js";
 import { silentLog } from "../../src/base/log.js";
-import type { AgentOptions } from "../../src/cli/agent.js";
-import { Commands } from "../../src/mqtt/commands.js";
-import { COMMAND_NAMES, RESPONSE_SCHEMAS } from "../../src/mqtt/payloads.js";
-import { HOUR_S, site } from "./fixtures.js";
-import { measurementOf } from "./measurements.js";
-import { until } from "./network.js";
+import { COMMAND_NAMES, RESPONSE_SCHEMAS } from "../../src/contract/payloads.js";
+import { HOUR_S, site } from "../support/agent/broker-site.js";
+import { measurementOf } from "../support/agent/measurements.js";
+import { until } from "../support/agent/network.js";
 
 async function online(mqtt = "commands: true", options: AgentOptions = {}) {
   const place = await site({ mqtt });

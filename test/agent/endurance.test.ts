@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { runFaults } from "../../scripts/service/faults.js";
-import { simulateYear } from "../../scripts/service/year.js";
+import { runFaults } from "../support/endurance/faults.js";
+import { simulateYear } from "../support/endurance/year.js";
 
 test("through SIGKILLs, broker restarts and cuts, every committed result arrives in order", async () => {
   const { problems, committed, arrived, cuts, brokerRestarts } = await runFaults(5, 1);

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { RunQueue } from "../../src/station/run-queue.js";
-import { Schedule } from "../../src/station/schedule.js";
+import { RunQueue } from "../../src/agent/run-queue.js";
+import { Schedule } from "../../src/agent/schedule.js";
 import { nextId } from "../../src/store/ids.js";
 import { State } from "../../src/store/state.js";
-import { Bench } from "./bench.js";
-import { FakeClock } from "./fake-clock.js";
-import { DAY_S, HOUR_S, owned } from "./fixtures.js";
+import { DAY_S, HOUR_S, owned } from "../support/agent/broker-site.js";
+import { FakeClock } from "../support/agent/fake-clock.js";
+import { Bench } from "../support/agent/scripted-agent.js";
 
 /** The times at which a schedule asks for runs, when it is asked every minute. */
 function runTimes(cron: string, from: string, hours: number): number[] {

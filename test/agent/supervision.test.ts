@@ -1,15 +1,15 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import type { AgentOptions } from "../../src/cli/agent.js";
-import type { MeasureOptions } from "../../src/procedure/measurement.js";
-import type { WatchEvent } from "../../src/spec/watch-event.js";
-import { readBoard } from "../../src/station/sensors.js";
-import { STALL_S } from "../../src/station/supervised-run.js";
-import { Bench } from "./bench.js";
-import { HOUR_S, owned, site } from "./fixtures.js";
-import { measurementOf } from "./measurements.js";
-import { until } from "./network.js";
+import type { AgentOptions } from "../../src/agent/agent.js";
+import { STALL_S } from "../../src/agent/supervised-run.js";
+import type { WatchEvent } from "../../src/contract/watch-event.js";
+import type { MeasureOptions } from "../../src/measure/measurement.js";
+import { readBoard } from "../../src/post/board.js";
+import { HOUR_S, owned, site } from "../support/agent/broker-site.js";
+import { measurementOf } from "../support/agent/measurements.js";
+import { until } from "../support/agent/network.js";
+import { Bench } from "../support/agent/scripted-agent.js";
 
 const never = new Promise<never>(() => {});
 

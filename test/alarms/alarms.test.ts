@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { type Sighting, type Tally, tallied } from "../../src/alarms/debounce.js";
 import { gaussian, seededRandom } from "../../src/sim/random.js";
-import { type Sighting, type Tally, tallied } from "../../src/station/alarms/debounce.js";
-import { Bench, type StationText } from "./bench.js";
-import { DAY_S, DEAD_SDR, HOUR_S, owned } from "./fixtures.js";
+import { DAY_S, DEAD_SDR, HOUR_S, owned } from "../support/agent/broker-site.js";
+import { Bench, type StationText } from "../support/agent/scripted-agent.js";
 
 const TOO_STRONG = { eirpDbm: 58 };
 const started = (text?: StationText) => owned(new Bench(text)).start();

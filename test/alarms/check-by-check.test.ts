@@ -1,11 +1,11 @@
 import { copyFileSync, mkdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import type { Source } from "../../src/contract/result.js";
 import { type Hearing, notAssessed, type Probe } from "../../src/spec/readings.js";
-import type { Source } from "../../src/spec/result.js";
 import { databasePath } from "../../src/store/database.js";
-import { Bench, type StationText } from "./bench.js";
-import { DEAD_SDR, HOUR_S, owned } from "./fixtures.js";
-import type { Finding } from "./measurements.js";
+import { DEAD_SDR, HOUR_S, owned } from "../support/agent/broker-site.js";
+import type { Finding } from "../support/agent/measurements.js";
+import { Bench, type StationText } from "../support/agent/scripted-agent.js";
 
 const SWEPT = { floorDbc: -55 };
 const PRODUCT = { ...SWEPT, signal: { levelDbc: -35, source: "transmitter" } } as const;
@@ -318,7 +318,7 @@ describe("blindness", () => {
 test("a breach that release 0.1.0 stored still stands, and clears by its own check", async () => {
   const bench = Object.assign(owned(new Bench()), { finding: DEAD_SDR as Finding });
   mkdirSync(bench.dataDir);
-  copyFileSync(new URL("../fixtures/store/schema-1.sqlite", import.meta.url), databasePath(bench.dataDir));
+  copyFileSync(new URL("../support/agent/schema-1.sqlite", import.meta.url), databasePath(bench.dataDir));
   await bench.start();
   expect([bench.activeAlarms(), bench.agent.station.paused]).toEqual([["breach.a"], false]);
   await runs(bench, 2, SWEPT);

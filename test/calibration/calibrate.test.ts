@@ -1,20 +1,20 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { systemClock } from "../../src/base/clock.js";
 import { silentLog } from "../../src/base/log.js";
-import { calibrate } from "../../src/cli/calibrate/calibrate.js";
+import { frequencyOfBands } from "../../src/calibration/band.js";
+import { calibrate } from "../../src/calibration/calibrate.js";
+import { frequenciesToCalibrate } from "../../src/calibration/plan.js";
 import { Dialogue } from "../../src/cli/calibrate/dialogue.js";
-import { openPost } from "../../src/cli/open-post.js";
 import { loadStation } from "../../src/config/load.js";
 import { inlineHost } from "../../src/dsp/host.js";
-import { frequencyOfBands } from "../../src/procedure/calibration-band.js";
-import { frequenciesToCalibrate } from "../../src/procedure/calibration-plan.js";
+import { openPost } from "../../src/post/open-post.js";
 import { SimBoard } from "../../src/sim/gpio-board.js";
 import type { Arrival } from "../../src/sim/scene.js";
 import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
 import { createScpiAnalyserEmulator } from "../../src/sim/swept/scpi-analyser.js";
 import { serveTcp } from "../../src/sim/wire.js";
 import { latestCalibrationRecord } from "../../src/store/calibration-records.js";
-import { carrier, DONGLE, startDongle, stlmon, writeStation } from "./bench.js";
+import { carrier, DONGLE, startDongle, stlmon, writeStation } from "../support/dongle-station.js";
 
 const CABLE_DB = 3;
 

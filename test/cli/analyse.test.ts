@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, it } from "vitest";
-import { render, signal } from "./bench.js";
+import { render, signal } from "../support/dsp/link-capture.js";
 
 const folder = mkdtempSync(join(tmpdir(), "stlmon-analyse-"));
 afterAll(() => rmSync(folder, { recursive: true }));

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { stationTemplate } from "../../src/cli/station-template.js";
 import { loadStation, parseStation } from "../../src/config/load.js";
+import { stationTemplate } from "../../src/config/station-template.js";
+import { stlmon } from "../support/dongle-station.js";
 import { scratchFolder } from "../support/scratch.js";
-import { stlmon } from "./bench.js";
 
 test("writes a file that loads and claims no calibration, and never overwrites it", async () => {
   const path = join(scratchFolder(), "etc", "station.yaml");

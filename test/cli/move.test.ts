@@ -3,9 +3,9 @@ import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { Jog } from "../../src/cli/jog.js";
-import { startBench } from "./bench.js";
-import { ModelPost } from "./model-post.js";
-import { plainSite } from "./site.js";
+import { plainSite } from "../support/antenna/ground-site.js";
+import { ModelPost } from "../support/antenna/model-post.js";
+import { startBench } from "../support/antenna/rotator-site.js";
 
 function move(path: string, ...words: string[]) {
   const child = spawn(process.execPath, ["dist/cli/stlmon.js", "move", "--config", path, ...words]);

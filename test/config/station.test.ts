@@ -5,9 +5,9 @@ import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/base/errors.js";
 import { decodeText } from "../../src/base/text.js";
 import { loadStation, parseStation } from "../../src/config/load.js";
+import { EXAMPLE, edited, problemsIn } from "../support/example-station.js";
 import { mutationsOf } from "../support/mutations.js";
 import { scratchFolder } from "../support/scratch.js";
-import { EXAMPLE, edited, problemsIn } from "./example.js";
 
 const parse = (text: string) => parseStation(text, "/etc/stlmon");
 const plain = (value: unknown) => JSON.parse(JSON.stringify(value));

@@ -5,7 +5,7 @@ import { silentLog } from "../../src/base/log.js";
 import type { IqCapabilities } from "../../src/devices/iq-source.js";
 import { recoveringAnalyser, recoveringSource } from "../../src/devices/recovering.js";
 import type { Sweep, SweepRequest, SweptCapabilities } from "../../src/devices/swept-analyser.js";
-import { signal, TUNING } from "./bench.js";
+import { signal, TUNING } from "../support/devices/iq-sources.js";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());

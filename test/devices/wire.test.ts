@@ -5,7 +5,7 @@ import { tcp } from "../../src/devices/wire/tcp.js";
 import type { Connector } from "../../src/devices/wire/transport.js";
 import { Wire, type WireOptions } from "../../src/devices/wire/wire.js";
 import { type Emulator, serveTcp } from "../../src/sim/wire.js";
-import { attachMock, attachPty, splitReplies } from "../support/wire.js";
+import { attachMock, attachPty, splitReplies } from "../support/devices/wire.js";
 
 const echo: Emulator = (send) => ({ receive: send, close() {} });
 const wait = { timeoutMs: 30_000 };

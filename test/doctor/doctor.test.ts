@@ -3,16 +3,16 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { systemClock } from "../../src/base/clock.js";
 import { silentLog } from "../../src/base/log.js";
-import { measureDspLoad } from "../../src/cli/doctor/dsp-load.js";
-import { type Diagnosis, type ExamineOptions, examine } from "../../src/cli/doctor/examine.js";
-import { diskFinding } from "../../src/cli/doctor/host.js";
 import { loadStation } from "../../src/config/load.js";
 import { lockHardware } from "../../src/devices/hardware-lock.js";
+import { type Diagnosis, type ExamineOptions, examine } from "../../src/doctor/examine.js";
+import { diskFinding } from "../../src/doctor/host.js";
 import { inlineHost } from "../../src/dsp/host.js";
+import { measureDspLoad } from "../../src/sim/dsp-load.js";
 import { SimBoard } from "../../src/sim/gpio-board.js";
 import { startRotctldEmulator } from "../../src/sim/rotctld-emulator.js";
+import { carrier, startDongle, stlmon, writeStation } from "../support/dongle-station.js";
 import { freePort, startMosquitto } from "../support/mosquitto.js";
-import { carrier, startDongle, stlmon, writeStation } from "./bench.js";
 
 const CALIBRATED =
   "calibration: {full_scale: -13 dBm, level_uncertainty: 1 dB, frequency_uncertainty: 1 ppm, date: 2026-06-01}";

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { mechanicsFindings } from "../../src/cli/doctor/mechanics.js";
 import type { StationConfig } from "../../src/config/station.js";
+import { mechanicsFindings } from "../../src/doctor/mechanics.js";
 import { type GrblOptions, SimGrbl } from "../../src/sim/grbl-emulator.js";
 import { gs232Emulator } from "../../src/sim/gs232-emulator.js";
 import { SimK3ng } from "../../src/sim/k3ng-emulator.js";
@@ -8,8 +8,8 @@ import { SimRotator } from "../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../src/sim/rotctld-emulator.js";
 import { SimSatnogs } from "../../src/sim/satnogs-emulator.js";
 import type { Emulator } from "../../src/sim/wire.js";
+import { AZIMUTH, bench, HEIGHT, never, POLARISATION, VirtualClock } from "../support/motion/mechanics.js";
 import { scratchFolder } from "../support/scratch.js";
-import { AZIMUTH, bench, HEIGHT, never, POLARISATION, VirtualClock } from "./bench.js";
 
 async function examine(clock: VirtualClock, device: Emulator, controller: object, axes: object) {
   const positioner = { controllers: [{ id: "head", ...controller }], ...axes };

@@ -4,9 +4,9 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import type { RunningJob } from "../../src/dsp/host.js";
 import { createWorkerHost, type WorkerHostOptions } from "../../src/dsp/worker-host.js";
 import { seededRandom } from "../../src/sim/random.js";
-import type { TallyParams } from "./test-jobs.js";
+import type { TallyParams } from "../support/dsp/jobs.js";
 
-const registryUrl = new URL("./test-jobs.ts", import.meta.url).href;
+const registryUrl = new URL("../support/dsp/jobs.ts", import.meta.url).href;
 const stream = { format: "ci16_le" };
 const block = (value: number, length: number, droppedSamples = 0) => ({
   bytes: new Uint8Array(length).fill(value),

@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
+import type { Result } from "../../src/contract/result.js";
 import { startRtlTcpEmulator } from "../../src/sim/rtl-tcp-emulator.js";
 import { plainLine } from "../../src/sim/synthesiser.js";
-import type { Result } from "../../src/spec/result.js";
 import { freePort } from "../support/mosquitto.js";
 import { scratchFolder } from "../support/scratch.js";
-import { startStlmon } from "./stlmon.js";
+import { startStlmon } from "../support/stlmon.js";
 
 /** Runs `once` on a post with these analysers, which are named sdr0, sdr1 and so on. */
 async function once(...drivers: string[]) {

@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import { expect, it, vi } from "vitest";
-import { CHECK_NAMES, type Result, resultSchema } from "../../src/spec/result.js";
+import { CHECK_NAMES, type Result, resultSchema } from "../../src/contract/result.js";
 import { scratchFolder } from "../support/scratch.js";
-import { startStlmon } from "./stlmon.js";
+import { startStlmon } from "../support/stlmon.js";
 
 async function demoOnce(analyser: string): Promise<Result[]> {
   const { status, stdout, stderr } = await startStlmon(["demo", "--once", "--json", "--analyser", analyser]).ended;

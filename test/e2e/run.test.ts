@@ -1,9 +1,9 @@
 import { connectAsync } from "mqtt";
 import { expect, it, onTestFinished, vi } from "vitest";
+import { type Result, resultSchema } from "../../src/contract/result.js";
 import { startDemoSite } from "../../src/sim/demo-site.js";
-import { type Result, resultSchema } from "../../src/spec/result.js";
 import { startMosquitto } from "../support/mosquitto.js";
-import { startStlmon } from "./stlmon.js";
+import { startStlmon } from "../support/stlmon.js";
 
 it("the built service points, measures, judges and publishes to a real Mosquitto", { timeout: 400_000 }, async () => {
   const broker = await startMosquitto();

@@ -1,12 +1,12 @@
 import { describe, expect, it } from "vitest";
-import { describeSite } from "../../scripts/campaign/describe.js";
-import { othersInScan, type Site } from "../../scripts/campaign/site.js";
-import { drawSite } from "../../scripts/campaign/sites.js";
-import { stationFileOf } from "../../scripts/campaign/station-file.js";
-import { missedTargets, table, tally } from "../../scripts/campaign/tally.js";
-import { measureSite, type Outcome, outcomesOf } from "../../scripts/campaign/trial.js";
 import { parseStation } from "../../src/config/load.js";
-import { CHECK_NAMES, type Result } from "../../src/spec/result.js";
+import { CHECK_NAMES, type Result } from "../../src/contract/result.js";
+import { describeSite } from "../support/campaign/describe.js";
+import { othersInScan, type Site } from "../support/campaign/site.js";
+import { drawSite } from "../support/campaign/sites.js";
+import { stationFileOf } from "../support/campaign/station-file.js";
+import { missedTargets, table, tally } from "../support/campaign/tally.js";
+import { measureSite, type Outcome, outcomesOf } from "../support/campaign/trial.js";
 
 it("the first sites of the campaign meet its targets", { timeout: 1_200_000 }, async () => {
   const outcomes = [];

@@ -1,14 +1,14 @@
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { groundFindings } from "../../src/cli/doctor/ground.js";
 import { parseStation } from "../../src/config/load.js";
-import { openRecording } from "../../src/devices/recordings/open.js";
-import { fixedHeightOf } from "../../src/procedure/fixed-height.js";
-import { replay } from "../../src/procedure/replay.js";
+import { groundFindings } from "../../src/doctor/ground.js";
+import { fixedHeightOf } from "../../src/measure/fixed-height.js";
+import { replay } from "../../src/measure/replay.js";
+import { openRecording } from "../../src/recordings/open.js";
 import { underMaximumDb } from "../../src/rf/two-ray.js";
+import { DISTANCE_M, eirpFor, fm, HEADER, LINK_HZ, site, stationText, termOf } from "../support/measure/level-site.js";
 import { scratchFolder } from "../support/scratch.js";
-import { DISTANCE_M, eirpFor, fm, HEADER, LINK_HZ, site, stationText, termOf } from "./site.js";
 
 const LAMBDA_M = 299_792_458 / LINK_HZ;
 const MAST_M = 20;

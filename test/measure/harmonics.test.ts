@@ -2,7 +2,7 @@ import { describe, expect, test, vi } from "vitest";
 import { DeviceError } from "../../src/base/errors.js";
 import { LostSamples } from "../../src/devices/iq-source.js";
 import type { SweptAnalyser } from "../../src/devices/swept-analyser.js";
-import { measureHarmonics } from "../../src/procedure/harmonics.js";
+import { measureHarmonics } from "../../src/measure/harmonics.js";
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import type { Arrival, Modulation, Transmitter } from "../../src/sim/scene.js";
 import { harmonicsCheck } from "../../src/spec/probes.js";
@@ -18,7 +18,7 @@ import {
   present,
   SILENCE,
   sweptAnalyser,
-} from "./bench.js";
+} from "../support/measure/swept-post.js";
 
 const ANTENNA = { gainDbi: 10, beamwidthDeg: 40, lossDb: 2 };
 

@@ -1,17 +1,17 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { virtualPost } from "../../scripts/campaign/virtual-post.js";
 import { parseStation } from "../../src/config/load.js";
-import { openRecording } from "../../src/devices/recordings/open.js";
-import { measureByIq } from "../../src/procedure/iq/run.js";
-import { measureLink } from "../../src/procedure/measure.js";
-import { replay } from "../../src/procedure/replay.js";
-import { openRoute } from "../../src/procedure/routes.js";
+import { resultSchema } from "../../src/contract/result.js";
+import { tracesSchema } from "../../src/contract/traces.js";
+import { measureByIq } from "../../src/measure/iq/run.js";
+import { measureLink } from "../../src/measure/measure-link.js";
+import { replay } from "../../src/measure/replay.js";
+import { openRoute } from "../../src/post/routes.js";
+import { openRecording } from "../../src/recordings/open.js";
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import { CLEAN_DONGLE } from "../../src/sim/receiver.js";
-import { resultSchema } from "../../src/spec/result.js";
-import { tracesSchema } from "../../src/spec/traces.js";
+import { virtualPost } from "../support/measure/virtual-post.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const header = {

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import type { Position, Positioner } from "../../src/devices/positioner.js";
-import { measureReceiverRadiation } from "../../src/procedure/receiver-radiation.js";
+import { measureReceiverRadiation } from "../../src/measure/receiver-radiation.js";
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import type { Transmitter } from "../../src/sim/scene.js";
 import { receiverCheck } from "../../src/spec/probes.js";
-import { arrival, benchOf, CARRIER_HZ, linkOf, pathOf, SILENCE, sweptAnalyser } from "./bench.js";
+import { arrival, benchOf, CARRIER_HZ, linkOf, pathOf, SILENCE, sweptAnalyser } from "../support/measure/swept-post.js";
 
 const RECEIVER = { oscillatorHz: 920.55e6, distanceM: 20, bearingDeg: 170 };
 const HOME = { azimuth: 20, polarisation: 90 };

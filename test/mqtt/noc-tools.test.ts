@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
 import { parseStation } from "../../src/config/load.js";
+import { parseTopic } from "../../src/contract/topics.js";
 import { discoveryMessages } from "../../src/mqtt/home-assistant.js";
-import { parseTopic } from "../../src/mqtt/topics.js";
-import { stationText } from "../report/station.js";
+import { stationText } from "../support/noc/station-text.js";
 
 const fieldsOf = (prefix: string, topic: string) =>
   (z.toJSONSchema(parseTopic(prefix, topic)!.spec.schema).properties ?? {}) as Record<string, object>;

@@ -1,11 +1,11 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { measureOnce } from "../../src/cli/agent.js";
+import { measureOnce } from "../../src/agent/agent.js";
+import { parseTopic } from "../../src/contract/topics.js";
+import type { WatchEvent } from "../../src/contract/watch-event.js";
 import { thinScan, thinTrace } from "../../src/mqtt/spectrum.js";
-import { parseTopic } from "../../src/mqtt/topics.js";
-import type { WatchEvent } from "../../src/spec/watch-event.js";
-import { HOUR_S, owned, site } from "./fixtures.js";
-import { type Noc, startNoc, until } from "./network.js";
+import { HOUR_S, owned, site } from "../support/agent/broker-site.js";
+import { type Noc, startNoc, until } from "../support/agent/network.js";
 
 const TOO_STRONG = { eirpDbm: 58 };
 const ids = (results: { id: string }[]) => results.map(({ id }) => id);

@@ -1,15 +1,15 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { type AgentOptions, measureOnce } from "../../src/cli/agent.js";
+import { type AgentOptions, measureOnce } from "../../src/agent/agent.js";
+import { healthSchema } from "../../src/contract/health.js";
 import { Refused } from "../../src/mqtt/connection.js";
 import { Delivery } from "../../src/mqtt/delivery.js";
-import { Mailbox } from "../../src/mqtt/mailbox.js";
-import { healthSchema } from "../../src/spec/health.js";
+import { Mailbox } from "../../src/mqtt/publish-queue.js";
+import { HOUR_S, owned, site } from "../support/agent/broker-site.js";
+import { measurementOf } from "../support/agent/measurements.js";
+import { type Noc, startNoc, until } from "../support/agent/network.js";
+import { Bench } from "../support/agent/scripted-agent.js";
 import type { Mosquitto } from "../support/mosquitto.js";
-import { Bench } from "./bench.js";
-import { HOUR_S, owned, site } from "./fixtures.js";
-import { measurementOf } from "./measurements.js";
-import { type Noc, startNoc, until } from "./network.js";
 
 const ids = (results: { id: string }[]) => [...new Set(results.map(({ id }) => id))];
 const heard = (noc: Noc, link: string) => ids(noc.json(`links/${link}/result`));

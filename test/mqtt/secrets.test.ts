@@ -4,11 +4,11 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { pino } from "pino";
 import { describe, expect, test, vi } from "vitest";
-import { measureOnce } from "../../src/cli/agent.js";
+import { measureOnce } from "../../src/agent/agent.js";
+import { owned } from "../support/agent/broker-site.js";
+import { startNoc, until } from "../support/agent/network.js";
+import { Bench } from "../support/agent/scripted-agent.js";
 import { startMosquitto } from "../support/mosquitto.js";
-import { Bench } from "./bench.js";
-import { owned } from "./fixtures.js";
-import { startNoc, until } from "./network.js";
 
 const SECRET = "hunter2 p@ss/é%";
 const MAKE_CERTIFICATE = fileURLToPath(new URL("../../deploy/mosquitto/make-certificate.sh", import.meta.url));

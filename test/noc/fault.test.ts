@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from "vitest";
-import { launchBrowser, openPage } from "../support/browser.js";
 import { startLiveSite } from "../support/live-site.js";
-import { startRig } from "./rig.js";
+import { launchBrowser, openPage } from "../support/noc/browser.js";
+import { startRig } from "../support/noc/dashboard.js";
 
 const NAME = "<b id=made>City</b> FM";
 const RUNS = { timeout: 240_000, interval: 100 };

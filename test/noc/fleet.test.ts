@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { systemClock } from "../../src/base/clock.js";
-import { detailOf } from "../../src/dashboard/detail.js";
-import { Fleet, LIMITS } from "../../src/dashboard/fleet.js";
-import { groupEntries, matching } from "../../src/dashboard/page/groups.js";
-import { postRow } from "../../src/dashboard/post-condition.js";
-import { MAX_TREND_POINTS } from "../../src/dashboard/trend-log.js";
-import type { LinkState } from "../../src/mqtt/payloads.js";
+import type { LinkState } from "../../src/contract/payloads.js";
+import { detailOf } from "../../src/noc/detail.js";
+import { Fleet, LIMITS } from "../../src/noc/fleet.js";
+import { groupEntries, matching } from "../../src/noc/page/groups.js";
+import { postRow } from "../../src/noc/post-condition.js";
+import { MAX_TREND_POINTS } from "../../src/noc/trend-log.js";
 import {
   alarmMessage,
   eventMessage,
@@ -15,8 +15,8 @@ import {
   message,
   postMessages,
   runMessages,
-} from "../support/sample-posts.js";
-import type { Sample } from "../support/sample-results.js";
+} from "../support/noc/sample-posts.js";
+import type { Sample } from "../support/noc/sample-results.js";
 
 const HOUR_MS = 3_600_000;
 const NOW_MS = Date.now();

@@ -1,10 +1,10 @@
 import axe from "axe-core";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { launchBrowser, openPage } from "../support/browser.js";
-import { sampleCrowd } from "../support/sample-crowd.js";
-import { alarmMessage, eventMessage, message, postMessages, runMessages } from "../support/sample-posts.js";
-import { PATIENCE, startRig } from "./rig.js";
+import { launchBrowser, openPage } from "../support/noc/browser.js";
+import { PATIENCE, startRig } from "../support/noc/dashboard.js";
+import { sampleCrowd } from "../support/noc/sample-crowd.js";
+import { alarmMessage, eventMessage, message, postMessages, runMessages } from "../support/noc/sample-posts.js";
 
 const MARKUP = `<img src=x onerror="document.title='run'"><b id=made>&amp;</b>`;
 

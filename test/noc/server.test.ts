@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import { type IncomingMessage, request } from "node:http";
 import { describe, expect, it } from "vitest";
-import { Access } from "../../src/dashboard/access.js";
-import { startDashboard } from "../../src/dashboard/server.js";
-import { alarmMessage, postMessages } from "../support/sample-posts.js";
-import { fleetAt, PATIENCE, startRig } from "./rig.js";
+import { Access } from "../../src/noc/access.js";
+import { startDashboard } from "../../src/noc/server.js";
+import { fleetAt, PATIENCE, startRig } from "../support/noc/dashboard.js";
+import { alarmMessage, postMessages } from "../support/noc/sample-posts.js";
 
 const TOKEN = "a-token-for-this-test";
 const MEASURE = { post: "north", command: "measure", request: { link: "city-fm" } };

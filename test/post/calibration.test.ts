@@ -2,11 +2,11 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import type { AnalyserConfig, StatedCalibration } from "../../src/config/analysers.js";
-import { calibrationOf } from "../../src/procedure/calibration.js";
+import type { CalibrationRecord } from "../../src/contract/calibration-record.js";
+import type { Unit } from "../../src/contract/receiver-unit.js";
+import { calibrationOf } from "../../src/post/calibration/in-force.js";
 import { combine, type Term } from "../../src/rf/uncertainty.js";
-import type { CalibrationRecord } from "../../src/spec/calibration-record.js";
 import { isMissing, type Reading } from "../../src/spec/readings.js";
-import type { Unit } from "../../src/spec/unit.js";
 import {
   findCalibrationRecord,
   latestCalibrationRecord,

@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { DeviceError } from "../../src/base/errors.js";
-import { tunerFindings } from "../../src/cli/doctor/tuner.js";
 import { R820T } from "../../src/devices/iq/rtl-tuners.js";
-import { correctionsOf } from "../../src/procedure/corrections.js";
-import { openRoute } from "../../src/procedure/routes.js";
+import { tunerFindings } from "../../src/doctor/tuner.js";
+import { correctionsOf } from "../../src/measure/corrections.js";
+import { openRoute } from "../../src/post/routes.js";
 import { fromDb, toDb } from "../../src/rf/decibels.js";
-import { eirpFor, fm, site, termOf } from "./site.js";
+import { eirpFor, fm, site, termOf } from "../support/measure/level-site.js";
 
 const INPUT_DBM = -40;
 const TRUE_DBM = eirpFor(INPUT_DBM);

@@ -1,22 +1,22 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { LiveLevel } from "../../src/cli/live-level.js";
 import { R820T, rtlCapabilities } from "../../src/devices/iq/rtl-tuners.js";
-import { openRecording } from "../../src/devices/recordings/open.js";
-import { openMeter } from "../../src/procedure/align/open-meter.js";
-import { Pointer } from "../../src/procedure/align/pointer.js";
-import { revisit } from "../../src/procedure/align/revisit.js";
-import { chooseGain } from "../../src/procedure/gain.js";
-import { measuredLevel } from "../../src/procedure/gain-steps/measured-level.js";
-import { replay } from "../../src/procedure/replay.js";
-import { openRoute } from "../../src/procedure/routes.js";
+import { LiveLevel } from "../../src/measure/align/live-level.js";
+import { openMeter } from "../../src/measure/align/open-meter.js";
+import { Pointer } from "../../src/measure/align/pointer.js";
+import { revisit } from "../../src/measure/align/revisit.js";
+import { replay } from "../../src/measure/replay.js";
+import { measuredLevel } from "../../src/post/gain-steps/measured-level.js";
+import { chooseGain } from "../../src/post/iq/gain.js";
+import { openRoute } from "../../src/post/routes.js";
+import { openRecording } from "../../src/recordings/open.js";
 import { combine } from "../../src/rf/uncertainty.js";
 import { seededRandom } from "../../src/sim/random.js";
 import { R820T_GAIN_ERRORS_DB, trueGainDb } from "../../src/sim/tuner.js";
+import { eirpFor, fm, HEADER, LINK_HZ, site, TRUE_STEPS, termOf } from "../support/measure/level-site.js";
+import { iqSource, present } from "../support/measure/swept-post.js";
 import { scratchFolder } from "../support/scratch.js";
-import { iqSource, present } from "../swept/bench.js";
-import { eirpFor, fm, HEADER, LINK_HZ, site, TRUE_STEPS, termOf } from "./site.js";
 
 describe("a gain step with no calibration", () => {
   it.each([-25, -40, -55])("is measured on a carrier of %d dBm", async (inputDbm) => {

@@ -3,11 +3,11 @@ import { expect, it, vi } from "vitest";
 import { DeviceError } from "../../src/base/errors.js";
 import { R820T, rtlCapabilities } from "../../src/devices/iq/rtl-tuners.js";
 import type { IqSource } from "../../src/devices/iq-source.js";
-import { chooseGain } from "../../src/procedure/gain.js";
-import type { RunContext } from "../../src/procedure/post.js";
-import { runJob, takeSamples } from "../../src/procedure/samples.js";
+import { chooseGain } from "../../src/post/iq/gain.js";
+import { runJob, takeSamples } from "../../src/post/iq/samples.js";
+import type { RunContext } from "../../src/post/post.js";
 import { CLEAN_DONGLE, plainLine, Synthesiser } from "../../src/sim/synthesiser.js";
-import { signal, TUNING } from "./bench.js";
+import { signal, TUNING } from "../support/devices/iq-sources.js";
 
 const capabilities = rtlCapabilities(R820T);
 const context = { signal } as RunContext;

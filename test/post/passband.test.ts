@@ -1,13 +1,13 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { openRecording } from "../../src/devices/recordings/open.js";
-import { createSigmfWriter } from "../../src/devices/recordings/sigmf-writer.js";
-import { throughPassband } from "../../src/procedure/gain-steps/passband.js";
-import { replay } from "../../src/procedure/replay.js";
-import { openRoute } from "../../src/procedure/routes.js";
-import { takeSamples } from "../../src/procedure/samples.js";
+import { replay } from "../../src/measure/replay.js";
+import { throughPassband } from "../../src/post/gain-steps/passband.js";
+import { takeSamples } from "../../src/post/iq/samples.js";
+import { openRoute } from "../../src/post/routes.js";
+import { openRecording } from "../../src/recordings/open.js";
+import { createSigmfWriter } from "../../src/recordings/sigmf-writer.js";
+import { eirpFor, fm, HEADER, LINK_HZ, site, termOf } from "../support/measure/level-site.js";
 import { scratchFolder } from "../support/scratch.js";
-import { eirpFor, fm, HEADER, LINK_HZ, site, termOf } from "./site.js";
 
 /** The RTL2832 filter's loss, worked out from its taps, by kHz from the centre. */
 const DROOP_DB = { 500: 0.06, 700: 0.35, 800: 0.62, 900: 1 };

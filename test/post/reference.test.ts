@@ -5,8 +5,8 @@ import { silentLog } from "../../src/base/log.js";
 import { referenceSchema } from "../../src/config/reference.js";
 import { guardAntenna } from "../../src/devices/swept/guard-antenna.js";
 import { ScpiGenerator } from "../../src/devices/swept/scpi-generator.js";
-import { type Bench, betweenReferences } from "../../src/procedure/corrections.js";
-import { readCarrier, readReference, withReference } from "../../src/procedure/reference.js";
+import { type Bench, betweenReferences } from "../../src/measure/corrections.js";
+import { readCarrier, readReference, withReference } from "../../src/post/reference.js";
 import { combine } from "../../src/rf/uncertainty.js";
 import type { Arrival } from "../../src/sim/scene.js";
 import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
@@ -23,7 +23,7 @@ import {
   PROGRAMME,
   present,
   sweptAnalyser,
-} from "./bench.js";
+} from "../support/measure/swept-post.js";
 
 const COMMON = { switch_port: "ref", frequency_uncertainty: "0.01 ppm", settle: "0 s" };
 const GENERATOR = {

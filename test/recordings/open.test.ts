@@ -6,12 +6,12 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/base/errors.js";
-import { factsInName } from "../../src/devices/recordings/file-name.js";
-import { openRecording, type RecordingOptions } from "../../src/devices/recordings/open.js";
 import { SAMPLE_BYTES } from "../../src/dsp/samples.js";
+import { factsInName } from "../../src/recordings/file-name.js";
+import { openRecording, type RecordingOptions } from "../../src/recordings/open.js";
 import { mutationsOf } from "../support/mutations.js";
+import { auxi, chunk, contentOf, fmt, meta, pattern, wav } from "../support/recordings.js";
 import { scratchFolder } from "../support/scratch.js";
-import { auxi, chunk, contentOf, fmt, meta, pattern, wav } from "./files.js";
 
 type Files = Record<string, string | Buffer>;
 const SAMPLES = pattern(8192);

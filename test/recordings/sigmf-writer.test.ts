@@ -2,10 +2,10 @@ import { readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { openRecording } from "../../src/devices/recordings/open.js";
-import { createSigmfWriter } from "../../src/devices/recordings/sigmf-writer.js";
+import { openRecording } from "../../src/recordings/open.js";
+import { createSigmfWriter } from "../../src/recordings/sigmf-writer.js";
+import { contentOf, pattern } from "../support/recordings.js";
 import { scratchFolder } from "../support/scratch.js";
-import { contentOf, pattern } from "./files.js";
 
 const HEADER = { format: "cu8", rateHz: 2.4e6, description: "test" } as const;
 const CAPTURE = { centreHz: 931e6, gainDb: 19.7, datetime: "2026-05-01T02:03:04.000Z" };

@@ -8,9 +8,9 @@ import { systemClock } from "../../src/base/clock.js";
 import { silentLog } from "../../src/base/log.js";
 import { loadStation } from "../../src/config/load.js";
 import { Store } from "../../src/store/store.js";
-import { launchBrowser, openPage } from "../support/browser.js";
-import { sampleResult, sampleTraces } from "../support/sample-results.js";
-import { stationText } from "./station.js";
+import { launchBrowser, openPage } from "../support/noc/browser.js";
+import { sampleResult, sampleTraces } from "../support/noc/sample-results.js";
+import { stationText } from "../support/noc/station-text.js";
 
 const NAME = `=HYPERLINK("x"),<img src=x id=made></style><script>document.title="run"</script>`;
 /** Midnight at the start of 1 June 2025 in Auckland. */

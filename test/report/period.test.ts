@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { periodOf } from "../../src/cli/period-flags.js";
+import type { CheckName, Result, Verdict } from "../../src/contract/result.js";
 import { csvField } from "../../src/report/csv.js";
 import { episodesOf, longestUnseenMs, summarisePeriod } from "../../src/report/period.js";
-import type { CheckName, Result, Verdict } from "../../src/spec/result.js";
-import { type Sample, sampleResult } from "../support/sample-results.js";
+import { type Sample, sampleResult } from "../support/noc/sample-results.js";
 
 const HOUR_MS = 3_600_000;
 

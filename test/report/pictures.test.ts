@@ -2,14 +2,14 @@ import fc from "fast-check";
 import { h } from "preact";
 import { renderToString } from "preact-render-to-string";
 import { expect, it } from "vitest";
+import { CHECK_NAMES, VERDICTS } from "../../src/contract/result.js";
 import { CHECK_UNITS } from "../../src/report/figures.js";
 import { CLAUSES } from "../../src/report/parts/checks-table.js";
 import { IntervalBar } from "../../src/report/pictures/interval.js";
 import { Mark } from "../../src/report/pictures/marks.js";
 import { Spectrum } from "../../src/report/pictures/spectrum.js";
 import { Trend } from "../../src/report/pictures/trend.js";
-import { CHECK_NAMES, VERDICTS } from "../../src/spec/result.js";
-import { sampleResult, sampleTraces } from "../support/sample-results.js";
+import { sampleResult, sampleTraces } from "../support/noc/sample-results.js";
 
 const numbers = (svg: string, pattern: RegExp) => [...svg.matchAll(pattern)].map((match) => Number(match[1]));
 

@@ -2,7 +2,17 @@ import { describe, expect, it } from "vitest";
 import { plainLine, type SimReceiver, Synthesiser } from "../../src/sim/synthesiser.js";
 import { R820T_GAIN_ERRORS_DB } from "../../src/sim/tuner.js";
 import { decodeIq, frequenciesHz } from "../support/iq.js";
-import { densityDb, IDEAL, largest, line, onAir, RATE_HZ, render, TUNING, transmitter } from "./bench.js";
+import {
+  densityDb,
+  IDEAL,
+  largest,
+  line,
+  onAir,
+  RATE_HZ,
+  render,
+  TUNING,
+  transmitter,
+} from "../support/sim-signals.js";
 
 const tone = (offsetHz: number, levelDbm = 0) => plainLine(TUNING.centreHz + offsetHz, levelDbm);
 const responseDb = (receiver: Partial<SimReceiver>, hz: number) => line(render([tone(hz)], receiver, 0.001), hz);

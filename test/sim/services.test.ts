@@ -4,7 +4,18 @@ import type { Arrival } from "../../src/sim/scene.js";
 import { briefBurst, digitalLink, hoppingMeter, keyedRepeater, loraDevice } from "../../src/sim/services.js";
 import { SweptReceiver } from "../../src/sim/swept/receiver.js";
 import { frequenciesHz, powerDb } from "../support/iq.js";
-import { densityDb, during, largest, line, mean, onAir, RATE_HZ, render, TUNING, transmitter } from "./bench.js";
+import {
+  densityDb,
+  during,
+  largest,
+  line,
+  mean,
+  onAir,
+  RATE_HZ,
+  render,
+  TUNING,
+  transmitter,
+} from "../support/sim-signals.js";
 
 describe("a digital link", () => {
   // 200,000 symbols a second, of 12 samples each.

@@ -3,7 +3,7 @@ import { instantaneousHz } from "../../src/sim/programme.js";
 import type { Arrival, Modulation } from "../../src/sim/scene.js";
 import { CLEAN_DONGLE, plainLine, type SimReceiver, Synthesiser } from "../../src/sim/synthesiser.js";
 import { decodeIq, frequenciesHz, type Iq, lineDb, powerDb } from "../support/iq.js";
-import { IDEAL, largest, line, RATE_HZ, render, TUNING } from "./bench.js";
+import { IDEAL, largest, line, RATE_HZ, render, TUNING } from "../support/sim-signals.js";
 
 const STEREO = { kind: "composite", seed: 7, deviationHz: 75e3 } as const;
 

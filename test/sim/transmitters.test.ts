@@ -3,7 +3,18 @@ import { instantaneousHz } from "../../src/sim/programme.js";
 import type { Arrival } from "../../src/sim/scene.js";
 import { twinOf } from "../../src/sim/services.js";
 import { frequenciesHz, powerDb } from "../support/iq.js";
-import { during, largest, line, mean, onAir, RATE_HZ, render, rms, TUNING, transmitter } from "./bench.js";
+import {
+  during,
+  largest,
+  line,
+  mean,
+  onAir,
+  RATE_HZ,
+  render,
+  rms,
+  TUNING,
+  transmitter,
+} from "../support/sim-signals.js";
 
 const MUSIC = { kind: "mono", seed: 7, deviationHz: 50e3 } as const;
 

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { resultSchema } from "../../src/contract/result.js";
 import { evaluate, noReadings } from "../../src/spec/evaluate.js";
 import { inconclusive, notAssessed } from "../../src/spec/readings.js";
-import { resultSchema } from "../../src/spec/result.js";
 import { judge } from "../../src/spec/verdict.js";
-import { about, cells, eirp, emission, licence, readings } from "./fixtures.js";
+import { about, cells, eirp, emission, licence, readings } from "../support/spec-readings.js";
 
 const checksOf = (changes, terms = licence()) => evaluate(terms, readings(changes)).checks;
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { parseDesignator } from "../../src/spec/licence.js";
 import { limitsFor, scanSpanHz, spuriousLimitDbc } from "../../src/spec/rfs37.js";
-import { licence } from "./fixtures.js";
+import { licence } from "../support/spec-readings.js";
 
 describe("designators", () => {
   it.each([

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { databasePath } from "../../src/store/database.js";
-import { Bench } from "./bench.js";
-import { DAY_S, HOUR_S, owned } from "./fixtures.js";
+import { DAY_S, HOUR_S, owned } from "../support/agent/broker-site.js";
+import { Bench } from "../support/agent/scripted-agent.js";
 
 /** While set, pause.json can be read but neither changed nor removed. No file mode does that to root. */
 const file = vi.hoisted(() => ({ frozen: false }));

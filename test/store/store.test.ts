@@ -7,17 +7,17 @@ import { describe, expect, test, vi } from "vitest";
 import { InputError } from "../../src/base/errors.js";
 import { silentLog } from "../../src/base/log.js";
 import type { StorageConfig } from "../../src/config/storage.js";
-import { resultSchema } from "../../src/spec/result.js";
+import { resultSchema } from "../../src/contract/result.js";
 import { backUp } from "../../src/store/backup.js";
 import { databasePath } from "../../src/store/database.js";
 import { MAX_HELD_ROWS } from "../../src/store/outbox.js";
 import { openHistory } from "../../src/store/reader.js";
 import { SCHEMA_VERSION } from "../../src/store/schema.js";
 import { Store } from "../../src/store/store.js";
-import { Bench } from "./bench.js";
-import { DAY_S, HOUR_S, owned, site } from "./fixtures.js";
-import { measurementOf } from "./measurements.js";
-import { until } from "./network.js";
+import { DAY_S, HOUR_S, owned, site } from "../support/agent/broker-site.js";
+import { measurementOf } from "../support/agent/measurements.js";
+import { until } from "../support/agent/network.js";
+import { Bench } from "../support/agent/scripted-agent.js";
 
 function shelf(settings: Partial<StorageConfig> = {}) {
   const bench = owned(new Bench());

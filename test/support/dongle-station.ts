@@ -6,7 +6,7 @@ import { onTestFinished } from "vitest";
 import { CLEAN_DONGLE } from "../../src/sim/receiver.js";
 import { startRtlTcpEmulator } from "../../src/sim/rtl-tcp-emulator.js";
 import type { Arrival, Feed } from "../../src/sim/scene.js";
-import { scratchFolder } from "../support/scratch.js";
+import { scratchFolder } from "./scratch.js";
 
 export const carrier = (frequencyHz: number, levelDbm: number): Arrival => ({
   frequencyHz,

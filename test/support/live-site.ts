@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { onTestFinished } from "vitest";
 import { parse, stringify } from "yaml";
-import { startAgent } from "../../src/cli/agent.js";
+import { startAgent } from "../../src/agent/agent.js";
 import { parseStation } from "../../src/config/load.js";
 import { startDemoSite } from "../../src/sim/demo-site.js";
 

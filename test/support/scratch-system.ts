@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { scratchFolder } from "../support/scratch.js";
+import { scratchFolder } from "./scratch.js";
 
 export function write(path: string, text: string): void {
   mkdirSync(dirname(path), { recursive: true });

@@ -2,7 +2,7 @@ import { pathLossDb } from "../../src/rf/propagation.js";
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import type { Arrival, Intermodulation, Transmitter } from "../../src/sim/scene.js";
 import { CLEAN_DONGLE, type SimReceiver, Synthesiser } from "../../src/sim/synthesiser.js";
-import { decodeIq, type Iq, lineDb } from "../support/iq.js";
+import { decodeIq, type Iq, lineDb } from "./iq.js";
 
 export const RATE_HZ = 2_400_000;
 export const TUNING = { centreHz: 931e6, gainDb: 0 };

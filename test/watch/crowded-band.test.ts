@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { WatchMemory } from "../../src/procedure/watch/memory.js";
 import { REAL_DONGLE } from "../../src/sim/receiver.js";
 import type { Arrival, Modulation } from "../../src/sim/scene.js";
-import { COMPOSITE, carrier, createSite, DONGLE, MONO, type SiteOptions } from "./site.js";
-import { gated, packets, repeater } from "./traffic.js";
+import { WatchMemory } from "../../src/watch/memory.js";
+import { COMPOSITE, carrier, createSite, DONGLE, MONO, type SiteOptions } from "../support/watch/site.js";
+import { gated, packets, repeater } from "../support/watch/traffic.js";
 
 const HZ = 931e6;
 const DBM = -50;

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { watchEventSchema } from "../../src/contract/watch-event.js";
 import type { Arrival, Modulation } from "../../src/sim/scene.js";
-import { watchEventSchema } from "../../src/spec/watch-event.js";
-import { COMPOSITE, carrier, createSite, DONGLE, type SiteOptions } from "./site.js";
-import { burstTrial, cleanTrial } from "./trials.js";
+import { COMPOSITE, carrier, createSite, DONGLE, type SiteOptions } from "../support/watch/site.js";
+import { burstTrial, cleanTrial } from "../support/watch/trials.js";
 
 /** A low rate keeps these quick. */
 const RATE_HZ = 1_200_000;

@@ -1,5 +1,5 @@
+import type { Standard } from "../../calibration/band.js";
 import { readQuantity } from "../../config/quantity.js";
-import type { Standard } from "../../procedure/calibration-band.js";
 import { notAssessed } from "../../spec/readings.js";
 import type { Dialogue } from "./dialogue.js";
 

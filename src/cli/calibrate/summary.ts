@@ -1,6 +1,6 @@
-import type { Calibration } from "../../procedure/post.js";
+import type { CalibrationRecord } from "../../contract/calibration-record.js";
+import type { Calibration } from "../../post/post.js";
 import { formatHz } from "../../rf/format.js";
-import type { CalibrationRecord } from "../../spec/calibration-record.js";
 import { isMissing } from "../../spec/readings.js";
 import { columns } from "../terminal.js";
 

@@ -2,9 +2,9 @@ import { randomUUID } from "node:crypto";
 import type { Command } from "commander";
 import { InputError } from "../../base/errors.js";
 import { parseQuantity } from "../../config/quantity.js";
-import { openRecording } from "../../devices/recordings/open.js";
-import type { Subject } from "../../procedure/blank-result.js";
-import { type ReplayOptions, replay } from "../../procedure/replay.js";
+import type { Subject } from "../../measure/blank-result.js";
+import { type ReplayOptions, replay } from "../../measure/replay.js";
+import { openRecording } from "../../recordings/open.js";
 import { PROGRAMMES, parseDesignator } from "../../spec/licence.js";
 import { MULTIPLEX_CHANNEL_HZ } from "../../spec/rfs37.js";
 import { exitStatusOf } from "../exit.js";
@@ -62,7 +62,7 @@ async function fromStationFile(path: string, flags: Flags): Promise<Setting> {
   const [{ loadStation }, { isSweptDriver }, { calibrationOf }, { latestCalibrationRecord }] = await Promise.all([
     import("../../config/load.js"),
     import("../../config/analysers.js"),
-    import("../../procedure/calibration.js"),
+    import("../../post/calibration/in-force.js"),
     import("../../store/calibration-records.js"),
   ]);
   const { station, links, analysers } = loadStation(path);

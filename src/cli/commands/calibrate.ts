@@ -3,15 +3,15 @@ import { systemClock } from "../../base/clock.js";
 import { InputError } from "../../base/errors.js";
 import { silentLog } from "../../base/log.js";
 import { quoted } from "../../base/text.js";
+import { calibrate } from "../../calibration/calibrate.js";
 import { loadStation } from "../../config/load.js";
 import { parseQuantity } from "../../config/quantity.js";
 import type { StationConfig } from "../../config/station.js";
-import { exitSoon, onStopRequest } from "../agent-signals.js";
-import { calibrate } from "../calibrate/calibrate.js";
+import { openPost } from "../../post/open-post.js";
 import { Dialogue } from "../calibrate/dialogue.js";
 import { EXIT } from "../exit.js";
-import { openPost } from "../open-post.js";
 import { terminalProgress } from "../progress.js";
+import { exitSoon, onStopRequest } from "../signals.js";
 import { printable } from "../terminal.js";
 
 interface Flags {

@@ -3,7 +3,7 @@ import { type Command, Option } from "commander";
 import { InputError, messageOf } from "../../base/errors.js";
 import { createLog } from "../../base/log.js";
 import { type MqttConfig, mqttSchema } from "../../config/mqtt.js";
-import { DEFAULT_PORT, startDashboard } from "../../dashboard/server.js";
+import { DEFAULT_PORT, startDashboard } from "../../noc/server.js";
 
 interface Flags {
   broker: string;

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
 import { systemClock } from "../../base/clock.js";
 import { silentLog } from "../../base/log.js";
-import { systemSyncProbe } from "../../station/clock-trust.js";
-import { readBoard } from "../../station/sensors.js";
-import { exitSoon, onStopRequest } from "../agent-signals.js";
-import { measureDspLoad } from "../doctor/dsp-load.js";
-import { examine } from "../doctor/examine.js";
-import { formatDiagnosis } from "../doctor/format.js";
+import { examine } from "../../doctor/examine.js";
+import { readBoard } from "../../post/board.js";
+import { systemSyncProbe } from "../../post/clock-trust.js";
+import { measureDspLoad } from "../../sim/dsp-load.js";
+import { formatDiagnosis } from "../diagnosis-table.js";
 import { EXIT } from "../exit.js";
+import { exitSoon, onStopRequest } from "../signals.js";
 
 async function doctor(flags: { config: string; json?: boolean }): Promise<void> {
   const life = new AbortController();

@@ -5,7 +5,7 @@ import type { Command } from "commander";
 import { InputError } from "../../base/errors.js";
 import { fileError } from "../../base/text.js";
 import { identifier } from "../../config/quantity.js";
-import { stationTemplate } from "../station-template.js";
+import { stationTemplate } from "../../config/station-template.js";
 
 function init(file: string | undefined, flags: { config?: string; id?: string }): void {
   if (file && flags.config) throw new InputError("name the file once, with or without --config");

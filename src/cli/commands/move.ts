@@ -8,11 +8,11 @@ import { loadStation } from "../../config/load.js";
 import { parseQuantity } from "../../config/quantity.js";
 import type { StationConfig } from "../../config/station.js";
 import { AXES, type AxisName, type Position } from "../../devices/positioner.js";
-import { formatAxis } from "../../procedure/align/axes.js";
+import { formatAxis } from "../../measure/align/axes.js";
+import { LiveLevel } from "../../measure/align/live-level.js";
+import { openPost } from "../../post/open-post.js";
 import { EXIT } from "../exit.js";
 import { Jog, readKeys } from "../jog.js";
-import { LiveLevel } from "../live-level.js";
-import { openPost } from "../open-post.js";
 import { printable } from "../terminal.js";
 
 interface Flags {

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { createLog, silentLog } from "../../base/log.js";
-import { exitSoon, onStopRequest } from "../agent-signals.js";
 import { EXIT, exitStatusOf } from "../exit.js";
 import { terminalProgress } from "../progress.js";
 import { formatResult } from "../result-table.js";
+import { exitSoon, onStopRequest } from "../signals.js";
 import { printable } from "../terminal.js";
 
 interface Options {
@@ -16,8 +16,8 @@ interface Options {
 async function once(options: Options): Promise<void> {
   const [{ loadStation }, { measureOnce }, { Stop }] = await Promise.all([
     import("../../config/load.js"),
-    import("../agent-once.js"),
-    import("../../station/supervised-run.js"),
+    import("../../agent/measure-once.js"),
+    import("../../agent/supervised-run.js"),
   ]);
   const config = loadStation(options.config);
   const progress = terminalProgress();

@@ -2,8 +2,8 @@ import { type Command, Option } from "commander";
 import { messageOf } from "../../base/errors.js";
 import { keepGarbageLow } from "../../base/garbage.js";
 import { createLog } from "../../base/log.js";
-import { exitSoon, onStopRequest } from "../agent-signals.js";
 import { EXIT } from "../exit.js";
+import { exitSoon, onStopRequest } from "../signals.js";
 
 async function run(options: { config: string; logLevel: string }): Promise<void> {
   keepGarbageLow();
@@ -15,7 +15,7 @@ async function run(options: { config: string; logLevel: string }): Promise<void>
   const starting = (async () => {
     const [{ loadStation }, { startAgent }] = await Promise.all([
       import("../../config/load.js"),
-      import("../agent.js"),
+      import("../../agent/agent.js"),
     ]);
     const load = () => loadStation(options.config);
     return { load, agent: await startAgent(load(), { log }) };

@@ -1,6 +1,6 @@
 import { DeviceError } from "../../base/errors.js";
+import { unitChanges } from "../../contract/receiver-unit.js";
 import type { IqBlock } from "../../dsp/samples.js";
-import { unitChanges } from "../../spec/unit.js";
 import type { IqCapabilities, IqSource, IqTuning } from "../iq-source.js";
 import { type Complaint, type ProgramRules, SampleChild } from "./child.js";
 import { alreadyStreaming, checkTuning, type SourceOptions } from "./source-rules.js";

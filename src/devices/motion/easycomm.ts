@@ -5,10 +5,10 @@ import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
 import type { ChannelValues } from "./controller.js";
 import { K3ngQueries } from "./k3ng.js";
-import { writeSerialNow } from "./last-words.js";
 import { isTimeout, missingFrom, quoted } from "./replies.js";
 import type { RotatorProtocol } from "./rotator.js";
 import type { Firmware } from "./rotator-setup.js";
+import { writeSerialNow } from "./stop-on-exit.js";
 
 /*
  * EasyComm II. Words are parted by spaces, and lines end in LF.

@@ -7,9 +7,9 @@ import type { Axis } from "./axis.js";
 import { type ChannelValues, type Controller, type Homing, type Sample, STOP_DEADLINE_MS } from "./controller.js";
 import { explainGrbl, type GrblReply, parseGrbl, type Triple } from "./grbl-replies.js";
 import { type GrblBoard, grblProblems, homesSingly, missingSwitches, settingsNeeded, spaceOf } from "./grbl-setup.js";
-import { writeSerialNow } from "./last-words.js";
 import { isTimeout, readLines } from "./replies.js";
 import type { SetupProblem } from "./setup.js";
+import { writeSerialNow } from "./stop-on-exit.js";
 
 /** The only command that ends homing or a hard-limit alarm. It costs the position if anything was moving. */
 const RESET = "\x18";

@@ -2,10 +2,10 @@ import { DeviceError } from "../../base/errors.js";
 import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
 import type { ChannelValues } from "./controller.js";
-import { writeTcpNow } from "./last-words.js";
 import { quoted } from "./replies.js";
 import type { RotatorProtocol } from "./rotator.js";
 import type { Firmware } from "./rotator-setup.js";
+import { writeTcpNow } from "./stop-on-exit.js";
 
 /*
  * Hamlib's rotctld, in its extended form, where every reply ends in a status line:

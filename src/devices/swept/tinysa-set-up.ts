@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { DeviceError } from "../../base/errors.js";
-import type { Unit } from "../../spec/unit.js";
+import type { Unit } from "../../contract/receiver-unit.js";
 import type { Caution } from "../receiver.js";
 import { parseScreen } from "./tinysa-replies.js";
 

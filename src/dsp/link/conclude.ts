@@ -1,12 +1,12 @@
+import type { Trace } from "../../contract/traces.js";
 import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import { inconclusive } from "../../spec/readings.js";
-import type { Trace } from "../../spec/traces.js";
 import { around, type Bins, contains, widthOf } from "./bins.js";
 import { type Carrier, findCarrier } from "./carrier.js";
-import type { CloseupReadings } from "./closeup.js";
 import { isAmplitudeModulated, unexplainedExcess } from "./envelope.js";
 import type { CaptureFindings } from "./findings.js";
+import type { CloseupReadings } from "./narrow-spectrum.js";
 import type { OverviewTraces } from "./overview.js";
 import type { Geometry } from "./params.js";
 import { readLink } from "./read-link.js";

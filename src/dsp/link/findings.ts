@@ -1,6 +1,6 @@
+import type { Trace } from "../../contract/traces.js";
 import type { Term } from "../../rf/uncertainty.js";
 import type { Cell, Emission, EnvelopeReading, MultiplexReading, Reading } from "../../spec/readings.js";
-import type { Trace } from "../../spec/traces.js";
 import type { Bandwidth } from "./bandwidth.js";
 
 /** An emission as one capture saw it. */

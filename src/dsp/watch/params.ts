@@ -1,4 +1,4 @@
-import type { WatchEventKind } from "../../spec/watch-event.js";
+import type { WatchEventKind } from "../../contract/watch-event.js";
 import type { Correction } from "../engine/converter.js";
 import type { StreamInfo } from "../jobs.js";
 

@@ -1,10 +1,10 @@
 import type { Position } from "../../devices/positioner.js";
 import { type Axis, clamp, reachable, scanEnds } from "./axes.js";
+import { BEARING_DOUBT_DEG } from "./missed-gain.js";
 import { pathOf } from "./pass.js";
 import type { Pointer, Rest } from "./pointer.js";
 import { strongest } from "./profile.js";
 import { scanAxis } from "./scan.js";
-import { BEARING_DOUBT_DEG } from "./shortfall.js";
 
 /** Enough to leave the null of any height lobe. */
 const OUT_OF_NULL_M = 1.5;

@@ -1,7 +1,7 @@
 import type { LinkConfig } from "../../config/links.js";
 import { AXES } from "../../devices/positioner.js";
+import type { Route, RunContext } from "../../post/post.js";
 import type { AlignmentMemory } from "../measurement.js";
-import type { Route, RunContext } from "../post.js";
 import { formatPosition } from "./axes.js";
 import { openMeter } from "./open-meter.js";
 import { Pointer } from "./pointer.js";

@@ -3,13 +3,13 @@ import type { LinkConfig } from "../../config/links.js";
 import type { IqCapabilities, IqSource } from "../../devices/iq-source.js";
 import type { ChannelReading } from "../../dsp/level-meter.js";
 import { SAMPLE_BYTES } from "../../dsp/samples.js";
+import { measuredLevel } from "../../post/gain-steps/measured-level.js";
+import { chooseGain } from "../../post/iq/gain.js";
+import { streamInfo } from "../../post/iq/samples.js";
+import type { Calibration, LevelCalibration, Route, RunContext } from "../../post/post.js";
 import { toDb } from "../../rf/decibels.js";
 import { biasOf } from "../../rf/uncertainty.js";
 import { isMissing, type Reading } from "../../spec/readings.js";
-import { chooseGain } from "../gain.js";
-import { measuredLevel } from "../gain-steps/measured-level.js";
-import type { Calibration, LevelCalibration, Route, RunContext } from "../post.js";
-import { streamInfo } from "../samples.js";
 import type { Level, LevelMeter, MeterOptions } from "./level-meter.js";
 import { SampleClock } from "./sample-clock.js";
 

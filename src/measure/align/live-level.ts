@@ -1,11 +1,11 @@
-import { messageOf } from "../base/errors.js";
-import type { LinkConfig } from "../config/links.js";
-import type { Level } from "../procedure/align/level-meter.js";
-import { openMeter } from "../procedure/align/open-meter.js";
-import type { Post } from "../procedure/post.js";
-import { openRoute } from "../procedure/routes.js";
-import { fromDb, toDb } from "../rf/decibels.js";
-import { isMissing } from "../spec/readings.js";
+import { messageOf } from "../../base/errors.js";
+import type { LinkConfig } from "../../config/links.js";
+import type { Post } from "../../post/post.js";
+import { openRoute } from "../../post/routes.js";
+import { fromDb, toDb } from "../../rf/decibels.js";
+import { isMissing } from "../../spec/readings.js";
+import type { Level } from "./level-meter.js";
+import { openMeter } from "./open-meter.js";
 
 const AVERAGE_MS = 200;
 /** The gain is reviewed this often, and at once after a change. */

@@ -1,6 +1,6 @@
 import type { LinkConfig } from "../../config/links.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
-import type { Route, RunContext } from "../post.js";
+import type { Route, RunContext } from "../../post/post.js";
 import { sweptLevelDb } from "../swept/level.js";
 import { openIqMeter } from "./iq-meter.js";
 import type { Level, LevelMeter, MeterOptions } from "./level-meter.js";

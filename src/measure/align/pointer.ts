@@ -1,7 +1,7 @@
 import type { Clock } from "../../base/clock.js";
 import type { Position, Positioner } from "../../devices/positioner.js";
+import { stepDoubtDb } from "../../post/calibration/in-force.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
-import { stepDoubtDb } from "../calibration.js";
 import { type Axis, axesOf, clamp, restingPlace } from "./axes.js";
 import type { Level, LevelMeter } from "./level-meter.js";
 import type { Pass } from "./pass.js";

@@ -1,5 +1,5 @@
+import type { Scan } from "../../contract/traces.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
-import type { Scan } from "../../spec/traces.js";
 import type { Axis } from "./axes.js";
 
 /** The level at one place on an axis. */

@@ -1,14 +1,14 @@
+import type { Scan } from "../../contract/traces.js";
 import type { AxisName, Position } from "../../devices/positioner.js";
-import type { Scan } from "../../spec/traces.js";
 import type { AlignmentMemory } from "../measurement.js";
 import { acquire } from "./acquire.js";
 import { type Axis, apart, formatAxis, reachable } from "./axes.js";
 import type { GroundGain } from "./ground.js";
+import { BEARING_DOUBT_DEG, shortfallOf, type Target, UNKNOWN_LOSS_DB } from "./missed-gain.js";
 import { type Optimum, optimiseAxis } from "./optimise.js";
 import { gainDoubtDb, type Pointer, type Rest } from "./pointer.js";
 import { toScan } from "./profile.js";
 import { fits, isFresh, revisit } from "./revisit.js";
-import { BEARING_DOUBT_DEG, shortfallOf, type Target, UNKNOWN_LOSS_DB } from "./shortfall.js";
 
 export interface Alignment {
   /** Where the antenna really is. */

@@ -1,6 +1,6 @@
 import type { Sighting } from "../../dsp/link/findings.js";
 import { formatValue } from "../../rf/format.js";
-import { cellAt, type Look, linkIn, type Role, sameSignal } from "./look.js";
+import { cellAt, type Look, linkIn, type Role, sameSignal } from "./capture.js";
 
 type Reaction = "kept" | "changed" | "unclear";
 

@@ -1,10 +1,10 @@
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { releasableBytes } from "../../base/releasable-bytes.js";
-import { createSigmfWriter, type SigmfWriter } from "../../devices/recordings/sigmf-writer.js";
+import { resultSchema } from "../../contract/result.js";
 import { type IqBlock, SAMPLE_BYTES, type SampleFormat } from "../../dsp/samples.js";
-import { resultSchema } from "../../spec/result.js";
-import { conditionsSchema } from "../conditions.js";
+import { conditionsSchema } from "../../post/conditions.js";
+import { createSigmfWriter, type SigmfWriter } from "../../recordings/sigmf-writer.js";
 
 /** What evidence says of the run that made it, under `stlmon:run`. */
 export const evidenceRunSchema = z.object({

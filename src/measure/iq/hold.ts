@@ -1,8 +1,8 @@
 import type { IqTuning } from "../../devices/iq-source.js";
+import { chooseGain } from "../../post/iq/gain.js";
 import { formatHz } from "../../rf/format.js";
-import { chooseGain } from "../gain.js";
-import { capture, type IqSetup } from "./capture.js";
-import type { Look } from "./look.js";
+import type { Look } from "./capture.js";
+import { capture, type IqSetup } from "./take-capture.js";
 import { tuningOffsetsHz } from "./tunings.js";
 
 const RETRY_STEP_DB = 4;

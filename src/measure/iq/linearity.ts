@@ -1,12 +1,12 @@
 import type { IqTuning } from "../../devices/iq-source.js";
+import { type Compression, checkCompression } from "../../post/gain-steps/compression.js";
+import { measuredLevel } from "../../post/gain-steps/measured-level.js";
+import { throughPassband } from "../../post/gain-steps/passband.js";
+import type { LevelCalibration } from "../../post/post.js";
 import { isMissing, type Reading } from "../../spec/readings.js";
 import type { Bench } from "../corrections.js";
-import { type Compression, checkCompression } from "../gain-steps/compression.js";
-import { measuredLevel } from "../gain-steps/measured-level.js";
-import { throughPassband } from "../gain-steps/passband.js";
 import type { Observation } from "../observation.js";
-import type { LevelCalibration } from "../post.js";
-import type { IqSetup } from "./capture.js";
+import type { IqSetup } from "./take-capture.js";
 
 type Receiver = Pick<IqSetup, "source" | "linkHz">;
 

@@ -1,12 +1,12 @@
+import type { Source } from "../../contract/result.js";
+import type { Trace } from "../../contract/traces.js";
 import type { Bandwidth } from "../../dsp/link/bandwidth.js";
 import type { LinkFindings, Sighting } from "../../dsp/link/findings.js";
 import { cellSensitivity } from "../../spec/coverage.js";
 import { type Cell, inconclusive, isMissing, type Reading, type SpuriousReading } from "../../spec/readings.js";
-import type { Source } from "../../spec/result.js";
-import type { Trace } from "../../spec/traces.js";
 import type { Observation } from "../observation.js";
+import { cellAt, type Look, linkIn, sameSignal } from "./capture.js";
 import { crossExamine } from "./cross-examine.js";
-import { cellAt, type Look, linkIn, sameSignal } from "./look.js";
 import { sparingTunerSpurs } from "./sidebands.js";
 
 /** Where two tunings disagree on one signal, the view that says most against the link stands. */

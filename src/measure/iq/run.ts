@@ -1,26 +1,26 @@
 import { messageOf } from "../../base/errors.js";
 import { letLoopTurn } from "../../base/wakeup.js";
+import { CHECK_NAMES, type Checks } from "../../contract/result.js";
 import type { IqSource } from "../../devices/iq-source.js";
 import type { Sighting } from "../../dsp/link/findings.js";
 import { SAMPLE_BYTES } from "../../dsp/samples.js";
+import { indicatedHz } from "../../post/conditions.js";
 import { evaluate } from "../../spec/evaluate.js";
 import { inconclusive, notAssessed } from "../../spec/readings.js";
-import { CHECK_NAMES, type Checks } from "../../spec/result.js";
 import { spuriousLimitOf } from "../../spec/spurious-limit.js";
 import { isMilder } from "../../spec/verdict.js";
 import { afterHold } from "../after-hold.js";
 import { requirePointed } from "../align/read-back.js";
-import { indicatedHz } from "../conditions.js";
 import { type Bench, betweenReferences, type Corrections, correctionsOf } from "../corrections.js";
 import type { MeasureOptions } from "../measurement.js";
 import type { Observation } from "../observation.js";
 import { type LinkReadings, listClears, listedAs, readingsOf } from "../readings.js";
-import type { IqSetup } from "./capture.js";
+import { type Look, linkIn } from "./capture.js";
 import { diskTape, type EvidenceRun, memoryTape, type Tape } from "./evidence.js";
 import { backedOff, holdEach, planTunings } from "./hold.js";
 import { levelOfHold, uncompressed, unmeasuredLevel } from "./linearity.js";
-import { type Look, linkIn } from "./look.js";
 import { observe } from "./observe.js";
+import type { IqSetup } from "./take-capture.js";
 import { runTrials, suspectsOf } from "./trials.js";
 
 /** The link as one run saw it, by either kind of instrument. */

@@ -1,6 +1,6 @@
 import type { Sighting } from "../../dsp/link/findings.js";
 import type { Cell } from "../../spec/readings.js";
-import { cellAt, type Look, linkIn } from "./look.js";
+import { cellAt, type Look, linkIn } from "./capture.js";
 
 /** No usable tuner has oscillator spurs this strong. */
 const STRONGEST_TUNER_SPUR_DBC = -45;

@@ -1,9 +1,9 @@
 import type { IqCapabilities, IqSource, IqTuning } from "../../devices/iq-source.js";
+import { runJob } from "../../post/iq/samples.js";
+import type { Progress, RunContext } from "../../post/post.js";
 import type { Licence } from "../../spec/licence.js";
-import type { Progress, RunContext } from "../post.js";
-import { runJob } from "../samples.js";
+import { type Look, linkParams, type Role } from "./capture.js";
 import type { Tape } from "./evidence.js";
-import { type Look, linkParams, type Role } from "./look.js";
 
 /** What stays the same for every capture of one run. */
 export interface IqSetup {

@@ -1,16 +1,16 @@
 import { DeviceError } from "../../base/errors.js";
+import type { Scan } from "../../contract/traces.js";
 import type { IqTuning } from "../../devices/iq-source.js";
 import type { AxisName, AxisRange } from "../../devices/positioner.js";
 import type { Sighting } from "../../dsp/link/findings.js";
-import type { Scan } from "../../spec/traces.js";
+import type { Route } from "../../post/post.js";
+import { referenceFor, withReference } from "../../post/reference.js";
 import type { Alignment } from "../align/align.js";
 import { restingPlace } from "../align/axes.js";
 import { afterMove, requirePointed } from "../align/read-back.js";
-import type { Route } from "../post.js";
-import { referenceFor, withReference } from "../reference.js";
-import { capture, type IqSetup } from "./capture.js";
+import { type Look, linkIn, type Role } from "./capture.js";
 import { antennaCanTell, crossExamine, reactionOf } from "./cross-examine.js";
-import { type Look, linkIn, type Role } from "./look.js";
+import { capture, type IqSetup } from "./take-capture.js";
 
 export interface TrialPlan {
   route: Route;

@@ -1,7 +1,7 @@
 import type { LinkConfig } from "../../config/links.js";
-import type { Route, RunContext } from "../post.js";
+import type { Route, RunContext } from "../../post/post.js";
+import type { View } from "../../post/power-spectrum.js";
 import { indicated } from "./reach.js";
-import type { View } from "./spectrum.js";
 
 /** Of the carrier's measured frequency. */
 const CARRIER_DOUBT_PPM = 10;

@@ -1,7 +1,7 @@
+import type { PowerSpectrum } from "../../post/power-spectrum.js";
+import { hzAt, NOISE_WIDTH, pointAt } from "../../post/swept/sweeper.js";
+import { between, moments, quantile, sum } from "../../rf/series.js";
 import { noiseMargin } from "../swept/emissions.js";
-import { between, moments, quantile, sum } from "../swept/series.js";
-import { hzAt, NOISE_WIDTH, pointAt } from "../swept/sweeper.js";
-import type { PowerSpectrum } from "./spectrum.js";
 
 /** A receiver's floor may ripple or slope by this share across a view. */
 const FLOOR_RIPPLE = 0.25;

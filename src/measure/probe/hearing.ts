@@ -1,11 +1,11 @@
 import type { LinkConfig } from "../../config/links.js";
+import type { Route, RunContext } from "../../post/post.js";
+import { readReference, referenceFor } from "../../post/reference.js";
+import { pathGainDb } from "../../post/routes.js";
 import { toDb } from "../../rf/decibels.js";
 import { pathLossDb } from "../../rf/propagation.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
 import { type Hearing, isMissing } from "../../spec/readings.js";
-import type { Route, RunContext } from "../post.js";
-import { readReference, referenceFor } from "../reference.js";
-import { pathGainDb } from "../routes.js";
 import { viewOf } from "./carrier-view.js";
 import { detectBand } from "./detect.js";
 import { openListener } from "./listener.js";

@@ -1,13 +1,13 @@
 import type { IqSource } from "../../devices/iq-source.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
+import { stepDoubtDb } from "../../post/calibration/in-force.js";
+import { chooseGain } from "../../post/iq/gain.js";
+import type { Route, RunContext } from "../../post/post.js";
+import { DC_GUARD_HZ, iqSpectrum, type PowerSpectrum, sweptSpectrum, type View } from "../../post/power-spectrum.js";
+import { mostAttenuationDb, OVERLOADED, STEP_DB, strongestDbm } from "../../post/swept/attenuation.js";
+import { Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
 import { inconclusive, isMissing, type Reading } from "../../spec/readings.js";
-import { stepDoubtDb } from "../calibration.js";
-import { chooseGain } from "../gain.js";
-import type { Route, RunContext } from "../post.js";
-import { mostAttenuationDb, OVERLOADED, STEP_DB, strongestDbm } from "../swept/attenuation.js";
-import { Sweeper } from "../swept/sweeper.js";
-import { DC_GUARD_HZ, iqSpectrum, type PowerSpectrum, sweptSpectrum, type View } from "./spectrum.js";
 
 const IQ_SECONDS = 0.25;
 const MOST_AT_MIXER_DBM = -10;

@@ -1,12 +1,12 @@
 import { DeviceError } from "../../base/errors.js";
+import type { Band } from "../../post/gain-steps/band-power.js";
+import { measuredLevel } from "../../post/gain-steps/measured-level.js";
+import { againIfSamplesLost } from "../../post/iq/lost-samples.js";
+import type { Route, RunContext } from "../../post/post.js";
+import { pathGainDb, routesFor } from "../../post/routes.js";
 import { formatHz } from "../../rf/format.js";
 import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, isMissing, type Missing, notAssessed, type Reading } from "../../spec/readings.js";
-import type { Band } from "../gain-steps/band-power.js";
-import { measuredLevel } from "../gain-steps/measured-level.js";
-import { againIfSamplesLost } from "../lost-samples.js";
-import type { Route, RunContext } from "../post.js";
-import { pathGainDb, routesFor } from "../routes.js";
 
 /** Room for the sides of a view, at the top of an instrument's range. */
 const RANGE_MARGIN = 1.003;

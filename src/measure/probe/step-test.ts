@@ -1,8 +1,8 @@
+import type { PowerSpectrum, View } from "../../post/power-spectrum.js";
 import { toDb } from "../../rf/decibels.js";
 import { inconclusive, type Reading } from "../../spec/readings.js";
 import type { Detection } from "./detect.js";
 import type { Listener } from "./listener.js";
-import type { PowerSpectrum, View } from "./spectrum.js";
 
 /** A real signal keeps its level to within this share of the step; distortion loses the whole step, or twice it. */
 const STEADY_SHARE = 0.3;

@@ -1,10 +1,10 @@
+import type { Held } from "../../post/swept/held-trace.js";
+import { hzAt, pointAt } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
+import { between, sum } from "../../rf/series.js";
 import { inconclusive, type Quantity, type Reading } from "../../spec/readings.js";
-import type { Held } from "./held.js";
 import type { Band, Location } from "./locate.js";
-import { between, sum } from "./series.js";
-import { hzAt, pointAt } from "./sweeper.js";
 
 /** Of a trace against the reference: filter switching, detector steps, and a peak that falls between two points. */
 const LEVEL_ERROR_DB = 1.5;

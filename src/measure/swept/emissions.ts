@@ -1,9 +1,9 @@
+import type { SignalKind } from "../../contract/result.js";
+import type { Held } from "../../post/swept/held-trace.js";
+import { hzAt, NOISE_WIDTH, pointAt } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
-import type { SignalKind } from "../../spec/result.js";
-import type { Held } from "./held.js";
+import { between, footOf, moments, smoothed, sum } from "../../rf/series.js";
 import type { Band, Location } from "./locate.js";
-import { between, footOf, moments, smoothed, sum } from "./series.js";
-import { hzAt, NOISE_WIDTH, pointAt } from "./sweeper.js";
 
 /** Standard normal deviate, and its exponential's, for about one false alarm in a thousand scans. */
 const DEVIATE = 4.8;

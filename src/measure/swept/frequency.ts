@@ -1,11 +1,11 @@
+import { type Grid, gridAbout, hzAt, pointAt, type Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
+import { between, quantile, sum } from "../../rf/series.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
 import { RBW_HZ } from "../../spec/rfs37.js";
 import type { Observation } from "../observation.js";
 import type { Band } from "./locate.js";
-import { between, quantile, sum } from "./series.js";
 import { stillCarrierHz } from "./still-carrier.js";
-import { type Grid, gridAbout, hzAt, pointAt, type Sweeper } from "./sweeper.js";
 
 const NARROW_SPAN_HZ = 24e3;
 const ENOUGH_BREAKS = 9;

@@ -1,22 +1,22 @@
 import type { LinkConfig } from "../../config/links.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
+import type { Route, RunContext } from "../../post/post.js";
+import { chooseAttenuation } from "../../post/swept/attenuation.js";
+import { Held } from "../../post/swept/held-trace.js";
+import { gridAbout, hzAt, Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import { inconclusive, isMissing, type Missing, notAssessed } from "../../spec/readings.js";
 import { limitsFor, RBW_HZ, scanSpanHz } from "../../spec/rfs37.js";
 import type { Observation } from "../observation.js";
-import type { Route, RunContext } from "../post.js";
-import { chooseAttenuation } from "./attenuation.js";
 import { bandwidthOf, crossings } from "./bandwidth.js";
 import { findSignals } from "./emissions.js";
 import { BreakReader, frequencyOf, PowerCentre, readoutTerms } from "./frequency.js";
-import { Held } from "./held.js";
 import { locate } from "./locate.js";
 import { chooseFilter, readReferenceLevel, referenceTerms } from "./reference-level.js";
 import { interleave } from "./schedule.js";
 import { spuriousOf } from "./spurious.js";
 import { stillCarrierHz } from "./still-carrier.js";
-import { gridAbout, hzAt, Sweeper } from "./sweeper.js";
 import { tracesOf } from "./traces.js";
 
 const BOUND_RBW_HZ = 10e3;

@@ -1,8 +1,8 @@
 import type { LinkConfig } from "../../config/links.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
+import type { Route, RunContext } from "../../post/post.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
-import type { Route, RunContext } from "../post.js";
-import { quantile, sum } from "./series.js";
+import { quantile, sum } from "../../rf/series.js";
 
 const READINGS = 48;
 /** The highest readings of noise stand 10 dB over its lower quartile, and seldom 15 dB. */

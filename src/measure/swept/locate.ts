@@ -1,8 +1,8 @@
 import type { LinkConfig } from "../../config/links.js";
+import type { Held } from "../../post/swept/held-trace.js";
+import { hzAt, pointAt } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
-import type { Held } from "./held.js";
-import { between, footOf, moments, quantile, smoothed } from "./series.js";
-import { hzAt, pointAt } from "./sweeper.js";
+import { between, footOf, moments, quantile, smoothed } from "../../rf/series.js";
 
 export interface Band {
   fromHz: number;

@@ -1,11 +1,11 @@
+import type { Held } from "../../post/swept/held-trace.js";
+import { hzAt, type Sweeper } from "../../post/swept/sweeper.js";
 import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
+import { quantile, sum } from "../../rf/series.js";
 import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, type Reading } from "../../spec/readings.js";
-import type { Held } from "./held.js";
 import type { Location } from "./locate.js";
-import { quantile, sum } from "./series.js";
-import { hzAt, type Sweeper } from "./sweeper.js";
 
 /** Other power in the filter, against the link's: a filter under the first is clean, and over the second is useless. */
 const CLEAN_DB = -30;

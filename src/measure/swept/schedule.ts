@@ -1,4 +1,4 @@
-import type { Sweeper } from "./sweeper.js";
+import type { Sweeper } from "../../post/swept/sweeper.js";
 
 /** One kind of sweep that a hold repeats. */
 export interface Task {

@@ -1,14 +1,14 @@
 import type { LinkConfig } from "../../config/links.js";
+import type { RunContext } from "../../post/post.js";
+import { mostAttenuationDb, STEP_DB } from "../../post/swept/attenuation.js";
+import { Held } from "../../post/swept/held-trace.js";
+import { gridAbout, NOISE_WIDTH, pointAt, type Settings, type Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
+import { between, sum } from "../../rf/series.js";
 import type { Cell, Emission, SpuriousReading } from "../../spec/readings.js";
 import { scanSpanHz } from "../../spec/rfs37.js";
-import type { RunContext } from "../post.js";
-import { mostAttenuationDb, STEP_DB } from "./attenuation.js";
 import type { Scan, Signal } from "./emissions.js";
-import { Held } from "./held.js";
 import type { Location } from "./locate.js";
-import { between, sum } from "./series.js";
-import { gridAbout, NOISE_WIDTH, pointAt, type Settings, type Sweeper } from "./sweeper.js";
 
 /** Each test takes more sweeps, so only the strongest few are tested. */
 const MOST_TESTED = 4;

@@ -1,6 +1,6 @@
+import { type Grid, hzAt, type Settings } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
-import { between, moments, sum } from "./series.js";
-import { type Grid, hzAt, type Settings } from "./sweeper.js";
+import { between, moments, sum } from "../../rf/series.js";
 
 /**
  * The frequency of a carrier that stood still while this sweep passed it, or null. Such a carrier draws the filter's

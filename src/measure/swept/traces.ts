@@ -1,10 +1,10 @@
+import type { Trace } from "../../contract/traces.js";
+import type { Held } from "../../post/swept/held-trace.js";
+import { hzAt, pointAt } from "../../post/swept/sweeper.js";
 import { toDb } from "../../rf/decibels.js";
-import type { Trace } from "../../spec/traces.js";
 import type { Observation } from "../observation.js";
 import type { Scan } from "./emissions.js";
-import type { Held } from "./held.js";
 import type { Band } from "./locate.js";
-import { hzAt, pointAt } from "./sweeper.js";
 
 interface Parts {
   /** Many 3 kHz sweeps of the emission, and a few of the whole scan. */

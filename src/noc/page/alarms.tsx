@@ -1,7 +1,7 @@
-import type { Alarm, LinkEvent } from "../../mqtt/payloads.js";
+import type { Alarm, LinkEvent } from "../../contract/payloads.js";
+import type { WatchStatus } from "../../contract/watch-event.js";
 import { Badge, type Sign } from "../../report/pictures/marks.js";
 import { ALARM_WORDS, EVENT_WORDS } from "../../report/wording.js";
-import type { WatchStatus } from "../../spec/watch-event.js";
 import { CommandButton, type Commands } from "./commands.js";
 import { Ago, Card } from "./widgets.js";
 

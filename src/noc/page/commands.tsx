@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import type { CommandName } from "../../mqtt/payloads.js";
+import type { CommandName } from "../../contract/payloads.js";
 import type { CommandOutcome, Detail } from "../view.js";
 import type { Live } from "./live.js";
 

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import type { LinkState, Spectrum } from "../../mqtt/payloads.js";
+import type { LinkState, Spectrum } from "../../contract/payloads.js";
 import { figuresOf } from "../../report/figures.js";
 import { ChecksTable, lineOf } from "../../report/parts/checks-table.js";
 import { equipmentFacts, Facts, licenceFacts } from "../../report/parts/facts.js";

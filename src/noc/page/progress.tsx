@@ -1,4 +1,4 @@
-import type { RunProgress } from "../../mqtt/payloads.js";
+import type { RunProgress } from "../../contract/payloads.js";
 import { TRIGGER_WORDS } from "../../report/wording.js";
 import { CommandButton, type Commands } from "./commands.js";
 

@@ -1,8 +1,8 @@
+import { CHECK_NAMES, CHECK_TITLES } from "../../contract/check-names.js";
+import type { CheckName } from "../../contract/result.js";
 import { Badge, Mark } from "../../report/pictures/marks.js";
 import { countText, VERDICT_WORDS } from "../../report/wording.js";
 import { formatHz } from "../../rf/format.js";
-import { CHECK_NAMES, CHECK_TITLES } from "../../spec/check-names.js";
-import type { CheckName } from "../../spec/result.js";
 import type { LinkRow, PostRow } from "../view.js";
 import type { Live } from "./live.js";
 import { hrefOf } from "./route.js";

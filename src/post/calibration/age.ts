@@ -1,6 +1,6 @@
-import type { Term } from "../rf/uncertainty.js";
-import { inconclusive, type Missing } from "../spec/readings.js";
-import type { CalibrationCitation } from "../spec/result.js";
+import type { CalibrationCitation } from "../../contract/result.js";
+import type { Term } from "../../rf/uncertainty.js";
+import { inconclusive, type Missing } from "../../spec/readings.js";
 
 const YEAR_MS = 365 * 86_400_000;
 /** Allowed for drift on expiry, and as much again for each year overdue. */

@@ -1,11 +1,11 @@
-import { type AnalyserConfig, isSweptDriver } from "../config/analysers.js";
-import { formatHz } from "../rf/format.js";
-import type { Term } from "../rf/uncertainty.js";
-import type { CalibrationRecord } from "../spec/calibration-record.js";
-import { inconclusive, isMissing, notAssessed, type Reading } from "../spec/readings.js";
-import { type Standing, standingOf } from "./calibration-age.js";
-import { type Identity, matchUnit } from "./calibration-unit.js";
-import type { Calibration, LevelCalibration } from "./post.js";
+import { type AnalyserConfig, isSweptDriver } from "../../config/analysers.js";
+import type { CalibrationRecord } from "../../contract/calibration-record.js";
+import { formatHz } from "../../rf/format.js";
+import type { Term } from "../../rf/uncertainty.js";
+import { inconclusive, isMissing, notAssessed, type Reading } from "../../spec/readings.js";
+import type { Calibration, LevelCalibration } from "../post.js";
+import { type Standing, standingOf } from "./age.js";
+import { type Identity, matchUnit } from "./unit-match.js";
 
 /** A level calibration holds this share of its frequency either side, with `BAND_EDGE_DB` allowed at the edge. */
 export const BAND_REACH = 0.1;

@@ -1,5 +1,5 @@
-import type { CalibrationRecord } from "../spec/calibration-record.js";
-import { type Unit, unitChanges } from "../spec/unit.js";
+import type { CalibrationRecord } from "../../contract/calibration-record.js";
+import { type Unit, unitChanges } from "../../contract/receiver-unit.js";
 
 /** An open receiver, as a record names it. */
 export interface Identity {

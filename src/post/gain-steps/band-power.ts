@@ -2,9 +2,9 @@ import type { IqSource, IqTuning } from "../../devices/iq-source.js";
 import type { MeanSpectrum } from "../../dsp/mean-spectrum.js";
 import { SAMPLE_BYTES } from "../../dsp/samples.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
+import { quantile, sum } from "../../rf/series.js";
+import { runJob } from "../iq/samples.js";
 import type { RunContext } from "../post.js";
-import { runJob } from "../samples.js";
-import { quantile, sum } from "../swept/series.js";
 import { NOISE_WIDTH } from "../swept/sweeper.js";
 
 /** A stretch of spectrum, as the receiver indicates it. */

@@ -2,7 +2,7 @@ import type { IqSource, IqTuning } from "../../devices/iq-source.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { combine } from "../../rf/uncertainty.js";
 import { isMissing } from "../../spec/readings.js";
-import { stepDoubtDb } from "../calibration.js";
+import { stepDoubtDb } from "../calibration/in-force.js";
 import type { Route, RunContext } from "../post.js";
 import { type Band, bandPower, type ReceiverSetting, takeSnapshot } from "./band-power.js";
 import type { SignalOnAir } from "./measured-level.js";

@@ -1,7 +1,7 @@
 import type { IqSource, IqTuning } from "../../devices/iq-source.js";
 import { biasOf, combine } from "../../rf/uncertainty.js";
 import { isMissing, type Reading } from "../../spec/readings.js";
-import { sameGain, stepDoubtDb } from "../calibration.js";
+import { sameGain, stepDoubtDb } from "../calibration/in-force.js";
 import type { LevelCalibration, Route, RunContext } from "../post.js";
 import type { Band } from "./band-power.js";
 import { measureRise } from "./rise.js";

@@ -1,7 +1,7 @@
 import type { IqSource } from "../../devices/iq-source.js";
 import { combine } from "../../rf/uncertainty.js";
 import type { LevelCalibration, RunContext } from "../post.js";
-import { calibrationCentreHz } from "../probe/carrier.js";
+import { calibrationCentreHz } from "../read-carrier.js";
 import { DC_REACH_HZ } from "./band-power.js";
 import type { SignalOnAir } from "./measured-level.js";
 import { measureRise } from "./rise.js";

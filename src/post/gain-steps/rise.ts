@@ -1,7 +1,7 @@
 import type { IqSource } from "../../devices/iq-source.js";
+import { sum } from "../../rf/series.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
 import type { RunContext } from "../post.js";
-import { sum } from "../swept/series.js";
 import {
   type Band,
   bandPower,

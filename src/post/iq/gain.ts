@@ -1,7 +1,7 @@
-import type { IqSource, IqTuning } from "../devices/iq-source.js";
-import { Converter } from "../dsp/engine/converter.js";
-import type { SampleFormat } from "../dsp/samples.js";
-import type { RunContext } from "./post.js";
+import type { IqSource, IqTuning } from "../../devices/iq-source.js";
+import { Converter } from "../../dsp/engine/converter.js";
+import type { SampleFormat } from "../../dsp/samples.js";
+import type { RunContext } from "../post.js";
 import { takeSamples } from "./samples.js";
 
 const TARGET_DBFS = -4;

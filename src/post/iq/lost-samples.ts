@@ -1,5 +1,5 @@
-import { LostSamples } from "../devices/iq-source.js";
-import type { RunContext } from "./post.js";
+import { LostSamples } from "../../devices/iq-source.js";
+import type { RunContext } from "../post.js";
 
 const MOST_ATTEMPTS = 3;
 

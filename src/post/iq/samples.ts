@@ -1,9 +1,9 @@
-import { DeviceError } from "../base/errors.js";
-import type { IqCapabilities, IqSource, IqTuning } from "../devices/iq-source.js";
-import type { JobEvent, JobName, JobParams, JobResult } from "../dsp/host.js";
-import type { StreamInfo } from "../dsp/jobs.js";
-import { type IqBlock, SAMPLE_BYTES } from "../dsp/samples.js";
-import type { RunContext } from "./post.js";
+import { DeviceError } from "../../base/errors.js";
+import type { IqCapabilities, IqSource, IqTuning } from "../../devices/iq-source.js";
+import type { JobEvent, JobName, JobParams, JobResult } from "../../dsp/host.js";
+import type { StreamInfo } from "../../dsp/jobs.js";
+import { type IqBlock, SAMPLE_BYTES } from "../../dsp/samples.js";
+import type { RunContext } from "../post.js";
 
 export function streamInfo({ format, rateHz, usableHalfSpanHz }: IqCapabilities, centreHz: number): StreamInfo {
   return { format, rateHz, centreHz, usableHalfSpanHz };

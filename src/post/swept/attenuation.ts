@@ -1,5 +1,5 @@
+import { quantile, sum } from "../../rf/series.js";
 import { inconclusive, type Reading } from "../../spec/readings.js";
-import { quantile, sum } from "./series.js";
 import { gridAbout, type Sweeper } from "./sweeper.js";
 
 export const STEP_DB = 10;

@@ -1,6 +1,6 @@
+import { CHECK_NAMES, CHECK_TITLES } from "../../contract/check-names.js";
+import type { CheckName, Checks } from "../../contract/result.js";
 import { formatValue } from "../../rf/format.js";
-import { CHECK_NAMES, CHECK_TITLES } from "../../spec/check-names.js";
-import type { CheckName, Checks } from "../../spec/result.js";
 import { IntervalBar } from "../pictures/interval.js";
 import { VerdictBadge } from "../pictures/marks.js";
 import { type Figures, intervalText, limitText, valueText } from "../wording.js";

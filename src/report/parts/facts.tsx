@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
+import type { CalibrationCitation, Result } from "../../contract/result.js";
 import { formatHz } from "../../rf/format.js";
-import type { CalibrationCitation, Result } from "../../spec/result.js";
 import { positionText } from "../pictures/scan.js";
 import { durationText } from "../wording.js";
 

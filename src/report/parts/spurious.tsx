@@ -1,6 +1,6 @@
+import type { Checks, Result, SignalKind } from "../../contract/result.js";
+import type { Traces } from "../../contract/traces.js";
 import { formatHz, formatValue } from "../../rf/format.js";
-import type { Checks, Result, SignalKind } from "../../spec/result.js";
-import type { Traces } from "../../spec/traces.js";
 import { VerdictBadge } from "../pictures/marks.js";
 import { Spectrum } from "../pictures/spectrum.js";
 import { gapDepthText, gapSpanText, gapsCaveat, identityText, type Signal, worstGaps } from "../signals.js";

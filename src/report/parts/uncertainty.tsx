@@ -1,6 +1,6 @@
+import { CHECK_NAMES, CHECK_TITLES } from "../../contract/check-names.js";
+import type { Check, CheckName, Checks } from "../../contract/result.js";
 import { formatHz } from "../../rf/format.js";
-import { CHECK_NAMES, CHECK_TITLES } from "../../spec/check-names.js";
-import type { Check, CheckName, Checks } from "../../spec/result.js";
 import { intervalText } from "../wording.js";
 import { Table, unbroken } from "./table.js";
 

@@ -1,4 +1,4 @@
-import type { Source } from "../../spec/result.js";
+import type { Source } from "../../contract/result.js";
 import { IDENTITY_LABELS, type Signal } from "../signals.js";
 import { SOURCE_WORDS } from "../wording.js";
 import { type Canvas, Key } from "./plot.js";

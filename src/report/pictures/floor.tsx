@@ -1,4 +1,4 @@
-import type { Trace } from "../../spec/traces.js";
+import type { Trace } from "../../contract/traces.js";
 import type { Canvas } from "./plot.js";
 import { pathThrough } from "./scale.js";
 

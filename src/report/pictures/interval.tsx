@@ -1,4 +1,4 @@
-import type { CheckName } from "../../spec/result.js";
+import type { CheckName } from "../../contract/result.js";
 import { type Figures, intervalText, isTwoSided, limitText, valueText } from "../wording.js";
 import { extent, linear, type Range } from "./scale.js";
 

@@ -1,4 +1,4 @@
-import type { Verdict } from "../../spec/result.js";
+import type { Verdict } from "../../contract/result.js";
 import { VERDICT_WORDS } from "../wording.js";
 
 export type Sign = Verdict | "blind" | "attention";

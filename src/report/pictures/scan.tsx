@@ -1,5 +1,5 @@
-import type { Result } from "../../spec/result.js";
-import type { Scan } from "../../spec/traces.js";
+import type { Result } from "../../contract/result.js";
+import type { Scan } from "../../contract/traces.js";
 import { Plot } from "./plot.js";
 import { extent, pathThrough } from "./scale.js";
 

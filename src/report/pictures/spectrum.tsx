@@ -1,5 +1,5 @@
+import type { Trace, Traces } from "../../contract/traces.js";
 import { formatHz } from "../../rf/format.js";
-import type { Trace, Traces } from "../../spec/traces.js";
 import { EmissionKeys, EmissionMarks, LETTER, type Marked } from "./emission-marks.js";
 import { Floor } from "./floor.js";
 import { hatching } from "./interval.js";

@@ -1,4 +1,4 @@
-import type { Verdict } from "../../spec/result.js";
+import type { Verdict } from "../../contract/result.js";
 import { isBreach } from "../wording.js";
 import { Plot } from "./plot.js";
 import type { Range } from "./scale.js";

@@ -1,5 +1,5 @@
-import { CHECK_TITLES } from "../../spec/check-names.js";
-import type { CheckName } from "../../spec/result.js";
+import { CHECK_TITLES } from "../../contract/check-names.js";
+import type { CheckName } from "../../contract/result.js";
 import { type Figures, isBreach, isTwoSided, timeText } from "../wording.js";
 import { Key, Plot } from "./plot.js";
 import { extent, multiples, pathThrough, type Range } from "./scale.js";

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { plainLine } from "../../src/sim/synthesiser.js";
-import { type Dongle, installSdrProgram, type ProgramState } from "../support/sdr-programs.js";
-import { firstLevelDbfs, LINE_HZ, rtlTcpBench, signal, sourceOf } from "./bench.js";
+import { plainLine } from "../../../src/sim/synthesiser.js";
+import { firstLevelDbfs, LINE_HZ, rtlTcpBench, signal, sourceOf } from "../../support/devices/iq-sources.js";
+import { type Dongle, installSdrProgram, type ProgramState } from "../../support/devices/sdr-programs.js";
 
 function start(state: Partial<ProgramState>, device?: string) {
   const standIn = installSdrProgram("rtl_sdr");

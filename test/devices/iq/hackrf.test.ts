@@ -1,15 +1,15 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { systemClock } from "../../src/base/clock.js";
-import { silentLog } from "../../src/base/log.js";
-import { Decimator } from "../../src/devices/iq/decimator.js";
-import { hackrfProgram } from "../../src/devices/iq/hackrf.js";
-import { recoveringSource } from "../../src/devices/recovering.js";
-import { takeSamples } from "../../src/procedure/samples.js";
-import { decodeIq, lineDb } from "../support/iq.js";
-import { scratchFolder } from "../support/scratch.js";
-import { firstLevelDbfs, programBench, signal, TUNING } from "./bench.js";
+import { systemClock } from "../../../src/base/clock.js";
+import { silentLog } from "../../../src/base/log.js";
+import { Decimator } from "../../../src/devices/iq/decimator.js";
+import { hackrfProgram } from "../../../src/devices/iq/hackrf.js";
+import { recoveringSource } from "../../../src/devices/recovering.js";
+import { takeSamples } from "../../../src/post/iq/samples.js";
+import { firstLevelDbfs, programBench, signal, TUNING } from "../../support/devices/iq-sources.js";
+import { decodeIq, lineDb } from "../../support/iq.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 const NO_RUN = { said: "", pid: undefined };
 

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { firstLevelDbfs, programBench, signal, sourceOf } from "./bench.js";
+import { firstLevelDbfs, programBench, signal, sourceOf } from "../../support/devices/iq-sources.js";
 
 it.each(["rtl_sdr", "hackrf"] as const)("kills a hung %s that ignores SIGTERM", async (driver) => {
   const { source, standIn, hurry } = programBench(driver);

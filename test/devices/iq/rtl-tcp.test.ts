@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, it, onTestFinished, vi } from "vitest";
-import { BlockQueue } from "../../src/devices/iq/block-queue.js";
-import { R820T } from "../../src/devices/iq/rtl-tuners.js";
-import { StreamClock } from "../../src/devices/iq/stream-clock.js";
-import { seededRandom } from "../../src/sim/random.js";
-import { listen } from "../../src/sim/wire.js";
-import { firstLevelDbfs, rtlTcpBench, signal, sourceOf, TUNING } from "./bench.js";
+import { BlockQueue } from "../../../src/devices/iq/block-queue.js";
+import { R820T } from "../../../src/devices/iq/rtl-tuners.js";
+import { StreamClock } from "../../../src/devices/iq/stream-clock.js";
+import { seededRandom } from "../../../src/sim/random.js";
+import { listen } from "../../../src/sim/wire.js";
+import { firstLevelDbfs, rtlTcpBench, signal, sourceOf, TUNING } from "../../support/devices/iq-sources.js";
 
 const RETUNED = { centreHz: 931.8e6, gainDb: 19.7 };
 

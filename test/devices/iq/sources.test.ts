@@ -1,6 +1,14 @@
 import { describe, expect, it } from "vitest";
-import { plainLine } from "../../src/sim/synthesiser.js";
-import { type Bench, firstLevelDbfs, LINE_HZ, programBench, rtlTcpBench, signal, TUNING } from "./bench.js";
+import { plainLine } from "../../../src/sim/synthesiser.js";
+import {
+  type Bench,
+  firstLevelDbfs,
+  LINE_HZ,
+  programBench,
+  rtlTcpBench,
+  signal,
+  TUNING,
+} from "../../support/devices/iq-sources.js";
 
 const BENCHES: Record<string, () => Bench | Promise<Bench>> = {
   rtl_tcp: () => rtlTcpBench({ oddWrites: true }),

@@ -1,24 +1,24 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { systemClock as clock } from "../../src/base/clock.js";
-import { silentLog as log } from "../../src/base/log.js";
-import type { ControllerOf } from "../../src/config/motion-controllers.js";
-import { positionerSchema } from "../../src/config/positioner.js";
-import { createMechanics, type MechanicsOptions } from "../../src/devices/motion/open.js";
-import type { Position } from "../../src/devices/positioner.js";
-import { easyCommEmulator } from "../../src/sim/easycomm-emulator.js";
-import { SimBoard, SimWinch } from "../../src/sim/gpio-board.js";
-import { SimGrbl } from "../../src/sim/grbl-emulator.js";
-import { gs232Emulator } from "../../src/sim/gs232-emulator.js";
-import { SimK3ng } from "../../src/sim/k3ng-emulator.js";
-import type { Motor } from "../../src/sim/motor.js";
-import { SimRotator } from "../../src/sim/rotator.js";
-import { rotctldEmulator } from "../../src/sim/rotctld-emulator.js";
-import { SimSatnogs } from "../../src/sim/satnogs-emulator.js";
-import { type Emulator, serveTcp } from "../../src/sim/wire.js";
-import { attachMock, attachPty, splitReplies } from "../support/wire.js";
-import { failureOf, never, PULSES, VirtualClock, WINCH } from "./bench.js";
+import { systemClock as clock } from "../../../src/base/clock.js";
+import { silentLog as log } from "../../../src/base/log.js";
+import type { ControllerOf } from "../../../src/config/motion-controllers.js";
+import { positionerSchema } from "../../../src/config/positioner.js";
+import { createMechanics, type MechanicsOptions } from "../../../src/devices/motion/open.js";
+import type { Position } from "../../../src/devices/positioner.js";
+import { easyCommEmulator } from "../../../src/sim/easycomm-emulator.js";
+import { SimBoard, SimWinch } from "../../../src/sim/gpio-board.js";
+import { SimGrbl } from "../../../src/sim/grbl-emulator.js";
+import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
+import { SimK3ng } from "../../../src/sim/k3ng-emulator.js";
+import type { Motor } from "../../../src/sim/motor.js";
+import { SimRotator } from "../../../src/sim/rotator.js";
+import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
+import { SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
+import { type Emulator, serveTcp } from "../../../src/sim/wire.js";
+import { attachMock, attachPty, splitReplies } from "../../support/devices/wire.js";
+import { failureOf, never, PULSES, VirtualClock, WINCH } from "../../support/motion/mechanics.js";
 
 /** One axis from 0 to 300 degrees, however it is driven. */
 interface Rig {

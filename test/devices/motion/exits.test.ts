@@ -4,11 +4,11 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "nod
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { lockHardware } from "../../src/devices/hardware-lock.js";
-import { gs232Emulator } from "../../src/sim/gs232-emulator.js";
-import { SimRotator } from "../../src/sim/rotator.js";
-import { attachPty } from "../support/wire.js";
-import { startRealRotctld } from "./real-rotctld.js";
+import { lockHardware } from "../../../src/devices/hardware-lock.js";
+import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
+import { SimRotator } from "../../../src/sim/rotator.js";
+import { attachPty } from "../../support/devices/wire.js";
+import { startRealRotctld } from "../../support/motion/real-rotctld.js";
 
 const patiently = { timeout: 90_000, interval: 20 };
 
@@ -69,7 +69,7 @@ gpio:
     running,
     safe: (...flags: string[]) => start("src/cli/stlmon.ts", "safe", "--config", station, ...flags).ended,
     async owner() {
-      const owner = start("test/motion/owner.ts", station);
+      const owner = start("test/support/motion/owner.ts", station);
       await owner.says("moving");
       await vi.waitFor(async () => expect(await running()).toEqual(ALL), patiently);
       return owner;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import type { WinchOptions } from "../../src/sim/gpio-board.js";
-import { bench, failureOf, HEIGHT, never, PULSES, VirtualClock, WINCH } from "./bench.js";
+import type { WinchOptions } from "../../../src/sim/gpio-board.js";
+import { bench, failureOf, HEIGHT, never, PULSES, VirtualClock, WINCH } from "../../support/motion/mechanics.js";
 
 const pin = (bcm: number) => ({ bcm, activeLow: false });
 

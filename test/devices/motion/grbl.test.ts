@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { type GrblOptions, SimGrbl } from "../../src/sim/grbl-emulator.js";
-import { bench, failureOf, HEIGHT, never, POLARISATION, VirtualClock } from "./bench.js";
+import { type GrblOptions, SimGrbl } from "../../../src/sim/grbl-emulator.js";
+import { bench, failureOf, HEIGHT, never, POLARISATION, VirtualClock } from "../../support/motion/mechanics.js";
 
 function mast(quirks: Partial<GrblOptions> = {}, channelRange = [-5, -105]) {
   const clock = new VirtualClock();

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { SimRotator } from "../../src/sim/rotator.js";
-import { rotctldEmulator } from "../../src/sim/rotctld-emulator.js";
-import { AZIMUTH, bench, failureOf, HEIGHT, never, VirtualClock, WINCH } from "./bench.js";
+import { SimRotator } from "../../../src/sim/rotator.js";
+import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
+import { AZIMUTH, bench, failureOf, HEIGHT, never, VirtualClock, WINCH } from "../../support/motion/mechanics.js";
 
 const HEARTBEAT = 26;
 

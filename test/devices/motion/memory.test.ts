@@ -1,11 +1,11 @@
 import { mkdirSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
-import { type Clock, systemClock } from "../../src/base/clock.js";
-import { silentLog } from "../../src/base/log.js";
-import { DutyCycle } from "../../src/devices/motion/duty.js";
-import { MotionMemory } from "../../src/devices/motion/memory.js";
-import { scratchFolder } from "../support/scratch.js";
+import { type Clock, systemClock } from "../../../src/base/clock.js";
+import { silentLog } from "../../../src/base/log.js";
+import { DutyCycle } from "../../../src/devices/motion/duty.js";
+import { MotionMemory } from "../../../src/devices/motion/memory.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 const WEEK_MS = 7 * 86_400_000;
 const LIMIT = { runS: 60, perS: 600 };

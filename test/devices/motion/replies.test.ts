@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { DeviceError } from "../../src/base/errors.js";
-import { parseEasyComm } from "../../src/devices/motion/easycomm.js";
-import { parseGrbl } from "../../src/devices/motion/grbl-replies.js";
-import { parseGs232 } from "../../src/devices/motion/gs232.js";
-import { MAX_REPLY_BYTES } from "../../src/devices/motion/rotator.js";
-import { parseRotctldPosition } from "../../src/devices/motion/rotctld.js";
-import type { Emulator } from "../../src/sim/wire.js";
-import { AZIMUTH, buildBench, failureOf, VirtualClock } from "./bench.js";
+import { DeviceError } from "../../../src/base/errors.js";
+import { parseEasyComm } from "../../../src/devices/motion/easycomm.js";
+import { parseGrbl } from "../../../src/devices/motion/grbl-replies.js";
+import { parseGs232 } from "../../../src/devices/motion/gs232.js";
+import { MAX_REPLY_BYTES } from "../../../src/devices/motion/rotator.js";
+import { parseRotctldPosition } from "../../../src/devices/motion/rotctld.js";
+import type { Emulator } from "../../../src/sim/wire.js";
+import { AZIMUTH, buildBench, failureOf, VirtualClock } from "../../support/motion/mechanics.js";
 
 describe("replies as the devices send them", () => {
   it("are read", () => {

@@ -1,16 +1,16 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { systemClock } from "../../src/base/clock.js";
-import { silentLog as log } from "../../src/base/log.js";
-import { positionerSchema } from "../../src/config/positioner.js";
-import { makeSafe } from "../../src/devices/motion/make-safe.js";
-import { createMechanics } from "../../src/devices/motion/open.js";
-import { easyCommEmulator } from "../../src/sim/easycomm-emulator.js";
-import { gs232Emulator } from "../../src/sim/gs232-emulator.js";
-import { type RotatorOptions, SimRotator } from "../../src/sim/rotator.js";
-import { rotctldEmulator } from "../../src/sim/rotctld-emulator.js";
-import type { Emulator } from "../../src/sim/wire.js";
-import { attachMock } from "../support/wire.js";
-import { AZIMUTH, bench, failureOf, never, POLARISATION, VirtualClock } from "./bench.js";
+import { systemClock } from "../../../src/base/clock.js";
+import { silentLog as log } from "../../../src/base/log.js";
+import { positionerSchema } from "../../../src/config/positioner.js";
+import { makeSafe } from "../../../src/devices/motion/make-safe.js";
+import { createMechanics } from "../../../src/devices/motion/open.js";
+import { easyCommEmulator } from "../../../src/sim/easycomm-emulator.js";
+import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
+import { type RotatorOptions, SimRotator } from "../../../src/sim/rotator.js";
+import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
+import type { Emulator } from "../../../src/sim/wire.js";
+import { attachMock } from "../../support/devices/wire.js";
+import { AZIMUTH, bench, failureOf, never, POLARISATION, VirtualClock } from "../../support/motion/mechanics.js";
 
 const SPEAKERS = {
   rotctld: rotctldEmulator,

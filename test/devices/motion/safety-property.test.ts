@@ -1,14 +1,14 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { DeviceError, InputError } from "../../src/base/errors.js";
-import type { Position } from "../../src/devices/positioner.js";
-import { easyCommEmulator } from "../../src/sim/easycomm-emulator.js";
-import { SimGrbl } from "../../src/sim/grbl-emulator.js";
-import { gs232Emulator } from "../../src/sim/gs232-emulator.js";
-import type { Motor } from "../../src/sim/motor.js";
-import { SimRotator } from "../../src/sim/rotator.js";
-import { rotctldEmulator } from "../../src/sim/rotctld-emulator.js";
-import { AZIMUTH, buildBench, HEIGHT, POLARISATION, VirtualClock, WINCH } from "./bench.js";
+import { DeviceError, InputError } from "../../../src/base/errors.js";
+import type { Position } from "../../../src/devices/positioner.js";
+import { easyCommEmulator } from "../../../src/sim/easycomm-emulator.js";
+import { SimGrbl } from "../../../src/sim/grbl-emulator.js";
+import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
+import type { Motor } from "../../../src/sim/motor.js";
+import { SimRotator } from "../../../src/sim/rotator.js";
+import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
+import { AZIMUTH, buildBench, HEIGHT, POLARISATION, VirtualClock, WINCH } from "../../support/motion/mechanics.js";
 
 const DEAD_MS = 400;
 const DUTY = { runMs: 5000, perMs: 15_000 };

@@ -2,12 +2,12 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { silentLog as log } from "../../src/base/log.js";
-import { gpioSchema } from "../../src/config/gpio.js";
-import { positionerSchema } from "../../src/config/positioner.js";
-import { createMechanics } from "../../src/devices/motion/open.js";
-import { SYSFS_BOARDS, standInSysfs } from "../../src/sim/sysfs-tree.js";
-import { failureOf, HEIGHT, never, VirtualClock, WINCH } from "./bench.js";
+import { silentLog as log } from "../../../src/base/log.js";
+import { gpioSchema } from "../../../src/config/gpio.js";
+import { positionerSchema } from "../../../src/config/positioner.js";
+import { createMechanics } from "../../../src/devices/motion/open.js";
+import { SYSFS_BOARDS, standInSysfs } from "../../../src/sim/sysfs-tree.js";
+import { failureOf, HEIGHT, never, VirtualClock, WINCH } from "../../support/motion/mechanics.js";
 
 const PI_4 = SYSFS_BOARDS["Pi 4, kernel 6.6"];
 const ATTENUATOR = { attenuator: { pin: 17, active_low: true, loss: "10 dB" } };

@@ -1,15 +1,15 @@
 import { afterEach, describe, expect, test } from "vitest";
-import { systemClock } from "../../src/base/clock.js";
-import { silentLog } from "../../src/base/log.js";
-import { createSweptAnalyser } from "../../src/devices/swept/create.js";
-import type { Sweep, SweepRequest, SweptAnalyser } from "../../src/devices/swept-analyser.js";
-import type { Arrival } from "../../src/sim/scene.js";
-import type { EmulatorOptions } from "../../src/sim/swept/receiver.js";
-import { createScpiAnalyserEmulator } from "../../src/sim/swept/scpi-analyser.js";
-import { createTinySaEmulator } from "../../src/sim/swept/tinysa.js";
-import { serveTcp } from "../../src/sim/wire.js";
-import { attachMock, attachPty, splitReplies } from "../support/wire.js";
-import { arrival, CARRIER_HZ, never } from "./bench.js";
+import { systemClock } from "../../../src/base/clock.js";
+import { silentLog } from "../../../src/base/log.js";
+import { createSweptAnalyser } from "../../../src/devices/swept/create.js";
+import type { Sweep, SweepRequest, SweptAnalyser } from "../../../src/devices/swept-analyser.js";
+import type { Arrival } from "../../../src/sim/scene.js";
+import type { EmulatorOptions } from "../../../src/sim/swept/receiver.js";
+import { createScpiAnalyserEmulator } from "../../../src/sim/swept/scpi-analyser.js";
+import { createTinySaEmulator } from "../../../src/sim/swept/tinysa.js";
+import { serveTcp } from "../../../src/sim/wire.js";
+import { attachMock, attachPty, splitReplies } from "../../support/devices/wire.js";
+import { arrival, CARRIER_HZ, never } from "../../support/measure/swept-post.js";
 
 interface Rig {
   analyser: SweptAnalyser;

@@ -1,14 +1,14 @@
 import { describe, expect, test } from "vitest";
-import { silentLog } from "../../src/base/log.js";
-import { ScpiAnalyser } from "../../src/devices/swept/scpi-analyser.js";
-import { ScpiGenerator } from "../../src/devices/swept/scpi-generator.js";
-import { TinySa } from "../../src/devices/swept/tinysa.js";
-import type { SweptAnalyser } from "../../src/devices/swept-analyser.js";
-import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
-import { createScpiAnalyserEmulator } from "../../src/sim/swept/scpi-analyser.js";
-import { createTinySaEmulator } from "../../src/sim/swept/tinysa.js";
-import type { TinySaSettings } from "../../src/sim/swept/tinysa-scan.js";
-import { arrival, CARRIER_HZ, direct, never, stoppedClock } from "./bench.js";
+import { silentLog } from "../../../src/base/log.js";
+import { ScpiAnalyser } from "../../../src/devices/swept/scpi-analyser.js";
+import { ScpiGenerator } from "../../../src/devices/swept/scpi-generator.js";
+import { TinySa } from "../../../src/devices/swept/tinysa.js";
+import type { SweptAnalyser } from "../../../src/devices/swept-analyser.js";
+import { createGeneratorEmulator } from "../../../src/sim/swept/generator.js";
+import { createScpiAnalyserEmulator } from "../../../src/sim/swept/scpi-analyser.js";
+import { createTinySaEmulator } from "../../../src/sim/swept/tinysa.js";
+import type { TinySaSettings } from "../../../src/sim/swept/tinysa-scan.js";
+import { arrival, CARRIER_HZ, direct, never, stoppedClock } from "../../support/measure/swept-post.js";
 
 const OPTIONS = { feed: () => [arrival(CARRIER_HZ, -40)], speedUp: Number.POSITIVE_INFINITY };
 const REQUEST = { startHz: CARRIER_HZ - 1e5, stopHz: CARRIER_HZ + 1e5, rbwHz: 10e3, points: 101, attenuationDb: 10 };

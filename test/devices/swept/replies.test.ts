@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { MAX_REPLY_BYTES, parseNumber, parseQuantity, parseTrace } from "../../src/devices/swept/scpi-replies.js";
-import { MAX_TEXT_BYTES, parseExchange, parseSetting, ScanParser } from "../../src/devices/swept/tinysa-replies.js";
-import { mutationsOf } from "../support/mutations.js";
+import { MAX_REPLY_BYTES, parseNumber, parseQuantity, parseTrace } from "../../../src/devices/swept/scpi-replies.js";
+import { MAX_TEXT_BYTES, parseExchange, parseSetting, ScanParser } from "../../../src/devices/swept/tinysa-replies.js";
+import { mutationsOf } from "../../support/mutations.js";
 
 const SEEDED = { seed: 37, numRuns: 500 };
 const COMMAND = "scanraw 1 2 3 0";

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { type Clock, systemClock } from "../../src/base/clock.js";
-import { ScpiAnalyser } from "../../src/devices/swept/scpi-analyser.js";
-import { createScpiAnalyserEmulator } from "../../src/sim/swept/scpi-analyser.js";
-import { arrival, CARRIER_HZ, direct, never } from "./bench.js";
+import { type Clock, systemClock } from "../../../src/base/clock.js";
+import { ScpiAnalyser } from "../../../src/devices/swept/scpi-analyser.js";
+import { createScpiAnalyserEmulator } from "../../../src/sim/swept/scpi-analyser.js";
+import { arrival, CARRIER_HZ, direct, never } from "../../support/measure/swept-post.js";
 
 const REQUEST = { startHz: CARRIER_HZ - 50e3, stopHz: CARRIER_HZ + 50e3, rbwHz: 10e3, points: 101, attenuationDb: 20 };
 const hasty: Clock = { ...systemClock, sleep: (ms, signal) => systemClock.sleep(ms / 10, signal) };

@@ -1,11 +1,11 @@
 import { afterEach, expect, test } from "vitest";
-import { type Clock, systemClock } from "../../src/base/clock.js";
-import { silentLog } from "../../src/base/log.js";
-import { createSweptAnalyser } from "../../src/devices/swept/create.js";
-import type { SweepRequest } from "../../src/devices/swept-analyser.js";
-import { createTinySaEmulator } from "../../src/sim/swept/tinysa.js";
-import { attachMock } from "../support/wire.js";
-import { arrival, CARRIER_HZ, never } from "./bench.js";
+import { type Clock, systemClock } from "../../../src/base/clock.js";
+import { silentLog } from "../../../src/base/log.js";
+import { createSweptAnalyser } from "../../../src/devices/swept/create.js";
+import type { SweepRequest } from "../../../src/devices/swept-analyser.js";
+import { createTinySaEmulator } from "../../../src/sim/swept/tinysa.js";
+import { attachMock } from "../../support/devices/wire.js";
+import { arrival, CARRIER_HZ, never } from "../../support/measure/swept-post.js";
 
 const REQUEST: SweepRequest = {
   startHz: CARRIER_HZ - 50e3,

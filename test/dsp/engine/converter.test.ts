@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { Converter } from "../../src/dsp/engine/converter.js";
-import { SAMPLE_BYTES, type SampleFormat } from "../../src/dsp/samples.js";
-import { worstError } from "./reference.js";
+import { Converter } from "../../../src/dsp/engine/converter.js";
+import { SAMPLE_BYTES, type SampleFormat } from "../../../src/dsp/samples.js";
+import { worstError } from "../../support/dsp/slow-maths.js";
 
 function encode(format: SampleFormat, codes: number[]): Uint8Array {
   const size = SAMPLE_BYTES[format] / 2;

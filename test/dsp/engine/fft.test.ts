@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { Fft } from "../../src/dsp/engine/fft.js";
-import { SampleQueue } from "../../src/dsp/engine/queue.js";
-import { addOuterProduct, solve } from "../../src/dsp/engine/solve.js";
-import { complexOf } from "../../src/dsp/samples.js";
-import { seededRandom } from "../../src/sim/random.js";
-import { signal } from "./reference.js";
+import { Fft } from "../../../src/dsp/engine/fft.js";
+import { SampleQueue } from "../../../src/dsp/engine/queue.js";
+import { addOuterProduct, solve } from "../../../src/dsp/engine/solve.js";
+import { complexOf } from "../../../src/dsp/samples.js";
+import { seededRandom } from "../../../src/sim/random.js";
+import { signal } from "../../support/dsp/slow-maths.js";
 
 it.each([64, 128, 8192])("a transform of %d puts a tone in its bin, and is undone", (size) => {
   const tone = signal(size, (n) => [

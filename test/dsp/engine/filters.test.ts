@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Demodulator } from "../../src/dsp/engine/demodulator.js";
-import { Downconverter } from "../../src/dsp/engine/downconverter.js";
-import type { Complex } from "../../src/dsp/samples.js";
-import { pieces, polar, referenceSlope, signal, worstError } from "./reference.js";
+import { Demodulator } from "../../../src/dsp/engine/demodulator.js";
+import { Downconverter } from "../../../src/dsp/engine/downconverter.js";
+import type { Complex } from "../../../src/dsp/samples.js";
+import { pieces, polar, referenceSlope, signal, worstError } from "../../support/dsp/slow-maths.js";
 
 const rateHz = 2.4e6;
 const radians = (hz: number, n: number) => (2 * Math.PI * hz * n) / rateHz;

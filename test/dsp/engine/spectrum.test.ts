@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Spectrum } from "../../src/dsp/engine/spectrum.js";
-import { blackmanHarris, gaussianWindow, hann, noiseBandwidthBins } from "../../src/dsp/engine/windows.js";
-import { seededRandom } from "../../src/sim/random.js";
-import { pieces, polar, referenceSpectrum, signal, worstError } from "./reference.js";
+import { Spectrum } from "../../../src/dsp/engine/spectrum.js";
+import { blackmanHarris, gaussianWindow, hann, noiseBandwidthBins } from "../../../src/dsp/engine/windows.js";
+import { seededRandom } from "../../../src/sim/random.js";
+import { pieces, polar, referenceSpectrum, signal, worstError } from "../../support/dsp/slow-maths.js";
 
 function noise(length: number, seed: number) {
   const random = seededRandom(seed);

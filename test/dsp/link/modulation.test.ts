@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { ModulationMeter } from "../../src/dsp/link/modulation.js";
+import { ModulationMeter } from "../../../src/dsp/link/modulation.js";
 
 const RATE_HZ = 300e3;
 

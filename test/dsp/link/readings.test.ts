@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { analyse, LINK_HZ, look, PROGRAMME, render, SIXTEEN_BITS, signal } from "./bench.js";
+import { analyse, LINK_HZ, look, PROGRAMME, render, SIXTEEN_BITS, signal } from "../../support/dsp/link-capture.js";
 
 /** Bessel's integral. */
 function besselJ(order, x) {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { cellAt } from "../../src/procedure/iq/look.js";
-import { cellSensitivity } from "../../src/spec/coverage.js";
-import { analyse, CENTRE_HZ, LINK_HZ, look, PROGRAMME, render, signal } from "./bench.js";
+import { cellAt } from "../../../src/measure/iq/capture.js";
+import { cellSensitivity } from "../../../src/spec/coverage.js";
+import { analyse, CENTRE_HZ, LINK_HZ, look, PROGRAMME, render, signal } from "../../support/dsp/link-capture.js";
 
 const DONGLE = { passband: { rippleDb: 1, seed: 3 }, phaseNoise: { dbcPerHz: -98, cornerHz: 50e3 } };
 /** Room in the converter for the link and two more as strong. */

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { meanThreshold, normalTail } from "../../src/dsp/link/thresholds.js";
-import { CENTRE_HZ, LINK_HZ, look, PROGRAMME, SIXTEEN_BITS, signal } from "./bench.js";
+import { meanThreshold, normalTail } from "../../../src/dsp/link/thresholds.js";
+import { CENTRE_HZ, LINK_HZ, look, PROGRAMME, SIXTEEN_BITS, signal } from "../../support/dsp/link-capture.js";
 
 const carrier = signal(0, 0);
 

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { gpioPins } from "../../src/config/gpio.js";
-import { loadStation } from "../../src/config/load.js";
-import { controllerPins } from "../../src/config/motion-controllers.js";
-import { pathGainDb } from "../../src/procedure/routes.js";
+import { gpioPins } from "../../../src/config/gpio.js";
+import { loadStation } from "../../../src/config/load.js";
+import { controllerPins } from "../../../src/config/motion-controllers.js";
+import { pathGainDb } from "../../../src/post/routes.js";
 
 /** The 40-pin header's position of GPIO0, GPIO1 and so on. */
 const HEADER = [

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, lstatSync, readdirSync, readFileSync, readlinkSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ScratchSystem, write } from "./scratch-system.js";
+import { ScratchSystem, write } from "../../support/scratch-system.js";
 
 const ENABLED = "etc/systemd/system/multi-user.target.wants/stlmon.service";
 const UDEV = "etc/udev/rules.d/70-stlmon.rules";

@@ -2,8 +2,8 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { scratchFolder } from "../support/scratch.js";
-import { write } from "./scratch-system.js";
+import { scratchFolder } from "../../support/scratch.js";
+import { write } from "../../support/scratch-system.js";
 
 /** Runs a line of shell with stand-ins for the programs that would change this computer. */
 function run(line: string, programs: Record<string, string>) {

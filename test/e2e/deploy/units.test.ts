@@ -2,12 +2,12 @@ import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { gs232Emulator } from "../../src/sim/gs232-emulator.js";
-import { SimRotator } from "../../src/sim/rotator.js";
-import { launch } from "../service/agent-process.js";
-import { scratchFolder } from "../support/scratch.js";
-import { installSdrProgram } from "../support/sdr-programs.js";
-import { attachPty } from "../support/wire.js";
+import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
+import { SimRotator } from "../../../src/sim/rotator.js";
+import { launch } from "../../support/agent/agent-process.js";
+import { installSdrProgram } from "../../support/devices/sdr-programs.js";
+import { attachPty } from "../../support/devices/wire.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 const AGENT = "systemd/stlmon.service";
 const analyse = (...words: string[]) => spawnSync("systemd-analyze", words, { encoding: "utf8" });

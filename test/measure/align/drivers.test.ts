@@ -1,16 +1,16 @@
 import { describe, expect, it, onTestFinished } from "vitest";
-import { systemClock } from "../../src/base/clock.js";
-import { silentLog } from "../../src/base/log.js";
-import { openPost } from "../../src/cli/open-post.js";
-import { loadStation } from "../../src/config/load.js";
-import type { IqSource } from "../../src/devices/iq-source.js";
-import { inlineHost } from "../../src/dsp/host.js";
-import { alignAntenna } from "../../src/procedure/align/align.js";
-import type { Progress } from "../../src/procedure/post.js";
-import { openRoute } from "../../src/procedure/routes.js";
-import { positionGainDb } from "../../src/sim/arrivals.js";
-import type { Transmitter } from "../../src/sim/scene.js";
-import { startBench, WANTED } from "./bench.js";
+import { systemClock } from "../../../src/base/clock.js";
+import { silentLog } from "../../../src/base/log.js";
+import { loadStation } from "../../../src/config/load.js";
+import type { IqSource } from "../../../src/devices/iq-source.js";
+import { inlineHost } from "../../../src/dsp/host.js";
+import { alignAntenna } from "../../../src/measure/align/align.js";
+import { openPost } from "../../../src/post/open-post.js";
+import type { Progress } from "../../../src/post/post.js";
+import { openRoute } from "../../../src/post/routes.js";
+import { positionGainDb } from "../../../src/sim/arrivals.js";
+import type { Transmitter } from "../../../src/sim/scene.js";
+import { startBench, WANTED } from "../../support/antenna/rotator-site.js";
 
 /** 20 log(1 + 0.5). */
 const GROUND_DB = 3.52;

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { levelMeter } from "../../src/dsp/level-meter.js";
-import { SampleClock } from "../../src/procedure/align/sample-clock.js";
-import { fromDb, toDb } from "../../src/rf/decibels.js";
-import type { Arrival } from "../../src/sim/scene.js";
-import { CLEAN_DONGLE, Synthesiser } from "../../src/sim/synthesiser.js";
+import { levelMeter } from "../../../src/dsp/level-meter.js";
+import { SampleClock } from "../../../src/measure/align/sample-clock.js";
+import { fromDb, toDb } from "../../../src/rf/decibels.js";
+import type { Arrival } from "../../../src/sim/scene.js";
+import { CLEAN_DONGLE, Synthesiser } from "../../../src/sim/synthesiser.js";
 
 const CARRIER_HZ = 931.25e6;
 const RECEIVER = { ...CLEAN_DONGLE, fullScaleDbm: 0, imageDbc: -28, dcDbfs: -35 };

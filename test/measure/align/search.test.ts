@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { AXES } from "../../src/devices/positioner.js";
-import { ModelPost } from "./model-post.js";
-import { bestGainDb, gainDb, plainSite, type Site } from "./site.js";
-import { runTrial } from "./trial.js";
+import { AXES } from "../../../src/devices/positioner.js";
+import { bestGainDb, gainDb, plainSite, type Site } from "../../support/antenna/ground-site.js";
+import { ModelPost } from "../../support/antenna/model-post.js";
+import { runTrial } from "../../support/antenna/search-trial.js";
 
 const PLAIN = plainSite();
 const FULL_TURN = { ...PLAIN.axes, azimuth: { min: 0, max: 360, tolerance: 3.5 } };

@@ -1,19 +1,19 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { DeviceError } from "../../src/base/errors.js";
-import type { IqSource } from "../../src/devices/iq-source.js";
-import { openRecording } from "../../src/devices/recordings/open.js";
-import type { Sighting } from "../../src/dsp/link/findings.js";
-import { crossExamine, reactionOf } from "../../src/procedure/iq/cross-examine.js";
-import { type Look, linkIn } from "../../src/procedure/iq/look.js";
-import { observe } from "../../src/procedure/iq/observe.js";
-import type { Progress } from "../../src/procedure/post.js";
-import { replay } from "../../src/procedure/replay.js";
-import { isMissing, type SpuriousReading } from "../../src/spec/readings.js";
-import type { Source } from "../../src/spec/result.js";
-import { eirpFor, fm, HEADER, LINK_HZ, site, termOf } from "../level/site.js";
-import { scratchFolder } from "../support/scratch.js";
-import { LINK_HZ as BENCH_HZ, look, signal } from "./bench.js";
+import { DeviceError } from "../../../src/base/errors.js";
+import type { Source } from "../../../src/contract/result.js";
+import type { IqSource } from "../../../src/devices/iq-source.js";
+import type { Sighting } from "../../../src/dsp/link/findings.js";
+import { type Look, linkIn } from "../../../src/measure/iq/capture.js";
+import { crossExamine, reactionOf } from "../../../src/measure/iq/cross-examine.js";
+import { observe } from "../../../src/measure/iq/observe.js";
+import { replay } from "../../../src/measure/replay.js";
+import type { Progress } from "../../../src/post/post.js";
+import { openRecording } from "../../../src/recordings/open.js";
+import { isMissing, type SpuriousReading } from "../../../src/spec/readings.js";
+import { LINK_HZ as BENCH_HZ, look, signal } from "../../support/dsp/link-capture.js";
+import { eirpFor, fm, HEADER, LINK_HZ, site, termOf } from "../../support/measure/level-site.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 describe("two tunings that saw one signal", async () => {
   const clean: Look = { role: "hold", hold: 0, gainDb: 0, findings: await look([signal(0, 0)], { seconds: 0.3 }) };

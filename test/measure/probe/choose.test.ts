@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { chooseProbe } from "../../src/procedure/probe/choose.js";
-import type { Hearing, Probe } from "../../src/spec/readings.js";
-import type { Source } from "../../src/spec/result.js";
+import type { Source } from "../../../src/contract/result.js";
+import { chooseProbe } from "../../../src/measure/probe/choose.js";
+import type { Hearing, Probe } from "../../../src/spec/readings.js";
 
 const LIMIT = -47;
 function probe(proof: Hearing["proof"], sensitivity: number, level?: number, source: Source = "unknown"): Probe {

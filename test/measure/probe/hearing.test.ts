@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
-import type { PathConfig } from "../../src/config/analysers.js";
-import { referenceSchema } from "../../src/config/reference.js";
-import { ScpiGenerator } from "../../src/devices/swept/scpi-generator.js";
-import type { SweptAnalyser } from "../../src/devices/swept-analyser.js";
-import { measureHarmonics } from "../../src/procedure/harmonics.js";
-import { measureReceiverRadiation } from "../../src/procedure/receiver-radiation.js";
-import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
-import { harmonicsCheck, receiverCheck } from "../../src/spec/probes.js";
+import type { PathConfig } from "../../../src/config/analysers.js";
+import { referenceSchema } from "../../../src/config/reference.js";
+import { ScpiGenerator } from "../../../src/devices/swept/scpi-generator.js";
+import type { SweptAnalyser } from "../../../src/devices/swept-analyser.js";
+import { measureHarmonics } from "../../../src/measure/harmonics.js";
+import { measureReceiverRadiation } from "../../../src/measure/receiver-radiation.js";
+import { createGeneratorEmulator } from "../../../src/sim/swept/generator.js";
+import { harmonicsCheck, receiverCheck } from "../../../src/spec/probes.js";
 import {
   arrival,
   BenchSwitchgear,
@@ -18,7 +18,7 @@ import {
   pathOf,
   stoppedClock,
   sweptAnalyser,
-} from "./bench.js";
+} from "../../support/measure/swept-post.js";
 
 const LIMIT = { nominal: -40, strict: -40, lenient: -40 };
 /** 50 dBm eirp, less 81.4 dB over 300 m, into 10 dBi and 2 dB of cable. */

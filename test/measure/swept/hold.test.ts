@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
-import type { LinkConfig } from "../../src/config/links.js";
-import { holdSwept } from "../../src/procedure/swept/hold.js";
-import { sweptLevelDb } from "../../src/procedure/swept/level.js";
-import { combine } from "../../src/rf/uncertainty.js";
-import { seededRandom } from "../../src/sim/random.js";
-import type { Arrival, Feed, Modulation } from "../../src/sim/scene.js";
-import { spuriousCheck } from "../../src/spec/spurious.js";
-import { tracesSchema } from "../../src/spec/traces.js";
+import type { LinkConfig } from "../../../src/config/links.js";
+import { tracesSchema } from "../../../src/contract/traces.js";
+import { holdSwept } from "../../../src/measure/swept/hold.js";
+import { sweptLevelDb } from "../../../src/measure/swept/level.js";
+import { combine } from "../../../src/rf/uncertainty.js";
+import { seededRandom } from "../../../src/sim/random.js";
+import type { Arrival, Feed, Modulation } from "../../../src/sim/scene.js";
+import { spuriousCheck } from "../../../src/spec/spurious.js";
 import {
   arrival,
   benchOf,
@@ -18,8 +18,8 @@ import {
   present,
   SILENCE,
   sweptAnalyser,
-} from "./bench.js";
-import { covers, gaplessWidthsHz, isWrong, sweptTrial } from "./trial.js";
+} from "../../support/measure/swept-post.js";
+import { covers, gaplessWidthsHz, isWrong, sweptTrial } from "../../support/measure/swept-trial.js";
 
 const TONE: Modulation = { kind: "tone", toneHz: 700, deviationHz: 45e3 };
 const carrier = (modulation: Modulation = TONE, levelDbm = -30) => arrival(CARRIER_HZ, levelDbm, modulation);

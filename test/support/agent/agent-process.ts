@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
-const STLMON = fileURLToPath(new URL("../../dist/cli/stlmon.js", import.meta.url));
+const STLMON = fileURLToPath(new URL("../../../dist/cli/stlmon.js", import.meta.url));
 
 /** The built command as a child process. `wrapper` goes before it, such as prlimit and its flags. */
 export function launch(words: string[], options: { env?: NodeJS.ProcessEnv; wrapper?: string[] } = {}) {

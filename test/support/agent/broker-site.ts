@@ -1,7 +1,7 @@
 import { onTestFinished } from "vitest";
-import { type MosquittoOptions, startMosquitto } from "../support/mosquitto.js";
-import { Bench, type StationText } from "./bench.js";
+import { type MosquittoOptions, startMosquitto } from "../mosquitto.js";
 import { startLink, startNoc } from "./network.js";
+import { Bench, type StationText } from "./scripted-agent.js";
 
 /** Closed when the test ends, last opened first. */
 export function owned<T extends { close(): unknown }>(thing: T): T {

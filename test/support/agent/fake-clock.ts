@@ -1,5 +1,5 @@
 import { setImmediate as turn } from "node:timers/promises";
-import type { Clock } from "../../src/base/clock.js";
+import type { Clock } from "../../../src/base/clock.js";
 
 /** Time that moves only when told, with a wall clock that can be set wrong. */
 export class FakeClock implements Clock {

@@ -1,9 +1,11 @@
-import type { LinkConfig } from "../../src/config/links.js";
-import { blankResult, NO_RECEIVER } from "../../src/procedure/blank-result.js";
-import type { Measurement } from "../../src/procedure/measurement.js";
-import { estimate } from "../../src/rf/uncertainty.js";
-import { gaussian, seededRandom } from "../../src/sim/random.js";
-import { evaluate } from "../../src/spec/evaluate.js";
+import type { LinkConfig } from "../../../src/config/links.js";
+import type { Result, ResultHeader, Source } from "../../../src/contract/result.js";
+import type { Scan, Trace, Traces } from "../../../src/contract/traces.js";
+import { blankResult, NO_RECEIVER } from "../../../src/measure/blank-result.js";
+import type { Measurement } from "../../../src/measure/measurement.js";
+import { estimate } from "../../../src/rf/uncertainty.js";
+import { gaussian, seededRandom } from "../../../src/sim/random.js";
+import { evaluate } from "../../../src/spec/evaluate.js";
 import {
   type Emission,
   inconclusive,
@@ -11,9 +13,7 @@ import {
   type Probe,
   type Reading,
   type Readings,
-} from "../../src/spec/readings.js";
-import type { Result, ResultHeader, Source } from "../../src/spec/result.js";
-import type { Scan, Trace, Traces } from "../../src/spec/traces.js";
+} from "../../../src/spec/readings.js";
 
 /** What a made-up run finds. With nothing set, the link passes. */
 export interface Finding {

@@ -1,7 +1,7 @@
 import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import mqtt, { type IClientOptions } from "mqtt";
-import { listen } from "../../src/sim/wire.js";
+import { listen } from "../../../src/sim/wire.js";
 
 /** Polls until `probe` gives something. The limit only catches a hang. */
 export async function until<T>(what: string, probe: () => T, limitS = 60): Promise<NonNullable<Exclude<T, false>>> {

@@ -1,12 +1,18 @@
-import { AXES, type AxisName, type MoveOptions, type Position, type Positioner } from "../../src/devices/positioner.js";
-import { interpolate } from "../../src/procedure/align/fit.js";
-import type { Level, LevelMeter } from "../../src/procedure/align/level-meter.js";
-import { Pointer } from "../../src/procedure/align/pointer.js";
-import { type Alignment, search } from "../../src/procedure/align/search.js";
-import type { AlignmentMemory } from "../../src/procedure/measurement.js";
-import { gaussian, seededRandom } from "../../src/sim/random.js";
-import { EventClock } from "./event-clock.js";
-import { gainDb, type Site } from "./site.js";
+import {
+  AXES,
+  type AxisName,
+  type MoveOptions,
+  type Position,
+  type Positioner,
+} from "../../../src/devices/positioner.js";
+import { interpolate } from "../../../src/measure/align/fit.js";
+import type { Level, LevelMeter } from "../../../src/measure/align/level-meter.js";
+import { Pointer } from "../../../src/measure/align/pointer.js";
+import { type Alignment, search } from "../../../src/measure/align/search.js";
+import type { AlignmentMemory } from "../../../src/measure/measurement.js";
+import { gaussian, seededRandom } from "../../../src/sim/random.js";
+import { EventClock } from "../event-clock.js";
+import { gainDb, type Site } from "./ground-site.js";
 
 const POLL_MS = 100;
 /** Before a motor starts, and again before it is known to have stopped. */

@@ -1,5 +1,5 @@
+import { bestGainDb, gainDb, randomSite } from "./ground-site.js";
 import { ModelPost } from "./model-post.js";
-import { bestGainDb, gainDb, randomSite } from "./site.js";
 
 /** A first search of one random site and a repeat an hour later, against the site's truth. */
 export async function runTrial(seed: number) {

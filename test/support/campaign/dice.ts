@@ -1,4 +1,4 @@
-import { gaussian, seededRandom } from "../../src/sim/random.js";
+import { gaussian, seededRandom } from "../../../src/sim/random.js";
 
 export class Dice {
   readonly random: () => number;

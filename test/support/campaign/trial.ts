@@ -1,11 +1,11 @@
-import { parseStation } from "../../src/config/load.js";
-import { measureLink } from "../../src/procedure/measure.js";
-import { arrivalsAt } from "../../src/sim/arrivals.js";
-import type { CheckName, Result, Verdict } from "../../src/spec/result.js";
+import { parseStation } from "../../../src/config/load.js";
+import type { CheckName, Result, Verdict } from "../../../src/contract/result.js";
+import { measureLink } from "../../../src/measure/measure-link.js";
+import { arrivalsAt } from "../../../src/sim/arrivals.js";
+import { virtualPost } from "../measure/virtual-post.js";
 import { othersInScan, type Site } from "./site.js";
 import { stationFileOf } from "./station-file.js";
 import { trueBandwidthsHz } from "./true-bandwidth.js";
-import { virtualPost } from "./virtual-post.js";
 
 /** One check at one site, against the truth. */
 export interface Outcome {

@@ -1,13 +1,13 @@
 import { onTestFinished } from "vitest";
-import { systemClock } from "../../src/base/clock.js";
-import type { IqDriverConfig } from "../../src/config/analysers.js";
-import { createIqSource } from "../../src/devices/iq/create.js";
-import type { IqSource, IqTuning } from "../../src/devices/iq-source.js";
-import { type RtlTcpFaults, startRtlTcpEmulator } from "../../src/sim/rtl-tcp-emulator.js";
-import type { Arrival } from "../../src/sim/scene.js";
-import { plainLine } from "../../src/sim/synthesiser.js";
-import { decodeIq, lineDb } from "../support/iq.js";
-import { installSdrProgram } from "../support/sdr-programs.js";
+import { systemClock } from "../../../src/base/clock.js";
+import type { IqDriverConfig } from "../../../src/config/analysers.js";
+import { createIqSource } from "../../../src/devices/iq/create.js";
+import type { IqSource, IqTuning } from "../../../src/devices/iq-source.js";
+import { type RtlTcpFaults, startRtlTcpEmulator } from "../../../src/sim/rtl-tcp-emulator.js";
+import type { Arrival } from "../../../src/sim/scene.js";
+import { plainLine } from "../../../src/sim/synthesiser.js";
+import { decodeIq, lineDb } from "../iq.js";
+import { installSdrProgram } from "./sdr-programs.js";
 
 export const signal = new AbortController().signal;
 export const LINE_HZ = 931.3e6;

@@ -5,9 +5,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { MockBinding } from "@serialport/binding-mock";
 import { vi } from "vitest";
-import type { SerialBinding } from "../../src/devices/wire/serial.js";
-import { seededRandom } from "../../src/sim/random.js";
-import { type Emulator, serveTcp } from "../../src/sim/wire.js";
+import type { SerialBinding } from "../../../src/devices/wire/serial.js";
+import { seededRandom } from "../../../src/sim/random.js";
+import { type Emulator, serveTcp } from "../../../src/sim/wire.js";
 
 /** The same device, its replies cut at seeded random bytes and sent a piece in each turn of the event loop. */
 export function splitReplies(emulator: Emulator, seed: number): Emulator {

@@ -1,5 +1,5 @@
 // Jobs that the worker host's tests run in place of the registry.
-import type { Job } from "../../src/dsp/jobs.js";
+import type { Job } from "../../../src/dsp/jobs.js";
 
 export interface TallyParams {
   /** While the Int32 in it is 0, the job blocks. */

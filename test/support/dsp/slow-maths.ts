@@ -1,6 +1,6 @@
 // Plain double-precision versions of what the SIMD engine does, written from the definitions.
-import type { Complex } from "../../src/dsp/samples.js";
-import { seededRandom } from "../../src/sim/random.js";
+import type { Complex } from "../../../src/dsp/samples.js";
+import { seededRandom } from "../../../src/sim/random.js";
 
 export function signal(length: number, at: (n: number) => [re: number, im: number]): Complex {
   const x = { re: new Float32Array(length), im: new Float32Array(length) };

@@ -2,14 +2,14 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "n
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { seededRandom } from "../../src/sim/random.js";
-import { listen } from "../../src/sim/wire.js";
-import { damageIn } from "../../src/store/database.js";
-import { openForReading } from "../../src/store/reader.js";
-import { launch } from "../../test/service/agent-process.js";
-import { stationText } from "../../test/service/bench.js";
-import { startLink, startNoc, until } from "../../test/service/network.js";
-import { startMosquitto } from "../../test/support/mosquitto.js";
+import { seededRandom } from "../../../src/sim/random.js";
+import { listen } from "../../../src/sim/wire.js";
+import { damageIn } from "../../../src/store/database.js";
+import { openForReading } from "../../../src/store/reader.js";
+import { launch } from "../agent/agent-process.js";
+import { startLink, startNoc, until } from "../agent/network.js";
+import { stationText } from "../agent/scripted-agent.js";
+import { startMosquitto } from "../mosquitto.js";
 
 /** The broker keeps the NOC's queue over a restart, so that anything missing was lost by the post. */
 const brokerConfig = ({ port, folder }: { port: number; folder: string }) =>

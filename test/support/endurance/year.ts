@@ -2,10 +2,10 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import mqtt from "mqtt";
-import { damageIn } from "../../src/store/database.js";
-import { Bench } from "../../test/service/bench.js";
-import { startLink } from "../../test/service/network.js";
-import { startMosquitto } from "../../test/support/mosquitto.js";
+import { damageIn } from "../../../src/store/database.js";
+import { startLink } from "../agent/network.js";
+import { Bench } from "../agent/scripted-agent.js";
+import { startMosquitto } from "../mosquitto.js";
 
 export interface YearPlan {
   days: number;

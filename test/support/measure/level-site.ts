@@ -1,15 +1,15 @@
-import { virtualPost } from "../../scripts/campaign/virtual-post.js";
-import { parseStation } from "../../src/config/load.js";
-import { calibrationOf } from "../../src/procedure/calibration.js";
-import { measureLink } from "../../src/procedure/measure.js";
-import type { MeasureOptions } from "../../src/procedure/measurement.js";
-import { pathLossDb } from "../../src/rf/propagation.js";
-import { REAL_DONGLE, type SimReceiver } from "../../src/sim/receiver.js";
-import type { Arrival } from "../../src/sim/scene.js";
-import { R820T_GAIN_ERRORS_DB, trueGainDb } from "../../src/sim/tuner.js";
-import type { CalibrationRecord } from "../../src/spec/calibration-record.js";
-import type { Result, ResultHeader } from "../../src/spec/result.js";
-import { BenchSwitchgear } from "../swept/bench.js";
+import { parseStation } from "../../../src/config/load.js";
+import type { CalibrationRecord } from "../../../src/contract/calibration-record.js";
+import type { Result, ResultHeader } from "../../../src/contract/result.js";
+import { measureLink } from "../../../src/measure/measure-link.js";
+import type { MeasureOptions } from "../../../src/measure/measurement.js";
+import { calibrationOf } from "../../../src/post/calibration/in-force.js";
+import { pathLossDb } from "../../../src/rf/propagation.js";
+import { REAL_DONGLE, type SimReceiver } from "../../../src/sim/receiver.js";
+import type { Arrival } from "../../../src/sim/scene.js";
+import { R820T_GAIN_ERRORS_DB, trueGainDb } from "../../../src/sim/tuner.js";
+import { BenchSwitchgear } from "./swept-post.js";
+import { virtualPost } from "./virtual-post.js";
 
 export const LINK_HZ = 410.25e6;
 export const DISTANCE_M = 300;

@@ -1,16 +1,16 @@
-import { Spectrum } from "../../src/dsp/engine/spectrum.js";
-import { gaussianWindow } from "../../src/dsp/engine/windows.js";
-import type { Observation } from "../../src/procedure/observation.js";
-import { holdSwept } from "../../src/procedure/swept/hold.js";
-import { type Estimate, estimate } from "../../src/rf/uncertainty.js";
-import { fillPhase } from "../../src/sim/programme.js";
-import { seededRandom } from "../../src/sim/random.js";
-import type { Modulation } from "../../src/sim/scene.js";
-import { isMissing, type Quantity, type Reading } from "../../src/spec/readings.js";
-import type { Verdict } from "../../src/spec/result.js";
-import { limitsFor } from "../../src/spec/rfs37.js";
-import { judge } from "../../src/spec/verdict.js";
-import { arrival, benchOf, linkOf, type Model, sweptAnalyser } from "./bench.js";
+import type { Verdict } from "../../../src/contract/result.js";
+import { Spectrum } from "../../../src/dsp/engine/spectrum.js";
+import { gaussianWindow } from "../../../src/dsp/engine/windows.js";
+import type { Observation } from "../../../src/measure/observation.js";
+import { holdSwept } from "../../../src/measure/swept/hold.js";
+import { type Estimate, estimate } from "../../../src/rf/uncertainty.js";
+import { fillPhase } from "../../../src/sim/programme.js";
+import { seededRandom } from "../../../src/sim/random.js";
+import type { Modulation } from "../../../src/sim/scene.js";
+import { isMissing, type Quantity, type Reading } from "../../../src/spec/readings.js";
+import { limitsFor } from "../../../src/spec/rfs37.js";
+import { judge } from "../../../src/spec/verdict.js";
+import { arrival, benchOf, linkOf, type Model, sweptAnalyser } from "./swept-post.js";
 
 /** The -6 and -26 dB widths of a 3 kHz peak hold that sees every moment of a noiseless signal. */
 export function gaplessWidthsHz(modulation: Modulation, seconds: number): number[] {

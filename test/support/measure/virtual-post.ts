@@ -1,15 +1,15 @@
 import { setImmediate } from "node:timers/promises";
-import { systemClock } from "../../src/base/clock.js";
-import { silentLog } from "../../src/base/log.js";
-import type { StationConfig } from "../../src/config/station.js";
-import { R820T } from "../../src/devices/iq/rtl-tuners.js";
-import type { IqSource } from "../../src/devices/iq-source.js";
-import type { Switchgear } from "../../src/devices/switchgear.js";
-import { inlineHost } from "../../src/dsp/host.js";
-import { calibrationOf } from "../../src/procedure/calibration.js";
-import type { Post } from "../../src/procedure/post.js";
-import type { Feed } from "../../src/sim/scene.js";
-import { type SimReceiver, Synthesiser } from "../../src/sim/synthesiser.js";
+import { systemClock } from "../../../src/base/clock.js";
+import { silentLog } from "../../../src/base/log.js";
+import type { StationConfig } from "../../../src/config/station.js";
+import { R820T } from "../../../src/devices/iq/rtl-tuners.js";
+import type { IqSource } from "../../../src/devices/iq-source.js";
+import type { Switchgear } from "../../../src/devices/switchgear.js";
+import { inlineHost } from "../../../src/dsp/host.js";
+import { calibrationOf } from "../../../src/post/calibration/in-force.js";
+import type { Post } from "../../../src/post/post.js";
+import type { Feed } from "../../../src/sim/scene.js";
+import { type SimReceiver, Synthesiser } from "../../../src/sim/synthesiser.js";
 
 const BLOCK_SAMPLES = 48_000;
 const GAINS_DB = R820T.gainTenths.map((tenths) => tenths / 10);

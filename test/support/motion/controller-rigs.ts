@@ -1,12 +1,12 @@
-import { SimGrbl } from "../../src/sim/grbl-emulator.js";
-import { gs232Emulator } from "../../src/sim/gs232-emulator.js";
-import { type K3ngOptions, SimK3ng } from "../../src/sim/k3ng-emulator.js";
-import type { Motor } from "../../src/sim/motor.js";
-import { SimRotator } from "../../src/sim/rotator.js";
-import { rotctldEmulator } from "../../src/sim/rotctld-emulator.js";
-import { SimSatnogs } from "../../src/sim/satnogs-emulator.js";
-import type { Emulator } from "../../src/sim/wire.js";
-import { type VirtualClock, WINCH } from "./bench.js";
+import { SimGrbl } from "../../../src/sim/grbl-emulator.js";
+import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
+import { type K3ngOptions, SimK3ng } from "../../../src/sim/k3ng-emulator.js";
+import type { Motor } from "../../../src/sim/motor.js";
+import { SimRotator } from "../../../src/sim/rotator.js";
+import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
+import { SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
+import type { Emulator } from "../../../src/sim/wire.js";
+import { type VirtualClock, WINCH } from "./mechanics.js";
 
 /** One motor, in its own true units. */
 export interface TrueAxis {

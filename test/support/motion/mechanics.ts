@@ -1,14 +1,14 @@
 import { onTestFinished } from "vitest";
-import { silentLog as log } from "../../src/base/log.js";
-import { gpioSchema } from "../../src/config/gpio.js";
-import type { ControllerOf } from "../../src/config/motion-controllers.js";
-import { positionerSchema } from "../../src/config/positioner.js";
-import { createMechanics, type MechanicsConfig } from "../../src/devices/motion/open.js";
-import type { Position } from "../../src/devices/positioner.js";
-import type { Connector } from "../../src/devices/wire/transport.js";
-import { SimBoard, SimWinch, type WinchOptions } from "../../src/sim/gpio-board.js";
-import type { Emulator } from "../../src/sim/wire.js";
-import { VirtualClock } from "./virtual-clock.js";
+import { silentLog as log } from "../../../src/base/log.js";
+import { gpioSchema } from "../../../src/config/gpio.js";
+import type { ControllerOf } from "../../../src/config/motion-controllers.js";
+import { positionerSchema } from "../../../src/config/positioner.js";
+import { createMechanics, type MechanicsConfig } from "../../../src/devices/motion/open.js";
+import type { Position } from "../../../src/devices/positioner.js";
+import type { Connector } from "../../../src/devices/wire/transport.js";
+import { SimBoard, SimWinch, type WinchOptions } from "../../../src/sim/gpio-board.js";
+import type { Emulator } from "../../../src/sim/wire.js";
+import { VirtualClock } from "../fake-clock.js";
 
 export const never = new AbortController().signal;
 

@@ -1,9 +1,9 @@
 // A program that owns a post's hardware and sets it moving, then ends in the way that its input names.
-import { systemClock as clock } from "../../src/base/clock.js";
-import { silentLog as log } from "../../src/base/log.js";
-import { loadStation } from "../../src/config/load.js";
-import { lockHardware } from "../../src/devices/hardware-lock.js";
-import { createMechanics } from "../../src/devices/motion/open.js";
+import { systemClock as clock } from "../../../src/base/clock.js";
+import { silentLog as log } from "../../../src/base/log.js";
+import { loadStation } from "../../../src/config/load.js";
+import { lockHardware } from "../../../src/devices/hardware-lock.js";
+import { createMechanics } from "../../../src/devices/motion/open.js";
 
 const config = loadStation(process.argv[2]!);
 lockHardware(config.station.dataDir);

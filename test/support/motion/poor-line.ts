@@ -1,5 +1,5 @@
-import type { Clock } from "../../src/base/clock.js";
-import type { Emulator } from "../../src/sim/wire.js";
+import type { Clock } from "../../../src/base/clock.js";
+import type { Emulator } from "../../../src/sim/wire.js";
 
 /** A line on which a device's replies are lost, or held up and then delivered in order. Commands always arrive. */
 export class PoorLine {

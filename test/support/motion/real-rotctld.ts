@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { onTestFinished, vi } from "vitest";
-import { listen } from "../../src/sim/wire.js";
+import { listen } from "../../../src/sim/wire.js";
 
 /** Hamlib's own daemon with its dummy rotator, on loopback, until the test ends. */
 export async function startRealRotctld() {

@@ -1,9 +1,9 @@
 import { connectAsync } from "mqtt";
 import { onTestFinished } from "vitest";
-import { type DashboardOptions, startDashboard } from "../../src/dashboard/server.js";
-import type { Update } from "../../src/dashboard/view.js";
-import { startMosquitto } from "../support/mosquitto.js";
-import type { Message } from "../support/sample-posts.js";
+import { type DashboardOptions, startDashboard } from "../../../src/noc/server.js";
+import type { Update } from "../../../src/noc/view.js";
+import { startMosquitto } from "../mosquitto.js";
+import type { Message } from "./sample-posts.js";
 
 export const PATIENCE = { timeout: 90_000, interval: 50 };
 

@@ -1,4 +1,4 @@
-import type { Emission } from "../../src/spec/readings.js";
+import type { Emission } from "../../../src/spec/readings.js";
 
 const LINK_HZ = 931.25e6;
 

@@ -1,9 +1,9 @@
-import type { Alarm, Health, LinkEvent, LinkState } from "../../src/mqtt/payloads.js";
-import { spectrumOf } from "../../src/mqtt/spectrum.js";
-import { type TopicName, topicFor, topicSpec } from "../../src/mqtt/topics.js";
-import { NO_TRACES } from "../../src/procedure/blank-result.js";
-import { LINK_ALARM_KINDS } from "../../src/spec/alarm.js";
-import { summaryOf } from "../../src/spec/summary.js";
+import { LINK_ALARM_KINDS } from "../../../src/contract/alarm.js";
+import type { Alarm, Health, LinkEvent, LinkState } from "../../../src/contract/payloads.js";
+import { summaryOf } from "../../../src/contract/summary.js";
+import { type TopicName, topicFor, topicSpec } from "../../../src/contract/topics.js";
+import { NO_TRACES } from "../../../src/measure/blank-result.js";
+import { spectrumOf } from "../../../src/mqtt/spectrum.js";
 import { type Sample, sampleResult, sampleTraces } from "./sample-results.js";
 
 /** What a post would publish, for fleets too large or too odd to run for real. */

@@ -1,9 +1,9 @@
-import { blankResult, NO_RECEIVER, type Subject } from "../../src/procedure/blank-result.js";
-import { estimate } from "../../src/rf/uncertainty.js";
-import { evaluate } from "../../src/spec/evaluate.js";
-import { type Emission, notAssessed, type Quantity, type Readings } from "../../src/spec/readings.js";
-import type { Result } from "../../src/spec/result.js";
-import type { Traces } from "../../src/spec/traces.js";
+import type { Result } from "../../../src/contract/result.js";
+import type { Traces } from "../../../src/contract/traces.js";
+import { blankResult, NO_RECEIVER, type Subject } from "../../../src/measure/blank-result.js";
+import { estimate } from "../../../src/rf/uncertainty.js";
+import { evaluate } from "../../../src/spec/evaluate.js";
+import { type Emission, notAssessed, type Quantity, type Readings } from "../../../src/spec/readings.js";
 
 /** Made-up readings, put through the real evaluator: results for tests of what shows or carries them. */
 export interface Sample {

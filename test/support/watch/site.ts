@@ -1,19 +1,19 @@
 // A post whose receiver is the synthesiser and whose clock is the count of samples, so that nothing waits.
 import { setImmediate } from "node:timers/promises";
-import type { Clock } from "../../src/base/clock.js";
-import { silentLog } from "../../src/base/log.js";
-import { parseStation } from "../../src/config/load.js";
-import type { IqSource } from "../../src/devices/iq-source.js";
-import type { Positioner } from "../../src/devices/positioner.js";
-import type { Caution } from "../../src/devices/receiver.js";
-import type { Switchgear } from "../../src/devices/switchgear.js";
-import { type DspHost, inlineHost } from "../../src/dsp/host.js";
-import { calibrationOf } from "../../src/procedure/calibration.js";
-import type { Post } from "../../src/procedure/post.js";
-import { type WatchOptions, watchLinks } from "../../src/procedure/watch.js";
-import type { Arrival, Modulation } from "../../src/sim/scene.js";
-import { CLEAN_DONGLE, type SimReceiver, Synthesiser } from "../../src/sim/synthesiser.js";
-import type { WatchEvent, WatchStatus } from "../../src/spec/watch-event.js";
+import type { Clock } from "../../../src/base/clock.js";
+import { silentLog } from "../../../src/base/log.js";
+import { parseStation } from "../../../src/config/load.js";
+import type { WatchEvent, WatchStatus } from "../../../src/contract/watch-event.js";
+import type { IqSource } from "../../../src/devices/iq-source.js";
+import type { Positioner } from "../../../src/devices/positioner.js";
+import type { Caution } from "../../../src/devices/receiver.js";
+import type { Switchgear } from "../../../src/devices/switchgear.js";
+import { type DspHost, inlineHost } from "../../../src/dsp/host.js";
+import { calibrationOf } from "../../../src/post/calibration/in-force.js";
+import type { Post } from "../../../src/post/post.js";
+import type { Arrival, Modulation } from "../../../src/sim/scene.js";
+import { CLEAN_DONGLE, type SimReceiver, Synthesiser } from "../../../src/sim/synthesiser.js";
+import { type WatchOptions, watchLinks } from "../../../src/watch/watch-links.js";
 
 export const START = Date.parse("2027-03-01T00:00:00Z");
 const BLOCK_S = 0.01;

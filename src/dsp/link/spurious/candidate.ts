@@ -1,6 +1,6 @@
+import type { Identity, SignalKind, Source } from "../../../contract/result.js";
 import { toDb } from "../../../rf/decibels.js";
 import type { Coherence } from "../../../spec/readings.js";
-import type { Identity, SignalKind, Source } from "../../../spec/result.js";
 import type { Band } from "../bins.js";
 import type { View } from "./view.js";
 

@@ -1,5 +1,5 @@
+import { SOURCES } from "../../../contract/result.js";
 import { toDb } from "../../../rf/decibels.js";
-import { SOURCES } from "../../../spec/result.js";
 import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { LinkFindings, Sighting } from "../findings.js";
 import type { SoundCapture } from "../read-link.js";
