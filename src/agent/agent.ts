@@ -3,11 +3,11 @@ import { InputError, messageOf } from "../base/errors.js";
 import { settlesWithin } from "../base/wakeup.js";
 import type { StationConfig } from "../config/station.js";
 import { connectOptions } from "../mqtt/connect-options.js";
-import { NocLine } from "./broker-session.js";
+import { BrokerSession } from "./broker-session.js";
 import { Commands } from "./commands.js";
 import { keepHouse } from "./housekeeping.js";
-import type { Station } from "./ledger.js";
-import { type AgentParts, openStation, withDefaults } from "./parts.js";
+import type { Ledger } from "./ledger.js";
+import { type AgentParts, openLedger, withDefaults } from "./parts.js";
 import { Runner } from "./runner.js";
 import { type Notify, systemdNotify, Watchdog } from "./watchdog.js";
 import type { Watch } from "./watcher.js";
@@ -21,7 +21,7 @@ export interface AgentOptions extends Partial<AgentParts> {
 }
 
 export interface Agent {
-  station: Station;
+  station: Ledger;
   runner: Runner;
   /** Settles if the agent cannot go on, with the cause. It must then be stopped. */
   failed: Promise<unknown>;
@@ -49,12 +49,12 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
   const { clock, log } = parts;
   const { env = process.env, notify = systemdNotify(env, log) } = options;
   const watch = options.watch ?? (await import("../watch/watch-links.js")).watchLinks;
-  const station = await openStation(config, parts);
+  const station = await openLedger(config, parts);
   station.book.clear("station_file");
   const watchdog = new Watchdog(clock, notify, env);
   const runner = new Runner(station, { clock, log, watchdog, watch });
   const commands = new Commands(station, runner, clock, log);
-  const line = new NocLine(station, { ...parts, networkClock: systemClock, commands });
+  const line = new BrokerSession(station, { ...parts, networkClock: systemClock, commands });
   await line.configure();
 
   const stopping = new AbortController();

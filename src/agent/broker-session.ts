@@ -4,10 +4,10 @@ import type { MqttConfig } from "../config/mqtt.js";
 import type { Incoming } from "../mqtt/connection.js";
 import { Uplink, type UplinkParts } from "../mqtt/uplink.js";
 import type { Commands } from "./commands.js";
-import type { Station } from "./ledger.js";
+import type { Ledger } from "./ledger.js";
 import { Reporter } from "./reporter.js";
 
-export interface NocLineParts extends Pick<UplinkParts, "log" | "timing"> {
+export interface BrokerSessionParts extends Pick<UplinkParts, "log" | "timing"> {
   clock: Clock;
   networkClock: Clock;
   /** Null for a process that only delivers. */
@@ -15,12 +15,12 @@ export interface NocLineParts extends Pick<UplinkParts, "log" | "timing"> {
 }
 
 /** Joins a station to the broker that its station file names, if it names one. */
-export class NocLine {
+export class BrokerSession {
   #line: { config: MqttConfig; uplink: Uplink; reporter: Reporter } | null = null;
 
   constructor(
-    private readonly station: Station,
-    private readonly parts: NocLineParts,
+    private readonly station: Ledger,
+    private readonly parts: BrokerSessionParts,
   ) {}
 
   get uplink(): Uplink | null {

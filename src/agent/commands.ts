@@ -8,7 +8,7 @@ import type { Result } from "../contract/result.js";
 import { summaryOf } from "../contract/summary.js";
 import type { Incoming } from "../mqtt/connection.js";
 import { type Command, Refuse, RequestGate, transactionOf } from "../mqtt/request-gate.js";
-import type { Station } from "./ledger.js";
+import type { Ledger } from "./ledger.js";
 import type { Runner } from "./runner.js";
 
 interface Outcome {
@@ -43,7 +43,7 @@ export class Commands {
   readonly #saves: TokenBucket;
 
   constructor(
-    private readonly station: Station,
+    private readonly station: Ledger,
     private readonly runner: Runner,
     private readonly clock: Clock,
     private readonly log: Log,

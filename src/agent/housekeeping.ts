@@ -1,5 +1,5 @@
 import type { Clock } from "../base/clock.js";
-import type { Station } from "./ledger.js";
+import type { Ledger } from "./ledger.js";
 import type { Runner } from "./runner.js";
 
 const TICK_MS = 2000;
@@ -8,7 +8,7 @@ const REVIEW_MS = 15_000;
 const SAVE_MS = 3_600_000;
 
 /** What must go on during a long run too: noting due runs, reviewing health, retrying a disk that refused. */
-export async function keepHouse(station: Station, runner: Runner, clock: Clock, signal: AbortSignal): Promise<void> {
+export async function keepHouse(station: Ledger, runner: Runner, clock: Clock, signal: AbortSignal): Promise<void> {
   let reviewedMs = clock.monotonicMs();
   let savedMs = reviewedMs;
   for (;;) {

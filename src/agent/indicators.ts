@@ -1,13 +1,13 @@
 import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
-import type { Station } from "./ledger.js";
+import type { Ledger } from "./ledger.js";
 
 /** The status LED and the alarm relay. */
 export class Indicators {
   #measuring = false;
 
   constructor(
-    private readonly station: Station,
+    private readonly station: Ledger,
     private readonly log: Log,
   ) {}
 

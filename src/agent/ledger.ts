@@ -1,4 +1,4 @@
-import { AlarmBook } from "../alarms/alarm-register.js";
+import { AlarmRegister } from "../alarms/alarm-register.js";
 import { forgetRemoved, judgePost, judgeResult } from "../alarms/judge.js";
 import type { Clock } from "../base/clock.js";
 import type { Log } from "../base/log.js";
@@ -19,7 +19,7 @@ import { healthOf } from "./health.js";
 import { Schedule } from "./schedule.js";
 import { type Measure, Stop, type SupervisedRun, supervisedRun } from "./supervised-run.js";
 
-export interface StationParts {
+export interface LedgerParts {
   clock: Clock;
   log: Log;
   store: Store;
@@ -29,7 +29,7 @@ export interface StationParts {
 }
 
 /** Told of each change after it has been handed to the store. */
-export interface StationListener {
+export interface LedgerListener {
   progress?(link: string, header: ResultHeader, progress: Progress): void;
   result?(result: Result, traces: Traces): void;
   event?(): void;
@@ -38,12 +38,12 @@ export interface StationListener {
 }
 
 /** One post's books: each run becomes a stored result, alarms and health. `run` and `once` share it. */
-export class Station {
+export class Ledger {
   readonly store: Store;
-  readonly book: AlarmBook;
+  readonly book: AlarmRegister;
   readonly schedule: Schedule;
   readonly trust: ClockTrust;
-  readonly listeners = new Set<StationListener>();
+  readonly listeners = new Set<LedgerListener>();
   /** How well the watch hears each link; empty while there is no watch. */
   watching: WatchStatus = [];
   readonly #startMs: number;
@@ -51,11 +51,11 @@ export class Station {
 
   constructor(
     public post: Post,
-    private readonly parts: StationParts,
+    private readonly parts: LedgerParts,
   ) {
     const { clock, log, store, syncProbe } = parts;
     this.store = store;
-    this.book = new AlarmBook(post.config.station.id, store.state, clock, log);
+    this.book = new AlarmRegister(post.config.station.id, store.state, clock, log);
     this.schedule = new Schedule(clock, store.state);
     this.trust = new ClockTrust(clock, store.state, syncProbe);
     this.#startMs = clock.monotonicMs();
@@ -179,7 +179,7 @@ export class Station {
     this.store.state.set(`recheck/${link}`, allowed ? chain + 1 : undefined);
   }
 
-  #tell(tell: (listener: StationListener) => void): void {
+  #tell(tell: (listener: LedgerListener) => void): void {
     for (const listener of this.listeners) tell(listener);
   }
 }

@@ -4,8 +4,8 @@ import { quoted } from "../base/text.js";
 import { settlesWithin } from "../base/wakeup.js";
 import type { StationConfig } from "../config/station.js";
 import type { Result } from "../contract/result.js";
-import type { Station } from "./ledger.js";
-import { type AgentParts, openStation, withDefaults } from "./parts.js";
+import type { Ledger } from "./ledger.js";
+import { type AgentParts, openLedger, withDefaults } from "./parts.js";
 
 export interface OnceOptions extends Partial<AgentParts> {
   /** Ids. Default: every link, in the order of the station file. */
@@ -19,9 +19,9 @@ export interface OnceOptions extends Partial<AgentParts> {
 const BROKER_MS = { quiet: 4000, backlog: 60_000, interrupted: 1000 };
 const CLOSE_MS = 3000;
 
-async function deliver(station: Station, parts: AgentParts, { signal, onNotice }: OnceOptions): Promise<void> {
-  const { NocLine } = await import("./broker-session.js");
-  const line = new NocLine(station, { ...parts, networkClock: systemClock, commands: null });
+async function deliver(station: Ledger, parts: AgentParts, { signal, onNotice }: OnceOptions): Promise<void> {
+  const { BrokerSession } = await import("./broker-session.js");
+  const line = new BrokerSession(station, { ...parts, networkClock: systemClock, commands: null });
   await line.configure();
   const { uplink } = line;
   const hurry = () => void uplink?.finish(BROKER_MS.interrupted);
@@ -49,7 +49,7 @@ export async function measureOnce(config: StationConfig, options: OnceOptions = 
   });
   const { signal = new AbortController().signal, onNotice } = options;
   const parts = await withDefaults(options);
-  const station = await openStation(config, parts);
+  const station = await openLedger(config, parts);
   const { store, post } = station;
   const results: Result[] = [];
   try {

@@ -8,7 +8,7 @@ import { type BoardReadings, readBoard } from "../post/board.js";
 import { type SyncProbe, systemSyncProbe } from "../post/clock-trust.js";
 import type { Post, Progress } from "../post/post.js";
 import { Store } from "../store/store.js";
-import { Station } from "./ledger.js";
+import { Ledger } from "./ledger.js";
 import type { Measure } from "./supervised-run.js";
 
 /** What `run` and `once` are built from. Each part defaults to the real one. */
@@ -39,12 +39,12 @@ export async function withDefaults(parts: Partial<AgentParts>): Promise<AgentPar
 }
 
 /** The post first: its hardware lock is also what makes this process the store's only writer. */
-export async function openStation(config: StationConfig, parts: AgentParts): Promise<Station> {
+export async function openLedger(config: StationConfig, parts: AgentParts): Promise<Ledger> {
   if (config.mqtt) connectOptions(config.mqtt);
   const post = await parts.openPost(config, parts);
   try {
     const store = new Store(config.station.dataDir, config.storage, parts);
-    const station = new Station(post, { ...parts, store });
+    const station = new Ledger(post, { ...parts, store });
     station.listeners.add({
       progress: (link, _, progress) => parts.onProgress?.(link, progress),
       result: (result) => parts.onResult?.(result),

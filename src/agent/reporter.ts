@@ -12,7 +12,7 @@ import { spectrumOf } from "../mqtt/spectrum.js";
 import type { Uplink } from "../mqtt/uplink.js";
 import type { Progress } from "../post/post.js";
 import { HEALTH_EVERY_S } from "./health.js";
-import type { Station, StationListener } from "./ledger.js";
+import type { Ledger, LedgerListener } from "./ledger.js";
 
 /** Figures that move all the time are sent at most this often. */
 const ROUTINE_HEALTH_S = 300;
@@ -21,12 +21,12 @@ const COMMANDED_PROGRESS_S = 1;
 const ROUTINE_PROGRESS_S = 120;
 
 /** Turns what the station tells into messages, no more of them than a mobile link can afford. */
-export class Reporter implements StationListener {
+export class Reporter implements LedgerListener {
   #health = { urgent: "", routine: "", atMs: 0, wallMs: 0 };
   #progress = { id: "", step: "", atMs: 0 };
 
   constructor(
-    private readonly station: Station,
+    private readonly station: Ledger,
     private readonly mqtt: MqttConfig,
     private readonly uplink: Uplink,
     private readonly clock: Clock,

@@ -4,7 +4,7 @@ import type { Log } from "../base/log.js";
 import { letLoopTurn, Wakeup } from "../base/wakeup.js";
 import type { Trigger } from "../contract/result.js";
 import { Indicators } from "./indicators.js";
-import type { Station } from "./ledger.js";
+import type { Ledger } from "./ledger.js";
 import { type Run, RunQueue } from "./run-queue.js";
 import { Stop } from "./supervised-run.js";
 import type { Watchdog } from "./watchdog.js";
@@ -34,7 +34,7 @@ export class Runner {
   #aborts = 0;
 
   constructor(
-    private readonly station: Station,
+    private readonly station: Ledger,
     private readonly parts: RunnerParts,
   ) {
     const requestRun = (link: string) => this.request(link, "watch", AFTER_EVENT_S);

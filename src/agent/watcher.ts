@@ -6,7 +6,7 @@ import type { WatchEvent } from "../contract/watch-event.js";
 import type { Post } from "../post/post.js";
 import { WatchMemory } from "../watch/memory.js";
 import type { watchLinks } from "../watch/watch-links.js";
-import type { Station } from "./ledger.js";
+import type { Ledger } from "./ledger.js";
 import { STALL_S } from "./supervised-run.js";
 
 export type Watch = typeof watchLinks;
@@ -25,7 +25,7 @@ export class Watcher {
   readonly #unmeasured = new Set<string>();
 
   constructor(
-    private readonly station: Station,
+    private readonly station: Ledger,
     private readonly parts: { clock: Clock; log: Log; watch: Watch; requestRun(link: string): void },
   ) {
     station.listeners.add({ result: ({ link, fault }) => fault?.code === "aborted" || this.#unmeasured.delete(link) });

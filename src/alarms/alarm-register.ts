@@ -3,7 +3,7 @@ import type { Log } from "../base/log.js";
 import { type Alarm, type AlarmKind, LINK_ALARM_KINDS } from "../contract/alarm.js";
 import type { State } from "../store/state.js";
 
-export interface Finding {
+export interface AlarmCause {
   severity: Alarm["severity"];
   message: string;
   link?: string;
@@ -18,7 +18,7 @@ export type AlarmKey = AlarmKind | `${AlarmKind}.${string}`;
 const PREFIX = "alarm/";
 
 /** Every alarm's present state, kept with the store's state so that it survives a restart. */
-export class AlarmBook {
+export class AlarmRegister {
   constructor(
     private readonly station: string,
     private readonly state: State,
@@ -38,7 +38,7 @@ export class AlarmBook {
   }
 
   /** Raises it, or brings an active one up to date. An acknowledgement does not cover what has got worse since. */
-  raise(key: AlarmKey, { severity, message, link, checks = [], resultId, asksAgain }: Finding): void {
+  raise(key: AlarmKey, { severity, message, link, checks = [], resultId, asksAgain }: AlarmCause): void {
     const known = this.get(key);
     const old = known?.active ? known : undefined;
     if (old?.message === message && old.severity === severity) return;
@@ -76,7 +76,7 @@ export class AlarmBook {
   }
 
   /** Raises with a finding, clears with null. */
-  set(key: AlarmKey, finding: Finding | null): void {
+  set(key: AlarmKey, finding: AlarmCause | null): void {
     if (finding) this.raise(key, finding);
     else this.clear(key);
   }

@@ -1,7 +1,8 @@
+import { isFailure } from "../contract/failure.js";
 import type { Health } from "../contract/health.js";
 import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../contract/result.js";
 import { isDecided, judgedOnAir, ON_AIR_LIMITS } from "../spec/judged.js";
-import type { Finding } from "./alarm-register.js";
+import type { AlarmCause } from "./alarm-register.js";
 import type { RuleContext } from "./link-rules.js";
 
 /** After a long power cut, the catch-up runs get their chance before the relay closes. */
@@ -38,7 +39,7 @@ function checkSight(name: CheckName, check: Check, old: CheckSight | undefined, 
     return { ...now, ...old, reliedOn, lead: Math.max(lead - 1, -MOST_LEAD), why: check.reason ?? undefined };
   }
   // A failure shows only that the signal was strong, not that the post can see down to the limit.
-  if (check.verdict === "fail" || check.verdict === "conditional_fail") return { ...now, lead, reliedOn };
+  if (isFailure(check.verdict)) return { ...now, lead, reliedOn };
   const needed = RELIED_ON_LEAD[SEARCHES.includes(name) ? "search" : "other"];
   return { ...now, lead: Math.min(lead + 1, MOST_LEAD), reliedOn: reliedOn || lead + 1 >= needed };
 }
@@ -64,7 +65,7 @@ export function noteSight({ state }: RuleContext, result: Result, runningS: numb
 
 const since = ({ at }: Moment) => `since ${at.slice(0, 16).replace("T", " ")} UTC.`;
 
-function lostChecks(link: string, lost: [CheckName, CheckSight][]): Finding | null {
+function lostChecks(link: string, lost: [CheckName, CheckSight][]): AlarmCause | null {
   const reasons = new Set(lost.flatMap(([, { why }]) => why ?? []));
   const lines = lost.map(([name, last]) => `${CHECK_TITLES[name]} has had no verdict ${since(last)}`);
   const message = [...lines, ...reasons].join(" ");
@@ -98,7 +99,7 @@ export function judgeBlindness(
 
   const why = health.paused ? "The post is paused." : sight.why;
   const message = `The post has had no verdict on this link ${since(sight)}${why ? ` ${why}` : ""}`;
-  const finding: Finding | null = overdue(sight) ? { severity: "critical", message, link } : lostChecks(link, lost);
+  const finding: AlarmCause | null = overdue(sight) ? { severity: "critical", message, link } : lostChecks(link, lost);
   if (!finding) book.clear(key, sight.resultId);
   else if (health.uptime_s >= START_GRACE_S || (alarm?.active && finding.severity === "warning")) {
     book.raise(key, finding);

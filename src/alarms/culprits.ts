@@ -1,3 +1,4 @@
+import { isFailure } from "../contract/failure.js";
 import type { CheckName, Checks, SignalKind } from "../contract/result.js";
 
 /** A signal that failed one of the searches. */
@@ -65,7 +66,7 @@ function viewAtHarmonic({ harmonics }: Checks["harmonics"], hz: number): View | 
   const row = harmonics.find((one) => Math.abs(one.frequency_hz - hz) < SAME_HARMONIC_HZ);
   if (!row || row.verdict === "not_assessed") return harmonics.length > 0 ? OUT_OF_REACH : null;
   const { source, level_dbc: level, sensitivity_dbc, unproved, verdict } = row;
-  if (sensitivity_dbc === null && !verdict.endsWith("fail")) return null;
+  if (sensitivity_dbc === null && !isFailure(verdict)) return null;
   return { signals: [{ source, level }], bound: level ?? sensitivity_dbc ?? ANY, unproved };
 }
 

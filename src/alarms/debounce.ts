@@ -8,11 +8,11 @@ export interface Tally {
 }
 
 /** `marginal` is good, but so near the limit that it counts half. `unknown` changes nothing. */
-export type Sighting = "bad" | "good" | "marginal" | "unknown";
+export type RunOutcome = "bad" | "good" | "marginal" | "unknown";
 
 const QUIET: Tally = { active: false, bad: 0, good: 0 };
 
-export function tallied(old: Tally | undefined, sighting: Sighting, config: AlarmsConfig): Tally {
+export function tallied(old: Tally | undefined, sighting: RunOutcome, config: AlarmsConfig): Tally {
   const { active, bad, good } = old ?? QUIET;
   if (sighting === "unknown") return { active, bad, good };
   if (sighting === "bad") {

@@ -1,6 +1,6 @@
 import type { Result } from "../contract/result.js";
 import type { DeviceHealth } from "../post/post.js";
-import { isUnsettled, type Sighting, type Tally, tallied } from "./debounce.js";
+import { isUnsettled, type RunOutcome, type Tally, tallied } from "./debounce.js";
 import type { RuleContext } from "./link-rules.js";
 
 interface Suspect extends Tally {
@@ -31,7 +31,7 @@ export function judgeDevices(context: RuleContext, result: Result, devices: Devi
     const message = faults.get(id);
     const link = old && links.includes(old.link) ? old.link : result.link;
     const answered = devices.some((device) => level(device.id) === id && device.state === "ok");
-    let sighting: Sighting = "unknown";
+    let sighting: RunOutcome = "unknown";
     if (message !== undefined) sighting = link === result.link || id === fatal ? "bad" : "unknown";
     else if (link === result.link && (answered || !fault)) sighting = "good";
     if (sighting === "unknown") continue;

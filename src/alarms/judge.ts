@@ -5,7 +5,7 @@ import type { Result } from "../contract/result.js";
 import type { Post } from "../post/post.js";
 import { AFTER_ALL } from "../store/queries.js";
 import type { Store } from "../store/store.js";
-import type { AlarmBook } from "./alarm-register.js";
+import type { AlarmRegister } from "./alarm-register.js";
 import { judgeBlindness, noteSight } from "./blindness.js";
 import { judgeDevices } from "./device-rules.js";
 import { judgeDrift } from "./drift.js";
@@ -16,7 +16,7 @@ import { judgeHealth, judgeLoss } from "./post-rules.js";
 const PER_LINK = ["breach/", "off_air/", "drift/", "sight/", "recheck/", "schedule/", "alignment/"];
 
 /** Applies one result to every rule. Returns true if the link should be measured again soon. */
-export function judgeResult(book: AlarmBook, store: Store, post: Post, result: Result): boolean {
+export function judgeResult(book: AlarmRegister, store: Store, post: Post, result: Result): boolean {
   const { alarms: config, links } = post.config;
   const context = { book, state: store.state, config };
   const runningS = store.runningTime.seconds;
@@ -35,7 +35,13 @@ export function judgeResult(book: AlarmBook, store: Store, post: Post, result: R
 }
 
 /** Applies the rules that time alone can trip. */
-export function judgePost(book: AlarmBook, store: Store, station: StationConfig, schedule: Schedule, health: Health) {
+export function judgePost(
+  book: AlarmRegister,
+  store: Store,
+  station: StationConfig,
+  schedule: Schedule,
+  health: Health,
+) {
   const context = { book, state: store.state, config: station.alarms };
   const runningS = store.runningTime.seconds;
   judgeHealth(context, health, runningS, station.storage.minFreeBytes);
@@ -49,7 +55,7 @@ export function judgePost(book: AlarmBook, store: Store, station: StationConfig,
  * Drops the alarms and state of links and analysers that have left the station file, and all of them if the data
  * came from a post of another id. Results stay.
  */
-export function forgetRemoved(book: AlarmBook, { state }: Store, config: StationConfig): void {
+export function forgetRemoved(book: AlarmRegister, { state }: Store, config: StationConfig): void {
   const { station, links, analysers } = config;
   const foreign = (state.get("station") ?? station.id) !== station.id;
   state.set("station", station.id);

@@ -1,13 +1,14 @@
 import type { AlarmsConfig } from "../config/alarms.js";
+import { isFailure } from "../contract/failure.js";
 import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../contract/result.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import type { State } from "../store/state.js";
-import type { AlarmBook } from "./alarm-register.js";
+import type { AlarmRegister } from "./alarm-register.js";
 import { type Culprit, culpritsOf, type Fate, fateOf, isSearch } from "./culprits.js";
-import { isUnsettled, type Sighting, type Tally, tallied } from "./debounce.js";
+import { isUnsettled, type RunOutcome, type Tally, tallied } from "./debounce.js";
 
 export interface RuleContext {
-  book: AlarmBook;
+  book: AlarmRegister;
   state: State;
   config: AlarmsConfig;
 }
@@ -24,7 +25,7 @@ interface Breach extends Tally {
   unseenRuns?: number;
 }
 
-const failed = (check: Check) => check.verdict === "fail" || check.verdict === "conditional_fail";
+const failed = (check: Check) => isFailure(check.verdict);
 
 function describe(name: CheckName, { clause, verdict, value, limit, unit, reason }: Check): string {
   const how = verdict === "fail" ? "fails" : "probably fails";
@@ -42,7 +43,7 @@ const hiddenText = ({ description }: Breach) =>
   `${description} This post can no longer see whether that signal is there. ${CHECK_ON_SITE}`;
 
 /** `fate` is that of the signals of a confirmed breach. */
-function sight(check: Check, fate: Fate | undefined, relicensed: boolean): Sighting {
+function sight(check: Check, fate: Fate | undefined, relicensed: boolean): RunOutcome {
   if (failed(check)) return "bad";
   // What the post can no longer look for has not passed, unless the station file took its limit away.
   if (check.verdict === "not_assessed") return relicensed ? "good" : "unknown";

@@ -1,6 +1,6 @@
 import type { Health } from "../contract/health.js";
 import type { Loss } from "../store/losses.js";
-import type { Finding } from "./alarm-register.js";
+import type { AlarmCause } from "./alarm-register.js";
 import type { RuleContext } from "./link-rules.js";
 
 const HOUR_S = 3600;
@@ -10,7 +10,7 @@ const CLOCK_GRACE_S = HOUR_S;
 const UNDERVOLTAGE_HOLD_S = 24 * HOUR_S;
 const LOSS_HOLD_S = 7 * 24 * HOUR_S;
 
-const warning = (message: string): Finding => ({ severity: "warning", message });
+const warning = (message: string): AlarmCause => ({ severity: "warning", message });
 
 function refusalText({ latest }: NonNullable<Health["refused"]>): string {
   return `The broker refuses some messages, which are kept and offered again. The latest: ${latest}. Check its ACL and its limits on size.`;

@@ -1,9 +1,14 @@
 import { CHECK_NAMES, CHECK_TITLES } from "../contract/result.js";
 import type { Diagnosis } from "../doctor/examine.js";
-import type { Finding } from "../doctor/finding.js";
+import type { DoctorFinding } from "../doctor/finding.js";
 import { columns, wrap } from "./terminal.js";
 
-const MARKS: Record<Finding["status"], string> = { ok: "ok", warning: "WARNING", fault: "FAULT", unchecked: "--" };
+const MARKS: Record<DoctorFinding["status"], string> = {
+  ok: "ok",
+  warning: "WARNING",
+  fault: "FAULT",
+  unchecked: "--",
+};
 
 /** Rows in columns, with the last cell wrapped under itself. */
 function table(rows: string[][]): string[] {
@@ -32,7 +37,7 @@ export function formatDiagnosis({ findings, links }: Diagnosis): string {
       }),
     ),
   ]);
-  const count = (status: Finding["status"]) => {
+  const count = (status: DoctorFinding["status"]) => {
     const found = findings.filter((finding) => finding.status === status).length;
     return `${found} ${status}${found === 1 || status === "unchecked" ? "" : "s"}`;
   };

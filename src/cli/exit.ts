@@ -1,10 +1,11 @@
+import { isFailure } from "../contract/failure.js";
 import type { Verdict } from "../contract/result.js";
 
 export const EXIT = { pass: 0, fail: 1, badInput: 2, noVerdict: 3 } as const;
 
 /** A failure of any link outranks a missing verdict, which outranks a pass. */
 export function exitStatusOf(verdicts: readonly Verdict[]): number {
-  if (verdicts.some((verdict) => verdict === "fail" || verdict === "conditional_fail")) return EXIT.fail;
+  if (verdicts.some((verdict) => isFailure(verdict))) return EXIT.fail;
   const passed = verdicts.every((verdict) => verdict === "pass" || verdict === "conditional_pass");
   return passed && verdicts.length > 0 ? EXIT.pass : EXIT.noVerdict;
 }

@@ -1,3 +1,4 @@
+import { isFailure } from "../contract/failure.js";
 import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Result, type Verdict } from "../contract/result.js";
 import { weightiest } from "../mqtt/abridge.js";
 import { gapDepthText, gapSpanText, gapsCaveat, identityText, worstGaps } from "../report/signals.js";
@@ -18,7 +19,7 @@ const COLOURS: Record<Verdict, number> = {
 
 function label(verdict: Verdict, colour: boolean): string {
   const words = verdict.replace("_", " ");
-  const text = verdict.endsWith("fail") ? words.toUpperCase() : words;
+  const text = isFailure(verdict) ? words.toUpperCase() : words;
   return colour ? `\x1b[${COLOURS[verdict]}m${text}\x1b[0m` : text;
 }
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Location, lineOfSight } from "../rf/coordinates.js";
+import { type Coordinates, lineOfSight } from "../rf/coordinates.js";
 import { type Licence, PROGRAMMES, parseDesignator } from "../spec/licence.js";
 import { cronExpression, radioFrequency, refuse } from "./fields.js";
 import { type GroundConfig, groundSchema } from "./ground.js";
@@ -129,7 +129,7 @@ export const linkSchema = z.strictObject({
 /** Completes a link from what the station knows. A stated distance or bearing outranks the coordinates. */
 export function assembleLink(
   file: z.output<typeof linkSchema>,
-  post: { location?: Location; neighbours: KnownNeighbour[] },
+  post: { location?: Coordinates; neighbours: KnownNeighbour[] },
   report: (key: string, message: string) => void,
 ): LinkConfig {
   const ray = post.location && file.location ? lineOfSight(post.location, file.location) : undefined;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Location } from "../rf/coordinates.js";
+import type { Coordinates } from "../rf/coordinates.js";
 import { plainText } from "../rf/numbers.js";
 import { refuse } from "./fields.js";
 import { quantity } from "./quantity.js";
@@ -32,5 +32,5 @@ export const locationSchema = z
     altitude: quantity("length", { min: "-500 m", max: "9000 m" }).optional(),
   })
   .transform(
-    (file): Location => ({ latitudeDeg: file.latitude, longitudeDeg: file.longitude, altitudeM: file.altitude }),
+    (file): Coordinates => ({ latitudeDeg: file.latitude, longitudeDeg: file.longitude, altitudeM: file.altitude }),
   );

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { quantity } from "./quantity.js";
 
-/** Listening between runs. docs/watch.md explains each setting. */
+/** Listening between runs. docs/station-file.md explains each setting. */
 export const watchSchema = z
   .strictObject({
     enabled: z.boolean().default(true),

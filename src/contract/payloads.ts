@@ -27,7 +27,7 @@ export const spectrumSchema = z.object({
   ),
   traces: tracesSchema.describe("Thinned, keeping peaks"),
 });
-export type Spectrum = z.infer<typeof spectrumSchema>;
+export type SpectrumPayload = z.infer<typeof spectrumSchema>;
 
 export const progressSchema = z.object({
   schema: z.literal("stlmon.progress/1"),

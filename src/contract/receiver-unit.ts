@@ -13,17 +13,17 @@ export const unitSchema = z.object({
   corrections: told.describe("The corrections that the instrument keeps and applies by itself"),
 });
 
-export type Unit = z.infer<typeof unitSchema>;
+export type ReceiverUnit = z.infer<typeof unitSchema>;
 
 /** Each fact that both know and in which they differ, as `serial 00000001, now 00000002`. */
-export function unitChanges(before: Unit, now: Unit): string[] {
+export function unitChanges(before: ReceiverUnit, now: ReceiverUnit): string[] {
   return unitSchema.keyof().options.flatMap((fact) => {
     const [was, is] = [before[fact], now[fact]];
     return was === undefined || is === undefined || was === is ? [] : `${fact} ${was}, now ${is}`;
   });
 }
 
-export function describeUnit(unit: Unit): string {
+export function describeUnit(unit: ReceiverUnit): string {
   return Object.entries(unit)
     .flatMap(([fact, value]) => (value === undefined ? [] : `${fact} ${value}`))
     .join(", ");

@@ -13,7 +13,7 @@ export const scanSchema = z.object({
   positions: z.array(z.number()).describe("Degrees or metres, ascending"),
   levels_db: z.array(z.number()).describe("Against the scan's own maximum"),
 });
-export type Scan = z.infer<typeof scanSchema>;
+export type AntennaScan = z.infer<typeof scanSchema>;
 
 /** The pictures behind one result. */
 export const tracesSchema = z.object({

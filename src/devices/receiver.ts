@@ -1,4 +1,4 @@
-import type { Unit } from "../contract/receiver-unit.js";
+import type { ReceiverUnit } from "../contract/receiver-unit.js";
 
 /** Something amiss in how an instrument is set up, which does not stop it from being used. */
 export interface Caution {
@@ -11,7 +11,7 @@ export interface ReceiverFacts {
   model: string;
   minHz: number;
   maxHz: number;
-  unit?: Unit;
+  unit?: ReceiverUnit;
   cautions?: readonly Caution[];
   /** A setting that was given, and cannot be read back. */
   unread?: Caution;

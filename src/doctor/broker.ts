@@ -4,7 +4,7 @@ import type { StationConfig } from "../config/station.js";
 import { tcp } from "../devices/wire/tcp.js";
 import { type BrokerAccess, connectOptions } from "../mqtt/connect-options.js";
 import { Connection } from "../mqtt/connection.js";
-import { type Finding, fault, faultOf, ok, unchecked } from "./finding.js";
+import { type DoctorFinding, fault, faultOf, ok, unchecked } from "./finding.js";
 
 const ANSWER_MS = 10_000;
 const PORTS: Record<string, number> = { "mqtt:": 1883, "mqtts:": 8883, "ws:": 80, "wss:": 443 };
@@ -19,7 +19,7 @@ const FIXES: [RegExp, string][] = [
 export async function brokerFinding(
   { mqtt, station }: StationConfig,
   { clock, signal, serviceRuns }: { clock: Clock; signal: AbortSignal; serviceRuns: boolean },
-): Promise<Finding> {
+): Promise<DoctorFinding> {
   if (!mqtt)
     return unchecked("broker", "none is set, so results are only stored", "add an mqtt section to publish them");
   let access: BrokerAccess;

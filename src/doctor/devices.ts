@@ -13,7 +13,7 @@ import { readReference, referenceFor } from "../post/reference.js";
 import { describeRoute, openRoute } from "../post/routes.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import { isMissing } from "../spec/readings.js";
-import { type Finding, fault, faultOf, ok, unchecked, warning } from "./finding.js";
+import { type DoctorFinding, fault, faultOf, ok, unchecked, warning } from "./finding.js";
 import { hearingFindings } from "./hearing.js";
 import { mechanicsFindings } from "./mechanics.js";
 import { tunerFindings } from "./tuner.js";
@@ -22,7 +22,7 @@ const LISTEN_MS = 30_000;
 
 /** What the hardware showed. Anything absent from the maps was not seen. */
 export interface Survey {
-  findings: Finding[];
+  findings: DoctorFinding[];
   /** Another stlmon holds the hardware. */
   busy: boolean;
   /** Null for an analyser that failed. */
@@ -70,7 +70,7 @@ export async function surveyDevices(config: StationConfig, options: PostOptions,
 }
 
 /** Some dead instruments still greet, so each must also give samples or a sweep. */
-async function analyserFindings(context: RunContext, instrument: Instrument, survey: Survey): Promise<Finding[]> {
+async function analyserFindings(context: RunContext, instrument: Instrument, survey: Survey): Promise<DoctorFinding[]> {
   const { post, signal } = context;
   const subject = `analyser ${instrument.id}`;
   try {
@@ -105,11 +105,11 @@ async function analyserFindings(context: RunContext, instrument: Instrument, sur
   }
 }
 
-async function referenceFindings(context: RunContext, survey: Survey): Promise<Finding[]> {
+async function referenceFindings(context: RunContext, survey: Survey): Promise<DoctorFinding[]> {
   const { post, signal } = context;
   const [link] = post.config.links;
   if (!post.config.reference || !link) return [];
-  const findings: Finding[] = [];
+  const findings: DoctorFinding[] = [];
   try {
     await post.generator?.open(signal);
     for (const analyser of post.config.analysers) {
@@ -144,7 +144,7 @@ async function signalFindings(
   link: LinkConfig,
   config: StationConfig,
   survey: Survey,
-): Promise<Finding[]> {
+): Promise<DoctorFinding[]> {
   const { post, signal } = context;
   const subject = `link ${link.id}`;
   // A dead analyser, or a link out of reach, has a finding of its own.

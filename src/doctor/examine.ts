@@ -6,10 +6,10 @@ import type { SyncProbe } from "../post/clock-trust.js";
 import type { PostOptions } from "../post/open-post.js";
 import { brokerFinding } from "./broker.js";
 import { surveyDevices } from "./devices.js";
-import { type Finding, fault, ok } from "./finding.js";
+import { type DoctorFinding, fault, ok } from "./finding.js";
 import { groundFindings } from "./ground.js";
 import { boardFindings, clockFinding, permissionFindings, storageFindings } from "./host.js";
-import { type Outlook, outlookOf } from "./prediction.js";
+import { type Prediction, predictionOf } from "./prediction.js";
 import { type LoadMeter, processorFindings } from "./processor.js";
 import { calibrationFindings, linkFindings, Site } from "./site.js";
 
@@ -19,8 +19,8 @@ export interface Diagnosis {
   station: string | null;
   /** No finding is a fault. */
   ready: boolean;
-  findings: Finding[];
-  links: { link: string; checks: Outlook }[];
+  findings: DoctorFinding[];
+  links: { link: string; checks: Prediction }[];
 }
 
 export interface ExamineOptions extends PostOptions {
@@ -58,7 +58,7 @@ export async function examine(stationPath: string, options: ExamineOptions): Pro
   ];
   const survey = await surveyDevices(config, options, signal);
   const site = new Site(config, survey, clock.now());
-  const isOf = (id: string) => (finding: Finding) => finding.subject === `link ${id}`;
+  const isOf = (id: string) => (finding: DoctorFinding) => finding.subject === `link ${id}`;
   const findings = [
     ...host,
     ...processorFindings(config, survey.receivers, options.loadOf),
@@ -76,6 +76,6 @@ export async function examine(stationPath: string, options: ExamineOptions): Pro
     station: config.station.id,
     ready: findings.every(({ status }) => status !== "fault"),
     findings,
-    links: config.links.map((link) => ({ link: link.id, checks: outlookOf(site, link) })),
+    links: config.links.map((link) => ({ link: link.id, checks: predictionOf(site, link) })),
   };
 }

@@ -4,13 +4,13 @@ import { FULL_GROUND_GAIN_DB } from "../measure/eirp.js";
 import { twoRayPathOf } from "../measure/fixed-height.js";
 import { formatValue } from "../rf/format.js";
 import { betterHeight, NEAR_NULL_DB, underMaximumDb } from "../rf/two-ray.js";
-import { type Finding, ok, unchecked, warning } from "./finding.js";
+import { type DoctorFinding, ok, unchecked, warning } from "./finding.js";
 
 /** Less gain than this is within an antenna's own uncertainty, and not worth the climb. */
 const WORTH_MOVING_DB = 1;
 
 /** Whether a fixed antenna may stand in a ground null. A post with a height axis finds its own maximum. */
-export function groundFindings({ positioner }: StationConfig, link: LinkConfig): Finding[] {
+export function groundFindings({ positioner }: StationConfig, link: LinkConfig): DoctorFinding[] {
   if (positioner?.height) return [];
   const subject = `link ${link.id}`;
   if (link.ground?.kind === "survey") {

@@ -2,7 +2,7 @@ import { proveHearing } from "../measure/probe/hearing.js";
 import type { RunContext } from "../post/post.js";
 import { describeRoute, routesFor } from "../post/routes.js";
 import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
-import { type Finding, faultOf, ok, unchecked, warning } from "./finding.js";
+import { type DoctorFinding, faultOf, ok, unchecked, warning } from "./finding.js";
 
 /**
  * Tries each working route that would look for the first link's harmonics or its receiver's oscillator, as a run
@@ -13,9 +13,9 @@ export async function hearingFindings(
   context: RunContext,
   works: (analyserId: string) => boolean,
   turns: boolean,
-): Promise<Finding[]> {
+): Promise<DoctorFinding[]> {
   const { post, signal } = context;
-  const findings: Finding[] = [];
+  const findings: DoctorFinding[] = [];
   const [link] = post.config.links;
   if (!link) return findings;
   const { frequencyHz, emission, receiver } = link;

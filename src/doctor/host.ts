@@ -5,7 +5,7 @@ import type { StationConfig } from "../config/station.js";
 import type { BoardReadings } from "../post/board.js";
 import { damageIn, databasePath, isCorruption, openReadOnly } from "../store/database.js";
 import { freeBytes } from "../store/evidence.js";
-import { type Finding, fault, faultOf, ok, unchecked, warning } from "./finding.js";
+import { type DoctorFinding, fault, faultOf, ok, unchecked, warning } from "./finding.js";
 
 /** A Raspberry Pi slows itself from here on. */
 const HOT_C = 80;
@@ -23,10 +23,10 @@ const nearestExisting = (path: string): string => (existsSync(path) ? path : nea
 const megabytes = (bytes: number) =>
   bytes >= 1e9 ? `${(bytes / 1e9).toFixed(1)} GB` : `${Math.round(bytes / 1e6)} MB`;
 
-export function permissionFindings(config: StationConfig, stationPath: string): Finding[] {
+export function permissionFindings(config: StationConfig, stationPath: string): DoctorFinding[] {
   const { dataDir } = config.station;
   const existing = nearestExisting(dataDir);
-  const findings: Finding[] = [];
+  const findings: DoctorFinding[] = [];
   if (!statSync(existing).isDirectory()) {
     findings.push(fault("data folder", `${existing} is a file, not a folder`, "change station.data_dir"));
   } else if (!mayUse(existing)) {
@@ -53,14 +53,14 @@ export function permissionFindings(config: StationConfig, stationPath: string): 
   return findings;
 }
 
-export function storageFindings({ station: { dataDir }, storage }: StationConfig): Finding[] {
+export function storageFindings({ station: { dataDir }, storage }: StationConfig): DoctorFinding[] {
   return [diskFinding(freeBytes(nearestExisting(dataDir)), storage), ...databaseFindings(databasePath(dataDir))];
 }
 
 export function diskFinding(
   free: number | null,
   { minFreeBytes, evidenceQuotaBytes }: StationConfig["storage"],
-): Finding {
+): DoctorFinding {
   if (free === null) return unchecked("disk", "its free space cannot be read");
   const message = `${megabytes(free)} free`;
   if (free < minFreeBytes) {
@@ -78,7 +78,7 @@ export function diskFinding(
   );
 }
 
-function databaseFindings(path: string): Finding[] {
+function databaseFindings(path: string): DoctorFinding[] {
   if (!existsSync(path)) return [];
   if (!mayUse(path))
     return [fault("database", `this user may not write to ${path}`, "run as the service's user, or chown it")];
@@ -108,7 +108,7 @@ function databaseFindings(path: string): Finding[] {
   }
 }
 
-export function clockFinding(now: Date, timeZone: string, synchronised: boolean | null): Finding {
+export function clockFinding(now: Date, timeZone: string, synchronised: boolean | null): DoctorFinding {
   const time = `${now.toLocaleString("sv-SE", { timeZone })} in ${timeZone}`;
   if (synchronised) return ok("clock", `${time}, synchronised`);
   if (synchronised === null) return unchecked("clock", `${time}; the system cannot say whether it is synchronised`);
@@ -116,7 +116,7 @@ export function clockFinding(now: Date, timeZone: string, synchronised: boolean 
   return warning("clock", `${time}, not synchronised, so results will be marked`, fix);
 }
 
-export function boardFindings({ temperatureC, undervoltage }: BoardReadings): Finding[] {
+export function boardFindings({ temperatureC, undervoltage }: BoardReadings): DoctorFinding[] {
   return [
     ...(undervoltage
       ? [fault("power", "the board reports undervoltage", "use a stronger supply, and a powered USB hub")]

@@ -8,7 +8,7 @@ import { Interlocks } from "../devices/motion/interlocks.js";
 import { MotionMemory } from "../devices/motion/memory.js";
 import { createPins, type MechanicsOptions } from "../devices/motion/open.js";
 import { formatAxis } from "../measure/align/axes.js";
-import { type Finding, fault, faultOf, ok, warning } from "./finding.js";
+import { type DoctorFinding, fault, faultOf, ok, warning } from "./finding.js";
 
 /** On top of the time for which a controller may be silent while it boots. */
 const ANSWER_MS = 20_000;
@@ -52,7 +52,7 @@ async function whereabouts(drive: Drive, signal: AbortSignal): Promise<string> {
   return places.length > 0 ? `answers: ${places.join(", ")}` : "answers, but no axis uses it";
 }
 
-async function driveFindings(drive: Drive, { clock }: MechanicsOptions, signal: AbortSignal): Promise<Finding[]> {
+async function driveFindings(drive: Drive, { clock }: MechanicsOptions, signal: AbortSignal): Promise<DoctorFinding[]> {
   const { controller } = drive;
   const subject = `controller ${controller.id}`;
   const withinMs = ANSWER_MS + (controller.bootMs ?? 0);

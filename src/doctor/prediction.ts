@@ -18,7 +18,7 @@ export interface Prospect {
   reason: string | null;
 }
 
-export type Outlook = Record<CheckName, Prospect & { clause: string }>;
+export type Prediction = Record<CheckName, Prospect & { clause: string }>;
 
 /**
  * The weakest input that each kind of search can find, from -174 dBm/Hz and a noise figure of 10 dB for an SDR or
@@ -41,7 +41,7 @@ const no = (reason: string): Prospect => ({ decides: "no", reason });
 const kindOf = ({ analyser }: Way) => (isSweptDriver(analyser.driver) ? "swept" : "iq");
 
 /** Which clauses this post can decide for a link. The evaluator itself says where no limit applies. */
-export function outlookOf(site: Site, link: LinkConfig): Outlook {
+export function predictionOf(site: Site, link: LinkConfig): Prediction {
   const { checks } = evaluate(link, noReadings(inconclusive("")));
   const way = site.wayOf(link);
   const equipped = way && !way.failed ? prospectsOf(site, link, way) : null;

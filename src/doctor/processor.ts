@@ -1,7 +1,7 @@
 import type { StationConfig } from "../config/station.js";
 import type { IqCapabilities } from "../devices/iq-source.js";
 import type { measureDspLoad } from "../sim/dsp-load.js";
-import { type Finding, ok, warning } from "./finding.js";
+import { type DoctorFinding, ok, warning } from "./finding.js";
 
 export type LoadMeter = typeof measureDspLoad;
 
@@ -17,7 +17,7 @@ export function processorFindings(
   { links, watch }: StationConfig,
   receivers: ReadonlyMap<string, IqCapabilities>,
   loadOf: LoadMeter,
-): Finding[] {
+): DoctorFinding[] {
   return [...receivers].flatMap(([id, receiver]) => {
     const load = loadOf(receiver, links, watch);
     if (!load) return [];

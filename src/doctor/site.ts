@@ -10,7 +10,7 @@ import { farFieldM, pathLossDb } from "../rf/propagation.js";
 import { isMissing } from "../spec/readings.js";
 import { findCalibrationRecord } from "../store/calibration-records.js";
 import type { Survey } from "./devices.js";
-import { type Finding, fault, ok, unchecked, warning } from "./finding.js";
+import { type DoctorFinding, fault, ok, unchecked, warning } from "./finding.js";
 
 /** Reflecting ground can add this much to the free-space level. */
 const GROUND_DB = 6;
@@ -79,7 +79,7 @@ export function farFieldOfM(link: LinkConfig, { path }: Way): number | undefined
   return sizeM > 0 ? farFieldM(link.frequencyHz, sizeM) : undefined;
 }
 
-export function calibrationFindings(site: Site, analyser: AnalyserConfig): Finding[] {
+export function calibrationFindings(site: Site, analyser: AnalyserConfig): DoctorFinding[] {
   const subject = `calibration ${analyser.id}`;
   const fix = `stlmon calibrate --analyser ${analyser.id}`;
   const { citation, notes, frequency, level } = site.calibration(analyser);
@@ -113,7 +113,7 @@ export function calibrationFindings(site: Site, analyser: AnalyserConfig): Findi
   ];
 }
 
-export function linkFindings(site: Site, link: LinkConfig): Finding[] {
+export function linkFindings(site: Site, link: LinkConfig): DoctorFinding[] {
   const subject = `link ${link.id}`;
   const way = site.wayOf(link);
   if (!way) {

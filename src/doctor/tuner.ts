@@ -5,11 +5,11 @@ import { indicatedHz } from "../post/conditions.js";
 import { describeCompression } from "../post/gain-steps/compression.js";
 import type { Route, RunContext } from "../post/post.js";
 import { isMissing } from "../spec/readings.js";
-import { type Finding, fault, faultOf, ok, unchecked, warning } from "./finding.js";
+import { type DoctorFinding, fault, faultOf, ok, unchecked, warning } from "./finding.js";
 
 const FILTER = "fit a band filter or a pad, and add its loss to the antenna";
 
-async function tryTuner(context: RunContext, route: Route, link: LinkConfig): Promise<Finding[]> {
+async function tryTuner(context: RunContext, route: Route, link: LinkConfig): Promise<DoctorFinding[]> {
   const { instrument: source, analyser } = route;
   if (source.kind !== "iq") return [];
   const subject = `link ${link.id}`;
@@ -17,7 +17,7 @@ async function tryTuner(context: RunContext, route: Route, link: LinkConfig): Pr
   const receiver = { context, source, capabilities: await source.open(context.signal), licence: link, linkHz };
   const bench = { context, route, link };
   const { tunings, compression } = await uncompressed(bench, receiver, await planTunings(receiver));
-  const findings: Finding[] = [];
+  const findings: DoctorFinding[] = [];
 
   const found = compression && describeCompression(compression);
   if (found) findings.push((compression.leftDb === null ? fault : warning)(subject, found, FILTER));
@@ -41,7 +41,7 @@ async function tryTuner(context: RunContext, route: Route, link: LinkConfig): Pr
 }
 
 /** Tries an IQ receiver on the link as a run would: for compression, and for the true size of the gain step. */
-export async function tunerFindings(context: RunContext, route: Route, link: LinkConfig): Promise<Finding[]> {
+export async function tunerFindings(context: RunContext, route: Route, link: LinkConfig): Promise<DoctorFinding[]> {
   try {
     return await tryTuner(context, route, link);
   } catch (error) {

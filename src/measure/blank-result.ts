@@ -6,7 +6,7 @@ import type { Licence } from "../spec/licence.js";
 import { inconclusive, notAssessed } from "../spec/readings.js";
 
 /** A link as far as a result needs it. One described by flags alone has no distance. */
-export type Subject = Licence & Pick<LinkConfig, "id"> & Partial<LinkConfig>;
+export type MeasuredLink = Licence & Pick<LinkConfig, "id"> & Partial<LinkConfig>;
 
 export const NO_RECEIVER = notAssessed("The station file gives no receiver oscillator frequency and distance.");
 
@@ -20,7 +20,7 @@ export const NO_TRACES: Traces = {
 };
 
 /** The result of a run that saw nothing, for the given reason. */
-export function blankResult(header: ResultHeader, link: Subject, reason: string): Result {
+export function blankResult(header: ResultHeader, link: MeasuredLink, reason: string): Result {
   const why = inconclusive(reason);
   return {
     schema: "stlmon.result/1",

@@ -12,7 +12,7 @@ import type { Alignment } from "./align/align.js";
 import { fixedHeightOf } from "./fixed-height.js";
 
 /** Where the antenna stands and what it is connected to, for one run. */
-export interface Bench extends AfterHold {
+export interface RunSetup extends AfterHold {
   link: LinkConfig;
   alignment: Alignment;
 }
@@ -30,7 +30,7 @@ export interface ReferencePair {
 }
 
 /** Appendix B: reads the reference on either side of `work`, where the post has one. */
-export async function betweenReferences<T>(bench: Bench, tuning: IqTuning | null, work: () => Promise<T>) {
+export async function betweenReferences<T>(bench: RunSetup, tuning: IqTuning | null, work: () => Promise<T>) {
   const before = await readReference(bench.context, bench.route, bench.link, tuning);
   const outcome = await work();
   const readAgain = () => readReference(bench.context, bench.route, bench.link, tuning);
@@ -72,7 +72,7 @@ function compressionNote(compression: Compression | undefined): string | null {
 
 /** The reference, read twice, outranks the calibration; either may stand in for the other. */
 export function correctionsOf(
-  { context, route, link, alignment }: Bench,
+  { context, route, link, alignment }: RunSetup,
   { before, after }: ReferencePair,
   setting: Setting,
 ): Corrections {

@@ -4,7 +4,7 @@ import { farFieldM, fieldStrengthDbuvPerM, pathLossDb } from "../rf/propagation.
 import { NEAR_NULL_DB } from "../rf/two-ray.js";
 import { combine, type Term } from "../rf/uncertainty.js";
 import { type EirpReading, inconclusive, isMissing, notAssessed, type Reading } from "../spec/readings.js";
-import type { Subject } from "./blank-result.js";
+import type { MeasuredLink } from "./blank-result.js";
 import type { Observation } from "./observation.js";
 
 /** A reflection as strong as the direct ray, and in phase with it, doubles the field. */
@@ -14,7 +14,7 @@ export const FULL_GROUND_GAIN_DB = 20 * Math.log10(2);
 const counts = (term: Term) => term.halfWidth >= 0.005;
 
 /** Clause 3.5. */
-function nearField(link: Subject, distanceM: number, antennaSizeM: number | undefined) {
+function nearField(link: MeasuredLink, distanceM: number, antennaSizeM: number | undefined) {
   const beginsM = farFieldM(link.frequencyHz, Math.max(link.antennaSizeM ?? 0, antennaSizeM ?? 0));
   if (distanceM >= beginsM) return undefined;
   return inconclusive(
@@ -24,7 +24,7 @@ function nearField(link: Subject, distanceM: number, antennaSizeM: number | unde
 
 /** Clause 4.1: the free-space eirp at the maximum, with an interval that reaches down to the direct ray. */
 export function eirpOf(
-  link: Subject,
+  link: MeasuredLink,
   level: Observation["level"],
   conditions: Conditions,
   antennaSizeM?: number,

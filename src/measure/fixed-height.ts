@@ -1,10 +1,10 @@
 import type { Conditions } from "../post/conditions.js";
 import { type TwoRayPath, underMaximumDb } from "../rf/two-ray.js";
 import type { Alignment } from "./align/align.js";
-import type { Subject } from "./blank-result.js";
+import type { MeasuredLink } from "./blank-result.js";
 
 /** The link's path with the post's antenna at `mastM`, or else at its stated height. Null without both heights. */
-export function twoRayPathOf(link: Subject, mastM?: number): TwoRayPath | null {
+export function twoRayPathOf(link: MeasuredLink, mastM?: number): TwoRayPath | null {
   const { ground, distanceM, distanceUncertaintyM = 0 } = link;
   if (ground?.kind !== "heights" || distanceM === undefined) return null;
   const postHeightM = mastM ?? ground.postHeightM;
@@ -21,7 +21,7 @@ export function twoRayPathOf(link: Subject, mastM?: number): TwoRayPath | null {
 }
 
 /** Where the station file puts the antenna in the height pattern. A height scan that gave a direct ray outranks it. */
-export function fixedHeightOf(link: Subject, alignment?: Alignment): Conditions["fixedHeight"] {
+export function fixedHeightOf(link: MeasuredLink, alignment?: Alignment): Conditions["fixedHeight"] {
   if (alignment?.groundGain) return undefined;
   if (link.ground?.kind === "survey") return link.ground;
   const path = twoRayPathOf(link, alignment?.position.height);

@@ -1,7 +1,8 @@
 import type { LinkConfig } from "../config/links.js";
+import { neighbourAt } from "../config/neighbours.js";
 import type { Conditions } from "../post/conditions.js";
 import type { Route, RunContext } from "../post/post.js";
-import type { View } from "../post/power-spectrum.js";
+import type { SpectrumView } from "../post/power-spectrum.js";
 import { describeRoute } from "../post/routes.js";
 import { toDb } from "../rf/decibels.js";
 import { formatHz } from "../rf/format.js";
@@ -53,7 +54,7 @@ async function carrierSpread(context: RunContext, link: LinkConfig, carrier: Car
 /** A harmonic is centred on a multiple of the carrier, has that multiple of its deviation, and comes from outside. */
 async function originOf(
   seen: Stepped<Detection>,
-  view: View & { toleranceHz: number },
+  view: SpectrumView & { toleranceHz: number },
   order: number,
   spread: () => Promise<Detection | null>,
 ): Promise<Omit<NonNullable<Probe["found"]>, "level">> {
@@ -119,9 +120,7 @@ async function probeHarmonic(
 
   const hearing = await hearingOf(route);
   const toDbcDb = path.offsetDb + pathLossDb(frequencyHz, link.distanceM) - carrier.eirpDbm;
-  const listed = link.neighbours.find(
-    (other) => Math.abs(other.frequencyHz - frequencyHz) < (other.bandwidthHz + view.halfSpanHz) / 2,
-  );
+  const listed = neighbourAt(link.neighbours, frequencyHz, view.halfSpanHz / 2);
   const origin = async () =>
     listed
       ? { source: "other" as const, evidence: [`listed as the neighbour ${listed.name}`] }

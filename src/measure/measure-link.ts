@@ -15,9 +15,9 @@ import { roundedOrNull } from "../spec/verdict.js";
 import { alignAntenna } from "./align/align.js";
 import { requirePointed } from "./align/read-back.js";
 import { blankResult, NO_RECEIVER, NO_TRACES } from "./blank-result.js";
-import { type Bench, betweenReferences, correctionsOf } from "./corrections.js";
+import { betweenReferences, correctionsOf, type RunSetup } from "./corrections.js";
 import { carrierLevelTerms, measureHarmonics } from "./harmonics.js";
-import { measureByIq, type Sitting } from "./iq/run.js";
+import { type HoldOutcome, measureByIq } from "./iq/run.js";
 import type { Measurement, MeasureOptions } from "./measurement.js";
 import { type LinkReadings, observationNotes, observedPart, readingsOf, tracesOf } from "./readings.js";
 import { cautionNote, unlessDeaf } from "./receiver-cautions.js";
@@ -40,10 +40,10 @@ const positionOf = ({ azimuth, polarisation, height }: Position): Result["positi
   height_m: roundedOrNull(height, null),
 });
 
-const requireAligned = ({ context, alignment }: Bench) =>
+const requireAligned = ({ context, alignment }: RunSetup) =>
   requirePointed(context.post.positioner, alignment.position, context.signal);
 
-async function sit(bench: Bench, evidence: MeasureOptions["evidence"]): Promise<Sitting> {
+async function sit(bench: RunSetup, evidence: MeasureOptions["evidence"]): Promise<HoldOutcome> {
   const { context, route, link } = bench;
   const { instrument } = route;
   if (instrument.kind === "iq") {
@@ -58,7 +58,7 @@ async function sit(bench: Bench, evidence: MeasureOptions["evidence"]): Promise<
 }
 
 /** Harmonics and clause 5. A fault here costs only these two checks: what was measured before it stands. */
-async function beyondTheScan(bench: Bench, readings: LinkReadings, conditions: Conditions) {
+async function beyondTheScan(bench: RunSetup, readings: LinkReadings, conditions: Conditions) {
   const { context, route, link } = bench;
   const { eirp, frequency, bandwidth26db } = readings;
   const carrier = {
@@ -100,7 +100,7 @@ async function beyondTheScan(bench: Bench, readings: LinkReadings, conditions: C
 }
 
 /** A full disk may cost the evidence, never the result. */
-async function withEvidence(result: Result, { iq, conditions }: Sitting, context: RunContext): Promise<Result> {
+async function withEvidence(result: Result, { iq, conditions }: HoldOutcome, context: RunContext): Promise<Result> {
   if (!iq) return result;
   context.report({ step: "evidence", detail: "Saving the evidence" });
   const { id, link, simulated, position, equipment } = result;
@@ -115,7 +115,7 @@ async function withEvidence(result: Result, { iq, conditions }: Sitting, context
 }
 
 async function measureFrom(
-  bench: Bench,
+  bench: RunSetup,
   start: Result,
   options: MeasureOptions,
 ): Promise<Omit<Measurement, "alignment">> {

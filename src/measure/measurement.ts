@@ -1,5 +1,5 @@
 import type { Result, ResultHeader } from "../contract/result.js";
-import type { Scan, Traces } from "../contract/traces.js";
+import type { AntennaScan, Traces } from "../contract/traces.js";
 import type { Position } from "../devices/positioner.js";
 import type { Progress } from "../post/post.js";
 
@@ -11,7 +11,7 @@ export interface AlignmentMemory {
   gainDb?: number;
   /** How far the maximum stands above the direct ray, from the height scan; null if no scan showed it. */
   groundGain: { db: number; halfWidthDb: number } | null;
-  scans: Scan[];
+  scans: AntennaScan[];
   /** How far under the true maximum that position may be, and what the search had to say of it. */
   pointingLossDb?: number;
   notes?: string[];

@@ -1,4 +1,5 @@
 import type { KnownNeighbour } from "../config/links.js";
+import { neighbourAt } from "../config/neighbours.js";
 import type { Trace, Traces } from "../contract/traces.js";
 import { type Conditions, errorPpmOf } from "../post/conditions.js";
 import { estimate } from "../rf/uncertainty.js";
@@ -10,7 +11,7 @@ import {
   type Reading,
   type Readings,
 } from "../spec/readings.js";
-import type { Subject } from "./blank-result.js";
+import type { MeasuredLink } from "./blank-result.js";
 import { eirpNotes, eirpOf } from "./eirp.js";
 import type { Observation } from "./observation.js";
 
@@ -23,7 +24,11 @@ const TWIN_HZ = 23.4e3;
 
 const trueHzBy = (conditions: Conditions) => (hz: number) => hz / (1 + errorPpmOf(conditions.frequency) / 1e6);
 
-function frequencyOf(link: Subject, seen: Observation["frequency"], conditions: Conditions): Readings["frequency"] {
+function frequencyOf(
+  link: MeasuredLink,
+  seen: Observation["frequency"],
+  conditions: Conditions,
+): Readings["frequency"] {
   if (isMissing(seen)) return seen;
   const errorOf = (hz: number | null) => (hz === null ? null : trueHzBy(conditions)(hz) - link.frequencyHz);
   const calibration = conditions.frequency;
@@ -49,11 +54,9 @@ function frequencyOf(link: Subject, seen: Observation["frequency"], conditions: 
 }
 
 /** The listed neighbour that an emission is, by its frequency as the receiver indicated it. */
-export function listedAs(link: Subject, emission: Emission, conditions: Conditions): KnownNeighbour | undefined {
+export function listedAs(link: MeasuredLink, emission: Emission, conditions: Conditions): KnownNeighbour | undefined {
   const trueHz = trueHzBy(conditions)(emission.frequencyHz);
-  const listed = link.neighbours?.find(
-    ({ frequencyHz, bandwidthHz }) => Math.abs(trueHz - frequencyHz) <= bandwidthHz / 2,
-  );
+  const listed = neighbourAt(link.neighbours ?? [], trueHz);
   // What lies beneath the neighbour, or is made by mixing, is not the neighbour.
   if (!listed || emission.beneath || emission.source === "instrument" || emission.identity === "intermodulation")
     return undefined;
@@ -78,7 +81,7 @@ function againstList(emission: Emission, listed: KnownNeighbour | undefined): Em
   };
 }
 
-function spuriousOf(link: Subject, seen: Observation["spurious"], conditions: Conditions): Readings["spurious"] {
+function spuriousOf(link: MeasuredLink, seen: Observation["spurious"], conditions: Conditions): Readings["spurious"] {
   if (isMissing(seen)) return seen;
   const trueHz = trueHzBy(conditions);
   return {
@@ -95,7 +98,7 @@ function spuriousOf(link: Subject, seen: Observation["spurious"], conditions: Co
 
 /** Corrects what an instrument indicated into what was on the air. */
 export function readingsOf(
-  link: Subject,
+  link: MeasuredLink,
   seen: Observation,
   conditions: Conditions,
   antennaSizeM?: number,

@@ -1,8 +1,8 @@
 import type { Caution, ReceiverFacts } from "../devices/receiver.js";
 import type { Instrument, Post, Route } from "../post/post.js";
 import { inconclusive } from "../spec/readings.js";
-import type { Bench } from "./corrections.js";
-import type { Sitting } from "./iq/run.js";
+import type { RunSetup } from "./corrections.js";
+import type { HoldOutcome } from "./iq/run.js";
 import type { Observation } from "./observation.js";
 
 /** The receivers that have heard a link or the reference since the post started. */
@@ -18,7 +18,7 @@ export function doubtOfHearing(post: Post, route: Route, { hiddenDeafness }: Rec
 }
 
 /** What a sitting saw, except that a receiver that may be deaf cannot say that a link is off air. */
-export async function unlessDeaf({ context, route }: Bench, { seen, reference }: Sitting): Promise<Observation> {
+export async function unlessDeaf({ context, route }: RunSetup, { seen, reference }: HoldOutcome): Promise<Observation> {
   if (seen.onAir || reference !== null) haveHeard.add(route.instrument);
   if (seen.onAir !== false) return seen;
   const doubt = doubtOfHearing(context.post, route, await route.instrument.open(context.signal));

@@ -1,4 +1,5 @@
 import type { LinkConfig } from "../config/links.js";
+import { neighbourAt } from "../config/neighbours.js";
 import type { Position } from "../devices/positioner.js";
 import type { Route, RunContext } from "../post/post.js";
 import { describeRoute, routesFor } from "../post/routes.js";
@@ -102,7 +103,7 @@ async function probeOscillator(
   const toEirpDb = path.offsetDb + pathLossDb(oscillatorHz, receiver.distanceM);
   const found = async (power: number): Promise<Probe["found"]> => {
     const level = toDb(power) + toEirpDb;
-    const listed = link.neighbours.find((other) => Math.abs(other.frequencyHz - oscillatorHz) <= other.bandwidthHz / 2);
+    const listed = neighbourAt(link.neighbours, oscillatorHz);
     if (listed) return { level, source: "other", evidence: [`listed as the neighbour ${listed.name}`] };
     const why = await doubt(power);
     if (why) return { level, source: seen.origin === "instrument" ? "instrument" : "unknown", evidence: [why] };

@@ -12,9 +12,9 @@ import { pathGainDb } from "../post/routes.js";
 import type { Recording, Segment } from "../recordings/recording.js";
 import { evaluate } from "../spec/evaluate.js";
 import { inconclusive, isMissing, notAssessed } from "../spec/readings.js";
-import { blankResult, type Subject } from "./blank-result.js";
+import { blankResult, type MeasuredLink } from "./blank-result.js";
 import { fixedHeightOf } from "./fixed-height.js";
-import { type Look, linkParams, ROLES } from "./iq/capture.js";
+import { type Capture, linkParams, ROLES } from "./iq/capture.js";
 import { type EvidenceRun, evidenceRunSchema } from "./iq/evidence.js";
 import { observe } from "./iq/observe.js";
 import type { Measurement } from "./measurement.js";
@@ -41,7 +41,7 @@ function runOf({ extra }: Recording): EvidenceRun | undefined {
   throw new InputError(`the recording's stlmon:run is damaged at ${parsed.error.issues[0]?.path.join(".")}`);
 }
 
-function conditionsOf(link: Subject, options: ReplayOptions, gainDb: number, segments: Segment[]): Conditions {
+function conditionsOf(link: MeasuredLink, options: ReplayOptions, gainDb: number, segments: Segment[]): Conditions {
   const { receiver, gainDb: statedDb } = options;
   const paths = receiver?.analyser.paths ?? [];
   const path = paths.find((one) => pathGainDb(one, link.frequencyHz) !== null) ?? paths[0];
@@ -60,7 +60,7 @@ function conditionsOf(link: Subject, options: ReplayOptions, gainDb: number, seg
 }
 
 /** The procedure of a live run, on samples from a file. Evidence from a run brings that run's own corrections. */
-export async function replay(recording: Recording, link: Subject, options: ReplayOptions): Promise<Measurement> {
+export async function replay(recording: Recording, link: MeasuredLink, options: ReplayOptions): Promise<Measurement> {
   const { format, rateHz } = recording;
   const run = runOf(recording);
   const linkHz = run?.linkHz ?? indicatedHz(link.frequencyHz, options.receiver?.calibration.frequency ?? UNCALIBRATED);
@@ -79,7 +79,7 @@ export async function replay(recording: Recording, link: Subject, options: Repla
     );
   }
 
-  const looks: Look[] = [];
+  const looks: Capture[] = [];
   const total = segments.reduce((sum, segment) => sum + segment.samples, 0);
   let done = 0;
   for (const segment of segments) {

@@ -4,14 +4,14 @@ import type { Log } from "../base/log.js";
 import type { OutboxEntry } from "../store/outbox.js";
 import type { Store } from "../store/store.js";
 import { type Connection, type Message, Refused } from "./connection.js";
-import type { Letter, Mailbox } from "./publish-queue.js";
+import type { PublishQueue, QueuedMessage } from "./publish-queue.js";
 import { Retries, type Retry } from "./retries.js";
 
 /** MQTT 3.1.1 can refuse only by hanging up. A poor link seldom breaks this many times running on one message. */
 const HANG_UPS = 3;
 
 interface Parcel {
-  message: Message | Letter;
+  message: Message | QueuedMessage;
   /** The same at every resend. */
   key: string;
   taken(): void;
@@ -27,7 +27,7 @@ export interface DeliveryParts {
   clock: Clock;
   log: Log;
   store: Store;
-  mailbox: Mailbox;
+  mailbox: PublishQueue;
   topicOf(entry: Pick<OutboxEntry, "kind" | "link">): string;
   retryWait: { firstMs: number; longestMs: number };
   /** Called when a refusal starts or ends, outside any write to the store. */
@@ -134,7 +134,7 @@ export class Delivery {
     };
   }
 
-  #letter(letter: Letter): Parcel {
+  #letter(letter: QueuedMessage): Parcel {
     const { store, mailbox } = this.parts;
     return {
       key: letter.topic,

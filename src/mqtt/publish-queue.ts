@@ -8,17 +8,17 @@ export type Lane = (typeof LANES)[number];
 const MAX_PASSING = 100;
 const KEY = "retained_topics";
 
-export interface Letter extends Message {
+export interface QueuedMessage extends Message {
   lane: Lane;
 }
 
 /** What waits for the broker besides the outbox: the latest of each retained topic, and passing messages. */
-export class Mailbox {
-  readonly #retained = new Map<string, Letter>();
+export class PublishQueue {
+  readonly #retained = new Map<string, QueuedMessage>();
   readonly #unsent = new Set<string>();
   /** Refused, and so not sent again with each new connection. */
   readonly #heldBack = new Set<string>();
-  #passing: Letter[] = [];
+  #passing: QueuedMessage[] = [];
   #connected = false;
 
   constructor(
@@ -27,7 +27,7 @@ export class Mailbox {
   ) {}
 
   /** A retained message replaces its topic's last; any other is worth sending only now. */
-  post(letter: Letter): void {
+  post(letter: QueuedMessage): void {
     if (letter.retain) {
       if (this.#retained.get(letter.topic)?.payload === letter.payload) return;
       this.#retained.set(letter.topic, letter);
@@ -54,12 +54,12 @@ export class Mailbox {
   }
 
   /** The retained messages that the broker has refused, the most urgent first. */
-  get heldBack(): Letter[] {
+  get heldBack(): QueuedMessage[] {
     const letters = [...this.#heldBack].flatMap((topic) => this.#retained.get(topic) ?? []);
     return letters.sort((a, b) => LANES.indexOf(a.lane) - LANES.indexOf(b.lane));
   }
 
-  holdBack(letter: Letter): void {
+  holdBack(letter: QueuedMessage): void {
     if (this.#retained.get(letter.topic) === letter) this.#heldBack.add(letter.topic);
   }
 
@@ -78,7 +78,7 @@ export class Mailbox {
     for (const topic of this.#retained.keys()) if (!this.#heldBack.has(topic)) this.#unsent.add(topic);
   }
 
-  take(lanes: readonly Lane[]): Letter | null {
+  take(lanes: readonly Lane[]): QueuedMessage | null {
     const waiting = [...[...this.#unsent].flatMap((topic) => this.#retained.get(topic) ?? []), ...this.#passing];
     for (const lane of lanes) {
       const letter = waiting.find((candidate) => candidate.lane === lane);
@@ -90,7 +90,7 @@ export class Mailbox {
     return null;
   }
 
-  delivered(letter: Letter): void {
+  delivered(letter: QueuedMessage): void {
     if (this.#retained.get(letter.topic) !== letter) return;
     this.#heldBack.delete(letter.topic);
     if (letter.payload) return;

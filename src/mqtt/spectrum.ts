@@ -1,6 +1,6 @@
-import type { Spectrum } from "../contract/payloads.js";
+import type { SpectrumPayload } from "../contract/payloads.js";
 import type { Result } from "../contract/result.js";
-import type { Scan, Trace, Traces } from "../contract/traces.js";
+import type { AntennaScan, Trace, Traces } from "../contract/traces.js";
 import { abridged } from "./abridge.js";
 
 /** Each 100 points here cost four hourly links about 40 kB a day: see scripts/traffic.ts. */
@@ -25,7 +25,7 @@ export function thinTrace(
 }
 
 /** Keeps the highest and the lowest sample of each stretch: a height scan's nulls matter as much as its lobes. */
-export function thinScan({ axis, positions, levels_db }: Scan, points: number): Scan {
+export function thinScan({ axis, positions, levels_db }: AntennaScan, points: number): AntennaScan {
   const group = positions.length <= points ? 1 : Math.ceil((2 * positions.length) / points);
   const kept = new Set<number>();
   for (let start = 0; start < positions.length; start += group) {
@@ -37,7 +37,7 @@ export function thinScan({ axis, positions, levels_db }: Scan, points: number): 
   return { axis, positions: pick(positions, axis === "height" ? 2 : 1), levels_db: pick(levels_db, 1) };
 }
 
-export function spectrumOf(result: Result, traces: Traces): Spectrum {
+export function spectrumOf(result: Result, traces: Traces): SpectrumPayload {
   return {
     schema: "stlmon.spectrum/1",
     result_id: result.id,

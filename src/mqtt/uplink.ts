@@ -8,7 +8,7 @@ import type { Store } from "../store/store.js";
 import { type BrokerAccess, connectOptions } from "./connect-options.js";
 import { Connection, type Incoming, type Message, Refused } from "./connection.js";
 import { Delivery } from "./delivery.js";
-import { Mailbox } from "./publish-queue.js";
+import { PublishQueue } from "./publish-queue.js";
 
 export interface UplinkTiming {
   answerWithinMs: number;
@@ -35,7 +35,7 @@ export interface UplinkParts {
 
 /** Carries the outbox and the mailbox to the broker, one message at a time, through any number of connections. */
 export class Uplink {
-  readonly mailbox: Mailbox;
+  readonly mailbox: PublishQueue;
   /** Why there is no connection, or null. */
   problem: string | null = null;
   readonly #timing: UplinkTiming;
@@ -56,7 +56,7 @@ export class Uplink {
   ) {
     this.#access = connectOptions(config);
     this.#timing = { ...TIMING, ...parts.timing };
-    this.mailbox = new Mailbox(parts.store.state, () => this.wake());
+    this.mailbox = new PublishQueue(parts.store.state, () => this.wake());
     const { longestRetryMs } = this.#timing;
     this.#delivery = new Delivery({
       ...parts,

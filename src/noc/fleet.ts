@@ -1,5 +1,13 @@
 import type { Clock } from "../base/clock.js";
-import type { Alarm, Health, LinkEvent, LinkState, Response, RunProgress, Spectrum } from "../contract/payloads.js";
+import type {
+  Alarm,
+  Health,
+  LinkEvent,
+  LinkState,
+  Response,
+  RunProgress,
+  SpectrumPayload,
+} from "../contract/payloads.js";
 import { CHECK_NAMES, CHECK_TITLES, type Result } from "../contract/result.js";
 import { summaryOf } from "../contract/summary.js";
 import { parseTopic, type TopicName } from "../contract/topics.js";
@@ -132,7 +140,7 @@ export class Fleet {
       if (link.progress?.payload.result_id === state.result_id) link.progress = null;
     }
     if (name === "spectrum") {
-      const { result_id, result } = payload as Spectrum;
+      const { result_id, result } = payload as SpectrumPayload;
       link.spectrum = { json, resultId: result_id, reason: decidingReason(result) };
     }
     if (name === "progress") {

@@ -1,7 +1,8 @@
+import { isFailure } from "../contract/failure.js";
 import type { Alarm, LinkState } from "../contract/payloads.js";
 import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Verdict } from "../contract/result.js";
 import { figuresOf } from "../report/figures.js";
-import { EVENT_WORDS, isBreach, limitText, VERDICT_WORDS, valueText } from "../report/wording.js";
+import { EVENT_WORDS, limitText, VERDICT_WORDS, valueText } from "../report/wording.js";
 import { judgedOnAir } from "../spec/judged.js";
 import { worstOf } from "../spec/verdict.js";
 import type { LinkRecord, PostRecord } from "./records.js";
@@ -84,7 +85,7 @@ function breachOf(state: LinkState | undefined, alarms: Alarm[], reason: string 
   const others = CHECK_NAMES.filter((name) => !raised.includes(name));
   const latestOf = (names: CheckName[]) => state && worstOf(names.map((name) => state[`${name}_verdict`]));
   const failuresOf = (names: CheckName[]) => {
-    const shown = state ? findings(state, isBreach, names) : "";
+    const shown = state ? findings(state, isFailure, names) : "";
     // A check with no number, such as the class of emission, needs its reason.
     return shown && !shown.includes("limit") ? (reason ?? shown) : shown;
   };

@@ -1,5 +1,5 @@
 // What the server tells the page. Types only: the page imports this file.
-import type { Alarm, Health, LinkEvent, LinkState, RunProgress, Spectrum } from "../contract/payloads.js";
+import type { Alarm, Health, LinkEvent, LinkState, RunProgress, SpectrumPayload } from "../contract/payloads.js";
 import type { Verdict } from "../contract/result.js";
 import type { Sign } from "../report/pictures/marks.js";
 import type { TREND_CHECKS, TrendPoint } from "../report/pictures/trend.js";
@@ -58,7 +58,7 @@ export type Trends = Record<(typeof TREND_CHECKS)[number], TrendPoint[]>;
 
 export interface LinkDetail {
   state: LinkState | null;
-  spectrum: Spectrum | null;
+  spectrum: SpectrumPayload | null;
   progress: RunProgress | null;
   /** Newest first. */
   events: LinkEvent[];

@@ -4,7 +4,7 @@ import { fromDb } from "../rf/decibels.js";
 import { quantile } from "../rf/series.js";
 import { runJob } from "./iq/samples.js";
 import type { RunContext } from "./post.js";
-import { Held } from "./swept/held-trace.js";
+import { HeldTrace } from "./swept/held-trace.js";
 import { type Grid, gridAbout, hzAt, type Sweeper } from "./swept/sweeper.js";
 
 /** Mean power behind a Gaussian filter, as either kind of instrument indicates it: full scale is 1, or mW. */
@@ -20,7 +20,7 @@ export interface PowerSpectrum {
 }
 
 /** A stretch of spectrum, and the filter to see it with. */
-export interface View {
+export interface SpectrumView {
   centreHz: number;
   halfSpanHz: number;
   rbwHz: number;
@@ -33,7 +33,7 @@ export const DC_GUARD_HZ = 30e3;
 const LEAST_NOISE_DBM_PER_HZ = -164;
 
 /** A live trace has the analyser's own noise in it, which differs from sweep to sweep. */
-function deadnessOf(held: Held): PowerSpectrum["dead"] {
+function deadnessOf(held: HeldTrace): PowerSpectrum["dead"] {
   const mean = held.mean();
   if (mean.every((power, point) => power >= 0.9999 * (held.peak[point] ?? 0))) return "frozen";
   const { rbwHz, attenuationDb } = held.settings;
@@ -42,13 +42,13 @@ function deadnessOf(held: Held): PowerSpectrum["dead"] {
 
 export async function sweptSpectrum(
   sweeper: Sweeper,
-  view: View,
+  view: SpectrumView,
   attenuationDb: number,
   sweeps: number,
 ): Promise<PowerSpectrum> {
   const rbwHz = sweeper.filterUpTo(view.rbwHz);
   const grid = gridAbout(view.centreHz, view.halfSpanHz, rbwHz / 2);
-  const held = await new Held(grid, { rbwHz, attenuationDb, detector: "sample" }).fill(sweeper, sweeps);
+  const held = await new HeldTrace(grid, { rbwHz, attenuationDb, detector: "sample" }).fill(sweeper, sweeps);
   return { grid, power: held.mean(), rbwHz, looks: sweeps, clipped: false, dead: deadnessOf(held) };
 }
 
@@ -79,7 +79,7 @@ export async function tunedSpectrum(
 export async function iqSpectrum(
   context: RunContext,
   source: IqSource,
-  { centreHz, halfSpanHz, rbwHz }: View,
+  { centreHz, halfSpanHz, rbwHz }: SpectrumView,
   gainDb: number,
   seconds: number,
 ): Promise<PowerSpectrum> {

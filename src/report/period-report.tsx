@@ -1,3 +1,4 @@
+import { isFailure } from "../contract/failure.js";
 import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Result } from "../contract/result.js";
 import type { Traces } from "../contract/traces.js";
 import { PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
@@ -13,7 +14,6 @@ import { BAR_WIDTH, Evidence } from "./result-report.js";
 import {
   countText,
   durationText,
-  isBreach,
   namedText,
   notAssessedText,
   timeText,
@@ -51,7 +51,7 @@ function Episodes({ link, timeZone }: { link: LinkPeriod; timeZone: string }) {
   const episodes = episodesOf(link);
   if (episodes.length === 0) return <p>None.</p>;
   const shown = episodes
-    .toSorted((a, b) => Number(isBreach(b.verdict)) - Number(isBreach(a.verdict)))
+    .toSorted((a, b) => Number(isFailure(b.verdict)) - Number(isFailure(a.verdict)))
     .slice(0, MOST_EPISODES);
   return (
     <>

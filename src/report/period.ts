@@ -1,8 +1,9 @@
+import { isFailure } from "../contract/failure.js";
 import { CHECK_NAMES, type CheckName, type Result, VERDICTS, type Verdict } from "../contract/result.js";
 import { judgedOnAir } from "../spec/judged.js";
 import { calibrationText } from "./parts/facts.js";
 import type { TrendPoint } from "./pictures/trend.js";
-import { isBreach, WORST_FIRST } from "./wording.js";
+import { WORST_FIRST } from "./wording.js";
 
 export type Tally = Record<Verdict, number>;
 
@@ -52,7 +53,7 @@ function start(result: Result): LinkPeriod {
 /** A run that could not tell says nothing of the value, so here it yields to any that could. */
 function isWorseCheck(name: CheckName, result: Result, than: Result): boolean {
   // A run that heard nothing is inconclusive even of what the post can never assess.
-  const breached = [result, than].some(({ checks }) => isBreach(checks[name].verdict));
+  const breached = [result, than].some(({ checks }) => isFailure(checks[name].verdict));
   if (!breached && !result.on_air !== !than.on_air) return result.on_air === true;
   const order = (verdict: Verdict) => (verdict === "inconclusive" ? rank("pass") + 0.5 : rank(verdict));
   const [one, other] = [result.checks[name], than.checks[name]];
@@ -70,7 +71,7 @@ function add(period: LinkPeriod, result: Result): void {
   period.tally[verdict] += 1;
   period.simulated ||= result.simulated;
   const deciding = CHECK_NAMES.filter((name) =>
-    isBreach(verdict) ? isBreach(result.checks[name].verdict) : result.checks[name].verdict === verdict,
+    isFailure(verdict) ? isFailure(result.checks[name].verdict) : result.checks[name].verdict === verdict,
   );
   period.runs.push({ atMs, verdict, checks: deciding, judged: judgedOnAir((name) => result.checks[name].verdict) });
   for (const name of CHECK_NAMES) {

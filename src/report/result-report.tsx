@@ -1,3 +1,4 @@
+import { isFailure } from "../contract/failure.js";
 import { CHECK_NAMES, CHECK_TITLES, type Result } from "../contract/result.js";
 import type { Traces } from "../contract/traces.js";
 import { formatHz, formatValue } from "../rf/format.js";
@@ -9,7 +10,7 @@ import { Uncertainty } from "./parts/uncertainty.js";
 import { VerdictBadge } from "./pictures/marks.js";
 import { ScanPlot } from "./pictures/scan.js";
 import { hasSpectrum } from "./pictures/spectrum.js";
-import { durationText, isBreach, namedText, notAssessedText, TRIGGER_WORDS, valueText } from "./wording.js";
+import { durationText, namedText, notAssessedText, TRIGGER_WORDS, valueText } from "./wording.js";
 
 export const BAR_WIDTH = 150;
 
@@ -27,7 +28,7 @@ function Finding({ result: { verdict, checks, not_assessed, fault } }: { result:
         <VerdictBadge verdict={verdict} />
       </p>
       <div>
-        {those("Outside the limit", (name) => isBreach(checks[name].verdict))}
+        {those("Outside the limit", (name) => isFailure(checks[name].verdict))}
         {those("Conditional pass", (name) => checks[name].verdict === "conditional_pass")}
         {those("Inconclusive", (name) => checks[name].verdict === "inconclusive")}
         {fault && <p>{`The post's own fault cut the run short: ${fault.message}`}</p>}

@@ -72,8 +72,6 @@ export const EVENT_WORDS: Record<WatchEvent["kind"], string> = {
 /** What every view of a check has, whether it came from a result or from a link's flat state. */
 export type Figures = Pick<Check, "verdict" | "value" | "low" | "high" | "limit" | "unit">;
 
-export const isBreach = (verdict: Verdict | null): boolean => verdict === "fail" || verdict === "conditional_fail";
-
 /** A frequency error has a sign, and its limit holds either side of zero. */
 export const isTwoSided = (name: CheckName): boolean => name === "frequency";
 

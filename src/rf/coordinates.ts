@@ -1,5 +1,5 @@
 /** A place on the WGS 84 ellipsoid. */
-export interface Location {
+export interface Coordinates {
   latitudeDeg: number;
   longitudeDeg: number;
   altitudeM?: number;
@@ -10,7 +10,7 @@ const FLATTENING = 1 / 298.257223563;
 const ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING);
 const RAD = Math.PI / 180;
 
-function earthCentredM({ latitudeDeg, longitudeDeg }: Location, altitudeM: number): [number, number, number] {
+function earthCentredM({ latitudeDeg, longitudeDeg }: Coordinates, altitudeM: number): [number, number, number] {
   const sin = Math.sin(latitudeDeg * RAD);
   const normalM = EQUATOR_RADIUS_M / Math.sqrt(1 - ECCENTRICITY_SQUARED * sin ** 2);
   const fromAxisM = (normalM + altitudeM) * Math.cos(latitudeDeg * RAD);
@@ -22,7 +22,7 @@ function earthCentredM({ latitudeDeg, longitudeDeg }: Location, altitudeM: numbe
 }
 
 /** The straight ray's length and its true bearing. Unless both altitudes are known, the ends are taken as level. */
-export function lineOfSight(from: Location, to: Location): { distanceM: number; bearingDeg: number } {
+export function lineOfSight(from: Coordinates, to: Coordinates): { distanceM: number; bearingDeg: number } {
   const a = earthCentredM(from, from.altitudeM ?? to.altitudeM ?? 0);
   const b = earthCentredM(to, to.altitudeM ?? from.altitudeM ?? 0);
   const [x, y, z] = [b[0] - a[0], b[1] - a[1], b[2] - a[2]];

@@ -1,3 +1,4 @@
+import { isFailure } from "../contract/failure.js";
 import type { Check, Checks } from "../contract/result.js";
 import { formatValue } from "../rf/format.js";
 import { combine } from "../rf/uncertainty.js";
@@ -45,7 +46,7 @@ function probeCheck(clause: string, unit: string, probe: Reading<Probe>, limit: 
     value: own ? roundedOrNull(level, unit) : null,
     low: own ? roundedOrNull(low, unit) : null,
     // Through a deaf route, a signal may be any amount stronger than it seems.
-    high: probe.hearing.proof === "failed" && !verdict.endsWith("fail") ? null : roundedOrNull(high, unit),
+    high: probe.hearing.proof === "failed" && !isFailure(verdict) ? null : roundedOrNull(high, unit),
     margin: own ? roundedOrNull(limit.nominal - level, unit) : null,
     budget: budgetOf(probe.terms, unit),
   };

@@ -1,3 +1,4 @@
+import { isFailure } from "../contract/failure.js";
 import type { Source, Verdict } from "../contract/result.js";
 import type { Licence } from "./licence.js";
 import { isMissing, type Readings } from "./readings.js";
@@ -37,5 +38,5 @@ export function judgeSignal(source: Source, level: number, halfWidth: number, li
   if (source === "other" || source === "instrument") return "pass";
   const verdict = judge(againstLimit(level, halfWidth, limit), limit.nominal);
   const provable = source === "transmitter" && limit.lenient !== null;
-  return verdict.endsWith("fail") && !provable ? "inconclusive" : verdict;
+  return isFailure(verdict) && !provable ? "inconclusive" : verdict;
 }

@@ -1,3 +1,4 @@
+import { isFailure } from "../contract/failure.js";
 import type { Check, Verdict } from "../contract/result.js";
 import type { Estimate } from "../rf/uncertainty.js";
 import { isMissing, type Missing, notAssessed, type Quantity, type Reading } from "./readings.js";
@@ -91,7 +92,7 @@ export function quantityCheck(rule: Rule, reading: Reading<Quantity>): Check {
       !barred && verdict === "inconclusive" && "The reading is not a number.",
       verdict.startsWith("conditional") && STRADDLES,
       reading.remark,
-      verdict.endsWith("fail") && rule.failAdvice,
+      isFailure(verdict) && rule.failAdvice,
     ),
     budget: budgetOf(reading.terms, unit),
   };

@@ -1,6 +1,6 @@
 /**
  * Entry n takes the database from version n to n + 1. Released entries never change, and each version keeps a
- * fixture in test/fixtures/store.
+ * fixture in test/support/agent.
  */
 export const MIGRATIONS: readonly string[] = [
   `CREATE TABLE results (

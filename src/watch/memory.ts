@@ -1,6 +1,6 @@
 import type { WatchEvent } from "../contract/watch-event.js";
 import type { Position } from "../devices/positioner.js";
-import type { Announced, LinkState, WatchState } from "../dsp/watch/params.js";
+import type { Announced, WatchedLinkState, WatchState } from "../dsp/watch/params.js";
 import type { Tuning } from "./plan.js";
 
 /** What holds for one tuning while the antenna and the gain stay as they are. */
@@ -15,7 +15,7 @@ const keyOf = ({ route, centreHz }: Tuning) => `${route.analyser.id} ${route.pat
 /** What the watch knows. Kept from one watch to the next, it shows what changed during the run between them. */
 export class WatchMemory {
   readonly #baselines = new Map<string, Baseline>();
-  readonly #links = new Map<string, LinkState>();
+  readonly #links = new Map<string, WatchedLinkState>();
   readonly #announced = new Map<string, Announced[]>();
   readonly #raisedMs = new Map<string, number>();
 

@@ -3,7 +3,7 @@ import { DeviceError } from "../base/errors.js";
 import type { WatchEvent } from "../contract/watch-event.js";
 import type { Position } from "../devices/positioner.js";
 import { SAMPLE_BYTES } from "../dsp/samples.js";
-import type { Finding, WatchWindow } from "../dsp/watch/params.js";
+import type { DetectedEvent, WatchWindow } from "../dsp/watch/params.js";
 import { samePosition } from "../measure/align/read-back.js";
 import { chooseGain } from "../post/iq/gain.js";
 import { streamInfo, takeSamples } from "../post/iq/samples.js";
@@ -45,9 +45,9 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
   const mayLowerGain = gainDb > (capabilities.gainsDb[0] ?? gainDb);
   const stream = streamInfo(capabilities, centreHz);
   let [receivedS, clippingS, regainAtS, regain, stayed] = [0, 0, Infinity, false, true];
-  const unconfirmed: [Finding, number][] = [];
+  const unconfirmed: [DetectedEvent, number][] = [];
 
-  function raise({ link, kind, agoS, value, detail }: Finding, endS: number): void {
+  function raise({ link, kind, agoS, value, detail }: DetectedEvent, endS: number): void {
     if (!memory.mayRaise({ link, kind }, post.clock.monotonicMs(), post.config.watch.repeatAfterS)) return;
     // The DSP thread may be seconds behind the receiver.
     const at = new Date(post.clock.now().getTime() - 1000 * (receivedS - endS + agoS)).toISOString();

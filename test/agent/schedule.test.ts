@@ -5,8 +5,8 @@ import { Schedule } from "../../src/agent/schedule.js";
 import { nextId } from "../../src/store/ids.js";
 import { State } from "../../src/store/state.js";
 import { DAY_S, HOUR_S, owned } from "../support/agent/broker-site.js";
-import { FakeClock } from "../support/agent/fake-clock.js";
 import { Bench } from "../support/agent/scripted-agent.js";
+import { FakeClock } from "../support/fake-clock.js";
 
 /** The times at which a schedule asks for runs, when it is asked every minute. */
 function runTimes(cron: string, from: string, hours: number): number[] {

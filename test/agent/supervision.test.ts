@@ -48,7 +48,7 @@ describe("the watchdog", () => {
     await bench.start({ env, notify: (message) => sent.push(message), ...(measure && { measure }) });
     const pingsIn = async (seconds: number) => {
       const before = sent.length;
-      await bench.clock.pass(seconds, 5);
+      for (let left = seconds; left > 0; left -= 5) await bench.clock.leap(Math.min(left, 5));
       return sent.length - before;
     };
     return { bench, sent, pingsIn };

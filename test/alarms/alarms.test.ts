@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { type Sighting, type Tally, tallied } from "../../src/alarms/debounce.js";
+import { type RunOutcome, type Tally, tallied } from "../../src/alarms/debounce.js";
 import { gaussian, seededRandom } from "../../src/sim/random.js";
 import { DAY_S, DEAD_SDR, HOUR_S, owned } from "../support/agent/broker-site.js";
 import { Bench, type StationText } from "../support/agent/scripted-agent.js";
@@ -119,7 +119,7 @@ describe("a breach", () => {
 
 test("whatever the runs, an alarm rises only on a second bad sighting and falls only on a good one", () => {
   const config = owned(new Bench()).config().alarms;
-  const sightings = fc.array(fc.constantFrom<Sighting>("bad", "good", "marginal", "unknown"), { maxLength: 40 });
+  const sightings = fc.array(fc.constantFrom<RunOutcome>("bad", "good", "marginal", "unknown"), { maxLength: 40 });
   fc.assert(
     fc.property(sightings, (all) => {
       let tally: Tally | undefined;

@@ -4,7 +4,7 @@ import { Ajv } from "ajv";
 import { connectAsync } from "mqtt";
 import { expect, it, onTestFinished } from "vitest";
 import { parse } from "yaml";
-import { contractFiles } from "../../scripts/schemas.js";
+import { contractFiles } from "../../src/contract/published.js";
 import { startLiveSite } from "../support/live-site.js";
 import { startMosquitto } from "../support/mosquitto.js";
 

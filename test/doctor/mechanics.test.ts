@@ -8,10 +8,10 @@ import { SimRotator } from "../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../src/sim/rotctld-emulator.js";
 import { SimSatnogs } from "../../src/sim/satnogs-emulator.js";
 import type { Emulator } from "../../src/sim/wire.js";
-import { AZIMUTH, bench, HEIGHT, never, POLARISATION, VirtualClock } from "../support/motion/mechanics.js";
+import { AZIMUTH, bench, FakeClock, HEIGHT, never, POLARISATION } from "../support/motion/mechanics.js";
 import { scratchFolder } from "../support/scratch.js";
 
-async function examine(clock: VirtualClock, device: Emulator, controller: object, axes: object) {
+async function examine(clock: FakeClock, device: Emulator, controller: object, axes: object) {
   const positioner = { controllers: [{ id: "head", ...controller }], ...axes };
   const { config, surroundings } = bench(clock, { positioner, devices: { head: device }, dataDir: scratchFolder() });
   const findings = await clock.run(mechanicsFindings(config as StationConfig, surroundings, never));
@@ -40,7 +40,7 @@ describe("doctor, before any move", () => {
       [/^fault: .* > .*\$22=1/, /^warning: .* > set \$1=255/, /^warning: .* > set \$21=1/],
     ],
   ])("judges GRBL with %j and a mast on %j", async (options, range, findings) => {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     const grbl = new SimGrbl({ clock, homePerS: 10, at: -60, ...options });
     const height = { ...HEIGHT, controller: "head", channel: "z", channel_range: range };
     expect(await examine(clock, grbl.emulator, serial("grbl"), { height })).toEqual(matching(...findings));
@@ -59,7 +59,7 @@ describe("doctor, before any move", () => {
     [{ savesMemory: true }, {}, 150, [/^ok/, /^warning: it does not say where its stop is.* > give end_stop/]],
     [{ savesMemory: true }, {}, 360, [/^fault: .* > give end_stop/]],
   ])("judges K3NG built with %j, given %j and limits of 0 to %i deg", async (build, keys, maxDeg, findings) => {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     const board = new SimK3ng({ degPerS: 6, clock, az: 380, ...build });
     const azimuth = { ...AZIMUTH, max: `${maxDeg} deg` };
     expect(await examine(clock, board.gs232, serial("gs232", keys), { azimuth })).toEqual(matching(...findings));
@@ -67,7 +67,7 @@ describe("doctor, before any move", () => {
   });
 
   it("finds that an azimuth-only K3NG cannot turn the polarisation", async () => {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     const board = new SimK3ng({ degPerS: 6, clock, az: 380 });
     expect(await examine(clock, board.easyComm, serial("easycomm"), { polarisation: POLARISATION })).toEqual(
       matching(/^fault: it reports no polarisation > check that it has a motor on channel el/),
@@ -75,7 +75,7 @@ describe("doctor, before any move", () => {
   });
 
   it("asks another GS-232 nothing that could change it, and for its stop to be given", async () => {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     const rotator = new SimRotator({ degPerS: 6, clock });
     const findings = await examine(clock, gs232Emulator(rotator, { form: "b" }), serial("gs232"), { azimuth: AZIMUTH });
     expect(findings).toEqual(matching(/^ok/, /^warning: .*taken to be north > give end_stop/));
@@ -83,7 +83,7 @@ describe("doctor, before any move", () => {
   });
 
   it("waits for SatNOGS firmware to boot, and warns that it homes by itself", async () => {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     const board = new SimSatnogs({ clock, az: 360, resetsOnOpen: true });
     const height = { ...HEIGHT, controller: "head", channel: "el", channel_range: [90, 0] };
     const axes = { azimuth: { ...AZIMUTH, min: "100 deg" }, height };
@@ -97,7 +97,7 @@ describe("doctor, before any move", () => {
   });
 
   it("warns of limits that rotctld will refuse", async () => {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     const device = rotctldEmulator(new SimRotator({ degPerS: 6, clock }));
     const axes = { azimuth: AZIMUTH, polarisation: { ...POLARISATION, max: "180 deg" } };
     expect(await examine(clock, device, { driver: "rotctld" }, axes)).toEqual(

@@ -4,7 +4,7 @@ import { type AgentOptions, measureOnce } from "../../src/agent/agent.js";
 import { healthSchema } from "../../src/contract/health.js";
 import { Refused } from "../../src/mqtt/connection.js";
 import { Delivery } from "../../src/mqtt/delivery.js";
-import { Mailbox } from "../../src/mqtt/publish-queue.js";
+import { PublishQueue } from "../../src/mqtt/publish-queue.js";
 import { HOUR_S, owned, site } from "../support/agent/broker-site.js";
 import { measurementOf } from "../support/agent/measurements.js";
 import { type Noc, startNoc, until } from "../support/agent/network.js";
@@ -84,7 +84,7 @@ describe("an ACL that denies", () => {
 
 test("a refusal that arrives after its topic has left the station file is not kept", async () => {
   const { store } = await owned(new Bench()).start();
-  const mailbox = new Mailbox(store.state, () => {});
+  const mailbox = new PublishQueue(store.state, () => {});
   const retryWait = { firstMs: 1000, longestMs: 1000 };
   const delivery = new Delivery({
     clock: { monotonicMs: () => 0 },

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import type { AnalyserConfig, StatedCalibration } from "../../src/config/analysers.js";
 import type { CalibrationRecord } from "../../src/contract/calibration-record.js";
-import type { Unit } from "../../src/contract/receiver-unit.js";
+import type { ReceiverUnit } from "../../src/contract/receiver-unit.js";
 import { calibrationOf } from "../../src/post/calibration/in-force.js";
 import { combine, type Term } from "../../src/rf/uncertainty.js";
 import { isMissing, type Reading } from "../../src/spec/readings.js";
@@ -107,7 +107,7 @@ describe("a record", () => {
 
 describe("the unit that a record names", () => {
   const UNIT = { serial: "00000101", tuner: "R820T", library: "librtlsdr", build: "librtlsdr.so.2.0.2 0123456789ab" };
-  const withUnit = (unit: Unit, analyser = dongle(STATED)) =>
+  const withUnit = (unit: ReceiverUnit, analyser = dongle(STATED)) =>
     calibrationOf(analyser, { ...RECORD, unit: UNIT }, onDay(10), { model: RECORD.model, unit });
 
   test("uses it with no remark", () => {

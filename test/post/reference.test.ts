@@ -5,7 +5,7 @@ import { silentLog } from "../../src/base/log.js";
 import { referenceSchema } from "../../src/config/reference.js";
 import { guardAntenna } from "../../src/devices/swept/guard-antenna.js";
 import { ScpiGenerator } from "../../src/devices/swept/scpi-generator.js";
-import { type Bench, betweenReferences } from "../../src/measure/corrections.js";
+import { betweenReferences, type RunSetup } from "../../src/measure/corrections.js";
 import { readCarrier, readReference, withReference } from "../../src/post/reference.js";
 import { combine } from "../../src/rf/uncertainty.js";
 import type { Arrival } from "../../src/sim/scene.js";
@@ -145,7 +145,7 @@ test("a receiver that fails at the second reference costs the run only its refer
     route.instrument.open = () => Promise.reject(new DeviceError(route.analyser.id, "timeout", "sent no samples"));
     return "held";
   };
-  const { outcome, references } = await betweenReferences({ context, route, link: linkOf() } as Bench, TUNING, hold);
+  const { outcome, references } = await betweenReferences({ context, route, link: linkOf() } as RunSetup, TUNING, hold);
   expect([outcome, references.after]).toEqual(["held", refused(/sent no samples/)]);
   atRest();
 });

@@ -1,14 +1,22 @@
 import { setImmediate } from "node:timers/promises";
 import type { Clock } from "../../src/base/clock.js";
 
-/** Time that passes only inside `run`, and only when nothing else can happen. */
-export class VirtualClock implements Clock {
-  /** Called after each step, with everything at rest. */
+/**
+ * Time that moves only when a test moves it: from one timer to the next in `run` and `pass`, or in one step by `leap`.
+ * Its wall clock can be set wrong.
+ */
+export class FakeClock implements Clock {
+  /** Called after each step of `run`, with everything at rest. */
   afterStep = () => {};
   #nowMs = 0;
+  #wallOffsetMs: number;
   readonly #timers = new Set<{ dueMs: number; fire(): void }>();
 
-  now = () => new Date(this.#nowMs);
+  constructor(start = "2027-01-10T00:10:00Z") {
+    this.#wallOffsetMs = Date.parse(start);
+  }
+
+  now = () => new Date(this.#wallOffsetMs + this.#nowMs);
   monotonicMs = () => this.#nowMs;
 
   sleep(ms: number, signal?: AbortSignal): Promise<void> {
@@ -19,6 +27,7 @@ export class VirtualClock implements Clock {
         reject(signal?.reason);
       };
       const fire = () => {
+        this.#timers.delete(timer);
         signal?.removeEventListener("abort", abort);
         resolve();
       };
@@ -35,6 +44,19 @@ export class VirtualClock implements Clock {
   /** As when the process is held up: time passes, and timers fire late. */
   stall(ms: number): void {
     this.#nowMs += ms;
+  }
+
+  /** Moves the wall clock alone. */
+  set(time: string | number): void {
+    this.#wallOffsetMs = new Date(time).getTime() - this.#nowMs;
+  }
+
+  /** Passes the time in one step: each timer that falls due fires once. */
+  async leap(seconds: number): Promise<void> {
+    this.#nowMs += seconds * 1000;
+    for (const timer of [...this.#timers]) if (timer.dueMs <= this.#nowMs) timer.fire();
+    // The agent lets the event loop turn between the steps that end a run.
+    for (let turns = 0; turns < 5; turns++) await setImmediate();
   }
 
   pass(ms: number): Promise<void> {
@@ -55,7 +77,6 @@ export class VirtualClock implements Clock {
       if (done) return work;
       const [next] = [...this.#timers].sort((a, b) => a.dueMs - b.dueMs);
       if (!next) throw new Error("it waits for something that will never happen");
-      this.#timers.delete(next);
       this.#nowMs = Math.max(this.#nowMs, next.dueMs);
       next.fire();
     }

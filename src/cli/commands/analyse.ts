@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { Command } from "commander";
 import { InputError } from "../../base/errors.js";
 import { parseQuantity } from "../../config/quantity.js";
-import type { Subject } from "../../measure/blank-result.js";
+import type { MeasuredLink } from "../../measure/blank-result.js";
 import { type ReplayOptions, replay } from "../../measure/replay.js";
 import { openRecording } from "../../recordings/open.js";
 import { PROGRAMMES, parseDesignator } from "../../spec/licence.js";
@@ -20,7 +20,7 @@ type Flags = Partial<
 
 interface Setting {
   station: string;
-  link: Subject;
+  link: MeasuredLink;
   receiver?: ReplayOptions["receiver"];
 }
 
@@ -44,7 +44,7 @@ function fromFlags(flags: Flags): Setting {
   const emission = parseDesignator(flags.emission);
   if (!emission) throw new InputError("--emission must be an ITU designator, such as 256KF8EHF");
   const channelHz = positiveHz("channel", flags.channel);
-  const link: Subject = {
+  const link: MeasuredLink = {
     id: "recording",
     frequencyHz: positiveHz("frequency", flags.frequency),
     emission,

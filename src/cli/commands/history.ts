@@ -3,10 +3,11 @@ import { pipeline } from "node:stream/promises";
 import { type Command, Option } from "commander";
 import { InputError } from "../../base/errors.js";
 import { loadStation } from "../../config/load.js";
+import { isFailure } from "../../contract/failure.js";
 import { CHECK_NAMES, type CheckName, type Result } from "../../contract/result.js";
 import { summaryOf } from "../../contract/summary.js";
 import { csvLines } from "../../report/csv.js";
-import { isBreach, timeText, VERDICT_WORDS, valueText } from "../../report/wording.js";
+import { timeText, VERDICT_WORDS, valueText } from "../../report/wording.js";
 import { openHistory } from "../../store/reader.js";
 import { addPeriodOptions, checkLink, type PeriodFlags, periodOf } from "../period-flags.js";
 import { columns, printable } from "../terminal.js";
@@ -20,7 +21,7 @@ interface Flags extends PeriodFlags {
 }
 
 function remarksOf({ checks, fault, on_air, simulated, clock_synchronised, not_assessed }: Result): string {
-  const failed = CHECK_NAMES.filter((name) => isBreach(checks[name].verdict));
+  const failed = CHECK_NAMES.filter((name) => isFailure(checks[name].verdict));
   const unclear = CHECK_NAMES.filter((name) => checks[name].verdict === "inconclusive");
   const cause = fault ? `post fault (${fault.code})` : on_air === false && "off air";
   const remarks = [

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { DeviceError } from "../../base/errors.js";
-import type { Unit } from "../../contract/receiver-unit.js";
+import type { ReceiverUnit } from "../../contract/receiver-unit.js";
 import type { Caution } from "../receiver.js";
 import { parseScreen } from "./tinysa-replies.js";
 
@@ -55,7 +55,7 @@ async function leaveZeroSpan(shell: Shell): Promise<Caution[]> {
 }
 
 /** Every unit has the same USB serial, so only `deviceid`, which its owner sets, tells two apart. */
-export async function readTinySaUnit(shell: Shell, model: string, firmware: string): Promise<Unit> {
+export async function readTinySaUnit(shell: Shell, model: string, firmware: string): Promise<ReceiverUnit> {
   const [, serial] = /^deviceid (\d{1,10})$/.exec((await shell.ask("deviceid"))[0] ?? "") ?? [];
   // Writing either of these would wear its flash, or undo its own calibration, so they are only read.
   const clock = (await shell.ask("freq_corr")).find((line) => /^-?\d{1,9} ppb$/.test(line));

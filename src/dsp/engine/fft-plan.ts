@@ -3,7 +3,7 @@ import type { Arena } from "./arena.js";
 export const MIN_FFT_SIZE = 64;
 export const MAX_FFT_SIZE = 131072;
 
-/** The tables that assembly/fft-forward.ts describes, placed in an arena. */
+/** The tables that dsp/kernels/fft-forward.ts describes, placed in an arena. */
 export interface FftPlan {
   size: number;
   twiddles: number;

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 
 type Kernel = (...pointersAndNumbers: number[]) => number;
 
-/** The exports of assembly/kernels.ts, where each is described. */
+/** The exports of dsp/kernels/kernels.ts, where each is described. */
 export type Kernels = { memory: WebAssembly.Memory } & Record<
   | "correct"
   | "countOnRails"

@@ -6,18 +6,18 @@ import { around, type Bins, contains, widthOf } from "./bins.js";
 import { type Carrier, findCarrier } from "./carrier.js";
 import { isAmplitudeModulated, unexplainedExcess } from "./envelope.js";
 import type { CaptureFindings } from "./findings.js";
-import type { CloseupReadings } from "./narrow-spectrum.js";
+import type { NarrowReadings } from "./narrow-spectrum.js";
 import type { OverviewTraces } from "./overview.js";
 import type { Geometry } from "./params.js";
 import { readLink } from "./read-link.js";
 import type { SampleCounts } from "./screen.js";
 import { landscapeOf } from "./segments.js";
 
-export interface Capture {
+export interface AnalysedStream {
   geometry: Geometry;
   counts: SampleCounts;
   overview: OverviewTraces;
-  closeup: CloseupReadings | null;
+  closeup: NarrowReadings | null;
 }
 
 const SHORTEST_S = 0.2;
@@ -56,7 +56,7 @@ function traceOf(bins: Bins, reference: number, geometry: Geometry): Trace {
 }
 
 /** Decides whether the capture can bear any reading at all, and if so has them made. */
-export function conclude(capture: Capture): CaptureFindings {
+export function conclude(capture: AnalysedStream): CaptureFindings {
   const { geometry, counts, overview, closeup } = capture;
   const seconds = counts.kept / geometry.rateHz;
   const heard = counts.kept + counts.clipped + counts.broken;

@@ -6,7 +6,7 @@ import { findCarrier } from "./carrier.js";
 import { conclude } from "./conclude.js";
 import { Excerpt } from "./excerpt.js";
 import type { CaptureFindings } from "./findings.js";
-import { Closeup } from "./narrow-spectrum.js";
+import { NarrowSpectrum } from "./narrow-spectrum.js";
 import { planNeighbours } from "./neighbours/plan.js";
 import { SeeThrough } from "./neighbours/see-through.js";
 import { Overview } from "./overview.js";
@@ -27,7 +27,7 @@ export class LinkJob implements Job<CaptureFindings> {
   private readonly geometry: Geometry;
   private readonly excerpt: Excerpt;
   private readonly overview: Overview;
-  private closeup: Closeup | null = null;
+  private closeup: NarrowSpectrum | null = null;
   /** Null until the survey. */
   private screen: Screen | null = null;
 
@@ -66,7 +66,7 @@ export class LinkJob implements Job<CaptureFindings> {
   }
 
   /** Null if the excerpt shows no carrier. */
-  private closeupFrom(options: ScreenOptions): Closeup | null {
+  private closeupFrom(options: ScreenOptions): NarrowSpectrum | null {
     const { excerpt, geometry } = this;
     const glance = new Overview(geometry.rateHz);
     excerpt.play((x) => (x ? glance.push(x) : glance.gap()), options);
@@ -80,7 +80,7 @@ export class LinkJob implements Job<CaptureFindings> {
     const seeThrough = new SeeThrough(geometry.rateHz, planNeighbours(landscape, carrier, geometry));
     if (seeThrough.neighbours.length > 0) excerpt.play((x) => (x ? seeThrough.push(x) : seeThrough.gap()), options);
     seeThrough.endTraining();
-    return new Closeup(geometry, carrier, landscape, seeThrough);
+    return new NarrowSpectrum(geometry, carrier, landscape, seeThrough);
   }
 
   /** Null is a gap. */

@@ -14,7 +14,7 @@ import { Overview, type OverviewTraces } from "./overview.js";
 import type { Geometry } from "./params.js";
 import type { Landscape } from "./segments.js";
 
-export interface CloseupReadings extends FineReadings {
+export interface NarrowReadings extends FineReadings {
   hold: PeakHold;
   /** The FM signals that were removed before the long FFTs and the demodulator. */
   neighbours: Neighbour[];
@@ -34,7 +34,7 @@ const DISCRIMINATOR_RATE_HZ = 300e3;
 const QUIET_SHARE = 0.0075;
 
 /** Everything that can run only once the carrier has been found. */
-export class Closeup {
+export class NarrowSpectrum {
   private readonly downconverter: Downconverter | null;
   private readonly hold: Spectrum;
   private readonly holdShape: { rateHz: number; noiseBins: number; span: Band };
@@ -118,7 +118,7 @@ export class Closeup {
     for (const part of [this.hold, this.seeThrough, this.cleared, this.fine, this.meter]) part?.gap();
   }
 
-  read(): CloseupReadings {
+  read(): NarrowReadings {
     this.flush();
     const { holdShape, hold } = this;
     return {

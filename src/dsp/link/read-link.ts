@@ -4,19 +4,19 @@ import { inconclusive, isMissing, type Reading } from "../../spec/readings.js";
 import { type Bandwidth, bandwidthOf } from "./bandwidth.js";
 import { around, type Band, overlaps, widthOf } from "./bins.js";
 import { type Carrier, intrudersOf } from "./carrier.js";
-import type { Capture } from "./conclude.js";
+import type { AnalysedStream } from "./conclude.js";
 import { echoDbOf, envelopeOf, isAmplitudeModulated, unexplainedExcess } from "./envelope.js";
 import type { LinkFindings } from "./findings.js";
 import type { Modulation } from "./modulation.js";
 import { HIGHEST_SUBCARRIER_HZ, multiplexOf } from "./multiplex.js";
-import type { CloseupReadings } from "./narrow-spectrum.js";
+import type { NarrowReadings } from "./narrow-spectrum.js";
 import { passbandOf } from "./passband.js";
 import type { Landscape } from "./segments.js";
 import { searchSpurious } from "./spurious/search.js";
 
 /** A capture with a steady carrier in it. */
-export interface SoundCapture extends Capture {
-  closeup: CloseupReadings;
+export interface SteadyStream extends AnalysedStream {
+  closeup: NarrowReadings;
   modulation: Modulation;
   landscape: Landscape;
   carrier: Carrier;
@@ -31,7 +31,7 @@ const DEVIATION_SNR = 1000;
 const MONO_BASEBAND_HZ = 50e3;
 
 /** Appendix A: the power in twice the channel spacing, less noise and any other signal. */
-function referenceOf({ geometry, landscape, carrier }: SoundCapture) {
+function referenceOf({ geometry, landscape, carrier }: SteadyStream) {
   const wide = around(carrier.centreHz, geometry.channelHz);
   const band: Band = { lowHz: Math.max(wide.lowHz, carrier.lowHz), highHz: Math.min(wide.highHz, carrier.highHz) };
   const { below, above } = intrudersOf(carrier);
@@ -51,7 +51,7 @@ function referenceOf({ geometry, landscape, carrier }: SoundCapture) {
   };
 }
 
-function bandwidthsOf(capture: SoundCapture, reference: number, noiseRatio: number) {
+function bandwidthsOf(capture: SteadyStream, reference: number, noiseRatio: number) {
   const { geometry, overview, closeup, modulation, landscape, carrier } = capture;
   const input = {
     holds: [closeup.hold, { trace: overview.peak, span: geometry.usable, frames: overview.frames }],
@@ -80,7 +80,7 @@ const shrunk = (carrier: Carrier, { excess }: Landscape): Band => ({
 });
 
 /** Makes every reading of a capture that has a steady carrier. */
-export function readLink(capture: SoundCapture): LinkFindings {
+export function readLink(capture: SteadyStream): LinkFindings {
   const { geometry, closeup, modulation, landscape } = capture;
   const { centreHz } = geometry.stream;
   const reference = referenceOf(capture);

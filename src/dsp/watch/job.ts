@@ -9,7 +9,7 @@ import { Channel } from "./channel.js";
 import { CLEAN_RIPPLE, deviationLimitHz, judgeLink, UNHEARD } from "./link-judge.js";
 import { JOIN_HZ, type Newcomer, Newcomers } from "./newcomers.js";
 import { Overload } from "./overload.js";
-import { type Finding, type WatchParams, type WatchState, type WatchWindow, WINDOW_S } from "./params.js";
+import { type DetectedEvent, type WatchParams, type WatchState, type WatchWindow, WINDOW_S } from "./params.js";
 
 /** Samples go through every stage in pieces of this size, which stay in cache. */
 const PIECE_SAMPLES = 16384;
@@ -45,7 +45,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
     return converter.convert(bytes);
   }
 
-  function describe({ frequencyHz, power, agoS }: Newcomer): (Finding & { value: number }) | null {
+  function describe({ frequencyHz, power, agoS }: Newcomer): (DetectedEvent & { value: number }) | null {
     const distance = ({ link }: (typeof links)[number]) => Math.abs(link.frequencyHz - frequencyHz);
     const nearest = links.filter(({ state }) => state.air === "on").sort((a, b) => distance(a) - distance(b))[0];
     if (!nearest?.state.level) return null;
@@ -57,7 +57,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
       : { link: nearest.link.id, kind: "new_emission", agoS, value: dbc, detail };
   }
 
-  function announce(newcomer: Newcomer): Finding[] {
+  function announce(newcomer: Newcomer): DetectedEvent[] {
     const finding = describe(newcomer);
     if (!finding) return [];
     const [{ frequencyHz }, dbc] = [newcomer, finding.value];
@@ -74,7 +74,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
 
   function endWindow(): WatchWindow {
     const { overloaded: clipping, cutSamples } = overload.take();
-    const findings: Finding[] = [];
+    const findings: DetectedEvent[] = [];
     const noisy: string[] = [];
     const levels: Record<string, number> = {};
     let splatter = false;

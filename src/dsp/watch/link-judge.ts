@@ -1,7 +1,7 @@
 import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import type { Heard } from "./channel.js";
-import type { Finding, LinkState, WatchedLink, WatchSettings } from "./params.js";
+import type { DetectedEvent, WatchedLink, WatchedLinkState, WatchSettings } from "./params.js";
 
 /** A fade or a passing vehicle is over sooner than this. */
 const CONFIRM_S = 1;
@@ -16,7 +16,7 @@ const GONE_DB = -30;
 /** Audio under this share of the permitted deviation, in RMS, is silence. */
 const SILENCE_SHARE = 0.01;
 
-export const UNHEARD: LinkState = {
+export const UNHEARD: WatchedLinkState = {
   air: "unknown",
   level: null,
   firstLevels: [],
@@ -33,10 +33,10 @@ export const deviationLimitHz = (link: WatchedLink, settings: WatchSettings): nu
 export function judgeLink(
   link: WatchedLink,
   settings: WatchSettings,
-  state: LinkState,
+  state: WatchedLinkState,
   heard: Heard,
   clipping: boolean,
-): Finding[] {
+): DetectedEvent[] {
   const changeDb = state.level === null ? null : toDb(heard.level / state.level);
   // A stronger signal that overloads the receiver swamps this one, which has not fallen at all.
   if (clipping && !(changeDb !== null && changeDb > 0)) return [];
@@ -46,9 +46,9 @@ export function judgeLink(
   return found.map((finding) => ({ link: link.id, ...finding }));
 }
 
-type Found = Omit<Finding, "link">[];
+type Found = Omit<DetectedEvent, "link">[];
 
-function whenAbsent(link: WatchedLink, state: LinkState, heard: Heard, changeDb: number | null): Found {
+function whenAbsent(link: WatchedLink, state: WatchedLinkState, heard: Heard, changeDb: number | null): Found {
   state.absentS += heard.seconds;
   state.returnedS = state.changedS = state.silentS = 0;
   if (state.absentS < CONFIRM_S || state.air === "off" || (state.air === "unknown" && !link.expected)) return [];
@@ -59,7 +59,13 @@ function whenAbsent(link: WatchedLink, state: LinkState, heard: Heard, changeDb:
   ];
 }
 
-function whenPresent(link: WatchedLink, settings: WatchSettings, state: LinkState, heard: Heard, clipping: boolean) {
+function whenPresent(
+  link: WatchedLink,
+  settings: WatchSettings,
+  state: WatchedLinkState,
+  heard: Heard,
+  clipping: boolean,
+) {
   const found: Found = [];
   // A packet in an empty channel is a carrier too, so a return is confirmed as an outage is.
   state.returnedS = state.air === "off" ? state.returnedS + heard.seconds : 0;

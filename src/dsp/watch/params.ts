@@ -32,7 +32,7 @@ export interface Zone {
 }
 
 /** What is remembered of a link from one visit to the next. Times count only what was heard. */
-export interface LinkState {
+export interface WatchedLinkState {
   air: "unknown" | "on" | "off";
   /** Power that changes are measured from. It holds only for one tuning, gain and antenna position. */
   level: number | null;
@@ -62,7 +62,7 @@ export interface Announced {
 }
 
 export interface WatchState {
-  links: Record<string, LinkState>;
+  links: Record<string, WatchedLinkState>;
   /** The correction that the samples had when the background was learnt. */
   balance: Correction | null;
   background: Background | null;
@@ -81,7 +81,7 @@ export interface WatchParams {
   state: WatchState;
 }
 
-export interface Finding {
+export interface DetectedEvent {
   link: string;
   kind: WatchEventKind;
   /** How long before the end of its window it began. */
@@ -100,7 +100,7 @@ export interface WatchWindow {
   lostS: number;
   /** The receiver was overloaded for more than a burst. */
   clipping: boolean;
-  findings: Finding[];
+  findings: DetectedEvent[];
   /** Links whose carrier is there, but too noisy to show its deviation. */
   noisy: string[];
 }

@@ -11,7 +11,7 @@ import { type Profile, strongest } from "./profile.js";
 export type Target = Pick<LinkConfig, "frequencyHz" | "distanceM" | "bearingDeg" | "polarisationDeg">;
 
 /** How much stronger the link may be where the antenna could not go, or did not get to. */
-export interface Shortfall {
+export interface MissedGain {
   db: number;
   note: string | null;
 }
@@ -67,11 +67,11 @@ function heightLossDb({ axis, points, noiseDb }: Profile, peakDb: number, link: 
   return fitting.length > 0 ? Math.max(...fitting.map(({ crestDb }) => crestDb)) : UNKNOWN_LOSS_DB;
 }
 
-function beyondReach(optimum: Optimum, link: Target): Shortfall {
+function beyondReach(optimum: Optimum, link: Target): MissedGain {
   const { profile, extremes, peak } = optimum;
   const { axis } = profile;
   const at = formatAxis(axis.name, peak.at);
-  const worded = (lossDb: number, cause: string): Shortfall => {
+  const worded = (lossDb: number, cause: string): MissedGain => {
     const db = clamp(lossDb, 0, UNKNOWN_LOSS_DB);
     return { db, note: db < WORTH_A_NOTE_DB ? null : `${cause}; the link may be ${db.toFixed(1)} dB stronger.` };
   };
@@ -104,7 +104,7 @@ function beyondReach(optimum: Optimum, link: Target): Shortfall {
   return worded(open ? azimuthLossDb(optimum) : 0, `The level still rises at the rotator's limit, ${at}`);
 }
 
-export function shortfallOf(optimum: Optimum, link: Target): Shortfall {
+export function missedGainOf(optimum: Optimum, link: Target): MissedGain {
   const { profile, peak, rest } = optimum;
   if (!optimum.steady) {
     return {

@@ -1,4 +1,4 @@
-import type { Scan } from "../../contract/traces.js";
+import type { AntennaScan } from "../../contract/traces.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import type { Axis } from "./axes.js";
 
@@ -100,7 +100,7 @@ export function hasJump(readings: readonly Point[], axis: Axis): boolean {
 const MAX_SCAN_POINTS = 60;
 
 /** Small enough to keep with every result. */
-export function toScan({ axis, points }: Profile): Scan {
+export function toScan({ axis, points }: Profile): AntennaScan {
   const group = Math.ceil(points.length / MAX_SCAN_POINTS);
   const kept = Array.from({ length: Math.ceil(points.length / group) }, (_, index) =>
     merge(points.slice(index * group, (index + 1) * group)),

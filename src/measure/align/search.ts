@@ -1,10 +1,10 @@
-import type { Scan } from "../../contract/traces.js";
+import type { AntennaScan } from "../../contract/traces.js";
 import type { AxisName, Position } from "../../devices/positioner.js";
 import type { AlignmentMemory } from "../measurement.js";
 import { acquire } from "./acquire.js";
 import { type Axis, apart, formatAxis, reachable } from "./axes.js";
 import type { GroundGain } from "./ground.js";
-import { BEARING_DOUBT_DEG, shortfallOf, type Target, UNKNOWN_LOSS_DB } from "./missed-gain.js";
+import { BEARING_DOUBT_DEG, missedGainOf, type Target, UNKNOWN_LOSS_DB } from "./missed-gain.js";
 import { type Optimum, optimiseAxis } from "./optimise.js";
 import { gainDoubtDb, type Pointer, type Rest } from "./pointer.js";
 import { toScan } from "./profile.js";
@@ -17,7 +17,7 @@ export interface Alignment {
   found: boolean;
   /** How far the level at `position` stands above the direct ray; null if no height scan showed it. */
   groundGain: GroundGain | null;
-  scans: Scan[];
+  scans: AntennaScan[];
   /** How far under the true maximum the level at `position` may be. */
   pointingLossDb: number;
   /** What the next run starts from. A search that fails hands back the previous memory untouched. */
@@ -71,7 +71,7 @@ async function ascend(pointer: Pointer, order: AxisName[], start: Rest): Promise
 
 function conclude(pointer: Pointer, link: Target, optima: Optimum[], previous: AlignmentMemory | null, now: Date) {
   const of = (name: AxisName) => optima.find(({ profile }) => profile.axis.name === name);
-  const shortfalls = optima.map((optimum) => shortfallOf(optimum, link));
+  const shortfalls = optima.map((optimum) => missedGainOf(optimum, link));
   const notes = shortfalls.flatMap(({ note }) => note ?? []);
   const [azimuth, height] = [of("azimuth"), of("height")];
   if (azimuth && apart(azimuth.profile.axis, azimuth.peak.at, link.bearingDeg ?? azimuth.peak.at) > BEARING_DOUBT_DEG) {

@@ -9,17 +9,17 @@ import { scanSpanHz } from "../../spec/rfs37.js";
  * emission does, and `control` changes nothing, to show that it did not simply come and go.
  */
 export const ROLES = ["hold", "retune", "gain", "reference", "azimuth", "polarisation", "height", "control"] as const;
-export type Role = (typeof ROLES)[number];
+export type CaptureRole = (typeof ROLES)[number];
 
-export interface Look {
-  role: Role;
+export interface Capture {
+  role: CaptureRole;
   /** Which hold this is, or tests. */
   hold: number;
   gainDb: number;
   findings: CaptureFindings;
 }
 
-export const linkIn = (look: Look | undefined): LinkFindings | null =>
+export const linkIn = (look: Capture | undefined): LinkFindings | null =>
   !look || isMissing(look.findings.link) ? null : look.findings.link;
 
 export function linkParams(licence: Licence, linkHz: number): Omit<LinkParams, "stream"> {

@@ -1,6 +1,6 @@
 import type { Sighting } from "../../dsp/link/findings.js";
 import { formatValue } from "../../rf/format.js";
-import { cellAt, type Look, linkIn, type Role, sameSignal } from "./capture.js";
+import { type Capture, type CaptureRole, cellAt, linkIn, sameSignal } from "./capture.js";
 
 type Reaction = "kept" | "changed" | "unclear";
 
@@ -17,7 +17,7 @@ const FEWER_FRAMES_DB = 4.5;
 const AXES = ["azimuth", "polarisation", "height"] as const;
 
 /** The same emission in another capture. */
-function foundAgain(one: Sighting, look: Look | undefined): Sighting | undefined {
+function foundAgain(one: Sighting, look: Capture | undefined): Sighting | undefined {
   const apartDb = (other: Sighting) => Math.abs(other.levelDbc - one.levelDbc);
   const alike = linkIn(look)?.emissions.filter((other) => sameSignal(one, other) && other.source !== "instrument");
   return alike?.sort((a, b) => apartDb(a) - apartDb(b))[0];
@@ -32,7 +32,7 @@ function levelChange(one: Sighting, again: Sighting) {
 }
 
 /** Whether an emission kept its frequency and its level against the carrier in another capture. */
-export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
+export function reactionOf(one: Sighting, look: Capture | undefined): Reaction {
   const link = linkIn(look);
   if (!link || one.intermittent) return "unclear";
   const again = foundAgain(one, look);
@@ -68,7 +68,7 @@ export function reactionOf(one: Sighting, look: Look | undefined): Reaction {
 }
 
 /** With the reference in place of the antenna, whatever is still there is the receiver's. */
-function onReference(one: Sighting, hold: Look, look: Look | undefined): boolean {
+function onReference(one: Sighting, hold: Capture, look: Capture | undefined): boolean {
   const [link, reference] = [linkIn(hold), linkIn(look)];
   if (!link || !reference) return false;
   return reference.emissions.some((other) => {
@@ -84,14 +84,14 @@ export const antennaCanTell = (one: Sighting): boolean =>
   one.followsLink ? one.identity === "twin_or_product" || (one.onChannel && !one.beneath) : one.source === "unknown";
 
 /** Weighs the test captures of one hold against an emission that it found. */
-export function crossExamine(one: Sighting, hold: Look, looks: readonly Look[]): Sighting {
+export function crossExamine(one: Sighting, hold: Capture, looks: readonly Capture[]): Sighting {
   if (one.source === "other" || one.source === "instrument") return one;
-  const test = (role: Role) => looks.find((look) => look.hold === hold.hold && look.role === role);
-  const carrierMovedDb = (role: Role) =>
+  const test = (role: CaptureRole) => looks.find((look) => look.hold === hold.hold && look.role === role);
+  const carrierMovedDb = (role: CaptureRole) =>
     (linkIn(test(role))?.levelDbfs ?? Number.NaN) - (linkIn(hold)?.levelDbfs ?? Number.NaN);
-  const turned = (signal: Sighting, role: Role): Reaction =>
+  const turned = (signal: Sighting, role: CaptureRole): Reaction =>
     Math.abs(carrierMovedDb(role)) >= LEAST_TURN_DB ? reactionOf(signal, test(role)) : "unclear";
-  const pattern = (role: Role) => {
+  const pattern = (role: CaptureRole) => {
     const again = foundAgain(one, test(role));
     const own = again
       ? `it moved ${formatValue(carrierMovedDb(role) + again.levelDbc - one.levelDbc, "dB")}`

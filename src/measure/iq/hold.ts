@@ -1,8 +1,8 @@
 import type { IqTuning } from "../../devices/iq-source.js";
 import { chooseGain } from "../../post/iq/gain.js";
 import { formatHz } from "../../rf/format.js";
-import type { Look } from "./capture.js";
-import { capture, type IqSetup } from "./take-capture.js";
+import type { Capture } from "./capture.js";
+import { type IqSetup, takeCapture } from "./take-capture.js";
 import { tuningOffsetsHz } from "./tunings.js";
 
 const RETRY_STEP_DB = 4;
@@ -29,7 +29,7 @@ export async function planTunings({
 export function backedOff(
   { capabilities }: Pick<IqSetup, "capabilities">,
   tunings: IqTuning[],
-  holds: Look[],
+  holds: Capture[],
 ): IqTuning[] | null {
   const lowered = tunings.map((tuning, i) => {
     const lowerDb = capabilities.gainsDb.findLast((step) => step <= tuning.gainDb - RETRY_STEP_DB);
@@ -39,8 +39,8 @@ export function backedOff(
 }
 
 /** Holds each tuning in turn. An empty channel needs no second look. */
-export async function holdEach(setup: IqSetup, tunings: IqTuning[], seconds: number): Promise<Look[]> {
-  const holds: Look[] = [];
+export async function holdEach(setup: IqSetup, tunings: IqTuning[], seconds: number): Promise<Capture[]> {
+  const holds: Capture[] = [];
   for (const [hold, tuning] of tunings.entries()) {
     const which = tunings.length > 1 ? `, tuning ${hold + 1} of ${tunings.length}` : "";
     const progress = {
@@ -48,7 +48,7 @@ export async function holdEach(setup: IqSetup, tunings: IqTuning[], seconds: num
       hold,
       detail: `Holding for ${Number(seconds.toFixed(1))} s at ${tuning.gainDb} dB of gain${which}`,
     };
-    holds.push(await capture(setup, { role: "hold", hold, tuning, seconds, progress }));
+    holds.push(await takeCapture(setup, { role: "hold", hold, tuning, seconds, progress }));
     if (holds[0]?.findings.onAir === false) break;
   }
   return holds;

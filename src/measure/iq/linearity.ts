@@ -4,7 +4,7 @@ import { measuredLevel } from "../../post/gain-steps/measured-level.js";
 import { throughPassband } from "../../post/gain-steps/passband.js";
 import type { LevelCalibration } from "../../post/post.js";
 import { isMissing, type Reading } from "../../spec/readings.js";
-import type { Bench } from "../corrections.js";
+import type { RunSetup } from "../corrections.js";
 import type { Observation } from "../observation.js";
 import type { IqSetup } from "./take-capture.js";
 
@@ -12,7 +12,7 @@ type Receiver = Pick<IqSetup, "source" | "linkHz">;
 
 /** The tunings at gains that do not compress the tuner. Its front end is broad, so what holds for one holds for all. */
 export async function uncompressed(
-  { context, route, link }: Omit<Bench, "alignment">,
+  { context, route, link }: Omit<RunSetup, "alignment">,
   { source, linkHz }: Receiver,
   tunings: IqTuning[],
 ): Promise<{ tunings: IqTuning[]; compression?: Compression }> {
@@ -27,7 +27,7 @@ export async function uncompressed(
 
 /** The level calibration for a hold at this tuning; undefined if it was `held`, and gave no level. */
 export async function levelOfHold(
-  { context, route, link }: Omit<Bench, "alignment">,
+  { context, route, link }: Omit<RunSetup, "alignment">,
   { source, linkHz }: Receiver,
   tuning: IqTuning | undefined,
   held?: Pick<Observation, "level" | "frequency">,
@@ -44,7 +44,7 @@ export async function levelOfHold(
 }
 
 /** The calibration alone, with its allowance for a gain step taken at its name and for the passband. */
-export function unmeasuredLevel({ context, route, link }: Bench, gainDb: number): Reading<LevelCalibration> {
+export function unmeasuredLevel({ context, route, link }: RunSetup, gainDb: number): Reading<LevelCalibration> {
   const level = context.post.calibration(route.analyser).level(link.frequencyHz, gainDb);
   return isMissing(level) ? level : { ...level, passbandFromFloor: true };
 }

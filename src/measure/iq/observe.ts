@@ -5,7 +5,7 @@ import type { LinkFindings, Sighting } from "../../dsp/link/findings.js";
 import { cellSensitivity } from "../../spec/coverage.js";
 import { type Cell, inconclusive, isMissing, type Reading, type SpuriousReading } from "../../spec/readings.js";
 import type { Observation } from "../observation.js";
-import { cellAt, type Look, linkIn, sameSignal } from "./capture.js";
+import { type Capture, cellAt, linkIn, sameSignal } from "./capture.js";
 import { crossExamine } from "./cross-examine.js";
 import { sparingTunerSpurs } from "./sidebands.js";
 
@@ -18,7 +18,7 @@ const WHOLE_SHARE = 0.995;
 const lossNote = (share: number) =>
   `${share < 0.01 ? "Under 1" : `Only ${Math.floor(100 * share)}`} % of the hold time was seen.`;
 
-function cutNotes(holds: Look[]): string[] {
+function cutNotes(holds: Capture[]): string[] {
   const causes = {
     clipped: "because the receiver clipped",
     broken: "around breaks in the samples, such as lost USB blocks, sparks or jumps in a transmitter's phase leave",
@@ -35,7 +35,7 @@ function accountsFor(kept: Sighting, one: Sighting): boolean {
   return sameSignal(kept, one) && (!stronger || one.source === "instrument");
 }
 
-function emissionsOf(holds: Look[], looks: readonly Look[]): Sighting[] {
+function emissionsOf(holds: Capture[], looks: readonly Capture[]): Sighting[] {
   const links = holds.flatMap((hold) => linkIn(hold) ?? []);
   const wholeElsewhere = (one: Sighting, own: LinkFindings) =>
     links.some(
@@ -71,8 +71,8 @@ function bestCells(links: LinkFindings[]): Cell[] {
 }
 
 function spuriousOf(
-  holds: Look[],
-  looks: readonly Look[],
+  holds: Capture[],
+  looks: readonly Capture[],
   links: LinkFindings[],
   cells: Cell[],
 ): Reading<SpuriousReading> {
@@ -112,7 +112,7 @@ const edgesOf = (reading: Reading<Bandwidth>) =>
   isMissing(reading) || !reading.edges ? null : [reading.edges.lowHz, reading.edges.highHz];
 
 /** Puts the captures of one run together. The same captures give the same observation, live or from a file. */
-export function observe(looks: readonly Look[]): Observation {
+export function observe(looks: readonly Capture[]): Observation {
   const holds = looks.filter((look) => look.role === "hold");
   const lead = holds.find((hold) => linkIn(hold)) ?? holds[0];
   const link = lead?.findings.link ?? inconclusive("Nothing was captured.");

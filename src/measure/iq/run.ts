@@ -1,5 +1,6 @@
 import { messageOf } from "../../base/errors.js";
 import { letLoopTurn } from "../../base/wakeup.js";
+import { isFailure } from "../../contract/failure.js";
 import { CHECK_NAMES, type Checks } from "../../contract/result.js";
 import type { IqSource } from "../../devices/iq-source.js";
 import type { Sighting } from "../../dsp/link/findings.js";
@@ -11,11 +12,11 @@ import { spuriousLimitOf } from "../../spec/spurious-limit.js";
 import { isMilder } from "../../spec/verdict.js";
 import { afterHold } from "../after-hold.js";
 import { requirePointed } from "../align/read-back.js";
-import { type Bench, betweenReferences, type Corrections, correctionsOf } from "../corrections.js";
+import { betweenReferences, type Corrections, correctionsOf, type RunSetup } from "../corrections.js";
 import type { MeasureOptions } from "../measurement.js";
 import type { Observation } from "../observation.js";
 import { type LinkReadings, listClears, listedAs, readingsOf } from "../readings.js";
-import { type Look, linkIn } from "./capture.js";
+import { type Capture, linkIn } from "./capture.js";
 import { diskTape, type EvidenceRun, memoryTape, type Tape } from "./evidence.js";
 import { backedOff, holdEach, planTunings } from "./hold.js";
 import { levelOfHold, uncompressed, unmeasuredLevel } from "./linearity.js";
@@ -24,7 +25,7 @@ import type { IqSetup } from "./take-capture.js";
 import { runTrials, suspectsOf } from "./trials.js";
 
 /** The link as one run saw it, by either kind of instrument. */
-export interface Sitting extends Corrections {
+export interface HoldOutcome extends Corrections {
   seen: Observation;
   /** The samples of a failing run, still to be written or dropped. */
   iq?: { tape: Tape; run: Pick<EvidenceRun, "linkHz" | "usableHalfSpanHz" | "untried"> };
@@ -36,12 +37,12 @@ const MOST_ATTEMPTS = 3;
 /** The reference, gain, retune and control captures that may follow each hold. */
 const USUAL_TRIALS = 4;
 
-const readingsFor = ({ link, route }: Bench, { seen, conditions }: Sitting): LinkReadings =>
+const readingsFor = ({ link, route }: RunSetup, { seen, conditions }: HoldOutcome): LinkReadings =>
   readingsOf(link, seen, conditions, route.path.antenna.sizeM);
 
-const withNote = (sitting: Sitting, note: string): Sitting => ({ ...sitting, notes: [...sitting.notes, note] });
+const withNote = (sitting: HoldOutcome, note: string): HoldOutcome => ({ ...sitting, notes: [...sitting.notes, note] });
 
-function checksOf(bench: Bench, sitting: Sitting): Checks {
+function checksOf(bench: RunSetup, sitting: HoldOutcome): Checks {
   const later = notAssessed("");
   return evaluate(bench.link, {
     ...readingsFor(bench, sitting),
@@ -58,11 +59,11 @@ const isWeaker = (again: Checks, first: Checks): boolean =>
 
 /** Gain, reference, holds, reference, then trials of whatever is suspect. */
 async function sit(
-  bench: Bench,
+  bench: RunSetup,
   base: Omit<IqSetup, "tape">,
   seconds: number,
   newTape: (holds: number) => Tape | null,
-): Promise<Sitting> {
+): Promise<HoldOutcome> {
   const { link, route, alignment } = bench;
   let { tunings, compression } = await uncompressed(bench, base, await planTunings(base));
   for (let attempt = 1; ; attempt++) {
@@ -111,7 +112,7 @@ async function sit(
 
       await requirePointed(bench.context.post.positioner, alignment.position, bench.context.signal);
       await letLoopTurn();
-      const looks: Look[] = [...holds];
+      const looks: Capture[] = [...holds];
       const trials = async () => {
         for (const [i, tuning] of planned.entries()) {
           const hold = holds[i];
@@ -144,10 +145,10 @@ async function sit(
  * fails and they did not all fit, it is measured again straight to disk, and that run stands if it says no less.
  */
 export async function measureByIq(
-  bench: Bench,
+  bench: RunSetup,
   source: IqSource,
   evidence: MeasureOptions["evidence"],
-): Promise<Sitting> {
+): Promise<HoldOutcome> {
   const { context, link, route } = bench;
   const capabilities = await source.open(context.signal);
   const linkHz = indicatedHz(link.frequencyHz, context.post.calibration(route.analyser).frequency);
@@ -162,7 +163,7 @@ export async function measureByIq(
   });
   await letLoopTurn();
   const checks = checksOf(bench, first);
-  const failed = CHECK_NAMES.filter((name) => checks[name].verdict.endsWith("fail"));
+  const failed = CHECK_NAMES.filter((name) => isFailure(checks[name].verdict));
   if (failed.length === 0 || !tapeSetup) return { ...first, iq: undefined };
 
   if (first.iq?.tape.complete) return first;
@@ -182,7 +183,7 @@ export async function measureByIq(
     await (stands ? first : again).iq?.tape.discard();
     if (stands) return again;
     if (bench.upset) return unrepeated(bench.upset);
-    const recurred = failed.every((name) => repeated[name].verdict.endsWith("fail"));
+    const recurred = failed.every((name) => isFailure(repeated[name].verdict));
     const how = recurred ? "The findings were milder" : "The failure did not recur";
     return withNote(first, `${how} when the link was measured again for evidence.`);
   };

@@ -1,13 +1,13 @@
 import type { Sighting } from "../../dsp/link/findings.js";
 import type { Cell } from "../../spec/readings.js";
-import { cellAt, type Look, linkIn } from "./capture.js";
+import { type Capture, cellAt, linkIn } from "./capture.js";
 
 /** No usable tuner has oscillator spurs this strong. */
 const STRONGEST_TUNER_SPUR_DBC = -45;
 const PAIR_DB = 3;
 
 /** The reference was heard well enough to show a sideband this strong, and had none. */
-function referenceIsClean(one: Sighting, carrierHz: number, looks: readonly Look[]): boolean {
+function referenceIsClean(one: Sighting, carrierHz: number, looks: readonly Capture[]): boolean {
   return looks.some((look) => {
     const reference = look.role === "reference" ? linkIn(look) : null;
     if (!reference) return false;
@@ -28,7 +28,7 @@ export function sparingTunerSpurs(
   emissions: Sighting[],
   carrierHz: number,
   cells: Cell[],
-  looks: readonly Look[],
+  looks: readonly Capture[],
 ): Sighting[] {
   return emissions.map((one) => {
     if (one.source !== "transmitter" || one.order !== 1 || one.levelDbc > STRONGEST_TUNER_SPUR_DBC) return one;

@@ -2,7 +2,7 @@ import type { IqCapabilities, IqSource, IqTuning } from "../../devices/iq-source
 import { runJob } from "../../post/iq/samples.js";
 import type { Progress, RunContext } from "../../post/post.js";
 import type { Licence } from "../../spec/licence.js";
-import { type Look, linkParams, type Role } from "./capture.js";
+import { type Capture, type CaptureRole, linkParams } from "./capture.js";
 import type { Tape } from "./evidence.js";
 
 /** What stays the same for every capture of one run. */
@@ -17,7 +17,7 @@ export interface IqSetup {
 }
 
 export interface Shot {
-  role: Role;
+  role: CaptureRole;
   hold: number;
   tuning: IqTuning;
   seconds: number;
@@ -25,7 +25,7 @@ export interface Shot {
 }
 
 /** Takes one capture, analysing it as it arrives. */
-export async function capture(setup: IqSetup, { role, hold, tuning, seconds, progress }: Shot): Promise<Look> {
+export async function takeCapture(setup: IqSetup, { role, hold, tuning, seconds, progress }: Shot): Promise<Capture> {
   const { context, source, licence, linkHz, tape } = setup;
   tape?.startCapture({ ...tuning, datetime: context.post.clock.now(), extra: { role, hold } });
   const findings = await runJob(context, source, tuning, "link", linkParams(licence, linkHz), seconds, {

@@ -1,5 +1,5 @@
 import { DeviceError } from "../../base/errors.js";
-import type { Scan } from "../../contract/traces.js";
+import type { AntennaScan } from "../../contract/traces.js";
 import type { IqTuning } from "../../devices/iq-source.js";
 import type { AxisName, AxisRange } from "../../devices/positioner.js";
 import type { Sighting } from "../../dsp/link/findings.js";
@@ -8,13 +8,13 @@ import { referenceFor, withReference } from "../../post/reference.js";
 import type { Alignment } from "../align/align.js";
 import { restingPlace } from "../align/axes.js";
 import { afterMove, requirePointed } from "../align/read-back.js";
-import { type Look, linkIn, type Role } from "./capture.js";
+import { type Capture, type CaptureRole, linkIn } from "./capture.js";
 import { antennaCanTell, crossExamine, reactionOf } from "./cross-examine.js";
-import { capture, type IqSetup } from "./take-capture.js";
+import { type IqSetup, takeCapture } from "./take-capture.js";
 
 export interface TrialPlan {
   route: Route;
-  hold: Look;
+  hold: Capture;
   tuning: IqTuning;
   seconds: number;
   /** Every trial starts from its position and returns there, so that moves which stop short do not add up. */
@@ -29,7 +29,7 @@ const GAIN_STEP_DB = 6;
 /** Enough to take about 6 dB off the carrier with a usual Yagi, and so keep a weak emission in view. */
 const TURN: Record<Exclude<AxisName, "height">, number> = { azimuth: 35, polarisation: 60 };
 
-function turnedTo(axis: AxisName, range: AxisRange, from: number, scans: readonly Scan[]): number | undefined {
+function turnedTo(axis: AxisName, range: AxisRange, from: number, scans: readonly AntennaScan[]): number | undefined {
   if (axis === "height") {
     const scan = scans.find((one) => one.axis === "height");
     const lowest = scan?.positions[scan.levels_db.indexOf(Math.min(...scan.levels_db))];
@@ -42,7 +42,7 @@ function turnedTo(axis: AxisName, range: AxisRange, from: number, scans: readonl
 }
 
 /** The emissions of a hold that matter, and that the trials so far have not explained. */
-export const suspectsOf = (hold: Look, looks: readonly Look[], matters: TrialPlan["matters"]): Sighting[] =>
+export const suspectsOf = (hold: Capture, looks: readonly Capture[], matters: TrialPlan["matters"]): Sighting[] =>
   (linkIn(hold)?.emissions ?? [])
     .filter((one) => !one.intermittent && matters(one))
     .filter((one) => !looks.some((look) => look.role !== "reference" && reactionOf(one, look) === "changed"))
@@ -50,17 +50,17 @@ export const suspectsOf = (hold: Look, looks: readonly Look[], matters: TrialPla
     .filter((one) => one.source === "transmitter" || one.source === "unknown");
 
 /** Changes one thing at a time to see whose a suspect emission is, and stops once nothing is left to ask. */
-export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Look[]> {
+export async function runTrials(setup: IqSetup, plan: TrialPlan): Promise<Capture[]> {
   const { context, capabilities, linkHz } = setup;
   const { post, signal } = context;
   const { positioner } = post;
   const { hold, tuning, route } = plan;
   const { position: home, scans } = plan.alignment;
-  const looks: Look[] = [];
+  const looks: Capture[] = [];
   const suspects = () => suspectsOf(hold, looks, plan.matters);
-  const look = async (role: Role, detail: string, at = tuning, position = home) => {
+  const look = async (role: CaptureRole, detail: string, at = tuning, position = home) => {
     const progress = { step: "attribute" as const, detail: `Whose signal is it? ${detail}` };
-    looks.push(await capture(setup, { role, hold: hold.hold, tuning: at, seconds: plan.seconds, progress }));
+    looks.push(await takeCapture(setup, { role, hold: hold.hold, tuning: at, seconds: plan.seconds, progress }));
     await requirePointed(positioner, position, signal);
   };
 

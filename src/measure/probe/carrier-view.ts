@@ -1,6 +1,6 @@
 import type { LinkConfig } from "../../config/links.js";
 import type { Route, RunContext } from "../../post/post.js";
-import type { View } from "../../post/power-spectrum.js";
+import type { SpectrumView } from "../../post/power-spectrum.js";
 import { indicated } from "./reach.js";
 
 /** Of the carrier's measured frequency. */
@@ -13,7 +13,7 @@ export function viewOf(
   link: LinkConfig,
   carrier: { frequencyHz: number; bandwidthHz: number },
   order: number,
-): View & { toleranceHz: number } {
+): SpectrumView & { toleranceHz: number } {
   const { hz, toleranceHz: ownHz } = indicated(context, route, order * carrier.frequencyHz);
   const toleranceHz = ownHz + (hz * CARRIER_DOUBT_PPM) / 1e6;
   // In a break the carrier is narrow, but programme may return at any time.

@@ -3,7 +3,13 @@ import type { SweptAnalyser } from "../../devices/swept-analyser.js";
 import { stepDoubtDb } from "../../post/calibration/in-force.js";
 import { chooseGain } from "../../post/iq/gain.js";
 import type { Route, RunContext } from "../../post/post.js";
-import { DC_GUARD_HZ, iqSpectrum, type PowerSpectrum, sweptSpectrum, type View } from "../../post/power-spectrum.js";
+import {
+  DC_GUARD_HZ,
+  iqSpectrum,
+  type PowerSpectrum,
+  type SpectrumView,
+  sweptSpectrum,
+} from "../../post/power-spectrum.js";
 import { mostAttenuationDb, OVERLOADED, STEP_DB, strongestDbm } from "../../post/swept/attenuation.js";
 import { Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
@@ -23,14 +29,14 @@ export interface Listener {
   /** Attenuations that can be put ahead of the receiver's distortion, ascending. A gain step is not one. */
   attenuationsDb: number[];
   /** Corrected for the attenuation, so that a signal from outside reads the same with each. */
-  listen(view: View, attenuationDb: number): Promise<PowerSpectrum>;
+  listen(view: SpectrumView, attenuationDb: number): Promise<PowerSpectrum>;
 }
 
 /** The route's port must be selected. `carrierHz` is the strong signal to allow for, if the instrument reaches it. */
 export function openListener(
   context: RunContext,
   route: Route,
-  view: View,
+  view: SpectrumView,
   carrierHz: number,
 ): Promise<Reading<Listener>> {
   const { instrument } = route;
@@ -42,7 +48,7 @@ export function openListener(
 async function sweptListener(
   context: RunContext,
   analyser: SweptAnalyser,
-  view: View,
+  view: SpectrumView,
   carrierHz: number,
 ): Promise<Reading<Listener>> {
   const sweeper = await Sweeper.open(context, analyser);
@@ -60,7 +66,7 @@ async function sweptListener(
 async function iqListener(
   context: RunContext,
   { instrument: source, analyser }: Route<IqSource>,
-  view: View,
+  view: SpectrumView,
   carrierHz: number,
 ): Promise<Reading<Listener>> {
   const { switchgear } = context.post;

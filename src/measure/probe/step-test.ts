@@ -1,4 +1,4 @@
-import type { PowerSpectrum, View } from "../../post/power-spectrum.js";
+import type { PowerSpectrum, SpectrumView } from "../../post/power-spectrum.js";
 import { toDb } from "../../rf/decibels.js";
 import { inconclusive, type Reading } from "../../spec/readings.js";
 import type { Detection } from "./detect.js";
@@ -22,7 +22,7 @@ export type Stepped<D extends Detection> = D & {
 /** Adds attenuation a step at a time, until what is seen holds its level or is gone. */
 export async function stepTest<D extends Detection>(
   listener: Listener,
-  view: View,
+  view: SpectrumView,
   detect: (spectrum: PowerSpectrum) => D,
 ): Promise<Reading<Stepped<D>>> {
   let last: (Stepped<D> & { attenuationDb: number }) | null = null;

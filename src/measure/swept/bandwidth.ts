@@ -1,4 +1,4 @@
-import type { Held } from "../../post/swept/held-trace.js";
+import type { HeldTrace } from "../../post/swept/held-trace.js";
 import { hzAt, pointAt } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
@@ -12,17 +12,17 @@ const LIMITED_CREST = 2.3;
 
 export interface BandwidthTraces {
   /** In the 3 kHz filter of Appendix A. */
-  narrow: Held;
+  narrow: HeldTrace;
   /** In a wider filter, which is passed far more often. */
-  bound: Held;
-  survey: Held;
+  bound: HeldTrace;
+  survey: HeldTrace;
   where: Location;
   referenceMw: number;
   centreHz: number;
 }
 
 /** The outermost crossings of `levelMw` in the band; `open` if the trace is still above it at either end. */
-export function crossings({ grid, peak }: Held, band: Band, levelMw: number): (Band & { open: boolean }) | null {
+export function crossings({ grid, peak }: HeldTrace, band: Band, levelMw: number): (Band & { open: boolean }) | null {
   const first = pointAt(grid, band.fromHz);
   const levels = between(peak, first, pointAt(grid, band.toHz)).map((power) => toDb(power / levelMw));
   const [low, high] = [levels.findIndex((db) => db >= 0), levels.findLastIndex((db) => db >= 0)];
@@ -53,7 +53,7 @@ function crestOf({ narrow, bound, where, referenceMw, centreHz }: BandwidthTrace
   const mean = between(bound.mean(), from, pointAt(grid, where.core.toHz));
   const meanHz = sum(mean.map((power, n) => power * Math.abs(hzAt(grid, from + n) - centreHz))) / sum(mean);
   // A still carrier shows the filter alone: twice its width at -12 dB, and 0.34 of it on average.
-  const reachHz = (held: Held) =>
+  const reachHz = (held: HeldTrace) =>
     widthOf(crossings(held, where.core, referenceMw * fromDb(-12))) / 2 - held.settings.rbwHz;
   const peakHz = Math.max(reachHz(narrow), reachHz(bound));
   return peakHz / Math.sqrt(Math.max(meanHz ** 2 - (0.34 * settings.rbwHz) ** 2, (0.2 * settings.rbwHz) ** 2));

@@ -1,5 +1,5 @@
 import type { SignalKind } from "../../contract/result.js";
-import type { Held } from "../../post/swept/held-trace.js";
+import type { HeldTrace } from "../../post/swept/held-trace.js";
 import { hzAt, NOISE_WIDTH, pointAt } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { between, footOf, moments, smoothed, sum } from "../../rf/series.js";
@@ -47,7 +47,7 @@ function floorOf(mean: readonly number[], centre: number): number[] {
 }
 
 /** Finds what stands above the floor outside the carrier's core, in the survey and in the 3 kHz scan. */
-export function findSignals(survey: Held, fine: Held, where: Location, referenceMw: number): Scan {
+export function findSignals(survey: HeldTrace, fine: HeldTrace, where: Location, referenceMw: number): Scan {
   const { grid, peak, sweeps } = survey;
   const { rbwHz } = survey.settings;
   const [mean, variance, fineMean] = [survey.mean(), survey.variance(), fine.mean()];

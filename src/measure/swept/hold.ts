@@ -2,7 +2,7 @@ import type { LinkConfig } from "../../config/links.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
 import type { Route, RunContext } from "../../post/post.js";
 import { chooseAttenuation } from "../../post/swept/attenuation.js";
-import { Held } from "../../post/swept/held-trace.js";
+import { HeldTrace } from "../../post/swept/held-trace.js";
 import { gridAbout, hzAt, Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
@@ -54,7 +54,7 @@ export async function holdSwept(
   if (isMissing(input)) return nothing(null, input, sweeper.spentS);
   const { attenuationDb } = input;
   const held = (centreHz: number, halfSpanHz: number, rbwHz: number, detector: "peak" | "sample") =>
-    new Held(gridAbout(centreHz, halfSpanHz, rbwHz / 2), { rbwHz, attenuationDb, detector });
+    new HeldTrace(gridAbout(centreHz, halfSpanHz, rbwHz / 2), { rbwHz, attenuationDb, detector });
 
   // The first survey reaches as far as the skirts of the Appendix A filter do.
   const surveyRbwHz = link.channelHz >= 200e3 ? 30e3 : 10e3;
@@ -83,14 +83,14 @@ export async function holdSwept(
   const fine = held(link.frequencyHz, halfScanHz, RBW_HZ, "sample");
   const breaks = new BreakReader(sweeper, attenuationDb, fromDb(before.levelDbm - 2.5));
   const centre = new PowerCentre(bound.grid, found.core);
-  const watch = async (trace: Held) => {
+  const watch = async (trace: HeldTrace) => {
     const powers = await trace.add(sweeper);
     const own = powers.map((power, n) => (inCore(trace, n) ? power : 0));
     const stillHz = stillCarrierHz(own, trace.grid, trace.settings, breaks.leastMw);
     if (trace === bound) centre.add(powers);
     if (stillHz !== null) await breaks.tryAt(stillHz);
   };
-  const inCore = ({ grid }: Held, point: number) =>
+  const inCore = ({ grid }: HeldTrace, point: number) =>
     hzAt(grid, point) >= found.core.fromHz && hzAt(grid, point) <= found.core.toHz;
   const tasks = [
     { share: 0.3, leastSweeps: 8, sweep: () => watch(narrow) },

@@ -1,5 +1,6 @@
 import type { LinkConfig } from "../../config/links.js";
-import type { Held } from "../../post/swept/held-trace.js";
+import { neighbourAt } from "../../config/neighbours.js";
+import type { HeldTrace } from "../../post/swept/held-trace.js";
 import { hzAt, pointAt } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
 import { between, footOf, moments, quantile, smoothed } from "../../rf/series.js";
@@ -24,14 +25,13 @@ export interface Location {
 const PROMINENCE = fromDb(10);
 
 /** Null if there is no carrier in the channel. */
-export function locate(survey: Held, link: LinkConfig): Location | null {
+export function locate(survey: HeldTrace, link: LinkConfig): Location | null {
   const { grid, peak } = survey;
   const mean = smoothed(survey.mean(), 1);
   const floor = quantile(mean, 0.2);
   const point = (offsetHz: number) => pointAt(grid, link.frequencyHz + offsetHz);
   const at = (index: number) => mean[index] ?? 0;
-  const listed = (index: number) =>
-    link.neighbours.some((other) => Math.abs(hzAt(grid, index) - other.frequencyHz) <= other.bandwidthHz / 2);
+  const listed = (index: number) => neighbourAt(link.neighbours, hzAt(grid, index)) !== undefined;
   const prominent = (index: number) =>
     [-1, 1].every((way) => at(index) > PROMINENCE * Math.min(...between(mean, index, point(way * link.channelHz))));
   const summit = (index: number) => at(index) >= Math.max(...between(mean, index - 2, index + 2));

@@ -1,4 +1,4 @@
-import type { Held } from "../../post/swept/held-trace.js";
+import type { HeldTrace } from "../../post/swept/held-trace.js";
 import { hzAt, type Sweeper } from "../../post/swept/sweeper.js";
 import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
@@ -25,7 +25,7 @@ const passed = (offsetHz: number, rbwHz: number) => Math.max(0.5 ** (((2 * offse
 /** Appendix A asks for twice the channel spacing; this is the widest filter up to that which others stay out of. */
 export function chooseFilter(
   sweeper: Sweeper,
-  survey: Held,
+  survey: HeldTrace,
   where: Location,
   channelHz: number,
 ): Reading<ReferenceFilter> {

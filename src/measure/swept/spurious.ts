@@ -1,7 +1,8 @@
 import type { LinkConfig } from "../../config/links.js";
+import { neighbourAt } from "../../config/neighbours.js";
 import type { RunContext } from "../../post/post.js";
 import { mostAttenuationDb, STEP_DB } from "../../post/swept/attenuation.js";
-import { Held } from "../../post/swept/held-trace.js";
+import { HeldTrace } from "../../post/swept/held-trace.js";
 import { gridAbout, NOISE_WIDTH, pointAt, type Settings, type Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { between, sum } from "../../rf/series.js";
@@ -20,7 +21,7 @@ type Origin = Pick<Emission, "source" | "evidence">;
 async function testOrigin(sweeper: Sweeper, signal: Signal, settings: Settings): Promise<Origin> {
   const grid = gridAbout(signal.frequencyHz, Math.min(signal.widthHz / 2, 4 * settings.rbwHz), settings.rbwHz / 2);
   const peakWith = async (change: Partial<Settings>) =>
-    Math.max(...(await new Held(grid, { ...settings, ...change }).fill(sweeper, 12)).peak);
+    Math.max(...(await new HeldTrace(grid, { ...settings, ...change }).fill(sweeper, 12)).peak);
   const tests: [change: Partial<Settings>, clearDb: number, what: string][] = [];
   if (sweeper.capabilities.images) tests.push([{ rejectImages: true }, 20, "the analyser's mixing changes"]);
   if (settings.attenuationDb + STEP_DB <= mostAttenuationDb(sweeper)) {
@@ -70,7 +71,7 @@ export async function spuriousOf(
   context: RunContext,
   sweeper: Sweeper,
   link: LinkConfig,
-  { scan, survey, where, referenceMw }: { scan: Scan; survey: Held; where: Location; referenceMw: number },
+  { scan, survey, where, referenceMw }: { scan: Scan; survey: HeldTrace; where: Location; referenceMw: number },
 ): Promise<SpuriousReading> {
   const outside = scan.signals.filter(({ frequencyHz, widthHz }) => {
     const offsetHz = Math.abs(frequencyHz - link.frequencyHz);
@@ -80,7 +81,7 @@ export async function spuriousOf(
   let tested = 0;
   for (const signal of outside) {
     const { frequencyHz, widthHz, kind, uncertaintyDb } = signal;
-    const listed = link.neighbours.find((other) => Math.abs(frequencyHz - other.frequencyHz) <= other.bandwidthHz / 2);
+    const listed = neighbourAt(link.neighbours, frequencyHz);
     let origin: Origin = { source: "unknown", evidence: [UNTIED] };
     if (listed) origin = { source: "other", evidence: [`listed as the neighbour ${listed.name}`] };
     else if (tested++ < MOST_TESTED) {

@@ -1,5 +1,5 @@
 import type { Trace } from "../../contract/traces.js";
-import type { Held } from "../../post/swept/held-trace.js";
+import type { HeldTrace } from "../../post/swept/held-trace.js";
 import { hzAt, pointAt } from "../../post/swept/sweeper.js";
 import { toDb } from "../../rf/decibels.js";
 import type { Observation } from "../observation.js";
@@ -8,8 +8,8 @@ import type { Band } from "./locate.js";
 
 interface Parts {
   /** Many 3 kHz sweeps of the emission, and a few of the whole scan. */
-  narrow: Held;
-  fine: Held;
+  narrow: HeldTrace;
+  fine: HeldTrace;
   scan: Scan;
   referenceMw: number;
   edges6?: Band | null;

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import type { LinkState, Spectrum } from "../../contract/payloads.js";
+import type { LinkState, SpectrumPayload } from "../../contract/payloads.js";
 import { figuresOf } from "../../report/figures.js";
 import { ChecksTable, lineOf } from "../../report/parts/checks-table.js";
 import { equipmentFacts, Facts, licenceFacts } from "../../report/parts/facts.js";
@@ -20,7 +20,7 @@ export function ChecksCard({
   current,
 }: {
   state: LinkState;
-  spectrum: Spectrum | null;
+  spectrum: SpectrumPayload | null;
   current: boolean;
 }) {
   const checks = spectrum?.result_id === state.result_id ? spectrum.result.checks : null;
@@ -41,7 +41,13 @@ export function ChecksCard({
   );
 }
 
-export function SpectrumCard({ spectrum: { result, traces }, earlier }: { spectrum: Spectrum; earlier: boolean }) {
+export function SpectrumCard({
+  spectrum: { result, traces },
+  earlier,
+}: {
+  spectrum: SpectrumPayload;
+  earlier: boolean;
+}) {
   const [close, setClose] = useState(false);
   const { harmonics } = result.checks.harmonics;
   const spans = (
@@ -81,7 +87,7 @@ export function SpectrumCard({ spectrum: { result, traces }, earlier }: { spectr
   );
 }
 
-export function ScansCard({ spectrum: { result, traces } }: { spectrum: Spectrum }) {
+export function ScansCard({ spectrum: { result, traces } }: { spectrum: SpectrumPayload }) {
   if (traces.scans.length === 0) return null;
   return (
     <Card title="Antenna search">
@@ -110,7 +116,7 @@ export function TrendsCard({ trends }: { trends: Trends }) {
   );
 }
 
-export function RunCard({ spectrum: { result } }: { spectrum: Spectrum }) {
+export function RunCard({ spectrum: { result } }: { spectrum: SpectrumPayload }) {
   const started = `${timeText(result.started_at)}${result.clock_synchronised === false ? " (clock not synchronised)" : ""}`;
   return (
     <Card title="Licence and run">

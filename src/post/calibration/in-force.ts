@@ -5,7 +5,7 @@ import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, isMissing, notAssessed, type Reading } from "../../spec/readings.js";
 import type { Calibration, LevelCalibration } from "../post.js";
 import { type Standing, standingOf } from "./age.js";
-import { type Identity, matchUnit } from "./unit-match.js";
+import { matchUnit, type ReceiverIdentity } from "./unit-match.js";
 
 /** A level calibration holds this share of its frequency either side, with `BAND_EDGE_DB` allowed at the edge. */
 export const BAND_REACH = 0.1;
@@ -32,7 +32,7 @@ export function calibrationOf(
   analyser: AnalyserConfig,
   record: CalibrationRecord | null,
   now: Date,
-  opened?: Identity,
+  opened?: ReceiverIdentity,
 ): Calibration {
   const { id } = analyser;
   const unfit = record && whyUnfit(analyser, record);

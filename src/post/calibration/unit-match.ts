@@ -1,10 +1,10 @@
 import type { CalibrationRecord } from "../../contract/calibration-record.js";
-import { type Unit, unitChanges } from "../../contract/receiver-unit.js";
+import { type ReceiverUnit, unitChanges } from "../../contract/receiver-unit.js";
 
 /** An open receiver, as a record names it. */
-export interface Identity {
+export interface ReceiverIdentity {
   model: string;
-  unit?: Unit;
+  unit?: ReceiverUnit;
 }
 
 export type UnitMatch =
@@ -14,7 +14,7 @@ export type UnitMatch =
   | { kind: "unconfirmed" };
 
 /** Whether a record was made with this receiver. One from before records named their unit has only its model. */
-export function matchUnit(record: CalibrationRecord, { model, unit = {} }: Identity): UnitMatch {
+export function matchUnit(record: CalibrationRecord, { model, unit = {} }: ReceiverIdentity): UnitMatch {
   const recorded = record.unit ?? {};
   const changes = unitChanges(recorded, unit);
   if (changes.length === 0 && record.model !== model) changes.push(`model ${record.model}, now ${model}`);
@@ -29,7 +29,7 @@ export function matchUnit(record: CalibrationRecord, { model, unit = {} }: Ident
 const FACTORY_SERIALS = ["0", "00000001"];
 
 /** What keeps a record from telling this unit from another of its model; null if nothing does. */
-export function whyIndistinct({ serial }: Unit = {}): { message: string; fix: string } | null {
+export function whyIndistinct({ serial }: ReceiverUnit = {}): { message: string; fix: string } | null {
   if (serial === undefined) {
     return {
       message: "its driver is told no serial, so a record cannot tell this unit from another of its model",

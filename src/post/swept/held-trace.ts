@@ -2,7 +2,7 @@ import { fromDb } from "../../rf/decibels.js";
 import type { Grid, Settings, Sweeper } from "./sweeper.js";
 
 /** The peak and the mean power, in mW, of many sweeps on one grid. */
-export class Held {
+export class HeldTrace {
   sweeps = 0;
   readonly peak: number[];
   readonly #sum: number[];

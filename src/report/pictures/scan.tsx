@@ -1,5 +1,5 @@
 import type { Result } from "../../contract/result.js";
-import type { Scan } from "../../contract/traces.js";
+import type { AntennaScan } from "../../contract/traces.js";
 import { Plot } from "./plot.js";
 import { extent, pathThrough } from "./scale.js";
 
@@ -24,7 +24,7 @@ export function ScanPlot({
   position,
   width,
 }: {
-  scan: Scan;
+  scan: AntennaScan;
   position: Result["position"] | null;
   width: number;
 }) {

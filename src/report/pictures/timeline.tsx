@@ -1,5 +1,5 @@
+import { isFailure } from "../../contract/failure.js";
 import type { Verdict } from "../../contract/result.js";
-import { isBreach } from "../wording.js";
 import { Plot } from "./plot.js";
 import type { Range } from "./scale.js";
 import { timeAxis } from "./trend.js";
@@ -7,7 +7,7 @@ import { timeAxis } from "./trend.js";
 const LANES = [
   { text: "Pass", kind: "passed", holds: (verdict: Verdict) => verdict === "pass" || verdict === "conditional_pass" },
   { text: "?", kind: "unjudged", holds: (verdict: Verdict) => verdict === "inconclusive" },
-  { text: "Fail", kind: "failed", holds: isBreach },
+  { text: "Fail", kind: "failed", holds: isFailure },
 ];
 
 interface TimelineProps {

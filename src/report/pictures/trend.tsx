@@ -1,6 +1,7 @@
 import { CHECK_TITLES } from "../../contract/check-names.js";
+import { isFailure } from "../../contract/failure.js";
 import type { CheckName } from "../../contract/result.js";
-import { type Figures, isBreach, isTwoSided, timeText } from "../wording.js";
+import { type Figures, isTwoSided, timeText } from "../wording.js";
 import { Key, Plot } from "./plot.js";
 import { extent, multiples, pathThrough, type Range } from "./scale.js";
 
@@ -75,7 +76,7 @@ export function Trend({ name, points, width, timeZone }: TrendProps) {
     <figure>
       <figcaption>{CHECK_TITLES[name]}</figcaption>
       <Plot
-        label={`${CHECK_TITLES[name]} over ${points.length} runs, of which ${points.filter((point) => isBreach(point.verdict)).length} were outside the limit`}
+        label={`${CHECK_TITLES[name]} over ${points.length} runs, of which ${points.filter((point) => isFailure(point.verdict)).length} were outside the limit`}
         width={width}
         height={160}
         across={timeAxis(range, timeZone)}
@@ -119,7 +120,7 @@ export function Trend({ name, points, width, timeZone }: TrendProps) {
               )}
               <path
                 class="breach"
-                d={each(({ value, verdict }, at) => value !== null && isBreach(verdict) && square(at, y(value)))}
+                d={each(({ value, verdict }, at) => value !== null && isFailure(verdict) && square(at, y(value)))}
               />
               <path
                 class="unjudged"

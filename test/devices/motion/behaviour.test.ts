@@ -18,7 +18,7 @@ import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
 import { SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
 import { type Emulator, serveTcp } from "../../../src/sim/wire.js";
 import { attachMock, attachPty, splitReplies } from "../../support/devices/wire.js";
-import { failureOf, never, PULSES, VirtualClock, WINCH } from "../../support/motion/mechanics.js";
+import { FakeClock, failureOf, never, PULSES, WINCH } from "../../support/motion/mechanics.js";
 
 /** One axis from 0 to 300 degrees, however it is driven. */
 interface Rig {
@@ -147,7 +147,7 @@ describe("every driver opens, moves, reports, refuses, aborts, stops and closes 
     ["timed", {}],
     ["pulse", PULSES],
   ])("relays with %s feedback", async (_, feedback) => {
-    const [virtual, board] = [new VirtualClock(), new SimBoard()];
+    const [virtual, board] = [new FakeClock(), new SimBoard()];
     const controller = { ...WINCH, ...feedback };
     const { controllers } = positionerSchema.parse({
       controllers: [controller],
@@ -174,7 +174,7 @@ describe("Hamlib's rotctl drives the emulators", () => {
     ["K3NG", 603, 360 + 120 - 2.5],
     ["SatNOGS", 202, 120],
   ])("%s firmware", async (name, model, endDeg) => {
-    const time = new VirtualClock();
+    const time = new FakeClock();
     const k3ng = new SimK3ng({ degPerS: 6, clock: time, az: 360 + 37, el: 5 });
     const satnogs = new SimSatnogs({ clock: time, az: 37, el: 5 });
     const [{ rotator }, emulator] = name === "K3NG" ? [k3ng, k3ng.gs232] : [satnogs, satnogs.emulator];
@@ -193,7 +193,7 @@ describe("Hamlib's rotctl drives the emulators", () => {
     ["GS-232B", 603, (r: SimRotator) => gs232Emulator(r, { form: "b" }), 124],
     ["EasyComm II", 202, (r: SimRotator) => easyCommEmulator(r), 123.6],
   ])("%s", async (_, model, speak, azimuthDeg) => {
-    const time = new VirtualClock();
+    const time = new FakeClock();
     const rotator = new SimRotator({ degPerS: 6, clock: time, az: 37, el: 5 });
     const port = await attachPty(speak(rotator));
     onTestFinished(() => port.close());

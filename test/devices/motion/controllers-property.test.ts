@@ -6,7 +6,7 @@ import { DeviceError } from "../../../src/base/errors.js";
 import { createMechanics } from "../../../src/devices/motion/open.js";
 import type { Motor } from "../../../src/sim/motor.js";
 import { type ControllerRig, RIGS, type TrueAxis } from "../../support/motion/controller-rigs.js";
-import { buildBench, failureOf, VirtualClock } from "../../support/motion/mechanics.js";
+import { buildBench, FakeClock, failureOf } from "../../support/motion/mechanics.js";
 import { PoorLine } from "../../support/motion/poor-line.js";
 import { scratchFolder } from "../../support/scratch.js";
 
@@ -55,7 +55,7 @@ const excessOf = ({ ends }: TrueAxis, { position }: Motor) =>
   Math.max(Math.min(...ends) - position, position - Math.max(...ends), 0);
 
 /** A process's view of the clock: its own origin for monotonic time, and timers that never fire once it has crashed. */
-function processClock(clock: VirtualClock) {
+function processClock(clock: FakeClock) {
   const originMs = clock.monotonicMs();
   const life = { crashed: false };
   const sleep = (ms: number, signal?: AbortSignal) =>
@@ -63,12 +63,8 @@ function processClock(clock: VirtualClock) {
   return { life, clock: { now: clock.now, monotonicMs: () => clock.monotonicMs() - originMs, sleep } };
 }
 
-async function play(
-  make: (clock: VirtualClock) => ControllerRig,
-  { stowShare, patient, steps }: Story,
-  dataDir: string,
-) {
-  const clock = new VirtualClock();
+async function play(make: (clock: FakeClock) => ControllerRig, { stowShare, patient, steps }: Story, dataDir: string) {
+  const clock = new FakeClock();
   const rig = make(clock);
   const line = rig.emulator && new PoorLine(clock, rig.emulator, rig.controller.driver !== "rotctld");
   const duty = { run: `${DUTY.runMs} ms`, per: `${DUTY.perMs} ms` };

@@ -50,7 +50,7 @@ gpio:
   writeFileSync(join(sysfs, "gpio517", "value"), "1");
 
   const start = (...words: string[]) => {
-    const imports = ["--import", "tsx", "--import", "./test/motion/with-sysfs.ts"];
+    const imports = ["--import", "tsx", "--import", "./test/support/motion/with-sysfs.ts"];
     const child = spawn(process.execPath, [...imports, ...words], { env: { ...process.env, STAND_IN_SYSFS: sysfs } });
     onTestFinished(() => void child.kill("SIGKILL"));
     let output = "";

@@ -2,20 +2,12 @@ import { describe, expect, it } from "vitest";
 import { type K3ngOptions, SimK3ng } from "../../../src/sim/k3ng-emulator.js";
 import type { Motor } from "../../../src/sim/motor.js";
 import { type SatnogsOptions, SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
-import {
-  AZIMUTH,
-  bench,
-  failureOf,
-  HEIGHT,
-  never,
-  POLARISATION,
-  VirtualClock,
-} from "../../support/motion/mechanics.js";
+import { AZIMUTH, bench, FakeClock, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
 
 const limits = (min: number, max: number) => ({ ...AZIMUTH, min: `${min} deg`, max: `${max} deg` });
 
 /** Every place that the motor is seen at from now on. */
-function trackOf(clock: VirtualClock, motor: Motor): number[] {
+function trackOf(clock: FakeClock, motor: Motor): number[] {
   const places = [motor.position];
   clock.afterStep = () => void places.push(motor.position);
   return places;
@@ -23,7 +15,7 @@ function trackOf(clock: VirtualClock, motor: Motor): number[] {
 
 describe("SatNOGS firmware", () => {
   function head(options: SatnogsOptions, azimuth = limits(100, 200), keys = {}) {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     const board = new SimSatnogs({ clock, ...options });
     const positioner = { controllers: [{ id: "head", driver: "easycomm", path: "/dev/head", ...keys }], azimuth };
     const built = bench(clock, { positioner, devices: { head: board.emulator } });
@@ -57,7 +49,7 @@ describe("SatNOGS firmware", () => {
   });
 
   it("with ask_separately still lowers a mast", async () => {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     const board = new SimSatnogs({ clock, el: 60 });
     const controllers = [{ id: "mast", driver: "easycomm", path: "/dev/mast", ask_separately: true }];
     const height = { ...HEIGHT, channel: "el", channel_range: [0, 90] };
@@ -94,7 +86,7 @@ describe("SatNOGS firmware", () => {
 
 describe.each(["gs232", "easycomm"] as const)("K3NG firmware, speaking %s", (driver) => {
   function head(options: Omit<K3ngOptions, "degPerS">, axes: object, keys = {}) {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     const board = new SimK3ng({ degPerS: 6, clock, ...options });
     const positioner = { controllers: [{ id: "head", driver, path: "/dev/head", ...keys }], ...axes };
     const devices = { head: driver === "gs232" ? board.gs232 : board.easyComm };

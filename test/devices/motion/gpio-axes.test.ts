@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
 import type { WinchOptions } from "../../../src/sim/gpio-board.js";
-import { bench, failureOf, HEIGHT, never, PULSES, VirtualClock, WINCH } from "../../support/motion/mechanics.js";
+import { bench, FakeClock, failureOf, HEIGHT, never, PULSES, WINCH } from "../../support/motion/mechanics.js";
 
 const pin = (bcm: number) => ({ bcm, activeLow: false });
 
 function mast(feedback: object, winch: WinchOptions = { at: 30 }, axis: object = {}) {
-  const clock = new VirtualClock();
+  const clock = new FakeClock();
   const positioner = { controllers: [{ ...WINCH, ...feedback }], height: { ...HEIGHT, ...axis } };
   const built = bench(clock, { positioner, winch });
   const { motor } = built.winch;
@@ -129,7 +129,7 @@ describe("feedback", () => {
 
 describe("a two-position polariser", () => {
   function polariser(keys: object = {}) {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     const controllers = [{ id: "flip", driver: "polariser", output: 22, change_time: "2 s", ...keys }];
     const polarisation = { controller: "flip", min: "0 deg", max: "90 deg" };
     return { clock, ...bench(clock, { positioner: { controllers, polarisation } }) };

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { type GrblOptions, SimGrbl } from "../../../src/sim/grbl-emulator.js";
-import { bench, failureOf, HEIGHT, never, POLARISATION, VirtualClock } from "../../support/motion/mechanics.js";
+import { bench, FakeClock, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
 
 function mast(quirks: Partial<GrblOptions> = {}, channelRange = [-5, -105]) {
-  const clock = new VirtualClock();
+  const clock = new FakeClock();
   const grbl = new SimGrbl({ clock, homePerS: 10, at: -60, ...quirks });
   const positioner = {
     controllers: [{ id: "mast", driver: "grbl", path: "/dev/mast", feed: 600 }],

@@ -1,12 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { SimRotator } from "../../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
-import { AZIMUTH, bench, failureOf, HEIGHT, never, VirtualClock, WINCH } from "../../support/motion/mechanics.js";
+import { AZIMUTH, bench, FakeClock, failureOf, HEIGHT, never, WINCH } from "../../support/motion/mechanics.js";
 
 const HEARTBEAT = 26;
 
 async function post(height: object = {}) {
-  const clock = new VirtualClock();
+  const clock = new FakeClock();
   const rotator = new SimRotator({ degPerS: 6, clock });
   const built = bench(clock, {
     positioner: {

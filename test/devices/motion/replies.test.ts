@@ -7,7 +7,7 @@ import { parseGs232 } from "../../../src/devices/motion/gs232.js";
 import { MAX_REPLY_BYTES } from "../../../src/devices/motion/rotator.js";
 import { parseRotctldPosition } from "../../../src/devices/motion/rotctld.js";
 import type { Emulator } from "../../../src/sim/wire.js";
-import { AZIMUTH, buildBench, failureOf, VirtualClock } from "../../support/motion/mechanics.js";
+import { AZIMUTH, buildBench, FakeClock, failureOf } from "../../support/motion/mechanics.js";
 
 describe("replies as the devices send them", () => {
   it("are read", () => {
@@ -40,7 +40,7 @@ describe("replies as the devices send them", () => {
 
 describe.each(["rotctld", "gs232", "easycomm", "grbl"])("a %s port that answers nonsense", (driver) => {
   async function outcomeOf(replies: string[]) {
-    const clock = new VirtualClock();
+    const clock = new FakeClock();
     let turn = 0;
     const babbler: Emulator = (send) => ({
       receive: () => send(Buffer.from(replies[turn++ % replies.length]!, "latin1")),

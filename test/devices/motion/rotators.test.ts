@@ -10,7 +10,7 @@ import { type RotatorOptions, SimRotator } from "../../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
 import type { Emulator } from "../../../src/sim/wire.js";
 import { attachMock } from "../../support/devices/wire.js";
-import { AZIMUTH, bench, failureOf, never, POLARISATION, VirtualClock } from "../../support/motion/mechanics.js";
+import { AZIMUTH, bench, FakeClock, failureOf, never, POLARISATION } from "../../support/motion/mechanics.js";
 
 const SPEAKERS = {
   rotctld: rotctldEmulator,
@@ -27,7 +27,7 @@ function head(
   speak: (rotator: SimRotator) => Emulator = SPEAKERS[driver],
   keys: object = {},
 ) {
-  const clock = new VirtualClock();
+  const clock = new FakeClock();
   const rotator = new SimRotator({ degPerS: 6, clock, ...quirks });
   const controllers = [{ id: "head", driver, ...(driver !== "rotctld" && { path: "/dev/head" }), ...keys }];
   const positioner = { controllers, azimuth: AZIMUTH, polarisation: POLARISATION, ...axes };

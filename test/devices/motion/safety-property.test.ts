@@ -8,7 +8,7 @@ import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
 import type { Motor } from "../../../src/sim/motor.js";
 import { SimRotator } from "../../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
-import { AZIMUTH, buildBench, HEIGHT, POLARISATION, VirtualClock, WINCH } from "../../support/motion/mechanics.js";
+import { AZIMUTH, buildBench, FakeClock, HEIGHT, POLARISATION, WINCH } from "../../support/motion/mechanics.js";
 
 const DEAD_MS = 400;
 const DUTY = { runMs: 5000, perMs: 15_000 };
@@ -45,7 +45,7 @@ function runsOf({ history }: Motor) {
 }
 
 async function play({ driver, pulses, mastAt, steps }: Story, seen: Set<string>) {
-  const clock = new VirtualClock();
+  const clock = new FakeClock();
   const rotator = new SimRotator({ degPerS: 30, clock, az: 50 });
   const grbl = new SimGrbl({ clock, homePerS: 100, at: -40 });
   const speakers = {

@@ -4,7 +4,7 @@ import { DeviceError } from "../../../src/base/errors.js";
 import type { Source } from "../../../src/contract/result.js";
 import type { IqSource } from "../../../src/devices/iq-source.js";
 import type { Sighting } from "../../../src/dsp/link/findings.js";
-import { type Look, linkIn } from "../../../src/measure/iq/capture.js";
+import { type Capture, linkIn } from "../../../src/measure/iq/capture.js";
 import { crossExamine, reactionOf } from "../../../src/measure/iq/cross-examine.js";
 import { observe } from "../../../src/measure/iq/observe.js";
 import { replay } from "../../../src/measure/replay.js";
@@ -16,7 +16,7 @@ import { eirpFor, fm, HEADER, LINK_HZ, site, termOf } from "../../support/measur
 import { scratchFolder } from "../../support/scratch.js";
 
 describe("two tunings that saw one signal", async () => {
-  const clean: Look = { role: "hold", hold: 0, gainDb: 0, findings: await look([signal(0, 0)], { seconds: 0.3 }) };
+  const clean: Capture = { role: "hold", hold: 0, gainDb: 0, findings: await look([signal(0, 0)], { seconds: 0.3 }) };
   const sighting = (source: Source, levelDbc: number): Sighting => ({
     ...{
       frequencyHz: LINK_HZ + 300e3,
@@ -40,7 +40,7 @@ describe("two tunings that saw one signal", async () => {
   }
 
   it("a fall of 3.5 dB is a change with the gain, but an echo could cause it when the antenna moves", () => {
-    const reactionIn = (role: Look["role"]) => {
+    const reactionIn = (role: Capture["role"]) => {
       const link = { ...linkIn(clean)!, emissions: [sighting("unknown", -53.5)] };
       return reactionOf(sighting("unknown", -50), { ...clean, role, findings: { ...clean.findings, link } });
     };
@@ -55,7 +55,7 @@ describe("two tunings that saw one signal", async () => {
     ["carries the link's programme, as a twin on the same mast would", { followsLink: true }, 0, "unknown"],
   ])("a weak signal that %s", (_, traits, thirdDb, source) => {
     const link = linkIn(clean)!;
-    const trial = (role: Look["role"], carrierDb: number, ownDb: number | null = 0): Look => {
+    const trial = (role: Capture["role"], carrierDb: number, ownDb: number | null = 0): Capture => {
       const emissions = ownDb === null ? [] : [{ ...sighting("unknown", -40 + ownDb), ...traits }];
       const moved = { ...link, levelDbfs: link.levelDbfs + carrierDb, emissions };
       return { ...clean, role, findings: { ...clean.findings, link: moved } };
@@ -107,7 +107,7 @@ it("a firm failure is not replaced by a doubtful one when the link is measured a
 it("the trials do not blame the IQ image's mirror beneath a neighbour's tone, though each tuning has a line in one place", async () => {
   const air = [signal(0, -5), signal(625e3, -8, { modulation: { kind: "tone", toneHz: 5e3, deviationHz: 40e3 } })];
   const receiver = { imageDbc: -50, passband: { rippleDb: 1, seed: 3 }, phaseNoise: { dbcPerHz: -98, cornerHz: 50e3 } };
-  const looks: Look[] = [];
+  const looks: Capture[] = [];
   for (const [role, offsetHz, gainDb] of [
     ["hold", 345.5e3, 0],
     ["retune", 278.2e3, 0],

@@ -1,6 +1,6 @@
 import type { LinkConfig } from "../../../src/config/links.js";
 import type { Result, ResultHeader, Source } from "../../../src/contract/result.js";
-import type { Scan, Trace, Traces } from "../../../src/contract/traces.js";
+import type { AntennaScan, Trace, Traces } from "../../../src/contract/traces.js";
 import { blankResult, NO_RECEIVER } from "../../../src/measure/blank-result.js";
 import type { Measurement } from "../../../src/measure/measurement.js";
 import { estimate } from "../../../src/rf/uncertainty.js";
@@ -125,7 +125,7 @@ function tracesOf(link: LinkConfig): Traces {
       tenth(Math.max(floorDbc, topDbc - ((i - 650) / 9) ** 2) + gaussian(random) * 0.7),
     ),
   });
-  const scan = (axis: Scan["axis"], span: number): Scan => ({
+  const scan = (axis: AntennaScan["axis"], span: number): AntennaScan => ({
     axis,
     positions: Array.from({ length: 90 }, (_, i) => Math.round((i * span * 100) / 90) / 100),
     levels_db: Array.from({ length: 90 }, (_, i) => tenth(-(((i - 40) / 12) ** 2))),

@@ -10,9 +10,9 @@ import type { CalibrationRecord } from "../../../src/contract/calibration-record
 import type { Result } from "../../../src/contract/result.js";
 import type { Positioner } from "../../../src/devices/positioner.js";
 import { calibrationOf } from "../../../src/post/calibration/in-force.js";
-import type { Identity } from "../../../src/post/calibration/unit-match.js";
+import type { ReceiverIdentity } from "../../../src/post/calibration/unit-match.js";
 import type { DeviceHealth, Post } from "../../../src/post/post.js";
-import { FakeClock } from "./fake-clock.js";
+import { FakeClock } from "../fake-clock.js";
 import { type Finding, measurementOf } from "./measurements.js";
 
 export interface StationText {
@@ -67,7 +67,7 @@ export class Bench {
   devices: DeviceHealth[] = [];
   record: CalibrationRecord | null = null;
   /** The analyser as it was last opened. */
-  opened: Identity | undefined;
+  opened: ReceiverIdentity | undefined;
   board = { temperatureC: 45, undervoltage: false };
   freeBytes = 10e9;
   #agent: Agent | null = null;

@@ -11,7 +11,7 @@ import { Pointer } from "../../../src/measure/align/pointer.js";
 import { type Alignment, search } from "../../../src/measure/align/search.js";
 import type { AlignmentMemory } from "../../../src/measure/measurement.js";
 import { gaussian, seededRandom } from "../../../src/sim/random.js";
-import { EventClock } from "../event-clock.js";
+import { FakeClock } from "../fake-clock.js";
 import { gainDb, type Site } from "./ground-site.js";
 
 const POLL_MS = 100;
@@ -21,7 +21,7 @@ const LISTEN_START_MS = 150;
 
 /** A site's motors and meter on a virtual clock. */
 export class ModelPost implements Positioner, LevelMeter {
-  readonly clock = new EventClock();
+  readonly clock = new FakeClock();
   /** The seconds for which motors have run, added over the axes. */
   motorS = 0;
   moving = false;

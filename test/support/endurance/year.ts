@@ -92,7 +92,8 @@ export async function simulateYear({ days, outage, quotaMB, onDay }: YearPlan) {
         day: day + 1,
         heapMB: heapUsed / 1e6,
         rssMB: rss / 1e6,
-        handles: readdirSync("/proc/self/fd").length + process.getActiveResourcesInfo().length + bench.clock.sleepers,
+        handles:
+          readdirSync("/proc/self/fd").length + process.getActiveResourcesInfo().length + bench.clock.pendingTimers,
         databaseMB: files.reduce((sum, name) => sum + statSync(join(bench.dataDir, name)).size, 0) / 1e6,
         queued: bench.store.outbox.depth,
         writtenMB: (writtenBytes() - startBytes) / 1e6,

@@ -6,7 +6,7 @@ import { SimRotator } from "../../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
 import { SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
 import type { Emulator } from "../../../src/sim/wire.js";
-import { type VirtualClock, WINCH } from "./mechanics.js";
+import { type FakeClock, WINCH } from "./mechanics.js";
 
 /** One motor, in its own true units. */
 export interface TrueAxis {
@@ -49,7 +49,7 @@ function k3ng(
   range: [number, number],
   turnDeg = 0,
 ) {
-  return (clock: VirtualClock): ControllerRig => {
+  return (clock: FakeClock): ControllerRig => {
     const board = new SimK3ng({ degPerS: 20, clock, el: 50, ...options });
     return {
       controller: { driver, ...SERIAL, ...(range[0] < 0 && { end_stop: "180 deg", rotation: "450 deg" }) },
@@ -61,7 +61,7 @@ function k3ng(
 }
 
 function plain(driver: "rotctld" | "gs232") {
-  return (clock: VirtualClock): ControllerRig => {
+  return (clock: FakeClock): ControllerRig => {
     const rotator = new SimRotator({ degPerS: 20, clock, az: 150, el: 50 });
     return {
       controller: { driver, ...(driver === "gs232" && SERIAL) },
@@ -73,7 +73,7 @@ function plain(driver: "rotctld" | "gs232") {
 }
 
 function satnogs(resetsOnOpen: boolean) {
-  return (clock: VirtualClock): ControllerRig => {
+  return (clock: FakeClock): ControllerRig => {
     const board = new SimSatnogs({ clock, az: 150, el: 50, resetsOnOpen });
     return {
       controller: { driver: "easycomm", ...SERIAL },
@@ -86,7 +86,7 @@ function satnogs(resetsOnOpen: boolean) {
 }
 
 function grbl(mask: number, range: [number, number]) {
-  return (clock: VirtualClock): ControllerRig => {
+  return (clock: FakeClock): ControllerRig => {
     const board = new SimGrbl({ clock, homePerS: 50, at: -100, settings: { 23: mask }, bootMs: 1000 });
     const axis = (keys: object, channel: "x" | "z") =>
       ({
@@ -111,7 +111,7 @@ const relays = (range: [number, number]) => (): ControllerRig => ({
   reset() {},
 });
 
-export const RIGS: Record<string, (clock: VirtualClock) => ControllerRig> = {
+export const RIGS: Record<string, (clock: FakeClock) => ControllerRig> = {
   rotctld: plain("rotctld"),
   "GS-232A": plain("gs232"),
   "K3NG as GS-232, with its south stop": k3ng("gs232", { az: 400 }, [-170, 170], 360),

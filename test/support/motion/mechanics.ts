@@ -8,7 +8,7 @@ import type { Position } from "../../../src/devices/positioner.js";
 import type { Connector } from "../../../src/devices/wire/transport.js";
 import { SimBoard, SimWinch, type WinchOptions } from "../../../src/sim/gpio-board.js";
 import type { Emulator } from "../../../src/sim/wire.js";
-import { VirtualClock } from "../fake-clock.js";
+import { FakeClock } from "../fake-clock.js";
 
 export const never = new AbortController().signal;
 
@@ -48,7 +48,7 @@ export interface BenchOptions {
 }
 
 /** Real drivers on emulated hardware, in virtual time. The caller closes it. */
-export function buildBench(clock: VirtualClock, options: BenchOptions) {
+export function buildBench(clock: FakeClock, options: BenchOptions) {
   const config: MechanicsConfig = {
     station: options.dataDir === undefined ? undefined : { dataDir: options.dataDir },
     positioner: options.positioner && positionerSchema.parse(options.positioner),
@@ -71,7 +71,7 @@ export function buildBench(clock: VirtualClock, options: BenchOptions) {
   return { config, surroundings, board, winch, inputs, mechanics, positioner, move };
 }
 
-export function bench(clock: VirtualClock, options: BenchOptions) {
+export function bench(clock: FakeClock, options: BenchOptions) {
   const built = buildBench(clock, options);
   onTestFinished(() => clock.run(built.mechanics.close()));
   return built;
@@ -84,4 +84,4 @@ export const failureOf = (work: Promise<unknown>): Promise<unknown> =>
     (error) => error,
   );
 
-export { VirtualClock };
+export { FakeClock };

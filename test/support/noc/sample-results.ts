@@ -1,6 +1,6 @@
 import type { Result } from "../../../src/contract/result.js";
 import type { Traces } from "../../../src/contract/traces.js";
-import { blankResult, NO_RECEIVER, type Subject } from "../../../src/measure/blank-result.js";
+import { blankResult, type MeasuredLink, NO_RECEIVER } from "../../../src/measure/blank-result.js";
 import { estimate } from "../../../src/rf/uncertainty.js";
 import { evaluate } from "../../../src/spec/evaluate.js";
 import { type Emission, notAssessed, type Quantity, type Readings } from "../../../src/spec/readings.js";
@@ -80,7 +80,7 @@ function readingsOf(frequencyHz: number, { errorHz = 1200, eirpDbm = 44, spurDbc
 
 export function sampleResult(sample: Sample = {}): Result {
   const { station = "north", link = "city-fm", name, atMs = Date.now(), frequencyHz = 931.25e6, fault } = sample;
-  const subject: Subject = {
+  const subject: MeasuredLink = {
     ...{ id: link, name, frequencyHz, channelHz: 500e3, programme: "composite", eirpLimitDbm: 50, distanceM: 300 },
     emission: { text: "256KF8EHF", bandwidthHz: 256e3, modulation: "F" },
   };

@@ -2,7 +2,7 @@ import { SOURCES } from "../../../contract/result.js";
 import { toDb } from "../../../rf/decibels.js";
 import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { LinkFindings, Sighting } from "../findings.js";
-import type { SoundCapture } from "../read-link.js";
+import type { SteadyStream } from "../read-link.js";
 import { SMOOTHING_HZ } from "../segments.js";
 import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
 import { findBursts, findFlashes } from "./bursts.js";
@@ -85,7 +85,7 @@ function identified(
 
 /** Clause 4.2 in one capture: what stands outside the channel, whose it is, and what could have been missed. */
 export function searchSpurious(
-  capture: SoundCapture,
+  capture: SteadyStream,
   reference: number,
   basebandHz: number,
 ): Pick<LinkFindings, "emissions" | "cells" | "skirtDbc"> {
