@@ -34,7 +34,7 @@ reads_post() { as_service "$1" history --limit 1 >/dev/null; }
 
 refuse_if_unreadable() {
   if [ -z "$force" ] && reads_post "$(release_at current)" 2>/dev/null && ! reads_post "$1"; then
-    die "$1 cannot read this post's station file or database, so nothing was changed: see docs/upgrade.md"
+    die "$1 cannot read this post's station file or database, so nothing was changed: see docs/install.md"
   fi
 }
 
@@ -65,7 +65,7 @@ switch_to() {
     live systemctl stop "${running[@]}"
     point current "$old"
     set_up_system
-    live systemctl start "${running[@]}" || die "neither $1 nor $old starts: see journalctl -u stlmon, and docs/upgrade.md"
+    live systemctl start "${running[@]}" || die "neither $1 nor $old starts: see journalctl -u stlmon, and docs/install.md"
     die "$1 did not start, so $old is running again: see journalctl -u stlmon"
   fi
   [[ " ${running[*]} " == *" stlmon.service "* ]] || say "The service was not running, and was not started."
