@@ -1,6 +1,7 @@
 import type { LinkConfig } from "../config/links.js";
 import { neighbourAt } from "../config/neighbours.js";
 import type { Conditions } from "../post/conditions.js";
+import { type Detection, detectBand } from "../post/detect.js";
 import type { Route, RunContext } from "../post/post.js";
 import type { SpectrumView } from "../post/power-spectrum.js";
 import { describeRoute } from "../post/routes.js";
@@ -21,7 +22,6 @@ import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
 import { upwardTerms } from "./eirp.js";
 import { viewOf } from "./probe/carrier-view.js";
 import { chooseProbe, highestOf, isOwn } from "./probe/choose.js";
-import { type Detection, detectBand } from "./probe/detect.js";
 import { isProved, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
 import { isotropicOffset, Reach } from "./probe/reach.js";

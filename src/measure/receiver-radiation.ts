@@ -1,6 +1,7 @@
 import type { LinkConfig } from "../config/links.js";
 import { neighbourAt } from "../config/neighbours.js";
 import type { Position } from "../devices/positioner.js";
+import { detectLine } from "../post/detect.js";
 import type { Route, RunContext } from "../post/post.js";
 import { describeRoute, routesFor } from "../post/routes.js";
 import { toDb } from "../rf/decibels.js";
@@ -10,7 +11,6 @@ import { RECEIVER_LIMIT_DBM } from "../spec/rfs37.js";
 import { restingPlace } from "./align/axes.js";
 import { afterMove, requirePointed } from "./align/read-back.js";
 import { chooseProbe, isOwn } from "./probe/choose.js";
-import { detectLine } from "./probe/detect.js";
 import { isProved, type KnownCarrier, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
 import { indicated, isotropicOffset, Reach } from "./probe/reach.js";

@@ -1,10 +1,17 @@
-import type { PowerSpectrum } from "../../post/power-spectrum.js";
-import { hzAt, NOISE_WIDTH, pointAt } from "../../post/swept/sweeper.js";
-import { between, moments, quantile, sum } from "../../rf/series.js";
-import { noiseMargin } from "../swept/emissions.js";
+import { between, moments, quantile, sum } from "../rf/series.js";
+import type { PowerSpectrum } from "./power-spectrum.js";
+import { hzAt, NOISE_WIDTH, pointAt } from "./swept/sweeper.js";
 
 /** A receiver's floor may ripple or slope by this share across a view. */
 const FLOOR_RIPPLE = 0.25;
+
+/** The standard normal deviate for about one false alarm in a thousand scans. */
+const DEVIATE = 4.8;
+
+/** What the mean of this many noise readings stays under, against their true mean (Wilson and Hilferty). */
+export function noiseMargin(readings: number): number {
+  return (1 - 1 / (9 * readings) + DEVIATE / Math.sqrt(9 * readings)) ** 3;
+}
 
 export interface Detection {
   /** Null if nothing stands above the noise. */

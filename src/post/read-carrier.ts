@@ -1,18 +1,17 @@
 import type { IqSource, IqTuning } from "../devices/iq-source.js";
 import type { SweptAnalyser } from "../devices/swept-analyser.js";
-import { detectLine } from "../measure/probe/detect.js";
-import { readoutTerms } from "../measure/swept/frequency.js";
 import { fromDb, toDb } from "../rf/decibels.js";
 import { formatHz } from "../rf/format.js";
 import { sum } from "../rf/series.js";
 import type { Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, type Missing, notAssessed } from "../spec/readings.js";
 import { stepDoubtDb } from "./calibration/in-force.js";
+import { detectLine } from "./detect.js";
 import { chooseGain } from "./iq/gain.js";
 import type { Route, RunContext } from "./post.js";
 import { DC_GUARD_HZ, type PowerSpectrum, sweptSpectrum, tunedSpectrum } from "./power-spectrum.js";
 import { chooseAttenuation } from "./swept/attenuation.js";
-import { hzAt, Sweeper } from "./swept/sweeper.js";
+import { hzAt, readoutTerms, Sweeper } from "./swept/sweeper.js";
 
 /** How far from its true frequency an uncalibrated receiver may show a carrier. */
 const SEARCH_PPM = 150;

@@ -1,4 +1,5 @@
 import type { LinkConfig } from "../../config/links.js";
+import { detectBand } from "../../post/detect.js";
 import type { Route, RunContext } from "../../post/post.js";
 import { readReference, referenceFor } from "../../post/reference.js";
 import { pathGainDb } from "../../post/routes.js";
@@ -7,7 +8,6 @@ import { pathLossDb } from "../../rf/propagation.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
 import { type Hearing, isMissing } from "../../spec/readings.js";
 import { viewOf } from "./carrier-view.js";
-import { detectBand } from "./detect.js";
 import { openListener } from "./listener.js";
 import { isotropicOffset } from "./reach.js";
 

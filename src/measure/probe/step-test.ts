@@ -1,7 +1,7 @@
+import type { Detection } from "../../post/detect.js";
 import type { PowerSpectrum, SpectrumView } from "../../post/power-spectrum.js";
 import { toDb } from "../../rf/decibels.js";
 import { inconclusive, type Reading } from "../../spec/readings.js";
-import type { Detection } from "./detect.js";
 import type { Listener } from "./listener.js";
 
 /** A real signal keeps its level to within this share of the step; distortion loses the whole step, or twice it. */

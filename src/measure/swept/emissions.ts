@@ -1,12 +1,12 @@
 import type { SignalKind } from "../../contract/result.js";
+import { noiseMargin } from "../../post/detect.js";
 import type { HeldTrace } from "../../post/swept/held-trace.js";
 import { hzAt, NOISE_WIDTH, pointAt } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { between, footOf, moments, smoothed, sum } from "../../rf/series.js";
 import type { Band, Location } from "./locate.js";
 
-/** Standard normal deviate, and its exponential's, for about one false alarm in a thousand scans. */
-const DEVIATE = 4.8;
+/** The exponential deviate for about one false alarm in a thousand scans. */
 const LOG_CHANCE = 14;
 /** The floor is a running minimum, so it lies under the mean noise. */
 const FLOOR_BIAS = 1.6;
@@ -28,11 +28,6 @@ export interface Scan {
   signals: Signal[];
   /** At a frequency: the strongest signal of each kind that the traces leave room for. */
   hidden(frequencyHz: number): Record<SignalKind, number>;
-}
-
-/** What the mean of this many noise readings stays under, against their true mean (Wilson and Hilferty). */
-export function noiseMargin(readings: number): number {
-  return (1 - 1 / (9 * readings) + DEVIATE / Math.sqrt(9 * readings)) ** 3;
 }
 
 /** The analyser's noise and its phase noise: the same on both sides of the carrier, and never rising away from it. */

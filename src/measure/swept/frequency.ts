@@ -1,4 +1,4 @@
-import { type Grid, gridAbout, hzAt, pointAt, type Sweeper } from "../../post/swept/sweeper.js";
+import { type Grid, gridAbout, hzAt, pointAt, readoutTerms, type Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
 import { between, quantile, sum } from "../../rf/series.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
@@ -10,15 +10,6 @@ import { stillCarrierHz } from "./still-carrier.js";
 const NARROW_SPAN_HZ = 24e3;
 const ENOUGH_BREAKS = 9;
 const COUNTER_HZ = 50;
-
-/** What limits any frequency that is read from a trace. */
-export function readoutTerms(sweeper: Sweeper, rbwHz: number, spanHz: number): Term[] {
-  const { spanError } = sweeper.capabilities;
-  return [
-    { name: "centring of the filter", halfWidth: 0.1 * rbwHz },
-    ...(spanError ? [{ name: "span accuracy", halfWidth: spanError * spanHz }] : []),
-  ];
-}
 
 /** Appendix B: reads the carrier whenever it stands still, by marker and then by counter. */
 export class BreakReader {

@@ -1,4 +1,5 @@
 import type { SweepRequest, SweptAnalyser, SweptCapabilities } from "../../devices/swept-analyser.js";
+import type { Term } from "../../rf/uncertainty.js";
 import type { RunContext } from "../post.js";
 
 /** Evenly spaced frequencies. */
@@ -81,4 +82,13 @@ export class Sweeper {
     const request = { ...settings, startHz: centreHz - spanHz / 2, stopHz: centreHz + spanHz / 2, points: 101 };
     return (await this.analyser.countHz?.(request, this.context.signal)) ?? null;
   }
+}
+
+/** What limits any frequency that is read from a trace. */
+export function readoutTerms(sweeper: Sweeper, rbwHz: number, spanHz: number): Term[] {
+  const { spanError } = sweeper.capabilities;
+  return [
+    { name: "centring of the filter", halfWidth: 0.1 * rbwHz },
+    ...(spanError ? [{ name: "span accuracy", halfWidth: spanError * spanHz }] : []),
+  ];
 }
