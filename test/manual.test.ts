@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 
 test("each message in the troubleshooting tables is one that the program prints", () => {
@@ -8,4 +9,29 @@ test("each message in the troubleshooting tables is one that the program prints"
   const messages = cells.flatMap((cell) => cell.slice(1, -1).split("`, `"));
   expect(messages.length).toBeGreaterThan(15);
   expect(messages.filter((message) => !source.includes(message))).toEqual([]);
+});
+
+const pagesIn = (folder: string) =>
+  readdirSync(folder, { recursive: true, encoding: "utf8" })
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => join(folder, name));
+
+test("every link in the manual leads somewhere", () => {
+  const pages = ["README.md", ...["docs", "hardware", "deploy"].flatMap((folder) => pagesIn(folder))];
+  const anchorsOf = (page) =>
+    [...readFileSync(page, "utf8").matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = pages.flatMap((page) =>
+    [...readFileSync(page, "utf8").matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)]
+      .filter(([, path, anchor]) => {
+        const target = path ? join(dirname(page), path) : page;
+        return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+      })
+      .map(([link]) => `${page}: ${link}`),
+  );
+  expect(broken).toEqual([]);
 });
