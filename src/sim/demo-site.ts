@@ -1,7 +1,6 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Position } from "../devices/positioner.js";
 import type { SerialBinding } from "../devices/wire/serial.js";
 import { arrivalsAt } from "./arrivals.js";
 import { startDongleThread } from "./demo-dongle.js";
@@ -22,7 +21,6 @@ export interface DemoSite {
   stationText: string;
   /** For `openPost`: the emulated tinySA's serial port exists only in this process. */
   binding: SerialBinding | undefined;
-  position(): Required<Position>;
   /** Stops the emulators and removes the folder. */
   close(): Promise<void>;
 }
@@ -64,7 +62,6 @@ export async function startDemoSite(options: { analyser?: DemoAnalyser; brokerUr
     stationFile,
     stationText,
     binding: instrument.binding,
-    position,
     async close() {
       await Promise.all([instrument.close(), head.close(), mast.close()]);
       rmSync(folder, { recursive: true, force: true });

@@ -6,7 +6,7 @@ export type DemoAnalyser = (typeof DEMO_ANALYSERS)[number];
 /** The mast's height at 0 and at 90 degrees of its controller's elevation channel. */
 export const MAST_M = { low: 2, high: 6.5 };
 
-export interface DemoWiring {
+interface DemoWiring {
   analyser: DemoAnalyser;
   ports: { analyser: number; head: number; mast: number };
   brokerUrl: string | undefined;

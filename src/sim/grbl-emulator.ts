@@ -98,10 +98,6 @@ export class SimGrbl {
     this.#send("ALARM:1\r\n[MSG:Reset to continue]\r\n");
   }
 
-  get homing(): boolean {
-    return this.#state === "Home";
-  }
-
   get #all(): Motor[] {
     return Object.values(this.motors);
   }

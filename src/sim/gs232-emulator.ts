@@ -1,7 +1,7 @@
 import type { SimRotator } from "./rotator.js";
 import type { Emulator } from "./wire.js";
 
-export interface Gs232Dialect {
+interface Gs232Dialect {
   /** `+0123+0010` or `AZ=123  EL=010`. */
   form: "a" | "b";
   lineEnd?: "\r\n" | "\r";

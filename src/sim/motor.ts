@@ -1,6 +1,6 @@
 import type { Clock } from "../base/clock.js";
 
-export interface MotorOptions {
+interface MotorOptions {
   perS: number;
   at?: number;
   /** The mechanical end stops. */

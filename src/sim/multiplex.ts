@@ -1,14 +1,15 @@
 import { smoothStep } from "./gates.js";
+import { createLowPass } from "./low-pass.js";
 import { hash, seededRandom } from "./random.js";
-import { createLowPass, sampleSpline } from "./shaping.js";
+import { sampleSpline } from "./shaping.js";
 
 /*
  * Programme is a chain of short phrases that fade into one another. Each comes from its own seed and sums to zero,
  * so any moment of an endless programme can be had without the ones before it, and the carrier never drifts.
  */
 
-export const PILOT_HZ = 19_000;
-export const PILOT_SHARE = 0.09;
+const PILOT_HZ = 19_000;
+const PILOT_SHARE = 0.09;
 /** Whole cycles of pilot fit a phrase, and the spline's images of the 38 kHz subcarrier stay under -100 dBc. */
 export const KNOT_RATE_HZ = 32 * PILOT_HZ;
 export const PHRASE_KNOTS = 1 << 15;

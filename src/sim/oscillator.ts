@@ -21,18 +21,18 @@ const COS = Float32Array.from({ length: STEPS }, (_, n) => Math.cos(n * RADIANS_
 const SIN = Float32Array.from({ length: STEPS }, (_, n) => Math.sin(n * RADIANS_PER_STEP));
 
 /** At sample n its phase is startCycles + n · stepCycles + order · cycles[n]. */
-export interface Carrier {
+interface CarrierPhase {
   startCycles: number;
   stepCycles: number;
   order: number;
 }
 
 /** In table steps, less whole cycles, so that the phase fits 32 bits however large the modulation's is. */
-function startOf({ startCycles, order }: Carrier): number {
+function startOf({ startCycles, order }: CarrierPhase): number {
   return (startCycles - Math.round(order * cycles[0]!)) * STEPS;
 }
 
-export function addCarrier(carrier: Carrier, amplitude: number, count: number): void {
+export function addCarrier(carrier: CarrierPhase, amplitude: number, count: number): void {
   const size = +amplitude;
   const step = carrier.stepCycles * STEPS;
   const scale = carrier.order * STEPS;
@@ -48,7 +48,7 @@ export function addCarrier(carrier: Carrier, amplitude: number, count: number): 
 }
 
 /** The same, times the envelope. */
-export function addShapedCarrier(carrier: Carrier, count: number): void {
+export function addShapedCarrier(carrier: CarrierPhase, count: number): void {
   const step = carrier.stepCycles * STEPS;
   const scale = carrier.order * STEPS;
   for (let n = 0, rest = +startOf(carrier); n < count; n++, rest += step) {

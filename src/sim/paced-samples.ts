@@ -1,16 +1,16 @@
-/**
- * Calls `emit` with each block's length as its last sample falls due, until the returned function is called.
- * A host that falls over half a second behind lets the time go, as a dongle's buffers would overflow.
- */
+const BLOCK_MS = 20;
+/** A host that falls further behind lets the time go, as a dongle's buffers would overflow. */
+const MAX_LAG_MS = 500;
+
+/** Calls `emit` with each block's length as its last sample falls due, until the returned function is called. */
 export function paceBlocks(rateHz: number, emit: (samples: number) => void): () => void {
-  const blockMs = 20;
-  let dueMs = performance.now() + blockMs;
+  let dueMs = performance.now() + BLOCK_MS;
   const tick = () => {
     const nowMs = performance.now();
-    dueMs = Math.max(dueMs, nowMs - 500) + blockMs;
+    dueMs = Math.max(dueMs, nowMs - MAX_LAG_MS) + BLOCK_MS;
     timer = setTimeout(tick, Math.max(0, dueMs - nowMs));
-    emit(Math.round((rateHz * blockMs) / 1000));
+    emit(Math.round((rateHz * BLOCK_MS) / 1000));
   };
-  let timer = setTimeout(tick, blockMs);
+  let timer = setTimeout(tick, BLOCK_MS);
   return () => clearTimeout(timer);
 }

@@ -1,7 +1,7 @@
 import { createCache } from "./cache.js";
 import { hash } from "./random.js";
 import type { Modulation } from "./scene.js";
-import { sampleTrack, splineSlope } from "./shaping.js";
+import { sampleEndlessSpline, splineSlope } from "./shaping.js";
 
 /* A chirp and a Manchester bit each end on the phase where they began, so any moment can be had without those before. */
 
@@ -56,6 +56,6 @@ export function fskHz({ seed, chipRateHz, deviationHz }: Fsk, timeS: number): nu
 
 export function fillFskPhase(fsk: Fsk, startS: number, rateHz: number, cycles: Float64Array): void {
   const block = (index: number) => manchesterKnots(fsk.seed, index);
-  const track = { rateHz: KNOTS_PER_CHIP * fsk.chipRateHz, blockKnots: BLOCK_KNOTS, block };
-  sampleTrack(track, startS, rateHz, cycles, fsk.deviationHz / track.rateHz);
+  const spline = { rateHz: KNOTS_PER_CHIP * fsk.chipRateHz, blockKnots: BLOCK_KNOTS, block };
+  sampleEndlessSpline(spline, startS, rateHz, cycles, fsk.deviationHz / spline.rateHz);
 }

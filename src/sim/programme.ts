@@ -3,7 +3,7 @@ import { composePhrase, integratePhrases, KNOT_RATE_HZ, newPhrase, PHRASE_KNOTS,
 import { addSine } from "./oscillator.js";
 import { chirpHz, fillChirpPhase, fillFskPhase, fskHz } from "./packets.js";
 import type { Modulation } from "./scene.js";
-import { sampleTrack, splineSlope } from "./shaping.js";
+import { sampleEndlessSpline, splineSlope } from "./shaping.js";
 
 type Audio = Extract<Modulation, { kind: "mono" | "composite" | "speech" | "am" }>;
 
@@ -69,7 +69,9 @@ export function fillPhase(modulation: Modulation, startS: number, rateHz: number
     const { deviationHz, toneHz, delayS = 0 } = modulation;
     addSine(cycles.fill(0), deviationHz / (2 * Math.PI * toneHz), toneHz, startS - delayS, rateHz);
   } else {
-    const track = { rateHz: KNOT_RATE_HZ, blockKnots: PHRASE_KNOTS, block: (at: number) => knotsOf(modulation, at) };
-    sampleTrack(track, startS - (modulation.delayS ?? 0), rateHz, cycles, modulation.deviationHz / KNOT_RATE_HZ);
+    const block = (index: number) => knotsOf(modulation, index);
+    const spline = { rateHz: KNOT_RATE_HZ, blockKnots: PHRASE_KNOTS, block };
+    const fedS = startS - (modulation.delayS ?? 0);
+    sampleEndlessSpline(spline, fedS, rateHz, cycles, modulation.deviationHz / KNOT_RATE_HZ);
   }
 }

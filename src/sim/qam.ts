@@ -1,10 +1,11 @@
 import { createCache } from "./cache.js";
 import { BUS } from "./oscillator.js";
 import { hash } from "./random.js";
-import type { Modulation } from "./scene.js";
-import { sampleTrack } from "./shaping.js";
+import { type Modulation, QAM_ROLL_OFF } from "./scene.js";
+import { sampleEndlessSpline } from "./shaping.js";
 
-export const QAM_ROLL_OFF = 0.2;
+type Qam = Extract<Modulation, { kind: "qam" }>;
+
 /** The spline's images then lie about 70 dB down, far under any real amplifier's regrowth. */
 const KNOTS_PER_SYMBOL = 4;
 const PULSE_SYMBOLS = 24;
@@ -57,16 +58,11 @@ function drawLevels(seed: number, firstSymbol: number): void {
 }
 
 /** Overwrites the bus's envelope with 16-QAM of unit power. */
-export function drawQam(
-  qam: Extract<Modulation, { kind: "qam" }>,
-  startS: number,
-  rateHz: number,
-  count: number,
-): void {
+export function drawQam(qam: Qam, startS: number, rateHz: number, count: number): void {
   [BUS.envelopeRe, BUS.envelopeIm].forEach((envelope, part) => {
     const seed = hash(qam.seed, part);
     const block = (index: number) => blocks(`${seed} ${index}`, (knots) => shapeSymbols(seed, index, knots));
-    const track = { rateHz: KNOTS_PER_SYMBOL * qam.symbolRateHz, blockKnots: BLOCK_KNOTS, block };
-    sampleTrack(track, startS, rateHz, envelope.subarray(0, count), 1);
+    const spline = { rateHz: KNOTS_PER_SYMBOL * qam.symbolRateHz, blockKnots: BLOCK_KNOTS, block };
+    sampleEndlessSpline(spline, startS, rateHz, envelope.subarray(0, count), 1);
   });
 }

@@ -46,18 +46,9 @@ export function rotctldEmulator(rotator: SimRotator): Emulator {
   });
 }
 
-export interface RotctldEmulator {
-  port: number;
-  rotator: SimRotator;
-  position(): { az: number; el: number };
-  /** Cuts every connection, and goes on listening. */
-  disconnect(): void;
-  close(): Promise<void>;
-}
-
 /** Serves it on loopback. */
-export async function startRotctldEmulator(options: RotatorOptions & { port?: number }): Promise<RotctldEmulator> {
+export async function startRotctldEmulator(options: RotatorOptions) {
   const rotator = new SimRotator(options);
-  const server = await serveTcp(rotctldEmulator(rotator), options.port);
+  const server = await serveTcp(rotctldEmulator(rotator));
   return { ...server, rotator, position: () => ({ az: rotator.az.position, el: rotator.el.position }) };
 }

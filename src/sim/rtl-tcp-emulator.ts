@@ -1,8 +1,9 @@
 import type { Socket } from "node:net";
 import { paceBlocks } from "./paced-samples.js";
+import { CLEAN_DONGLE, type SimReceiver } from "./receiver.js";
 import type { Feed } from "./scene.js";
-import { CLEAN_DONGLE, type SimReceiver, Synthesiser } from "./synthesiser.js";
-import { listen, type TcpServer } from "./wire.js";
+import { Synthesiser } from "./synthesiser.js";
+import { listen } from "./wire.js";
 
 /** Read afresh all the time, so a test may change them at any moment. */
 export interface RtlTcpFaults {
@@ -18,33 +19,22 @@ export interface RtlTcpFaults {
   greetsAs?: { tuner: number; gains: number };
 }
 
-export interface RtlTcpEmulator extends TcpServer {
-  faults: RtlTcpFaults;
-  /** As with a real server, these outlive a connection. */
-  settings: {
-    centreHz: number;
-    rateHz: number;
-    gainDb: number;
-    manualGain: boolean;
-    testMode: boolean;
-    biasTee: boolean;
-  };
-}
-
 const R820T_GAINS_DB = [
   0, 0.9, 1.4, 2.7, 3.7, 7.7, 8.7, 12.5, 14.4, 15.7, 16.6, 19.7, 20.7, 22.9, 25.4, 28, 29.7, 32.8, 33.8, 36.4, 37.2,
   38.6, 40.2, 42.1, 43.4, 43.9, 44.5, 48, 49.6,
 ];
 const AUTOMATIC_GAIN_DB = 40;
+const SEED = 1;
 /** Past this, a client that does not read loses samples with no sign. */
 const MAX_UNSENT_BYTES = 64 << 20;
 
 /** rtl_tcp with an R820T dongle, in real time, on a loopback port. One client at a time; others wait ungreeted. */
 export async function startRtlTcpEmulator(
   feed: Feed,
-  { receiver = CLEAN_DONGLE, seed = 1, port = 0 }: { receiver?: SimReceiver; seed?: number; port?: number } = {},
-): Promise<RtlTcpEmulator> {
+  { receiver = CLEAN_DONGLE, port = 0 }: { receiver?: SimReceiver; port?: number } = {},
+) {
   const faults: RtlTcpFaults = {};
+  /** As with a real server, these outlive a connection. */
   const settings = {
     centreHz: 100e6,
     rateHz: 2_048_000,
@@ -54,7 +44,7 @@ export async function startRtlTcpEmulator(
     biasTee: false,
   };
   const clients: Socket[] = [];
-  let synthesiser = new Synthesiser({ ...receiver, rateHz: settings.rateHz }, seed);
+  let synthesiser = new Synthesiser({ ...receiver, rateHz: settings.rateHz }, SEED);
   let stopPacing = () => {};
   let counter = 0;
 
@@ -62,7 +52,7 @@ export async function startRtlTcpEmulator(
     if (code === 0x01 && value >= 24e6 && value <= 1766e6) settings.centreHz = value;
     if (code === 0x02 && value !== settings.rateHz && value > 900_000 && value <= 3_200_000) {
       settings.rateHz = value;
-      synthesiser = new Synthesiser({ ...receiver, rateHz: value }, seed);
+      synthesiser = new Synthesiser({ ...receiver, rateHz: value }, SEED);
       startPacing();
     }
     if (code === 0x03) Object.assign(settings, { manualGain: value === 1, gainDb: 0 });
@@ -95,7 +85,7 @@ export async function startRtlTcpEmulator(
       unsent.push(nextBlock(samples));
       if (faults.congested) return;
       const bytes = Buffer.concat(unsent);
-      const held = faults.oddWrites && bytes.length % 2 === 0 ? 1 : faults.oddWrites ? 2 : 0;
+      const held = faults.oddWrites ? 1 + (bytes.length % 2) : 0;
       unsent = [bytes.subarray(bytes.length - held)];
       socket.write(bytes.subarray(0, bytes.length - held));
     });

@@ -1,5 +1,3 @@
-import type { Position } from "../devices/positioner.js";
-
 /** What a simulated transmitter sends. The same seed gives the same audio, from the same moment. */
 export type Modulation =
   | { kind: "silence" }
@@ -16,12 +14,14 @@ export type Modulation =
       delayS?: number;
     }
   | { kind: "am"; seed: number; depth: number }
-  /** 16-QAM with root-raised-cosine pulses, 1.2 times its symbol rate wide. */
+  /** 16-QAM with root-raised-cosine pulses, 1 + QAM_ROLL_OFF times its symbol rate wide. */
   | { kind: "qam"; seed: number; symbolRateHz: number }
   /** Each symbol is one chirp across the band, of 2 ** spreadingFactor chips. */
   | { kind: "lora"; seed: number; bandwidthHz: number; spreadingFactor: number }
   /** Manchester-coded data with rounded edges, as a meter sends. */
   | { kind: "fsk"; seed: number; chipRateHz: number; deviationHz: number };
+
+export const QAM_ROLL_OFF = 0.2;
 
 /** The wander of a transmitter's own synthesiser. Signals with the same seed share it exactly. */
 export interface SynthesiserNoise {
@@ -132,6 +132,3 @@ export interface Arrival extends Parent {
 
 /** What an emulated instrument is connected to at this moment. */
 export type Feed = () => Arrival[];
-
-/** Where the simulated antenna is at this moment. */
-export type Pointing = () => Position;

@@ -1,5 +1,4 @@
-import { QAM_ROLL_OFF } from "./qam.js";
-import type { Modulation, Transmitter } from "./scene.js";
+import { type Modulation, QAM_ROLL_OFF, type Transmitter } from "./scene.js";
 
 /* What other users of the band send. Spread one into a transmitter, beside its frequency, power and place. */
 

@@ -1,7 +1,7 @@
 import { createCache } from "./cache.js";
 import { hash } from "./random.js";
 import type { SynthesiserNoise } from "./scene.js";
-import { sampleTrack } from "./shaping.js";
+import { sampleEndlessSpline } from "./shaping.js";
 
 /** The slope of a cubic spline through a random walk has 11/20 of its steps' variance. */
 const SLOPE_VARIANCE = 11 / 20;
@@ -34,5 +34,5 @@ export function fillSynthesiserNoise(
 ): void {
   const block = (index: number) => blocks(`${noise.seed} ${index}`, (knots) => wander(~noise.seed, index, knots));
   const gain = noise.residualFmHz / Math.sqrt(SLOPE_VARIANCE) / KNOT_RATE_HZ;
-  sampleTrack({ rateHz: KNOT_RATE_HZ, blockKnots: BLOCK_KNOTS, block }, startS, rateHz, cycles, gain);
+  sampleEndlessSpline({ rateHz: KNOT_RATE_HZ, blockKnots: BLOCK_KNOTS, block }, startS, rateHz, cycles, gain);
 }

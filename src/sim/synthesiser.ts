@@ -2,10 +2,9 @@ import type { IqTuning } from "../devices/iq-source.js";
 import { SAMPLE_BYTES } from "../dsp/samples.js";
 import { fromDb, toDb } from "../rf/decibels.js";
 import { FrontEnd } from "./front-end.js";
-import { samplesBeforeLoss } from "./lost-blocks.js";
 import { BUS, CHUNK } from "./oscillator.js";
 import { hash } from "./random.js";
-import { filterLossDb, type SimReceiver } from "./receiver.js";
+import { filterLossDb, type SimReceiver, samplesBeforeLoss } from "./receiver.js";
 import type { Arrival } from "./scene.js";
 import { tunerGainDb } from "./tuner.js";
 import { Voice } from "./voice.js";
@@ -38,7 +37,7 @@ export class Synthesiser {
   /** Lets time pass unheard. */
   skip(samples: number): void {
     this.#tuning = null;
-    this.#move(samples);
+    this.#advance(samples);
   }
 
   /**
@@ -51,31 +50,31 @@ export class Synthesiser {
     const noisePower = fromDb(noise.dbmPerHz + gainDb - fullScaleDbm) * rateHz + fromDb(noise.adcDbfs);
     const atOnce = tuning.centreHz !== this.#tuning?.centreHz || tuning.gainDb !== this.#tuning.gainDb;
     this.#tuning = { ...tuning };
-    this.#cast(arrivals, { ...tuning, gainDb }, toDb(noisePower / rateHz) + INAUDIBLE_DB, atOnce);
+    this.#assignVoices(arrivals, { ...tuning, gainDb }, toDb(noisePower / rateHz) + INAUDIBLE_DB, atOnce);
 
     const voices = [...this.#voices.values()].sort((a, b) => (a.phaseKey < b.phaseKey ? -1 : 1));
     const size = SAMPLE_BYTES[format];
     const bytes = new Uint8Array(samples * size);
-    if (atOnce) this.#settle(voices, noisePower);
+    if (atOnce) this.#settleFilter(voices, noisePower);
     for (let done = 0; done < samples; ) {
       const count = Math.min(CHUNK, samples - done, samplesBeforeLoss(this.receiver, this.#sample));
       if (count === 0) {
-        this.#move(lostBlocks!.samples);
-        this.#settle(voices, noisePower);
+        this.#advance(lostBlocks!.samples);
+        this.#settleFilter(voices, noisePower);
         continue;
       }
-      bytes.set(this.#chunk(voices, count, noisePower), done * size);
+      bytes.set(this.#renderChunk(voices, count, noisePower), done * size);
       done += count;
     }
     return bytes;
   }
 
-  #move(samples: number): void {
+  #advance(samples: number): void {
     this.#sample += samples;
     for (const voice of this.#voices.values()) voice.skip(samples);
   }
 
-  #chunk(voices: readonly Voice[], count: number, noisePower: number): Uint8Array {
+  #renderChunk(voices: readonly Voice[], count: number, noisePower: number): Uint8Array {
     const startS = this.timeS;
     BUS.re.fill(0);
     BUS.im.fill(0);
@@ -86,15 +85,15 @@ export class Synthesiser {
   }
 
   /** A real receiver's filter runs on through samples that nobody gets, so it holds nothing from before a break. */
-  #settle(voices: readonly Voice[], noisePower: number): void {
+  #settleFilter(voices: readonly Voice[], noisePower: number): void {
     const count = this.#frontEnd.memorySamples;
     if (count === 0) return;
-    this.#move(-count);
-    this.#chunk(voices, count, noisePower);
+    this.#advance(-count);
+    this.#renderChunk(voices, count, noisePower);
   }
 
   /** Gives each audible arrival a voice, and fades the voices of those that have gone. `tuning` has the true gain. */
-  #cast(arrivals: readonly Arrival[], tuning: IqTuning, floorDbfs: number, atOnce: boolean): void {
+  #assignVoices(arrivals: readonly Arrival[], tuning: IqTuning, floorDbfs: number, atOnce: boolean): void {
     const { receiver, timeS } = this;
     const { rateHz, loStepHz } = receiver;
     const scaleDb = tuning.gainDb - receiver.fullScaleDbm;

@@ -20,7 +20,7 @@ export const SYSFS_BOARDS = {
   ],
 } satisfies Record<string, [string, number, number][]>;
 
-export interface SysfsTree {
+interface SysfsTree {
   /** Each level that each line was driven to, by the kernel's number for it. */
   readonly driven: Map<number, number[]>;
   /** Files whose path matches cannot be opened for writing, as before udev has acted. */

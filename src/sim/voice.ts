@@ -89,7 +89,7 @@ export class Voice {
       const ray = { ...carrier, startCycles: carrier.startCycles + cycles };
       if (steady && !this.#noise && !sway && kind !== "qam") return addCarrier(ray, gain * this.#ramp.to, count);
       this.#drawEnvelope(fromS, count);
-      if (!steady) this.#key(fromS, count, gate);
+      if (!steady) this.#shapeAmplitude(fromS, count, gate);
       const size = steady ? gain * this.#ramp.to : gain;
       scaleEnvelope(size * swayGain(sway, startS), size * swayGain(sway, startS + count / this.rateHz), count);
       addShapedCarrier(ray, count);
@@ -119,7 +119,7 @@ export class Voice {
   }
 
   /** Applies all that must be followed sample by sample: a change of level, the gates' edges, and AM. */
-  #key(startS: number, count: number, steadyGate: number | null): void {
+  #shapeAmplitude(startS: number, count: number, steadyGate: number | null): void {
     for (let n = 0; n < count; n++) {
       const timeS = startS + n / this.rateHz;
       const gate = steadyGate ?? gateLevel(this.#arrival.gates, timeS);

@@ -34,9 +34,9 @@ export async function listen(accept: (socket: Socket) => void, port = 0): Promis
   };
 }
 
-export function serveTcp(emulator: Emulator, port = 0): Promise<TcpServer> {
+export function serveTcp(emulator: Emulator): Promise<TcpServer> {
   return listen((socket) => {
     const session = emulator((bytes) => void (socket.writable && socket.write(bytes)));
     socket.on("data", (bytes) => session.receive(bytes)).on("close", () => session.close());
-  }, port);
+  });
 }

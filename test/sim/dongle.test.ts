@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { plainLine, type SimReceiver, Synthesiser } from "../../src/sim/synthesiser.js";
+import type { SimReceiver } from "../../src/sim/receiver.js";
+import { plainLine, Synthesiser } from "../../src/sim/synthesiser.js";
 import { R820T_GAIN_ERRORS_DB } from "../../src/sim/tuner.js";
 import { decodeIq, frequenciesHz } from "../support/iq.js";
 import {

@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { instantaneousHz } from "../../src/sim/programme.js";
+import { CLEAN_DONGLE, REAL_DONGLE, type SimReceiver } from "../../src/sim/receiver.js";
 import type { Arrival, Modulation } from "../../src/sim/scene.js";
-import { CLEAN_DONGLE, plainLine, type SimReceiver, Synthesiser } from "../../src/sim/synthesiser.js";
+import { plainLine, Synthesiser } from "../../src/sim/synthesiser.js";
 import { decodeIq, frequenciesHz, type Iq, lineDb, powerDb } from "../support/iq.js";
 import { IDEAL, largest, line, RATE_HZ, render, TUNING } from "../support/sim-signals.js";
 
@@ -60,6 +61,13 @@ describe("programme", () => {
 });
 
 describe("the synthesiser", () => {
+  it("gives the same samples for the same seed, and others for another", () => {
+    const samplesOf = (seed: number) => new Synthesiser(REAL_DONGLE, seed).render([at(2e5, -30, STEREO)], TUNING, 5000);
+    const [first, other, again] = [1, 2, 1].map(samplesOf);
+    expect(again).toEqual(first);
+    expect(other).not.toEqual(first);
+  });
+
   it("gives tone FM its Bessel sidebands", () => {
     // J0(1), J1(1), J2(1), from tables; an index of 2.4048 nulls the carrier.
     const iq = render([at(2e5, 0, { kind: "tone", toneHz: 5000, deviationHz: 5000 })]);

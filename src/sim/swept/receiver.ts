@@ -28,8 +28,16 @@ export interface EmulatorOptions {
   model?: Partial<SweptModel>;
 }
 
-/** Gives the level at the input, in dBm, that one reading shows. `image` adds a second frequency that it hears. */
-export type Detector = (indicatedHz: number, timeS: number, image?: number) => number;
+/** Gives the level at the input, in dBm, that one reading shows. `imageHz` adds a second frequency that it hears. */
+type Detector = (indicatedHz: number, timeS: number, imageHz?: number) => number;
+
+/** 1 dB is a power ratio of 1.259. */
+const ONE_DB_EXCESS = 0.259;
+/** A Gaussian filter's noise bandwidth is √(π / (4 ln 2)) times its 3 dB width. */
+const NOISE_WIDTH_PER_RBW = 1.064;
+/** Signals further from the tuning, and weaker harmonics, are left out to save time. */
+const HEARD_WITHIN_HZ = 20e6;
+const WEAKEST_HARMONIC_DBM = -160;
 
 function phaseNoiseDbc(table: SweptModel["phaseNoise"], offsetHz: number): number {
   const above = table.findIndex(([hz]) => hz >= offsetHz);
@@ -68,8 +76,8 @@ export class SweptReceiver {
     this.#random = seededRandom(seed);
   }
 
-  /** Books the signal time of a sweep, and returns its start. The programme runs on between sweeps. */
-  book(durationS: number): number {
+  /** Reserves the signal time of a sweep, and returns its start. The programme runs on between sweeps. */
+  reserveSweep(durationS: number): number {
     const idleS = Number.isFinite(this.speedUp) ? Math.max(0, performance.now() - this.#dueMs) / 1e3 : 0;
     const startS = this.#timeS + idleS + 0.001 + 0.002 * this.#random();
     this.#timeS = startS + durationS;
@@ -92,7 +100,7 @@ export class SweptReceiver {
           order: times * arrival.order,
           mixedWith: arrival.mixedWith && { ...arrival.mixedWith, order: times * arrival.mixedWith.order },
         };
-        return levelDbm > -160 ? [harmonic] : [];
+        return levelDbm > WEAKEST_HARMONIC_DBM ? [harmonic] : [];
       }),
     ]);
   }
@@ -101,15 +109,15 @@ export class SweptReceiver {
     const { model } = this;
     const signals = this.signals(attenuationDb).map((arrival) => ({ arrival, mw: fromDb(arrival.levelDbm) }));
     const atMixerMw = signals.reduce((sum, { mw }) => sum + mw, 0) / fromDb(attenuationDb);
-    const gain = fromDb(model.levelErrorDb) / (1 + (0.259 * atMixerMw) / fromDb(model.compressionDbm));
-    const noiseHz = 1.064 * rbwHz;
+    const gain = fromDb(model.levelErrorDb) / (1 + (ONE_DB_EXCESS * atMixerMw) / fromDb(model.compressionDbm));
+    const noiseHz = NOISE_WIDTH_PER_RBW * rbwHz;
     const floorMw = fromDb(model.noiseDbmPerHz + attenuationDb) * noiseHz;
     return (indicatedHz, timeS, imageHz) => {
       let [re, im, noiseMw] = [0, 0, floorMw];
       for (const tunedHz of imageHz === undefined ? [indicatedHz] : [indicatedHz, imageHz]) {
         for (const { arrival, mw } of signals) {
           const offsetHz = arrival.frequencyHz - tunedHz / (1 + model.ppm / 1e6);
-          if (Math.abs(offsetHz) > 20e6) continue;
+          if (Math.abs(offsetHz) > HEARD_WITHIN_HZ) continue;
           const path = swayGain(arrival.sway, timeS) ** 2 * echoPowerGain(arrival.echoes, -offsetHz);
           const powerMw = gain * mw * path * gateLevel(arrival.gates, timeS) ** 2;
           const widthHz = noiseWidthHz(arrival);

@@ -1,7 +1,7 @@
 import type { Emulator } from "../wire.js";
 
 /** Answers one command, at once or later. Headers come in upper case, with a `?` if it is a query. */
-export type ScpiHandler = (header: string, value: string, reply: (text: string) => void) => void;
+type ScpiHandler = (header: string, value: string, reply: (text: string) => void) => void;
 
 /** The line discipline of a SCPI socket. Only the short forms of keywords are known. */
 export function scpiLines(handle: ScpiHandler): Emulator {

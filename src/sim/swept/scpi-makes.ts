@@ -1,9 +1,9 @@
 import type { SweptModel } from "./receiver.js";
 
-export type Setting =
+type Setting =
   "rbw" | "attenuation" | "detector" | "counter" | "levelOffset" | "frequencyOffset" | "corrections" | "impedance";
 
-export interface Make {
+interface Make {
   identity: string;
   maxHz: number;
   points: number;

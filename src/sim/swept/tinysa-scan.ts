@@ -60,7 +60,7 @@ export function planScan(
   const readings = Math.max(1, Math.ceil((2 * stepHz) / rbwHz));
   const readingS = READING_US.get(settings.rbwKhz)! / 1e6;
   const pointS = readings * readingS * (twice ? 2 : 1);
-  const startS = receiver.book(points * pointS);
+  const startS = receiver.reserveSweep(points * pointS);
   const detect = receiver.detector(rbwHz, settings.attenuationDb);
   const lossDb =
     settings.extGainDb +

@@ -23,28 +23,10 @@ const QUIET_COMMANDS = ["pause", "resume", "lna", "repeat", "caloutput", "trigge
 const SCREEN_POINTS = 450;
 
 /** `stall` stops in mid-scan and leaves the shell alive; `mute` takes the shell with it. */
-export type ScanFault = "lost byte" | "touch" | "stall" | "mute";
-
-export interface TinySaEmulator {
-  emulator: Emulator;
-  settings: TinySaSettings;
-  /** The two lines that answer `version`. */
-  version: string;
-  /** One for each scan to come. */
-  faults: ScanFault[];
-  mute: boolean;
-  /** A command that an earlier program left running, for the next connection to find. */
-  leftRunning: string | null;
-  /** Commands that its firmware is too old to know. */
-  unknown: string[];
-  /** Commands that it accepts and does not obey. */
-  ignored: string[];
-  /** The latest 200 lines received. */
-  commands: string[];
-}
+type ScanFault = "lost byte" | "touch" | "stall" | "mute";
 
 /** A tinySA Ultra ZS405 as it leaves the factory. Its settings outlast a connection, and `mode` to the same mode. */
-export function createTinySaEmulator(options: EmulatorOptions): TinySaEmulator {
+export function createTinySaEmulator(options: EmulatorOptions) {
   const receiver = new SweptReceiver(ULTRA, options);
   const settings: TinySaSettings = {
     rbwKhz: 300,
@@ -114,7 +96,7 @@ export function createTinySaEmulator(options: EmulatorOptions): TinySaEmulator {
     }
 
     function scan(words: string[]): void {
-      const [startHz = 0, stopHz = 0, points = 450, flags = 0] = words.map(Number);
+      const [startHz = 0, stopHz = 0, points = SCREEN_POINTS, flags = 0] = words.map(Number);
       if (!(startHz <= stopHz)) return void send("frequency range is invalid\r\nch> ");
       if (!(points >= 1)) return void send("scan point count is invalid\r\nch> ");
       const plan = planScan(receiver, settings, startHz, stopHz, points);
@@ -171,17 +153,22 @@ export function createTinySaEmulator(options: EmulatorOptions): TinySaEmulator {
     return { receive, close: () => cancel?.() };
   };
 
-  const version = "tinySA4_v1.4-199-gde12ba2\r\nHW Version:V0.4.5.1.1 ";
-  const device: TinySaEmulator = {
+  const device = {
     emulator,
     settings,
-    version,
-    faults: [],
+    /** The two lines that answer `version`. */
+    version: "tinySA4_v1.4-199-gde12ba2\r\nHW Version:V0.4.5.1.1 ",
+    /** One for each scan to come. */
+    faults: [] as ScanFault[],
     mute: false,
-    leftRunning: null,
-    unknown: [],
-    ignored: [],
-    commands: [],
+    /** A command that an earlier program left running, for the next connection to find. */
+    leftRunning: null as string | null,
+    /** Commands that its firmware is too old to know. */
+    unknown: [] as string[],
+    /** Commands that it accepts and does not obey. */
+    ignored: [] as string[],
+    /** The latest 200 lines received. */
+    commands: [] as string[],
   };
   return device;
 }
