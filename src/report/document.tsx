@@ -8,6 +8,8 @@ import { timeText, VERDICT_MEANINGS, VERDICT_WORDS } from "./wording.js";
 
 /** The printable width of A4, in CSS pixels. */
 export const PAGE_WIDTH = 672;
+/** Of the picture in each row of the table of checks. */
+export const BAR_WIDTH = 150;
 
 export interface ReportContext {
   stationName: string | null;

@@ -1,7 +1,13 @@
-import { CHECK_NAMES } from "../contract/check-names.js";
-import type { CheckName } from "../contract/result.js";
+import type { Check, CheckName, Verdict } from "../contract/result.js";
 import type { Summary } from "../contract/summary.js";
-import type { Figures } from "./wording.js";
+
+/** What every view of a check has, whether it came from a result or from a link's flat state. */
+export type Figures = Pick<Check, "verdict" | "value" | "low" | "high" | "limit" | "unit">;
+
+/** A frequency error has a sign, and its limit holds either side of zero. */
+export const isTwoSided = (name: CheckName): boolean => name === "frequency";
+
+export const isPass = (verdict: Verdict): boolean => verdict === "pass" || verdict === "conditional_pass";
 
 /** A flat summary carries no units: each check has one, always. */
 export const CHECK_UNITS: Record<CheckName, string | null> = {
@@ -25,8 +31,4 @@ export function figuresOf(summary: Summary, name: CheckName): Figures {
     limit: summary[`${name}_limit`],
     unit: CHECK_UNITS[name],
   };
-}
-
-export function notAssessedOf(summary: Summary): CheckName[] {
-  return CHECK_NAMES.filter((name) => summary[`${name}_verdict`] === "not_assessed");
 }

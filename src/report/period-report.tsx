@@ -1,16 +1,16 @@
 import { isFailure } from "../contract/failure.js";
 import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Result } from "../contract/result.js";
 import type { Traces } from "../contract/traces.js";
-import { PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
-import { type CheckLine, ChecksTable, lineOf } from "./parts/checks-table.js";
+import { BAR_WIDTH, PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
+import { type CheckRow, ChecksTable, checkRow } from "./parts/checks-table.js";
 import { Facts, licenceFacts } from "./parts/facts.js";
 import { Table, unbroken } from "./parts/table.js";
 import { Uncertainty } from "./parts/uncertainty.js";
-import { episodesOf, type LinkPeriod, longestUnseenMs, summarisePeriod, type Tally } from "./period.js";
+import { episodesOf, type LinkPeriod, longestUnseenMs, rankOf, summarisePeriod, type VerdictCounts } from "./period.js";
 import { VerdictBadge } from "./pictures/marks.js";
 import { Timeline } from "./pictures/timeline.js";
 import { TREND_CHECKS, Trend, TrendLegend } from "./pictures/trend.js";
-import { BAR_WIDTH, Evidence } from "./result-report.js";
+import { Evidence } from "./result-report.js";
 import {
   countText,
   durationText,
@@ -23,8 +23,9 @@ import {
 
 const MOST_EPISODES = 40;
 const MOST_NOTES = 12;
+const MOST_NAMED_CHECKS = 4;
 
-export interface Period {
+interface ReportedPeriod {
   station: string;
   fromMs: number;
   toMs: number;
@@ -34,17 +35,17 @@ export interface Period {
   tracesOf(resultId: string): Traces | null;
 }
 
-const tallyText = (tally: Tally) =>
+const verdictsText = (counts: VerdictCounts) =>
   WORST_FIRST.flatMap((verdict) =>
-    tally[verdict] > 0 ? `${tally[verdict]} ${VERDICT_WORDS[verdict].toLowerCase()}` : [],
+    counts[verdict] > 0 ? `${counts[verdict]} ${VERDICT_WORDS[verdict].toLowerCase()}` : [],
   ).join(", ");
 
 /** A check counts as not assessed if any run left it out. */
 const skippedText = ({ checks }: LinkPeriod) =>
-  notAssessedText(CHECK_NAMES.filter((name) => checks[name].tally.not_assessed > 0));
+  notAssessedText(CHECK_NAMES.filter((name) => checks[name].verdicts.not_assessed > 0));
 
-function worstLine({ checks }: LinkPeriod, name: CheckName): CheckLine {
-  return { ...lineOf(checks[name].worst.checks, name), tally: `Runs: ${tallyText(checks[name].tally)}.` };
+function worstRow({ checks }: LinkPeriod, name: CheckName): CheckRow {
+  return { ...checkRow(checks[name].worst.checks, name), runsText: `Runs: ${verdictsText(checks[name].verdicts)}.` };
 }
 
 function Episodes({ link, timeZone }: { link: LinkPeriod; timeZone: string }) {
@@ -64,7 +65,9 @@ function Episodes({ link, timeZone }: { link: LinkPeriod; timeZone: string }) {
             unbroken(timeText(toMs, timeZone)),
             runs,
             <VerdictBadge key="verdict" verdict={verdict} />,
-            checks.size > 4 ? `${checks.size} checks` : [...checks].map((name) => CHECK_TITLES[name]).join(", "),
+            checks.size > MOST_NAMED_CHECKS
+              ? `${checks.size} checks`
+              : [...checks].map((name) => CHECK_TITLES[name]).join(", "),
           ])}
       />
       {episodes.length > shown.length && (
@@ -74,7 +77,7 @@ function Episodes({ link, timeZone }: { link: LinkPeriod; timeZone: string }) {
   );
 }
 
-function LinkSection({ link, period, context }: { link: LinkPeriod; period: Period; context: ReportContext }) {
+function LinkSection({ link, period, context }: { link: LinkPeriod; period: ReportedPeriod; context: ReportContext }) {
   const { latest, worst, checks, licences, equipment } = link;
   const notes = [...link.notes].sort((a, b) => b[1] - a[1]);
   const trends = TREND_CHECKS.filter((name) => checks[name].points.some(({ value }) => value !== null));
@@ -90,7 +93,7 @@ function LinkSection({ link, period, context }: { link: LinkPeriod; period: Peri
         ))}
       </div>
       <h3>Each check at its worst, of the runs that could judge it</h3>
-      <ChecksTable lineFor={(name) => worstLine(link, name)} barWidth={BAR_WIDTH} />
+      <ChecksTable rowFor={(name) => worstRow(link, name)} barWidth={BAR_WIDTH} />
       <h3>Runs that did not pass</h3>
       <Episodes link={link} timeZone={context.timeZone} />
       {trends.length > 0 && (
@@ -133,10 +136,10 @@ function LinkSection({ link, period, context }: { link: LinkPeriod; period: Peri
 }
 
 /** The test report of every run in a period, link by link. */
-export function periodReport(period: Period, context: ReportContext): string {
+export function periodReport(period: ReportedPeriod, context: ReportContext): string {
   const { fromMs, toMs } = period;
   const measured = summarisePeriod(period.results);
-  const rank = (link: LinkPeriod) => WORST_FIRST.indexOf(link.worst.verdict);
+  const rank = (link: LinkPeriod) => rankOf(link.worst.verdict);
   const links = [...measured.values()].sort((a, b) => rank(a) - rank(b) || a.latest.link.localeCompare(b.latest.link));
   const unmeasured = period.links.filter(({ id }) => !measured.has(id));
   const title = `Post ${namedText(period.station, context.stationName)}`;
@@ -147,7 +150,7 @@ export function periodReport(period: Period, context: ReportContext): string {
         <VerdictBadge verdict={link.worst.verdict} />
         <p class="aside">{skippedText(link)}</p>
       </div>,
-      `${link.runs.length}: ${tallyText(link.tally)}`,
+      `${link.runs.length}: ${verdictsText(link.verdicts)}`,
       durationText(longestUnseenMs(link, fromMs, toMs) / 1000),
     ]),
     ...unmeasured.map(({ id, name }) => [

@@ -1,14 +1,15 @@
 import { isFailure } from "../contract/failure.js";
 import { CHECK_NAMES, type CheckName, type Result, VERDICTS, type Verdict } from "../contract/result.js";
 import { judgedOnAir } from "../spec/judged.js";
+import { isPass } from "./figures.js";
 import { calibrationText } from "./parts/facts.js";
 import type { TrendPoint } from "./pictures/trend.js";
 import { WORST_FIRST } from "./wording.js";
 
-export type Tally = Record<Verdict, number>;
+export type VerdictCounts = Record<Verdict, number>;
 
 /** Runs in a row that share a verdict short of a pass. */
-export interface Episode {
+interface Episode {
   verdict: Verdict;
   fromMs: number;
   toMs: number;
@@ -21,9 +22,9 @@ export interface LinkPeriod {
   latest: Result;
   /** The run with the worst verdict; the latest of them. */
   worst: Result;
-  tally: Tally;
-  /** Each check's tally, the run nearest or furthest beyond its limit, and its values over time, oldest first. */
-  checks: Record<CheckName, { tally: Tally; worst: Result; points: TrendPoint[] }>;
+  verdicts: VerdictCounts;
+  /** Each check's verdicts, the run nearest or furthest beyond its limit, and its values over time, oldest first. */
+  checks: Record<CheckName, { verdicts: VerdictCounts; worst: Result; points: TrendPoint[] }>;
   runs: { atMs: number; verdict: Verdict; checks: CheckName[]; judged: boolean }[];
   /** Distinct values, each with its number of runs. */
   licences: Map<string, number>;
@@ -32,17 +33,18 @@ export interface LinkPeriod {
   simulated: boolean;
 }
 
-const emptyTally = () => Object.fromEntries(VERDICTS.map((verdict) => [verdict, 0])) as Tally;
+const noVerdicts = () => Object.fromEntries(VERDICTS.map((verdict) => [verdict, 0])) as VerdictCounts;
 const count = (counts: Map<string, number>, key: string) => counts.set(key, (counts.get(key) ?? 0) + 1);
-const rank = (verdict: Verdict) => WORST_FIRST.indexOf(verdict);
+/** Lower is worse. */
+export const rankOf = (verdict: Verdict) => WORST_FIRST.indexOf(verdict);
 
-function start(result: Result): LinkPeriod {
-  const checks = CHECK_NAMES.map((name) => [name, { tally: emptyTally(), worst: result, points: [] }]);
+function emptyPeriod(result: Result): LinkPeriod {
+  const checks = CHECK_NAMES.map((name) => [name, { verdicts: noVerdicts(), worst: result, points: [] }]);
   const counts = { licences: new Map(), equipment: new Map(), notes: new Map() };
   return {
     latest: result,
     worst: result,
-    tally: emptyTally(),
+    verdicts: noVerdicts(),
     checks: Object.fromEntries(checks),
     runs: [],
     simulated: false,
@@ -55,20 +57,20 @@ function isWorseCheck(name: CheckName, result: Result, than: Result): boolean {
   // A run that heard nothing is inconclusive even of what the post can never assess.
   const breached = [result, than].some(({ checks }) => isFailure(checks[name].verdict));
   if (!breached && !result.on_air !== !than.on_air) return result.on_air === true;
-  const order = (verdict: Verdict) => (verdict === "inconclusive" ? rank("pass") + 0.5 : rank(verdict));
+  const order = (verdict: Verdict) => (verdict === "inconclusive" ? rankOf("pass") + 0.5 : rankOf(verdict));
   const [one, other] = [result.checks[name], than.checks[name]];
   const [margin, otherMargin] = [one.margin ?? Number.POSITIVE_INFINITY, other.margin ?? Number.POSITIVE_INFINITY];
   return one.verdict === other.verdict ? margin < otherMargin : order(one.verdict) < order(other.verdict);
 }
 
-function add(period: LinkPeriod, result: Result): void {
+function addRun(period: LinkPeriod, result: Result): void {
   const { verdict, equipment } = result;
   const atMs = Date.parse(result.started_at);
   const isLater = (than: Result) => atMs > Date.parse(than.started_at);
   if (isLater(period.latest)) period.latest = result;
-  if (rank(verdict) < rank(period.worst.verdict) || (verdict === period.worst.verdict && isLater(period.worst)))
+  if (rankOf(verdict) < rankOf(period.worst.verdict) || (verdict === period.worst.verdict && isLater(period.worst)))
     period.worst = result;
-  period.tally[verdict] += 1;
+  period.verdicts[verdict] += 1;
   period.simulated ||= result.simulated;
   const deciding = CHECK_NAMES.filter((name) =>
     isFailure(verdict) ? isFailure(result.checks[name].verdict) : result.checks[name].verdict === verdict,
@@ -77,7 +79,7 @@ function add(period: LinkPeriod, result: Result): void {
   for (const name of CHECK_NAMES) {
     const { verdict, value, low, high, limit, unit } = result.checks[name];
     const check = period.checks[name];
-    check.tally[verdict] += 1;
+    check.verdicts[verdict] += 1;
     check.points.push({ atMs, verdict, value, low, high, limit, unit });
     if (isWorseCheck(name, result, check.worst)) check.worst = result;
   }
@@ -98,9 +100,9 @@ function add(period: LinkPeriod, result: Result): void {
 export function summarisePeriod(results: Iterable<Result>): Map<string, LinkPeriod> {
   const links = new Map<string, LinkPeriod>();
   for (const result of results) {
-    const period = links.get(result.link) ?? start(result);
+    const period = links.get(result.link) ?? emptyPeriod(result);
     links.set(result.link, period);
-    add(period, result);
+    addRun(period, result);
   }
   for (const { runs, checks } of links.values()) {
     for (const series of [runs, ...CHECK_NAMES.map((name) => checks[name].points)])
@@ -112,7 +114,7 @@ export function summarisePeriod(results: Iterable<Result>): Map<string, LinkPeri
 export function episodesOf({ runs }: LinkPeriod): Episode[] {
   const episodes: Episode[] = [];
   for (const [index, { atMs, verdict, checks }] of runs.entries()) {
-    if (verdict === "pass" || verdict === "conditional_pass") continue;
+    if (isPass(verdict)) continue;
     const open = runs[index - 1]?.verdict === verdict ? episodes.pop() : undefined;
     episodes.push({
       verdict,

@@ -1,24 +1,22 @@
 import { isFailure } from "../contract/failure.js";
-import { CHECK_NAMES, CHECK_TITLES, type Result } from "../contract/result.js";
+import { CHECK_NAMES, CHECK_TITLES, type Result, type Verdict } from "../contract/result.js";
 import type { Traces } from "../contract/traces.js";
 import { formatHz, formatValue } from "../rf/format.js";
-import { PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
-import { ChecksTable, lineOf } from "./parts/checks-table.js";
+import { BAR_WIDTH, PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
+import { ChecksTable, checkRow } from "./parts/checks-table.js";
 import { equipmentFacts, type Fact, Facts, licenceFacts } from "./parts/facts.js";
-import { Emissions, Harmonics, ResultSpectrum } from "./parts/spurious.js";
+import { Emissions, Harmonics } from "./parts/spurious.js";
 import { Uncertainty } from "./parts/uncertainty.js";
 import { VerdictBadge } from "./pictures/marks.js";
 import { ScanPlot } from "./pictures/scan.js";
-import { hasSpectrum } from "./pictures/spectrum.js";
+import { hasSpectrum, Spectrum } from "./pictures/spectrum.js";
 import { durationText, namedText, notAssessedText, TRIGGER_WORDS, valueText } from "./wording.js";
 
-export const BAR_WIDTH = 150;
-
-function Finding({ result: { verdict, checks, not_assessed, fault } }: { result: Result }) {
+function OverallVerdict({ result: { verdict, checks, not_assessed, fault } }: { result: Result }) {
   const partly = checks.harmonics.verdict === "not_assessed" ? [] : checks.harmonics.harmonics;
   const orders = partly.flatMap((harmonic) => (harmonic.verdict === "not_assessed" ? harmonic.order : []));
-  const those = (words: string, wanted: (name: keyof typeof checks) => boolean) => {
-    const titles = CHECK_NAMES.filter(wanted).map((name) => CHECK_TITLES[name]);
+  const those = (words: string, wanted: (verdict: Verdict) => boolean) => {
+    const titles = CHECK_NAMES.filter((name) => wanted(checks[name].verdict)).map((name) => CHECK_TITLES[name]);
     return titles.length > 0 && <p>{`${words}: ${titles.join(", ")}`}</p>;
   };
   return (
@@ -28,9 +26,9 @@ function Finding({ result: { verdict, checks, not_assessed, fault } }: { result:
         <VerdictBadge verdict={verdict} />
       </p>
       <div>
-        {those("Outside the limit", (name) => isFailure(checks[name].verdict))}
-        {those("Conditional pass", (name) => checks[name].verdict === "conditional_pass")}
-        {those("Inconclusive", (name) => checks[name].verdict === "inconclusive")}
+        {those("Outside the limit", isFailure)}
+        {those("Conditional pass", (one) => one === "conditional_pass")}
+        {those("Inconclusive", (one) => one === "inconclusive")}
         {fault && <p>{`The post's own fault cut the run short: ${fault.message}`}</p>}
         <p>
           <b>{notAssessedText([...not_assessed, ...(orders.length > 0 ? [`harmonics ${orders.join(", ")}`] : [])])}</b>
@@ -57,7 +55,7 @@ function furtherFacts({ checks: { eirp, frequency, method_of_operation, spurious
   ];
 }
 
-function Shortfalls({ result: { checks, notes, clock_synchronised } }: { result: Result }) {
+function Departures({ result: { checks, notes, clock_synchronised } }: { result: Result }) {
   const lines = [
     ...CHECK_NAMES.filter((name) => checks[name].verdict === "not_assessed").map(
       (name) => `${CHECK_TITLES[name]}: not assessed. ${checks[name].reason ?? ""}`,
@@ -81,21 +79,15 @@ function Shortfalls({ result: { checks, notes, clock_synchronised } }: { result:
 /** The pictures behind a result, and what the searches found. */
 export function Evidence({ result, traces }: { result: Result; traces: Traces | null }) {
   const scans = traces?.scans ?? [];
-  const { harmonics } = result.checks.harmonics;
   return (
     <>
       {traces && hasSpectrum(traces) ? (
-        <ResultSpectrum result={result} traces={traces} width={PAGE_WIDTH} height={290} />
+        <Spectrum result={result} traces={traces} width={PAGE_WIDTH} height={290} />
       ) : (
         <p>No spectrum is held for this run.</p>
       )}
       <Emissions result={result} />
-      {harmonics.length > 0 && (
-        <>
-          <h3>Harmonics</h3>
-          <Harmonics harmonics={harmonics} />
-        </>
-      )}
+      <Harmonics result={result} />
       {scans.length > 0 && (
         <div class="together">
           <h3>Antenna search</h3>
@@ -116,7 +108,7 @@ export function resultReport(result: Result, traces: Traces | null, context: Rep
   const further = furtherFacts(result).filter(([, value]) => value);
   const body = (
     <>
-      <Finding result={result} />
+      <OverallVerdict result={result} />
       <section>
         <h2>Licence and test</h2>
         <div class="columns">
@@ -134,14 +126,14 @@ export function resultReport(result: Result, traces: Traces | null, context: Rep
       </section>
       <section>
         <h2>Results</h2>
-        <ChecksTable lineFor={(name) => lineOf(result.checks, name)} barWidth={BAR_WIDTH} />
+        <ChecksTable rowFor={(name) => checkRow(result.checks, name)} barWidth={BAR_WIDTH} />
         <p class="aside">
           In each picture the dot is the value, the bar is its 95 % interval, and hatching lies beyond the limit.
         </p>
       </section>
       <section>
         <h2>Not assessed, and departures from the specification</h2>
-        <Shortfalls result={result} />
+        <Departures result={result} />
       </section>
       <section>
         <h2>Spectrum and further readings</h2>

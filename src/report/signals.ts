@@ -1,8 +1,8 @@
 import type { Checks, Identity, Result } from "../contract/result.js";
 import { formatHz, formatValue } from "../rf/format.js";
 
-export type Signal = Checks["spurious"]["emissions"][number];
-export type Gap = Checks["spurious"]["gaps"][number];
+export type ListedSignal = Checks["spurious"]["emissions"][number];
+type SearchGap = Checks["spurious"]["gaps"][number];
 
 /** Short enough to stand beside a mark in the spectrum. */
 export const IDENTITY_LABELS: Record<Identity, string> = {
@@ -34,7 +34,7 @@ const COVER_DB = 10;
 
 const roughly = (hz: number) => formatHz(1000 * Math.round(hz / 1000));
 
-function parentsText({ identity, parents_hz = [] }: Signal, { licence }: Result): string | null {
+function parentsText({ identity, parents_hz = [] }: ListedSignal, { licence }: Result): string | null {
   const [first, second, third] = parents_hz.map((hz) =>
     Math.abs(hz - licence.frequency_hz) < licence.channel_hz / 2 ? `${roughly(hz)} (this link)` : roughly(hz),
   );
@@ -43,8 +43,8 @@ function parentsText({ identity, parents_hz = [] }: Signal, { licence }: Result)
 }
 
 /** The signal on top may be missing from an abridged result, and a farther one must not be named in its place. */
-function coverText(signal: Signal, { checks }: Result): string {
-  const apart = (other: Signal) => Math.abs(other.frequency_hz - signal.frequency_hz);
+function coverText(signal: ListedSignal, { checks }: Result): string {
+  const apart = (other: ListedSignal) => Math.abs(other.frequency_hz - signal.frequency_hz);
   const [cover] = checks.spurious.emissions
     .filter(
       (other) => other.level_dbc >= signal.level_dbc + COVER_DB && apart(other) < other.width_hz + signal.width_hz,
@@ -54,7 +54,7 @@ function coverText(signal: Signal, { checks }: Result): string {
 }
 
 /** What a signal is, in one line. Null where the result does not say. */
-export function identityText(signal: Signal, result: Result): string | null {
+export function identityText(signal: ListedSignal, result: Result): string | null {
   const parents = parentsText(signal, result);
   const what = signal.identity && `${IDENTITY_WORDS[signal.identity]}${parents ? `, ${parents}` : ""}`;
   if (!signal.beneath) return what ?? null;
@@ -62,15 +62,15 @@ export function identityText(signal: Signal, result: Result): string | null {
 }
 
 /** The least sensitive `most` of the gaps that state a sensitivity, in order of frequency, and the count of the rest. */
-export function worstGaps(gaps: readonly Gap[], most: number): { shown: Gap[]; more: number } {
+export function worstGaps(gaps: readonly SearchGap[], most: number): { shown: SearchGap[]; more: number } {
   const stated = gaps.filter((gap) => gap.sensitivity_dbc !== undefined);
-  const level = (gap: Gap) => gap.sensitivity_dbc ?? Number.MAX_VALUE;
+  const level = (gap: SearchGap) => gap.sensitivity_dbc ?? Number.MAX_VALUE;
   const worst = new Set(stated.toSorted((a, b) => level(b) - level(a)).slice(0, most));
   return { shown: stated.filter((gap) => worst.has(gap)), more: stated.length - worst.size };
 }
 
 /** Why a stretch whose floor is under the stated limit can still be a gap. Null if none is. */
-export function gapsCaveat(gaps: readonly Gap[], limitDbc: number | null): string | null {
+export function gapsCaveat(gaps: readonly SearchGap[], limitDbc: number | null): string | null {
   const under = gaps.some(
     ({ sensitivity_dbc: level }) => typeof level === "number" && limitDbc !== null && level <= limitDbc,
   );
@@ -79,7 +79,7 @@ export function gapsCaveat(gaps: readonly Gap[], limitDbc: number | null): strin
     : null;
 }
 
-export const gapSpanText = (gap: Gap): string => `${roughly(gap.from_hz)} to ${roughly(gap.to_hz)}`;
+export const gapSpanText = (gap: SearchGap): string => `${roughly(gap.from_hz)} to ${roughly(gap.to_hz)}`;
 
-export const gapDepthText = ({ sensitivity_dbc }: Gap): string =>
+export const gapDepthText = ({ sensitivity_dbc }: SearchGap): string =>
   typeof sensitivity_dbc === "number" ? `searched to ${formatValue(sensitivity_dbc, "dBc")}` : "not searched";

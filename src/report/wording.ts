@@ -1,8 +1,9 @@
 import type { AlarmKind } from "../contract/alarm.js";
 import { CHECK_TITLES } from "../contract/check-names.js";
-import type { Check, CheckName, SignalKind, Source, Trigger, Verdict } from "../contract/result.js";
+import type { CheckName, SignalKind, Source, Trigger, Verdict } from "../contract/result.js";
 import type { WatchEvent } from "../contract/watch-event.js";
 import { formatValue } from "../rf/format.js";
+import { type Figures, isTwoSided } from "./figures.js";
 
 export const VERDICT_WORDS: Record<Verdict, string> = {
   pass: "Pass",
@@ -69,14 +70,17 @@ export const EVENT_WORDS: Record<WatchEvent["kind"], string> = {
   new_emission: "New emission",
 };
 
-/** What every view of a check has, whether it came from a result or from a link's flat state. */
-export type Figures = Pick<Check, "verdict" | "value" | "low" | "high" | "limit" | "unit">;
+export const TRIGGER_WORDS: Record<Trigger, string> = {
+  schedule: "Scheduled",
+  catch_up: "In place of a missed run",
+  confirm: "To confirm the run before",
+  command: "On command",
+  watch: "After a watch event",
+  manual: "Started at the post",
+  recording: "From a recording",
+};
 
-/** A frequency error has a sign, and its limit holds either side of zero. */
-export const isTwoSided = (name: CheckName): boolean => name === "frequency";
-
-export const titleOf = (name: string): string =>
-  Object.hasOwn(CHECK_TITLES, name) ? CHECK_TITLES[name as CheckName] : name;
+const titleOf = (name: string): string => (Object.hasOwn(CHECK_TITLES, name) ? CHECK_TITLES[name as CheckName] : name);
 
 export function valueText(name: CheckName, value: number, unit: string | null): string {
   const text = unit === null ? String(Number(value.toFixed(2))) : formatValue(value, unit);
@@ -129,13 +133,3 @@ export function timeText(time: string | number, timeZone?: string): string {
 
 /** `City FM (city-fm)`, or the id alone. */
 export const namedText = (id: string, name: string | null): string => (name && name !== id ? `${name} (${id})` : id);
-
-export const TRIGGER_WORDS: Record<Trigger, string> = {
-  schedule: "Scheduled",
-  catch_up: "In place of a missed run",
-  confirm: "To confirm the run before",
-  command: "On command",
-  watch: "After a watch event",
-  manual: "Started at the post",
-  recording: "From a recording",
-};

@@ -27,17 +27,11 @@ it("draws a value between the limit lines exactly when it is within the toleranc
 });
 
 it("places an emission to scale with the channel and the limit", () => {
-  const emissions = [{ frequency_hz: 931.75e6, level_dbc: -70, source: "transmitter" } as const];
-  const props = {
-    frequencyHz: 931.25e6,
-    channelHz: 500e3,
-    limitDbc: -70,
-    emissions,
-    gaps: [],
-    width: 800,
-    height: 300,
-  };
-  const svg = renderToString(h(Spectrum, { ...props, traces: sampleTraces(sampleResult()) }));
+  const result = sampleResult();
+  const { spurious } = result.checks;
+  spurious.limit = -70;
+  spurious.emissions = [{ ...spurious.emissions[0]!, frequency_hz: 931.75e6, level_dbc: -70 }];
+  const svg = renderToString(h(Spectrum, { result, traces: sampleTraces(result), width: 800, height: 300 }));
   const [limitY, left, right] = /class="limit" d="M0 ([\d.]+)H([\d.]+)M([\d.]+)/.exec(svg)!.slice(1).map(Number);
   const [x, y] = /translate\(([\d.]+) ([\d.]+)\)"><path class="emission/.exec(svg)!.slice(1).map(Number);
   expect(y).toBe(limitY);

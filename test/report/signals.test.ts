@@ -11,7 +11,8 @@ import { topicSpec } from "../../src/contract/topics.js";
 import { spectrumOf } from "../../src/mqtt/spectrum.js";
 import { decode } from "../../src/noc/decode.js";
 import { csvLines } from "../../src/report/csv.js";
-import { Emissions, ResultSpectrum } from "../../src/report/parts/spurious.js";
+import { Emissions } from "../../src/report/parts/spurious.js";
+import { Spectrum } from "../../src/report/pictures/spectrum.js";
 import { identityText, worstGaps } from "../../src/report/signals.js";
 import { Store } from "../../src/store/store.js";
 import { sampleCrowd } from "../support/noc/sample-crowd.js";
@@ -24,7 +25,7 @@ const { emissions } = crowded.checks.spurious;
 
 const tableOf = (result: Result) => renderToString(h(Emissions, { result }));
 const pictureOf = (result: Result, width = 900, traces = sampleTraces(result)) =>
-  renderToString(h(ResultSpectrum, { result, traces, width, height: 300 }));
+  renderToString(h(Spectrum, { result, traces, width, height: 300 }));
 const withSpurious = (spurious: Partial<Result["checks"]["spurious"]>): Result => ({
   ...crowded,
   checks: { ...crowded.checks, spurious: { ...crowded.checks.spurious, ...spurious } },
@@ -79,7 +80,7 @@ it("explains a gap whose floor is under the stated limit, and no other", () => {
   ]);
 });
 
-it("shows a result from before signals were identified with nothing added", () => {
+it("shows a result whose signals have no identities with nothing added", () => {
   const old = withSpurious({
     emissions: emissions.map(({ identity, beneath, parents_hz, coherence, ...rest }) => rest),
     gaps: crowded.checks.spurious.gaps.map(({ sensitivity_dbc, ...rest }) => rest),
@@ -114,7 +115,7 @@ it("drops names from a narrow picture, never numbers, and names the link's produ
   expect(labels(320).join("").length).toBeLessThan(labels(1200).join("").length);
 });
 
-it("carries the new fields through the store, both topics and the dashboard's decoder, and leaves the CSV as it was", () => {
+it("carries identities and gaps through the store, both topics and the decoder, and adds no column to the CSV", () => {
   const { station, storage } = parseStation(stationText(), scratchFolder());
   const store = new Store(station.dataDir, storage, { clock: systemClock, log: silentLog });
   store.addResult(crowded, sampleTraces(crowded), false);

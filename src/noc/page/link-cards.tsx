@@ -1,11 +1,11 @@
 import { useState } from "preact/hooks";
 import type { LinkState, SpectrumPayload } from "../../contract/payloads.js";
 import { figuresOf } from "../../report/figures.js";
-import { ChecksTable, lineOf } from "../../report/parts/checks-table.js";
+import { ChecksTable, checkRow } from "../../report/parts/checks-table.js";
 import { equipmentFacts, Facts, licenceFacts } from "../../report/parts/facts.js";
-import { Emissions, Harmonics, ResultSpectrum } from "../../report/parts/spurious.js";
+import { Emissions, Harmonics } from "../../report/parts/spurious.js";
 import { ScanPlot } from "../../report/pictures/scan.js";
-import { hasSpectrum } from "../../report/pictures/spectrum.js";
+import { hasSpectrum, Spectrum } from "../../report/pictures/spectrum.js";
 import { TREND_CHECKS, Trend, TrendLegend } from "../../report/pictures/trend.js";
 import { countText, TRIGGER_WORDS, timeText } from "../../report/wording.js";
 import type { Trends } from "../view.js";
@@ -13,16 +13,10 @@ import { Card, Sized } from "./widgets.js";
 
 /** Below this width the table stacks, as the style sheet has it, and each picture takes a line. */
 const STACKED_WIDTH = 660;
+const MOST_SCANS = 6;
 
-export function ChecksCard({
-  state,
-  spectrum,
-  current,
-}: {
-  state: LinkState;
-  spectrum: SpectrumPayload | null;
-  current: boolean;
-}) {
+export function ChecksCard(props: { state: LinkState; spectrum: SpectrumPayload | null; current: boolean }) {
+  const { state, spectrum, current } = props;
   const checks = spectrum?.result_id === state.result_id ? spectrum.result.checks : null;
   return (
     <Card
@@ -32,7 +26,7 @@ export function ChecksCard({
       <Sized>
         {(width) => (
           <ChecksTable
-            lineFor={(name) => (checks ? lineOf(checks, name) : figuresOf(state, name))}
+            rowFor={(name) => (checks ? checkRow(checks, name) : figuresOf(state, name))}
             barWidth={width < STACKED_WIDTH ? width - 16 : Math.min(360, Math.max(90, width - 620))}
           />
         )}
@@ -41,21 +35,15 @@ export function ChecksCard({
   );
 }
 
-export function SpectrumCard({
-  spectrum: { result, traces },
-  earlier,
-}: {
-  spectrum: SpectrumPayload;
-  earlier: boolean;
-}) {
-  const [close, setClose] = useState(false);
-  const { harmonics } = result.checks.harmonics;
+export function SpectrumCard({ spectrum, earlier }: { spectrum: SpectrumPayload; earlier: boolean }) {
+  const { result, traces } = spectrum;
+  const [channelOnly, setChannelOnly] = useState(false);
   const spans = (
     <div class="choice">
-      <button type="button" aria-pressed={!close} onClick={() => setClose(false)}>
+      <button type="button" aria-pressed={!channelOnly} onClick={() => setChannelOnly(false)}>
         Whole scan
       </button>
-      <button type="button" aria-pressed={close} onClick={() => setClose(true)}>
+      <button type="button" aria-pressed={channelOnly} onClick={() => setChannelOnly(true)}>
         Channel
       </button>
     </div>
@@ -68,12 +56,12 @@ export function SpectrumCard({
       {hasSpectrum(traces) ? (
         <Sized>
           {(width) => (
-            <ResultSpectrum
+            <Spectrum
               result={result}
               traces={traces}
               width={width}
               height={width < STACKED_WIDTH ? 260 : 340}
-              spanHz={close ? result.licence.channel_hz * 1.5 : undefined}
+              spanHz={channelOnly ? result.licence.channel_hz * 1.5 : undefined}
             />
           )}
         </Sized>
@@ -81,8 +69,7 @@ export function SpectrumCard({
         <p class="aside">This run saw no spectrum.</p>
       )}
       <Emissions result={result} />
-      {harmonics.length > 0 && <h3>Harmonics</h3>}
-      {harmonics.length > 0 && <Harmonics harmonics={harmonics} />}
+      <Harmonics result={result} />
     </Card>
   );
 }
@@ -92,7 +79,7 @@ export function ScansCard({ spectrum: { result, traces } }: { spectrum: Spectrum
   return (
     <Card title="Antenna search">
       <div class="pictures">
-        {traces.scans.slice(0, 6).map((scan, index) => (
+        {traces.scans.slice(0, MOST_SCANS).map((scan, index) => (
           <Sized key={index}>{(width) => <ScanPlot scan={scan} position={result.position} width={width} />}</Sized>
         ))}
       </div>

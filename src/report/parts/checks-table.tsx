@@ -1,9 +1,10 @@
 import { CHECK_NAMES, CHECK_TITLES } from "../../contract/check-names.js";
 import type { CheckName, Checks } from "../../contract/result.js";
 import { formatValue } from "../../rf/format.js";
+import { type Figures, isTwoSided } from "../figures.js";
 import { IntervalBar } from "../pictures/interval.js";
 import { VerdictBadge } from "../pictures/marks.js";
-import { type Figures, intervalText, limitText, valueText } from "../wording.js";
+import { intervalText, limitText, valueText } from "../wording.js";
 
 export const CLAUSES: Record<CheckName, string> = {
   class_of_emission: "2.1",
@@ -17,38 +18,38 @@ export const CLAUSES: Record<CheckName, string> = {
   receiver_radiation: "5",
 };
 
-export interface CheckLine extends Figures {
+export interface CheckRow extends Figures {
   /** Stands in for the value of a check that has no number. */
-  finding?: string | null;
+  observation?: string | null;
   reason?: string | null;
   /** In a period, how its runs went. */
-  tally?: string;
+  runsText?: string;
 }
 
 /** A result's check, with what was seen in words where there is no number. */
-export function lineOf(checks: Checks, name: CheckName): CheckLine {
+export function checkRow(checks: Checks, name: CheckName): CheckRow {
   const ripple = checks.class_of_emission.envelope_ripple;
   const { pilot, subcarrier } = checks.method_of_operation;
-  const findings: Partial<Record<CheckName, string | null>> = {
+  const observations: Partial<Record<CheckName, string | null>> = {
     class_of_emission: ripple === null ? null : `${Math.round(ripple * 100)} % AM`,
     method_of_operation: pilot === null ? null : pilot ? "Stereo pilot" : subcarrier ? "Subcarrier" : "One programme",
   };
-  return { ...checks[name], finding: findings[name] };
+  return { ...checks[name], observation: observations[name] };
 }
 
 function marginText(name: CheckName, { value, limit, unit }: Figures): string | null {
   if (value === null || limit === null) return null;
-  const margin = limit - (name === "frequency" ? Math.abs(value) : value);
+  const margin = limit - (isTwoSided(name) ? Math.abs(value) : value);
   return `${formatValue(Math.abs(margin), unit === "Hz" ? unit : "dB")} ${margin < 0 ? "over" : "inside"}`;
 }
 
 interface ChecksTableProps {
-  lineFor(name: CheckName): CheckLine;
+  rowFor(name: CheckName): CheckRow;
   barWidth: number;
 }
 
 /** Every clause: its value, interval and limit in figures and as a picture, its verdict, and why. */
-export function ChecksTable({ lineFor, barWidth }: ChecksTableProps) {
+export function ChecksTable({ rowFor, barWidth }: ChecksTableProps) {
   const saidFor = new Map<string, CheckName>();
   return (
     <table class="checks">
@@ -62,8 +63,10 @@ export function ChecksTable({ lineFor, barWidth }: ChecksTableProps) {
         </tr>
       </thead>
       {CHECK_NAMES.map((name) => {
-        const line = lineFor(name);
-        const { value, high, unit, verdict, finding, reason, tally } = line;
+        const row = rowFor(name);
+        const { value, high, unit, verdict, observation, reason, runsText } = row;
+        const shown =
+          value === null ? (observation ?? (high === null ? "" : "None found")) : valueText(name, value, unit);
         const first = reason ? saidFor.get(reason) : undefined;
         if (reason && !first) saidFor.set(reason, name);
         return (
@@ -74,26 +77,24 @@ export function ChecksTable({ lineFor, barWidth }: ChecksTableProps) {
                 {CHECK_TITLES[name]}
               </th>
               <td class="figure">
-                <b>
-                  {value === null ? (finding ?? (high === null ? "" : "None found")) : valueText(name, value, unit)}
-                </b>
-                <small>{intervalText(name, line)}</small>
+                <b>{shown}</b>
+                <small>{intervalText(name, row)}</small>
               </td>
               <td class="picture">
-                <IntervalBar name={name} check={line} width={barWidth} />
+                <IntervalBar name={name} check={row} width={barWidth} />
               </td>
               <td class="figure allowed">
-                <span>{limitText(name, line)}</span>
-                <small>{marginText(name, line)}</small>
+                <span>{limitText(name, row)}</span>
+                <small>{marginText(name, row)}</small>
               </td>
               <td class="outcome">
                 <VerdictBadge verdict={verdict} />
               </td>
             </tr>
-            {(reason || tally) && (
+            {(reason || runsText) && (
               <tr class="reason">
                 <td colSpan={5}>
-                  {tally} {first ? `Same reason as for ${CHECK_TITLES[first]}.` : reason}
+                  {runsText} {first ? `Same reason as for ${CHECK_TITLES[first]}.` : reason}
                 </td>
               </tr>
             )}

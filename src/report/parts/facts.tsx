@@ -33,25 +33,15 @@ export function calibrationText({ source, id, date, due, expired }: CalibrationC
   return parts.filter(Boolean).join(", ");
 }
 
-export function licenceFacts({
-  frequency_hz,
-  emission,
-  channel_hz,
-  programme,
-  eirp_limit_dbm,
-  distance_m,
-}: Result["licence"]): Fact[] {
+export function licenceFacts(licence: Result["licence"]): Fact[] {
+  const { frequency_hz, emission, channel_hz, programme, eirp_limit_dbm, distance_m } = licence;
+  const powerText = (dbm: number) => `${dbm.toFixed(1)} dBm (${(dbm - 30).toFixed(1)} dBW)`;
   return [
     ["Assigned frequency", `${Number((frequency_hz / 1e6).toFixed(6))} MHz`],
     ["Emission", emission],
     ["Channel", formatHz(channel_hz)],
     ["Programme", programme.replace("_", " ")],
-    [
-      "EIRP limit",
-      eirp_limit_dbm === null
-        ? "None given"
-        : `${eirp_limit_dbm.toFixed(1)} dBm (${(eirp_limit_dbm - 30).toFixed(1)} dBW)`,
-    ],
+    ["EIRP limit", eirp_limit_dbm === null ? "None given" : powerText(eirp_limit_dbm)],
     ["Distance from post", distance_m === null ? "Not known" : `${Math.round(distance_m)} m`],
   ];
 }

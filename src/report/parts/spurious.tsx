@@ -1,9 +1,7 @@
 import type { Checks, Result, SignalKind } from "../../contract/result.js";
-import type { Traces } from "../../contract/traces.js";
 import { formatHz, formatValue } from "../../rf/format.js";
 import { VerdictBadge } from "../pictures/marks.js";
-import { Spectrum } from "../pictures/spectrum.js";
-import { gapDepthText, gapSpanText, gapsCaveat, identityText, type Signal, worstGaps } from "../signals.js";
+import { gapDepthText, gapSpanText, gapsCaveat, identityText, type ListedSignal, worstGaps } from "../signals.js";
 import { countText, KIND_WORDS, SOURCE_WORDS } from "../wording.js";
 import { Table, unbroken } from "./table.js";
 
@@ -11,29 +9,12 @@ const MOST_GAPS = 12;
 
 const dbc = (level: number | null) => (level === null ? "" : unbroken(formatValue(level, "dBc")));
 
-export function ResultSpectrum(props: {
-  result: Result;
-  traces: Traces;
-  width: number;
-  height: number;
-  spanHz?: number;
-}) {
-  const { result, ...rest } = props;
-  const { limit, emissions, gaps } = result.checks.spurious;
-  const { frequency_hz, channel_hz } = result.licence;
-  return (
-    <Spectrum
-      {...rest}
-      frequencyHz={frequency_hz}
-      channelHz={channel_hz}
-      limitDbc={limit}
-      emissions={emissions}
-      gaps={gaps}
-    />
-  );
+function sourceCell({ source }: ListedSignal) {
+  const words = unbroken(SOURCE_WORDS[source]);
+  return source === "transmitter" ? <b>{words}</b> : words;
 }
 
-function SignalEvidence({ signal, result }: { signal: Signal; result: Result }) {
+function SignalEvidence({ signal, result }: { signal: ListedSignal; result: Result }) {
   const identity = identityText(signal, result);
   if (!identity) return <>{signal.evidence.join("; ")}</>;
   return (
@@ -89,11 +70,7 @@ export function Emissions({ result }: { result: Result }) {
             index + 1,
             unbroken(formatHz(emission.frequency_hz)),
             unbroken(`${emission.level_dbc.toFixed(1)} ± ${emission.uncertainty_db.toFixed(1)} dBc`),
-            emission.source === "transmitter" ? (
-              <b>{unbroken(SOURCE_WORDS.transmitter)}</b>
-            ) : (
-              unbroken(SOURCE_WORDS[emission.source])
-            ),
+            sourceCell(emission),
             <SignalEvidence key="evidence" signal={emission} result={result} />,
           ])}
         />
@@ -103,33 +80,37 @@ export function Emissions({ result }: { result: Result }) {
   );
 }
 
+type Harmonic = Checks["harmonics"]["harmonics"][number];
+
 const gist = (reason: string | null) => reason?.replace(/[\d.]+ [kMG]?Hz/g, "these frequencies");
 
 /** Harmonics that were left unassessed for one reason share a row. */
-export function Harmonics({ harmonics }: { harmonics: Checks["harmonics"]["harmonics"] }) {
-  const runs: { first: (typeof harmonics)[number]; last: (typeof harmonics)[number] }[] = [];
-  for (const harmonic of harmonics) {
-    const run = runs.at(-1);
+export function Harmonics({ result }: { result: Result }) {
+  const groups: { first: Harmonic; last: Harmonic }[] = [];
+  for (const harmonic of result.checks.harmonics.harmonics) {
+    const group = groups.at(-1);
     const alike =
       harmonic.verdict === "not_assessed" &&
-      run?.last.verdict === "not_assessed" &&
-      gist(run.last.reason) === gist(harmonic.reason);
-    if (run && alike) run.last = harmonic;
-    else runs.push({ first: harmonic, last: harmonic });
+      group?.last.verdict === "not_assessed" &&
+      gist(group.last.reason) === gist(harmonic.reason);
+    if (group && alike) group.last = harmonic;
+    else groups.push({ first: harmonic, last: harmonic });
   }
+  if (groups.length === 0) return null;
+  const rows = groups.map(({ first, last }) => [
+    unbroken(first === last ? `${first.order}` : `${first.order} to ${last.order}`),
+    unbroken(`${first === last ? "" : "from "}${formatHz(first.frequency_hz)}`),
+    dbc(first.level_dbc),
+    dbc(first.sensitivity_dbc),
+    <VerdictBadge key="verdict" verdict={first.verdict} />,
+    [first.source && SOURCE_WORDS[first.source], first.path, first === last ? first.reason : gist(first.reason)]
+      .filter(Boolean)
+      .join(". "),
+  ]);
   return (
-    <Table
-      titles={["Order", "Frequency", "Level", "Sensitivity", "Verdict", "Remarks"]}
-      rows={runs.map(({ first, last }) => [
-        unbroken(first === last ? `${first.order}` : `${first.order} to ${last.order}`),
-        unbroken(`${first === last ? "" : "from "}${formatHz(first.frequency_hz)}`),
-        dbc(first.level_dbc),
-        dbc(first.sensitivity_dbc),
-        <VerdictBadge key="verdict" verdict={first.verdict} />,
-        [first.source && SOURCE_WORDS[first.source], first.path, first === last ? first.reason : gist(first.reason)]
-          .filter(Boolean)
-          .join(". "),
-      ])}
-    />
+    <>
+      <h3>Harmonics</h3>
+      <Table titles={["Order", "Frequency", "Level", "Sensitivity", "Verdict", "Remarks"]} rows={rows} />
+    </>
   );
 }

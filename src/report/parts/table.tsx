@@ -1,13 +1,7 @@
 import type { ComponentChildren } from "preact";
 
 /** A plain table. Each cell carries its column's title, so that a narrow screen can stack the rows. */
-export function Table({
-  titles,
-  rows,
-}: {
-  titles: readonly string[];
-  rows: readonly (readonly ComponentChildren[])[];
-}) {
+export function Table({ titles, rows }: { titles: string[]; rows: ComponentChildren[][] }) {
   return (
     <table class="plain">
       <thead>

@@ -1,9 +1,7 @@
 import type { Source } from "../../contract/result.js";
-import { IDENTITY_LABELS, type Signal } from "../signals.js";
+import { IDENTITY_LABELS, type ListedSignal } from "../signals.js";
 import { SOURCE_WORDS } from "../wording.js";
 import { type Canvas, Key } from "./plot.js";
-
-export type Marked = Pick<Signal, "frequency_hz" | "level_dbc" | "source" | "identity" | "beneath">;
 
 const SOURCE_SHAPES: Record<Source, string> = {
   transmitter: "m-4.5-4.5h9v9h-9z",
@@ -13,7 +11,7 @@ const SOURCE_SHAPES: Record<Source, string> = {
 };
 
 /** In pixels, for the 11 px bold of a note. */
-export const LETTER = { width: 7.2, height: 13 };
+export const GLYPH = { width: 7.2, height: 13 };
 const RING_RADIUS = 9;
 const LIFT = { plain: 9, ringed: 14 };
 
@@ -23,18 +21,18 @@ interface Label {
   y: number;
 }
 
-const halfWidthOf = (text: string) => (text.length * LETTER.width) / 2;
+const halfWidthOf = (text: string) => (text.length * GLYPH.width) / 2;
 const collide = (a: Label, b: Label) =>
-  Math.abs(a.y - b.y) < LETTER.height && Math.abs(a.x - b.x) < halfWidthOf(a.text) + halfWidthOf(b.text) + 3;
+  Math.abs(a.y - b.y) < GLYPH.height && Math.abs(a.x - b.x) < halfWidthOf(a.text) + halfWidthOf(b.text) + 3;
 
 /** Every mark has its number. Its name is added where that covers no other label, a suspect's before a neighbour's. */
-function labelsOf(emissions: readonly Marked[], { x, y, width }: Canvas): Label[] {
+function labelsOf(emissions: readonly ListedSignal[], { x, y, width }: Canvas): Label[] {
   const labels = emissions.map((one, index) => ({
     text: String(index + 1),
     x: x(one.frequency_hz),
     y: y(one.level_dbc) - (one.beneath ? LIFT.ringed : LIFT.plain),
   }));
-  const isCleared = ({ source }: Marked) => Number(source === "other" || source === "instrument");
+  const isCleared = ({ source }: ListedSignal) => Number(source === "other" || source === "instrument");
   for (const [index, { identity }] of [...emissions.entries()].sort(([, a], [, b]) => isCleared(a) - isCleared(b))) {
     const label = labels[index];
     if (!label || !identity || label.x < 0 || label.x > width) continue;
@@ -46,7 +44,7 @@ function labelsOf(emissions: readonly Marked[], { x, y, width }: Canvas): Label[
 }
 
 /** Each emission at its own frequency and level, even where the traces there belong to a stronger signal. */
-export function EmissionMarks({ emissions, canvas }: { emissions: readonly Marked[]; canvas: Canvas }) {
+export function EmissionMarks({ emissions, canvas }: { emissions: readonly ListedSignal[]; canvas: Canvas }) {
   return (
     <>
       {emissions.map((one, index) => (
@@ -64,7 +62,7 @@ export function EmissionMarks({ emissions, canvas }: { emissions: readonly Marke
   );
 }
 
-export function EmissionKeys({ emissions }: { emissions: readonly Marked[] }) {
+export function EmissionKeys({ emissions }: { emissions: readonly ListedSignal[] }) {
   return (
     <>
       {[...new Set(emissions.map(({ source }) => source))].map((source) => (

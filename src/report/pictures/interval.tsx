@@ -1,6 +1,7 @@
 import type { CheckName } from "../../contract/result.js";
-import { type Figures, intervalText, isTwoSided, limitText, valueText } from "../wording.js";
-import { extent, linear, type Range } from "./scale.js";
+import { type Figures, isTwoSided } from "../figures.js";
+import { intervalText, limitText, valueText } from "../wording.js";
+import { extent, hatching, linear, type Range } from "./scale.js";
 
 const HEIGHT = 22;
 const MIDDLE = HEIGHT / 2;
@@ -48,16 +49,4 @@ export function IntervalBar({ name, check, width }: { name: CheckName; check: Fi
       {value !== null && <circle class="value" cx={x(value)} cy={MIDDLE} r="3.5" />}
     </svg>
   );
-}
-
-/** Diagonal strokes that fill a box. Drawn out, since an SVG pattern needs an id that is unique in the page. */
-export function hatching(left: number, right: number, top: number, bottom: number): string {
-  const rise = bottom - top;
-  let path = "";
-  for (let start = left - rise; start < right; start += 6) {
-    const from = Math.max(start, left);
-    const to = Math.min(start + rise, right);
-    path += `M${from.toFixed(1)} ${(bottom - (from - start)).toFixed(1)}l${(to - from).toFixed(1)} ${(from - to).toFixed(1)}`;
-  }
-  return path;
 }

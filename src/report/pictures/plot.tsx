@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { linear, type Range, roundTicks, type Scale } from "./scale.js";
 
-export interface Axis {
+export interface PlotAxis {
   range: Range;
   title: string;
   /** Default: round values, as many as fit. */
@@ -21,8 +21,8 @@ interface PlotProps {
   label: string;
   width: number;
   height: number;
-  across: Axis;
-  up: Axis;
+  across: PlotAxis;
+  up: PlotAxis;
   /** Draws inside the axes, and is clipped to them. */
   children(canvas: Canvas): ComponentChildren;
 }
@@ -37,7 +37,7 @@ export function Plot({ label, width, height, across, up, children }: PlotProps) 
   };
   const x = linear(across.range, [0, inner.width]);
   const y = linear(up.range, [inner.height, 0]);
-  const ticksOf = (axis: Axis, most: number) => axis.ticks?.(most) ?? roundTicks(axis.range, most);
+  const ticksOf = (axis: PlotAxis, most: number) => axis.ticks?.(most) ?? roundTicks(axis.range, most);
   const columns = ticksOf(across, Math.max(3, inner.width / 56));
   const rows = ticksOf(up, Math.max(4, inner.height / 26));
   const grid = [

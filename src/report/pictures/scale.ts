@@ -49,3 +49,15 @@ export function pathThrough(points: Iterable<readonly [number, number] | null>):
   }
   return path;
 }
+
+/** Diagonal strokes that fill a box. Drawn out, since an SVG pattern needs an id that is unique in the page. */
+export function hatching(left: number, right: number, top: number, bottom: number): string {
+  const rise = bottom - top;
+  let path = "";
+  for (let start = left - rise; start < right; start += 6) {
+    const from = Math.max(start, left);
+    const to = Math.min(start + rise, right);
+    path += `M${from.toFixed(1)} ${(bottom - (from - start)).toFixed(1)}l${(to - from).toFixed(1)} ${(from - to).toFixed(1)}`;
+  }
+  return path;
+}

@@ -25,11 +25,11 @@ export function ScanPlot({
   width,
 }: {
   scan: AntennaScan;
-  position: Result["position"] | null;
+  position: Result["position"];
   width: number;
 }) {
   const { title, unit, key, across } = AXES[scan.axis];
-  const chosen = position?.[key] ?? null;
+  const chosen = position[key];
   const [lowest] = extent(scan.levels_db, 0.05, 0);
   const caption = chosen === null ? title : `${title}, measured at ${Number(chosen.toFixed(1))}${unit}`;
   return (

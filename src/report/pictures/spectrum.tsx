@@ -1,20 +1,15 @@
+import type { Result } from "../../contract/result.js";
 import type { Trace, Traces } from "../../contract/traces.js";
 import { formatHz } from "../../rf/format.js";
-import { EmissionKeys, EmissionMarks, LETTER, type Marked } from "./emission-marks.js";
+import type { ListedSignal } from "../signals.js";
+import { EmissionKeys, EmissionMarks, GLYPH } from "./emission-marks.js";
 import { Floor } from "./floor.js";
-import { hatching } from "./interval.js";
 import { type Canvas, Key, Plot } from "./plot.js";
-import { extent, pathThrough, type Range } from "./scale.js";
+import { extent, hatching, pathThrough, type Range } from "./scale.js";
 
-export interface SpectrumProps {
+interface SpectrumProps {
+  result: Result;
   traces: Traces;
-  frequencyHz: number;
-  channelHz: number;
-  limitDbc: number | null;
-  /** Numbered in the picture in this order, as in the table beside it. */
-  emissions: readonly Marked[];
-  /** Stretches that the search did not cover down to the limit. */
-  gaps: readonly { from_hz: number; to_hz: number }[];
   /** Shows only this much around the carrier. */
   spanHz?: number;
   width: number;
@@ -34,15 +29,9 @@ function tracePath(trace: Trace, { x, y }: Canvas): string {
   );
 }
 
-function rangesOf({
-  traces,
-  frequencyHz,
-  channelHz,
-  limitDbc,
-  emissions,
-  gaps,
-  spanHz,
-}: SpectrumProps): [Range, Range] {
+function rangesOf(result: Result, traces: Traces, spanHz: number | undefined): [Range, Range] {
+  const { frequency_hz: frequencyHz, channel_hz: channelHz } = result.licence;
+  const { limit: limitDbc, emissions, gaps } = result.checks.spurious;
   const drawn = [traces.sensitivity, traces.average, traces.peak].filter((trace) => trace !== null);
   const frequencies = [
     ...drawn.flatMap((trace) => [trace.start_hz, trace.start_hz + trace.step_hz * (trace.dbc.length - 1)]),
@@ -60,7 +49,7 @@ function rangesOf({
 }
 
 /** The figure is left to the table of checks where it would run over an emission's mark. */
-function Width(props: { edges: number[] | null; dbc: number; emissions: readonly Marked[]; canvas: Canvas }) {
+function BandwidthMark(props: { edges: number[] | null; dbc: number; emissions: ListedSignal[]; canvas: Canvas }) {
   const { edges, dbc, emissions, canvas } = props;
   const [from, to] = edges ?? [];
   if (from === undefined || to === undefined) return null;
@@ -68,7 +57,7 @@ function Width(props: { edges: number[] | null; dbc: number; emissions: readonly
   const text = `${dbc} dB: ${formatHz(to - from)}`;
   const blocked = emissions.some(({ frequency_hz, level_dbc }) => {
     const along = x(frequency_hz) - x(to);
-    return along > 0 && along < text.length * LETTER.width && Math.abs(y(level_dbc) - y(dbc)) < LETTER.height;
+    return along > 0 && along < text.length * GLYPH.width && Math.abs(y(level_dbc) - y(dbc)) < GLYPH.height;
   });
   return (
     <g>
@@ -82,10 +71,11 @@ function Width(props: { edges: number[] | null; dbc: number; emissions: readonly
   );
 }
 
-/** The spectrum around a link, with everything that clauses 4.2 and 4.4 judge it by. */
-export function Spectrum(props: SpectrumProps) {
-  const { traces, frequencyHz, channelHz, limitDbc, emissions, gaps, width, height } = props;
-  const [across, up] = rangesOf(props);
+/** The spectrum around a link, with everything that clauses 4.2 and 4.4 judge it by. Emissions are numbered as listed. */
+export function Spectrum({ result, traces, spanHz, width, height }: SpectrumProps) {
+  const { frequency_hz: frequencyHz, channel_hz: channelHz } = result.licence;
+  const { limit: limitDbc, emissions, gaps } = result.checks.spurious;
+  const [across, up] = rangesOf(result, traces, spanHz);
   const floor = traces.sensitivity?.dbc.filter((dbc) => dbc !== null) ?? [];
   return (
     <figure>
@@ -117,8 +107,8 @@ export function Spectrum(props: SpectrumProps) {
               {limitDbc !== null && (
                 <path class="limit" d={`M0 ${y(limitDbc)}H${left}M${right} ${y(limitDbc)}H${canvas.width}`} />
               )}
-              <Width edges={traces.edges_6db_hz} dbc={-6} emissions={emissions} canvas={canvas} />
-              <Width edges={traces.edges_26db_hz} dbc={-26} emissions={emissions} canvas={canvas} />
+              <BandwidthMark edges={traces.edges_6db_hz} dbc={-6} emissions={emissions} canvas={canvas} />
+              <BandwidthMark edges={traces.edges_26db_hz} dbc={-26} emissions={emissions} canvas={canvas} />
               <EmissionMarks emissions={emissions} canvas={canvas} />
             </>
           );

@@ -1,11 +1,12 @@
 import { isFailure } from "../../contract/failure.js";
 import type { Verdict } from "../../contract/result.js";
-import { Plot } from "./plot.js";
+import { isPass } from "../figures.js";
+import { Plot, type PlotAxis } from "./plot.js";
 import type { Range } from "./scale.js";
-import { timeAxis } from "./trend.js";
+import { timeAxis } from "./time-axis.js";
 
 const LANES = [
-  { text: "Pass", kind: "passed", holds: (verdict: Verdict) => verdict === "pass" || verdict === "conditional_pass" },
+  { text: "Pass", kind: "passed", holds: isPass },
   { text: "?", kind: "unjudged", holds: (verdict: Verdict) => verdict === "inconclusive" },
   { text: "Fail", kind: "failed", holds: isFailure },
 ];
@@ -20,12 +21,7 @@ interface TimelineProps {
 
 /** A tick for every run, in the lane of its verdict. Where there is no tick, nothing was measured. */
 export function Timeline({ title, runs, range, width, timeZone }: TimelineProps) {
-  const up = {
-    range: [-0.5, 2.5] as const,
-    title,
-    ticks: () => [0, 1, 2],
-    format: (lane: number) => LANES[lane]?.text ?? "",
-  };
+  const up: PlotAxis = { range: [-0.5, 2.5], title, ticks: () => [0, 1, 2], format: (lane) => LANES[lane]?.text ?? "" };
   return (
     <figure>
       <Plot

@@ -1,9 +1,10 @@
 import { CHECK_TITLES } from "../../contract/check-names.js";
 import { isFailure } from "../../contract/failure.js";
 import type { CheckName } from "../../contract/result.js";
-import { type Figures, isTwoSided, timeText } from "../wording.js";
+import { type Figures, isTwoSided } from "../figures.js";
 import { Key, Plot } from "./plot.js";
-import { extent, multiples, pathThrough, type Range } from "./scale.js";
+import { extent, pathThrough } from "./scale.js";
+import { MINUTE_MS, timeAxis } from "./time-axis.js";
 
 /** The checks whose values are worth following over time. */
 export const TREND_CHECKS = ["frequency", "eirp", "bandwidth_6db", "bandwidth_26db", "spurious"] as const;
@@ -21,37 +22,16 @@ interface TrendProps {
   timeZone?: string;
 }
 
-const MINUTE_MS = 60_000;
-const DAY_MS = 1440 * MINUTE_MS;
-const STEPS_MS = [1, 2, 5, 10, 30, 60, 180, 360, 720, ...[1, 2, 7, 14, 30, 91, 365].map((days) => days * 1440)].map(
-  (minutes) => minutes * MINUTE_MS,
-);
-
-const DAY_FORMAT = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
-
-export function timeAxis(range: Range, timeZone?: string) {
-  const start = timeText(range[0], timeZone);
-  const offsetMs = Math.round((Date.parse(`${start.replace(" ", "T")}Z`) - range[0]) / MINUTE_MS) * MINUTE_MS;
-  let stepMs = DAY_MS;
-  return {
-    range,
-    title: `from ${start.slice(0, 10)}`,
-    ticks: (most: number) => {
-      stepMs = STEPS_MS.find((step) => step * most >= range[1] - range[0]) ?? 3650 * DAY_MS;
-      return multiples([range[0] + offsetMs, range[1] + offsetMs], stepMs).map((at) => at - offsetMs);
-    },
-    format: (at: number) => {
-      const text = timeText(at + offsetMs, "UTC");
-      return stepMs >= DAY_MS || text.includes(" 00:00") ? DAY_FORMAT.format(at + offsetMs) : text.slice(11, 16);
-    },
-  };
-}
+/** Runs are missing where the wait is this many times the usual one, taken as the upper quartile. */
+const MISSING_AFTER_WAITS = 4;
 
 /** The points, with a null wherever runs are missing, so that no line claims to know what happened there. */
 function withGaps(points: readonly TrendPoint[]): (TrendPoint | null)[] {
   const gapsMs = points.map(({ atMs }, index) => atMs - (points[index - 1]?.atMs ?? atMs));
   const usualMs = gapsMs.toSorted((a, b) => a - b)[Math.floor(gapsMs.length * 0.75)] ?? 0;
-  return points.flatMap((point, index) => ((gapsMs[index] ?? 0) > 4 * usualMs ? [null, point] : [point]));
+  return points.flatMap((point, index) =>
+    (gapsMs[index] ?? 0) > MISSING_AFTER_WAITS * usualMs ? [null, point] : [point],
+  );
 }
 
 const square = (x: number, y: number) => `M${x - 3} ${y - 3}h6v6h-6z`;
@@ -67,11 +47,8 @@ export function Trend({ name, points, width, timeZone }: TrendProps) {
     ...signs.map((sign) => point.limit && sign * point.limit),
   ]);
   const inKilohertz = unit === "Hz";
-  const range = extent(
-    points.map((point) => point.atMs),
-    0.03,
-    4 * MINUTE_MS,
-  );
+  const timesMs = points.map(({ atMs }) => atMs);
+  const range = extent(timesMs, 0.03, 4 * MINUTE_MS);
   return (
     <figure>
       <figcaption>{CHECK_TITLES[name]}</figcaption>
@@ -89,6 +66,9 @@ export function Trend({ name, points, width, timeZone }: TrendProps) {
         {({ x, y, height }) => {
           const each = (draw: (point: TrendPoint, at: number) => string | false) =>
             [...new Set(points.map((point) => draw(point, x(point.atMs)) || ""))].join("");
+          const values = withGaps(points).map((point) =>
+            point && point.value !== null ? ([x(point.atMs), y(point.value)] as const) : null,
+          );
           // The limit may move, with the licence or the eirp.
           const limits = signs.map((sign) =>
             pathThrough(
@@ -107,14 +87,7 @@ export function Trend({ name, points, width, timeZone }: TrendProps) {
                 d={each(({ low, high }, at) => high !== null && `M${at} ${low === null ? height : y(low)}V${y(high)}`)}
               />
               <path class="limit" d={limits.join("")} />
-              <path
-                class="line peak"
-                d={pathThrough(
-                  withGaps(points).map((point) =>
-                    point && point.value !== null ? [x(point.atMs), y(point.value)] : null,
-                  ),
-                )}
-              />
+              <path class="line peak" d={pathThrough(values)} />
               {points.length <= width / 6 && (
                 <path class="dots" d={each(({ value }, at) => value !== null && `M${at} ${y(value)}h0`)} />
               )}
