@@ -56,12 +56,12 @@ console.log(
   `${POSTS} posts, ${POSTS * LINKS.length} links: all on the page ${((performance.now() - startedMs) / 1000).toFixed(1)} s after start`,
 );
 
-/** Looks once a frame. Playwright's own waits back off to half a second, which would blur the times. */
+/** Polls once a frame. Playwright's own waits back off to half a second, which would blur the times. */
 const shown = (selector: string, wanted: boolean) =>
   page.evaluate(`new Promise((resolve, reject) => {
     setTimeout(() => reject(new Error("the page did not follow the alarm")), ${DEADLINE_MS});
-    const look = () => (!!document.querySelector(${JSON.stringify(selector)}) === ${wanted} ? resolve() : requestAnimationFrame(look));
-    look();
+    const poll = () => (!!document.querySelector(${JSON.stringify(selector)}) === ${wanted} ? resolve() : requestAnimationFrame(poll));
+    poll();
   })`);
 
 /** From publishing to the first frame that holds the alarm's row. */

@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Clock } from "../base/clock.js";
-import type { Feed } from "./feed.js";
+import type { BrokerFeed } from "./feed.js";
 import type { Fleet } from "./fleet.js";
 import { HttpError } from "./http.js";
 import { postRow } from "./post-condition.js";
@@ -18,22 +18,19 @@ export class Broadcast {
   private readonly pages = new Set<ServerResponse>();
   private readonly timer = setInterval(() => this.tick(), TICK_MS);
   private sweptMs = Number.NEGATIVE_INFINITY;
-  private told: BrokerView | null = null;
+  private brokerLastSent: BrokerView | null = null;
 
   constructor(
     private readonly fleet: Fleet,
-    private readonly feed: Feed,
+    private readonly feed: BrokerFeed,
     private readonly context: { clock: Clock; allowCommands: boolean },
   ) {}
 
   /** The whole fleet, as of now. */
   snapshot(): Update {
     this.tick();
-    return this.update(
-      true,
-      [...this.rows.values()].map(({ row }) => row),
-      [],
-    );
+    const posts = [...this.rows.values()].map(({ row }) => row);
+    return this.update(true, posts, []);
   }
 
   attach(page: ServerResponse): void {
@@ -52,7 +49,7 @@ export class Broadcast {
     const { clock } = this.context;
     const sweep = clock.monotonicMs() - this.sweptMs >= SWEEP_MS;
     // While the retained messages pour in, telling the pages of each batch would only slow the loading.
-    if (!sweep && this.told?.state === "loading" && this.told === this.feed.view) return;
+    if (!sweep && this.brokerLastSent?.state === "loading" && this.brokerLastSent === this.feed.view) return;
     if (sweep) this.sweptMs = clock.monotonicMs();
     const nowMs = clock.now().getTime();
     const posts: PostRow[] = [];
@@ -70,8 +67,8 @@ export class Broadcast {
       posts.push(row);
     }
     this.fleet.changed.clear();
-    if (!sweep && posts.length + removed.length === 0 && this.told === this.feed.view) return;
-    this.told = this.feed.view;
+    if (!sweep && posts.length + removed.length === 0 && this.brokerLastSent === this.feed.view) return;
+    this.brokerLastSent = this.feed.view;
     if (this.pages.size === 0) return;
     const event = `data: ${JSON.stringify(this.update(false, posts, removed))}\n\n`;
     for (const page of this.pages) {

@@ -4,7 +4,7 @@ import { type Clock, withDeadline } from "../base/clock.js";
 import { messageOf } from "../base/errors.js";
 import { COMMAND_NAMES, REQUEST_SCHEMAS, type Response } from "../contract/payloads.js";
 import { topicFor } from "../contract/topics.js";
-import type { Feed } from "./feed.js";
+import type { BrokerFeed } from "./feed.js";
 import type { Fleet } from "./fleet.js";
 import { HttpError } from "./http.js";
 import type { CommandOutcome } from "./view.js";
@@ -12,35 +12,35 @@ import type { CommandOutcome } from "./view.js";
 const ANSWER_MS = 30_000;
 const MAX_WAITING = 100;
 
-const orderSchema = z.strictObject({
+const commandSchema = z.strictObject({
   post: z.string(),
   command: z.enum(COMMAND_NAMES),
   request: z.record(z.string(), z.unknown()).default({}),
 });
 
-/** Turns the page's orders into requests, and waits for each post's answer. */
+/** Turns the page's commands into requests, and waits for each post's answer. */
 export class Commander {
   private readonly waiting = new Map<string, (response: Response) => void>();
 
   constructor(
     private readonly prefix: string,
     private readonly fleet: Fleet,
-    private readonly feed: Feed,
+    private readonly feed: BrokerFeed,
     private readonly clock: Clock,
   ) {
     fleet.onResponse = (station, response) => this.waiting.get(`${station}/${response.transaction}`)?.(response);
   }
 
   async send(body: unknown, signal: AbortSignal): Promise<CommandOutcome> {
-    const order = orderSchema.safeParse(body);
-    if (!order.success) throw new HttpError(400, z.prettifyError(order.error));
-    const { post, command } = order.data;
+    const asked = commandSchema.safeParse(body);
+    if (!asked.success) throw new HttpError(400, z.prettifyError(asked.error));
+    const { post, command } = asked.data;
     const transaction = randomUUID();
     const record = this.fleet.posts.get(post);
     // Once the page has given up on a command, the post must not obey it. One with no true time cannot tell.
     const timed = record?.health?.payload.clock_synchronised !== false;
     const expires_at = timed ? new Date(this.clock.now().getTime() + ANSWER_MS).toISOString() : undefined;
-    const request = REQUEST_SCHEMAS[command].safeParse({ ...order.data.request, transaction, expires_at });
+    const request = REQUEST_SCHEMAS[command].safeParse({ ...asked.data.request, transaction, expires_at });
     if (!request.success) throw new HttpError(400, z.prettifyError(request.error));
     if (this.feed.view.state !== "connected") return { ok: false, message: "Not sent: there is no broker." };
     // Only a post that has been heard from is addressed, so the page cannot make up a topic.

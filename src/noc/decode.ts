@@ -9,7 +9,7 @@ const MAX_BYTES: Partial<Record<TopicName, number>> = {
 };
 const MAX_OTHER_BYTES = 16 * KIB;
 
-export type Decoded = { payload: unknown; text: string } | { refused: string };
+type Decoded = { payload: unknown; text: string } | { refused: string };
 
 /** Checks one message against its topic's size limit and schema. `owner` is whom the topic says it is from. */
 export function decode(spec: TopicSpec, bytes: Buffer, owner: Record<string, string>): Decoded {

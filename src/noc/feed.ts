@@ -16,7 +16,7 @@ const RECONNECT_MS = 2000;
 const STAGES: readonly TopicName[] = ["spectrum", "state", "health", "status", "alarm", "result", "event", "progress"];
 
 /** The dashboard's one connection to the broker. */
-export class Feed {
+export class BrokerFeed {
   view: BrokerView;
   readonly client: MqttClient;
   private attempt = 0;

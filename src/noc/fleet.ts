@@ -17,7 +17,7 @@ import { TrendLog } from "./trend-log.js";
 
 export const LIMITS = { posts: 5000, links: 200, alarms: 1000, events: 20, unreadable: 20, topicLength: 400 };
 
-/** The reason of the check that decided the verdict. */
+/** The reason of the check that decided the verdict, after the titles of those that share it if they are few. */
 function decidingReason({ verdict, checks }: Result): string | null {
   const deciding = CHECK_NAMES.filter((name) => checks[name].verdict === verdict && checks[name].reason);
   const [name] = deciding;

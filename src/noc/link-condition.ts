@@ -1,10 +1,11 @@
 import { isFailure } from "../contract/failure.js";
 import type { Alarm, LinkState } from "../contract/payloads.js";
 import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Verdict } from "../contract/result.js";
-import { figuresOf } from "../report/figures.js";
+import { figuresOf, isPass } from "../report/figures.js";
 import { EVENT_WORDS, limitText, VERDICT_WORDS, valueText } from "../report/wording.js";
 import { judgedOnAir } from "../spec/judged.js";
 import { worstOf } from "../spec/verdict.js";
+import { ATTENTION_RANK, attention, BLIND_RANK, BREACH_RANK, blind, breach } from "./condition.js";
 import type { LinkRecord, PostRecord } from "./records.js";
 import type { Condition, LinkRow } from "./view.js";
 
@@ -24,97 +25,76 @@ export const isRunning = (post: PostRecord, link: LinkRecord | undefined, nowMs:
 export const clipped = (text: string): string =>
   text.length > MAX_WHY_LENGTH ? `${text.slice(0, MAX_WHY_LENGTH)}…` : text;
 
-export const blind = (rank: number, label: string, why: string): Condition => ({
-  group: "blind",
-  rank,
-  sign: "blind",
-  label,
-  why,
-});
+/** `Frequency error +31.2 kHz, limit ±23.3 kHz`, for each of these checks. */
+function figuresText(state: LinkState, names: CheckName[]): string {
+  const texts = names.map((name) => {
+    const check = figuresOf(state, name);
+    const value = check.value === null ? "" : ` ${valueText(name, check.value, check.unit)}`;
+    return `${CHECK_TITLES[name]}${value}${value && check.limit !== null ? `, limit ${limitText(name, check)}` : ""}`;
+  });
+  return texts.join("; ");
+}
 
-export const attention = (rank: number, label: string, why: string): Condition => ({
-  group: "attention",
-  rank,
-  sign: "attention",
-  label,
-  why,
-});
-
-/** `Frequency error +31.2 kHz, limit ±23.3 kHz`, for each check with such a verdict. */
-function findings(state: LinkState, wanted: (verdict: Verdict) => boolean, among: CheckName[] = CHECK_NAMES): string {
-  const lines = among
-    .filter((name) => wanted(state[`${name}_verdict`]))
-    .map((name) => {
-      const check = figuresOf(state, name);
-      const value = check.value === null ? "" : ` ${valueText(name, check.value, check.unit)}`;
-      return `${CHECK_TITLES[name]}${value}${value && check.limit !== null ? `, limit ${limitText(name, check)}` : ""}`;
-    });
-  return lines.join("; ");
+/** The failures among these checks. Those with no number, such as the class of emission, need the run's reason. */
+function failuresText(state: LinkState, among: CheckName[], reason: string | null): string {
+  const failed = among.filter((name) => isFailure(state[`${name}_verdict`]));
+  const numbered = failed.some((name) => state[`${name}_value`] !== null && state[`${name}_limit`] !== null);
+  return failed.length > 0 && !numbered && reason !== null ? reason : figuresText(state, failed);
 }
 
 const asSentence = (text: string) => text.replace(/\.?$/, ".");
 const isJudged = (state: LinkState) => judgedOnAir((name) => state[`${name}_verdict`]);
 
 /** As a warning, the alarm is of some checks only: the post still sees the link. */
-export const isBlinding = ({ kind, severity }: Alarm): boolean => kind === "blind" && severity === "critical";
+export const isBlinding = ({ kind, severity }: Pick<Alarm, "kind" | "severity">): boolean =>
+  kind === "blind" && severity === "critical";
 
 function blindnessOf(post: PostRecord, id: string, alarms: Alarm[], nowMs: number): Condition | null {
   const heard = post.links.get(id)?.state;
   const unreadable = post.unreadable.get(`links/${id}/state`);
-  if (unreadable) return blind(6, "Unreadable", `The latest state was refused: ${unreadable}.`);
+  if (unreadable) return blind(BLIND_RANK.unreadable, "Unreadable", `The latest state was refused: ${unreadable}.`);
   const state = heard?.payload;
-  if (state?.fault && !isJudged(state)) return blind(4, "Run failed", state.fault);
+  if (state?.fault && !isJudged(state)) return blind(BLIND_RANK.runFailed, "Run failed", state.fault);
   const alarm = alarms.find(isBlinding);
-  if (alarm) return blind(5, "No verdict", alarm.message);
-  if (!heard || !state) return blind(8, "Never measured", "No result has come from the post.");
+  if (alarm) return blind(BLIND_RANK.noVerdict, "No verdict", alarm.message);
+  if (!heard || !state) return blind(BLIND_RANK.neverMeasured, "Never measured", "No result has come from the post.");
   if (!isStale(state.started_at, state.stale_at, heard.heardMs, nowMs)) return null;
   const clock = state.clock_synchronised === false ? " The post's clock is not synchronised." : "";
-  return blind(7, "Stale", `Scheduled results have stopped coming.${clock}`);
+  return blind(BLIND_RANK.stale, "Stale", `Scheduled results have stopped coming.${clock}`);
 }
 
 function breachOf(state: LinkState | undefined, alarms: Alarm[], reason: string | null): Condition | null {
-  const breach = (rank: number, sign: Verdict, label: string, why: string): Condition => ({
-    group: "breach",
-    rank,
-    sign,
-    label,
-    why,
-  });
   const alarm = alarms.find(({ kind }) => kind === "breach");
   const raised = CHECK_NAMES.filter((name) => alarm && (alarm.checks.length === 0 || alarm.checks.includes(name)));
   const others = CHECK_NAMES.filter((name) => !raised.includes(name));
-  const latestOf = (names: CheckName[]) => state && worstOf(names.map((name) => state[`${name}_verdict`]));
-  const failuresOf = (names: CheckName[]) => {
-    const shown = state ? findings(state, isFailure, names) : "";
-    // A check with no number, such as the class of emission, needs its reason.
-    return shown && !shown.includes("limit") ? (reason ?? shown) : shown;
-  };
-  const [confirmed, unconfirmed, latest] = [failuresOf(raised), failuresOf(others), latestOf(raised)];
+  const latest = state && worstOf(raised.map((name) => state[`${name}_verdict`]));
+  const confirmed = state && failuresText(state, raised, reason);
+  const unconfirmed = state && failuresText(state, others, reason);
   const offAir = alarms.find(({ kind }) => kind === "off_air");
   const also = [offAir?.message, unconfirmed && `Unconfirmed: ${unconfirmed}`].filter(Boolean).join(" ");
   const told = (why: string) => (also ? `${asSentence(why)} ${also}` : why);
-  if (latest && confirmed) return breach(latest === "fail" ? 0 : 1, latest, "Alarm", told(confirmed));
-  if (offAir) return breach(2, "fail", "Off air", offAir.message);
+  if (latest && confirmed)
+    return breach(latest === "fail" ? BREACH_RANK.fail : BREACH_RANK.conditionalFail, "Alarm", told(confirmed), latest);
+  if (offAir) return breach(BREACH_RANK.offAir, "Off air", offAir.message);
   if (alarm) {
     const since = latest ? ` Not cleared yet; latest run: ${VERDICT_WORDS[latest].toLowerCase()}.` : "";
-    return breach(4, "fail", "Alarm", told(asSentence(alarm.message) + since));
+    return breach(BREACH_RANK.notCleared, "Alarm", told(asSentence(alarm.message) + since));
   }
-  return state && unconfirmed ? breach(3, state.verdict, "Unconfirmed", unconfirmed) : null;
+  return state && unconfirmed ? breach(BREACH_RANK.unconfirmed, "Unconfirmed", unconfirmed, state.verdict) : null;
 }
 
 function conditionOf(state: LinkState, link: LinkRecord, alarms: Alarm[], reason: string | null): Condition {
-  if (link.openEvent)
-    return attention(0, EVENT_WORDS[link.openEvent.kind], `Heard between runs: ${link.openEvent.detail}`);
+  const event = link.openEvent;
+  if (event) return attention(ATTENTION_RANK.urgent, EVENT_WORDS[event.kind], `Heard between runs: ${event.detail}`);
   const drift = alarms.find(({ scope }) => scope === "link");
-  if (drift && isJudged(state)) return attention(2, "Drifting", drift.message);
-  if (state.verdict !== "pass" && state.verdict !== "conditional_pass") {
-    const why = reason ?? (findings(state, (verdict) => verdict === "inconclusive") || "No on-air limit was assessed.");
-    return {
-      ...attention(isJudged(state) ? 6 : 1, state.on_air === false ? "Not heard" : "Inconclusive", why),
-      sign: "inconclusive",
-    };
+  if (drift && isJudged(state)) return attention(ATTENTION_RANK.drift, "Drifting", drift.message);
+  const checksAt = (verdict: Verdict) => CHECK_NAMES.filter((name) => state[`${name}_verdict`] === verdict);
+  if (!isPass(state.verdict)) {
+    const why = reason ?? (figuresText(state, checksAt("inconclusive")) || "No on-air limit was assessed.");
+    const rank = isJudged(state) ? ATTENTION_RANK.partial : ATTENTION_RANK.unjudged;
+    return attention(rank, state.on_air === false ? "Not heard" : "Inconclusive", why, "inconclusive");
   }
-  const why = findings(state, (verdict) => verdict === "conditional_pass");
+  const why = figuresText(state, checksAt("conditional_pass"));
   return { group: "ok", rank: why ? 0 : 1, sign: state.verdict, label: VERDICT_WORDS[state.verdict], why };
 }
 

@@ -11,7 +11,7 @@ import { Access } from "./access.js";
 import { Broadcast } from "./broadcast.js";
 import { Commander } from "./commander.js";
 import { detailOf } from "./detail.js";
-import { Feed } from "./feed.js";
+import { BrokerFeed } from "./feed.js";
 import { Fleet } from "./fleet.js";
 import { HttpError, readBody, readJson, SECURITY_HEADERS, send, sendJson } from "./http.js";
 import { APP_PAGE, ICON, signInPage } from "./shell.js";
@@ -37,13 +37,8 @@ export interface DashboardOptions {
   log?: Log;
 }
 
-export interface Dashboard {
-  url: string;
-  close(): Promise<void>;
-}
-
 /** Resolves once the page is served. The broker need not be up: the page says so, and the server keeps trying. */
-export async function startDashboard(options: DashboardOptions): Promise<Dashboard> {
+export async function startDashboard(options: DashboardOptions) {
   const { prefix = "stlmon", port = 0, allowCommands = false, clock = systemClock, log = silentLog } = options;
   const access = new Access(options.host ?? "127.0.0.1", options.token, options.allowedHosts ?? []);
   const broker = connectOptions({ ...options.broker, url: options.brokerUrl });
@@ -60,7 +55,7 @@ export async function startDashboard(options: DashboardOptions): Promise<Dashboa
   });
   const closing = new AbortController();
   const fleet = new Fleet(prefix, clock);
-  const feed = new Feed(broker, prefix, fleet, { clock, log, allowCommands });
+  const feed = new BrokerFeed(broker, prefix, fleet, { clock, log, allowCommands });
   const broadcast = new Broadcast(fleet, feed, { clock, allowCommands });
   const commander = new Commander(prefix, fleet, feed, clock);
 
@@ -111,7 +106,7 @@ export async function startDashboard(options: DashboardOptions): Promise<Dashboa
   const everywhere = address === "0.0.0.0" || address === "::";
   return {
     url: `http://${everywhere ? "localhost" : family === "IPv6" ? `[${address}]` : address}:${bound}/`,
-    async close() {
+    async close(): Promise<void> {
       closing.abort(new Error("The dashboard is stopping."));
       broadcast.close();
       const closed = new Promise((resolve) => server.close(resolve));

@@ -7,6 +7,7 @@ import type { Trends } from "./view.js";
 /** A week of hourly runs. */
 export const MAX_TREND_POINTS = 168;
 
+/** Verdict, value, low, high and limit. */
 const FIELDS = 5;
 const ROW = TREND_CHECKS.length * FIELDS;
 

@@ -1,13 +1,13 @@
 import { expect, it, onTestFinished } from "vitest";
 import { startLiveSite } from "../support/live-site.js";
 import { launchBrowser, openPage } from "../support/noc/browser.js";
-import { startRig } from "../support/noc/dashboard.js";
+import { startNoc } from "../support/noc/dashboard.js";
 
 const NAME = "<b id=made>City</b> FM";
 const RUNS = { timeout: 240_000, interval: 100 };
 
 it("follows a fault from the transmitter to the alarm on the page, and back to clear", async () => {
-  const { url, broker } = await startRig([], { allowCommands: true });
+  const { url, broker } = await startNoc([], { allowCommands: true });
   const { transmitter } = await startLiveSite(broker.url, { name: NAME, watch: false });
   const browser = await launchBrowser();
   onTestFinished(() => browser.close());

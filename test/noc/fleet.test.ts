@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { systemClock } from "../../src/base/clock.js";
 import type { LinkState } from "../../src/contract/payloads.js";
 import { detailOf } from "../../src/noc/detail.js";
 import { Fleet, LIMITS } from "../../src/noc/fleet.js";
 import { groupEntries, matching } from "../../src/noc/page/groups.js";
 import { postRow } from "../../src/noc/post-condition.js";
 import { MAX_TREND_POINTS } from "../../src/noc/trend-log.js";
+import { FakeClock } from "../support/fake-clock.js";
 import {
   alarmMessage,
   eventMessage,
@@ -22,7 +22,7 @@ const HOUR_MS = 3_600_000;
 const NOW_MS = Date.now();
 
 function fleetOf(...messages: (Message | Message[])[]) {
-  const fleet = new Fleet("stlmon", { ...systemClock, now: () => new Date(NOW_MS) });
+  const fleet = new Fleet("stlmon", new FakeClock(new Date(NOW_MS).toISOString()));
   const give = (...more: (Message | Message[])[]) => {
     for (const { topic, payload } of more.flat()) fleet.receive(topic, Buffer.from(payload));
   };
@@ -65,7 +65,7 @@ describe("a link that passed", () => {
     expect(link(2.1 * HOUR_MS).label).toBe("Stale");
   });
 
-  it("needs a look after a watch event, until a later run has judged it", () => {
+  it("needs attention after a watch event, until a later run has judged it", () => {
     const event = eventMessage("north", "city-fm", NOW_MS);
     const { fleet, give, link } = fleetOf(sound, event, event, sound);
     expect(link()).toMatchObject({ group: "attention", label: "Over-deviation" });
@@ -220,6 +220,20 @@ describe("check by check", () => {
     const { post, link } = fleetOf(sound, state);
     expect(link()).toMatchObject({ group: "breach", unseen: "Run failed" });
     expect(post()).toMatchObject({ group: "blind", label: "Run failed" });
+  });
+
+  it("a failure is told by its figures, and by the run's reason only where it has none", () => {
+    const [, , spectrum] = runMessages({ atMs: NOW_MS });
+    const { result, ...rest } = JSON.parse(spectrum!.payload);
+    result.verdict = "fail";
+    Object.assign(result.checks.class_of_emission, { verdict: "fail", reason: "The carrier is amplitude modulated." });
+    const reasoned = { ...spectrum!, payload: JSON.stringify({ ...rest, result }) };
+    const whyOf = (sample: Sample) => {
+      const state = changed({ ...sample, atMs: NOW_MS }, { verdict: "fail", class_of_emission_verdict: "fail" });
+      return fleetOf(sound, state, reasoned).link().why;
+    };
+    expect(whyOf({})).toContain("amplitude modulated");
+    expect(whyOf({ errorHz: 30_000 })).toContain("+30 kHz");
   });
 
   it("a post that lacks only some checks is not blind", () => {

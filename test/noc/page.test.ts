@@ -2,7 +2,7 @@ import axe from "axe-core";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { launchBrowser, openPage } from "../support/noc/browser.js";
-import { PATIENCE, startRig } from "../support/noc/dashboard.js";
+import { PATIENCE, startNoc } from "../support/noc/dashboard.js";
 import { sampleCrowd } from "../support/noc/sample-crowd.js";
 import { alarmMessage, eventMessage, message, postMessages, runMessages } from "../support/noc/sample-posts.js";
 
@@ -30,7 +30,7 @@ const fleet = () => [
 ];
 
 it("shows which link is out, which post is blind, and why, and can be driven by keyboard", async () => {
-  const { url, publish } = await startRig(fleet());
+  const { url, publish } = await startNoc(fleet());
   const { page, problems } = await openPage(browser, url);
   await textOf(page, ".feed b").toBe("Live");
   const rows = (await page.locator(".rows tbody tr").allInnerTexts()).map((text) => text.replace(/\s+/g, " "));
@@ -69,7 +69,7 @@ it("shows which link is out, which post is blind, and why, and can be driven by 
 });
 
 it("keeps markup as text, and is not broken by a malformed message", async () => {
-  const { url, publish } = await startRig([
+  const { url, publish } = await startNoc([
     ...postMessages("north", [{ name: MARKUP, inconclusive: MARKUP }], { name: MARKUP }),
     alarmMessage("north", "clock", null, { message: MARKUP }),
     ...postMessages("south", [{ name: "Harbour" }]),
@@ -95,7 +95,7 @@ it("keeps markup as text, and is not broken by a malformed message", async () =>
 });
 
 it("shows nothing as well without the broker or its own server", async () => {
-  const { url, broker, publish, dashboard } = await startRig(postMessages("north", [{ name: "City FM" }]));
+  const { url, broker, publish, dashboard } = await startNoc(postMessages("north", [{ name: "City FM" }]));
   const { page } = await openPage(browser, url);
   await textOf(page, ".rows tbody .state").toBe("Pass");
   await broker.stop("SIGKILL");
@@ -112,7 +112,7 @@ it("shows nothing as well without the broker or its own server", async () => {
 });
 
 it("signs in with the token", async () => {
-  const { url } = await startRig(fleet(), { token: "a-token-for-this-test" });
+  const { url } = await startNoc(fleet(), { token: "a-token-for-this-test" });
   const { page } = await openPage(browser, url);
   for (const [token, outcome] of [
     ["wrong", "That is not the token."],
@@ -129,7 +129,7 @@ it.each([
   ["light", 1360],
   ["dark", 360],
 ] as const)("passes axe and fits the screen: %s, %i px", async (colorScheme, width) => {
-  const { url } = await startRig(fleet(), { allowCommands: true });
+  const { url } = await startNoc(fleet(), { allowCommands: true });
   const { page } = await openPage(browser, url, { colorScheme, viewport: { width, height: 800 } });
   await page.evaluate(axe.source);
   await textOf(page, ".feed b").toBe("Live");

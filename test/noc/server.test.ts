@@ -3,7 +3,7 @@ import { type IncomingMessage, request } from "node:http";
 import { describe, expect, it } from "vitest";
 import { Access } from "../../src/noc/access.js";
 import { startDashboard } from "../../src/noc/server.js";
-import { fleetAt, PATIENCE, startRig } from "../support/noc/dashboard.js";
+import { fleetAt, PATIENCE, startNoc } from "../support/noc/dashboard.js";
 import { alarmMessage, postMessages } from "../support/noc/sample-posts.js";
 
 const TOKEN = "a-token-for-this-test";
@@ -27,7 +27,7 @@ async function statusAs(url: string, host: string): Promise<number | undefined> 
 
 describe("access", () => {
   it("is on loopback, under a strict content policy, for its own names and origin alone", async () => {
-    const { url } = await startRig([], { allowedHosts: ["noc.test"], allowCommands: true });
+    const { url } = await startNoc([], { allowedHosts: ["noc.test"], allowCommands: true });
     expect(new URL(url).hostname).toBe("127.0.0.1");
     const policy = (await fetch(url)).headers.get("content-security-policy");
     expect(policy).toContain("default-src 'none'");
@@ -48,7 +48,7 @@ describe("access", () => {
   });
 
   it("with a token, tells nothing to a caller without it", async () => {
-    const { url } = await startRig(postMessages("north"), { token: TOKEN });
+    const { url } = await startNoc(postMessages("north"), { token: TOKEN });
     const status = async (path: string, headers = {}) => (await fetch(url + path, { headers })).status;
     for (const path of ["", "api/fleet", "api/events", "api/detail?post=north"]) {
       expect(await status(path, { Authorization: "Bearer wrong", Cookie: "stlmon_dashboard=x" })).toBe(401);
@@ -57,7 +57,7 @@ describe("access", () => {
   });
 
   it("keeps the broker's password to itself", async () => {
-    const { broker } = await startRig([]);
+    const { broker } = await startNoc([]);
     const dashboard = await startDashboard({ brokerUrl: broker.url.replace("//", "//noc:s3cret@") });
     await connected(dashboard.url);
     const text = JSON.stringify(await fleetAt(dashboard.url));
@@ -67,7 +67,7 @@ describe("access", () => {
   });
 
   it("says so when its port is taken", async () => {
-    const { url, broker } = await startRig([]);
+    const { url, broker } = await startNoc([]);
     await expect(startDashboard({ brokerUrl: broker.url, port: Number(new URL(url).port) })).rejects.toThrow(
       "it is in use",
     );
@@ -76,12 +76,12 @@ describe("access", () => {
 
 describe("commands", () => {
   it("are refused by a read-only dashboard", async () => {
-    const { url } = await startRig(postMessages("north"));
+    const { url } = await startNoc(postMessages("north"));
     expect((await command(url, MEASURE)).status).toBe(403);
   });
 
   it("go only to a known post, unretained and with an expiry, and bring back its answer", async () => {
-    const { url, client } = await startRig(postMessages("north"), { allowCommands: true });
+    const { url, client } = await startNoc(postMessages("north"), { allowCommands: true });
     const seen: [string, Record<string, string>][] = [];
     await client.subscribeAsync("stlmon/+/request/#");
     client.on("message", (topic, payload) => {
@@ -120,7 +120,7 @@ it("misses nothing of more retained messages than a stock Mosquitto will queue",
   const links = ["a", "b", "c", "d"].map((link) => ({ link }));
   const one = [...postMessages("STATION", links), alarmMessage("STATION", "drift", "d")].filter(({ retain }) => retain);
   const all = Array.from({ length: 300 }, (_, n) => JSON.parse(JSON.stringify(one).replaceAll("STATION", `p${n}`)));
-  const { url } = await startRig(all.flat());
+  const { url } = await startNoc(all.flat());
   await connected(url);
   const labels = (await fleetAt(url)).posts.map((post) => post.links.map(({ label }) => label).join());
   expect(labels).toEqual(Array(300).fill("Pass,Pass,Pass,Drifting"));

@@ -3,15 +3,17 @@ import type { CommandName } from "../../contract/payloads.js";
 import type { CommandOutcome, Detail } from "../view.js";
 import type { Live } from "./live.js";
 
+/** Longer than the 30 s that the server waits for the post. */
+const SERVER_ANSWER_MS = 40_000;
 const ANSWER_SHOWN_MS = 10_000;
 
-export async function order(post: string, command: CommandName, request: object = {}): Promise<CommandOutcome> {
+export async function sendCommand(post: string, command: CommandName, request: object = {}): Promise<CommandOutcome> {
   try {
     const response = await fetch("api/command", {
       method: "POST",
       headers: { "Content-Type": "application/json" },
       body: JSON.stringify({ post, command, request }),
-      signal: AbortSignal.timeout(40_000),
+      signal: AbortSignal.timeout(SERVER_ANSWER_MS),
     });
     return response.ok ? await response.json() : { ok: false, message: await response.text() };
   } catch {
@@ -34,18 +36,18 @@ function barredBecause(live: Live, detail: Detail | null): string | null {
 }
 
 export function useCommands(post: string, live: Live, detail: Detail | null): Commands {
-  const [{ waiting, outcome }, set] = useState<Pick<Commands, "waiting" | "outcome">>({
-    waiting: false,
-    outcome: null,
-  });
+  const [waiting, setWaiting] = useState(false);
+  const [outcome, setOutcome] = useState<CommandOutcome | null>(null);
   const send = async (command: CommandName, request?: object) => {
-    set({ waiting: true, outcome: null });
-    set({ waiting: false, outcome: await order(post, command, request) });
+    setWaiting(true);
+    setOutcome(null);
+    setOutcome(await sendCommand(post, command, request));
+    setWaiting(false);
   };
   useEffect(() => {
     // "Measuring" soon stops being true; a refusal stays until the next command.
     if (!outcome?.ok) return;
-    const timer = setTimeout(() => set({ waiting: false, outcome: null }), ANSWER_SHOWN_MS);
+    const timer = setTimeout(() => setOutcome(null), ANSWER_SHOWN_MS);
     return () => clearTimeout(timer);
   }, [outcome]);
   return { barred: barredBecause(live, detail), waiting, outcome, send };
@@ -60,13 +62,8 @@ interface ButtonProps {
 }
 
 /** While an answer is awaited it stays focusable, so that a keyboard keeps its place. */
-export function CommandButton({
-  commands: { barred, waiting, send },
-  command,
-  request,
-  primary,
-  children,
-}: ButtonProps) {
+export function CommandButton({ commands, command, request, primary, children }: ButtonProps) {
+  const { barred, waiting, send } = commands;
   return (
     <button
       type="button"

@@ -1,11 +1,12 @@
 import { useState } from "preact/hooks";
 import { Mark, type Sign } from "../../report/pictures/marks.js";
 import { countText, VERDICT_MEANINGS, VERDICT_WORDS, WORST_FIRST } from "../../report/wording.js";
+import { BREACH_RANK } from "../condition.js";
 import type { Group } from "../view.js";
-import { compareEntries, GROUPS, matching } from "./groups.js";
+import { compareEntries, type Entry, GROUPS, matching } from "./groups.js";
 import type { Live } from "./live.js";
 import { hrefOf, type Route } from "./route.js";
-import { type Entry, Rows } from "./rows.js";
+import { Rows } from "./rows.js";
 
 /** Rows a group shows at first: few beside the others, so that one bad day cannot push the blind posts out of sight. */
 const FIRST_ROWS = { together: 8, last: 40, alone: 100 };
@@ -20,8 +21,8 @@ interface Heading {
 function headingsOf(groups: Record<Group, Entry[]>, live: Live): Record<Group, Heading> {
   const links = [...live.posts.values()].flatMap((post) => post.links);
   const count = (group: Group, wanted: (entry: Entry) => unknown) => groups[group].filter(wanted).length;
-  const offAir = count("breach", ({ link }) => link?.label === "Off air");
-  const unconfirmed = count("breach", ({ link }) => link?.label === "Unconfirmed");
+  const offAir = count("breach", ({ link }) => link?.rank === BREACH_RANK.offAir);
+  const unconfirmed = count("breach", ({ link }) => link?.rank === BREACH_RANK.unconfirmed);
   const alarmed = groups.breach.length - offAir - unconfirmed;
   const parts = [
     alarmed && `${alarmed} in alarm`,

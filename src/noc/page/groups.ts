@@ -1,6 +1,11 @@
 import { formatHz } from "../../rf/format.js";
-import type { Group, PostRow } from "../view.js";
-import type { Entry } from "./rows.js";
+import type { Group, LinkRow, PostRow } from "../view.js";
+
+/** A link with its post, or a post on its own. */
+export interface Entry {
+  post: PostRow;
+  link: LinkRow | null;
+}
 
 export const GROUPS: readonly Group[] = ["breach", "blind", "attention", "ok"];
 

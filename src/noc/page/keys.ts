@@ -2,8 +2,9 @@
 export function onKey(event: KeyboardEvent): void {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   const typing = event.target instanceof HTMLInputElement;
-  const step = typing ? Number(event.key === "Enter") : event.key === "j" ? 1 : -Number(event.key === "k");
-  if (step !== 0) {
+  const steps: Record<string, number> = typing ? { Enter: 1 } : { j: 1, k: -1 };
+  const step = steps[event.key];
+  if (step) {
     const rows = [...document.querySelectorAll<HTMLElement>(".rows a")];
     rows[Math.max(0, rows.indexOf(document.activeElement as HTMLElement) + step)]?.focus();
   } else if (!typing && event.key === "/") {

@@ -3,7 +3,7 @@ import { Badge } from "../../report/pictures/marks.js";
 import { formatHz } from "../../rf/format.js";
 import type { LinkRow, PostRow } from "../view.js";
 import { Alarms, Events } from "./alarms.js";
-import { CommandButton, CommandStatus, order, useCommands } from "./commands.js";
+import { CommandButton, CommandStatus, sendCommand, useCommands } from "./commands.js";
 import { ChecksCard, RunCard, ScansCard, SpectrumCard, TrendsCard } from "./link-cards.js";
 import { type Live, useDetail } from "./live.js";
 import { Progress } from "./progress.js";
@@ -27,7 +27,7 @@ export function LinkView({ post, link, live }: { post: PostRow; link: LinkRow; l
     const key = `${post.id}/${link.id}`;
     if (!wantsHistory || asked.has(key)) return;
     asked.add(key);
-    void order(post.id, "history", { link: link.id, limit: HISTORY_RUNS });
+    void sendCommand(post.id, "history", { link: link.id, limit: HISTORY_RUNS });
   }, [wantsHistory, post.id, link.id]);
 
   return (

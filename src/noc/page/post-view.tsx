@@ -44,22 +44,16 @@ function healthFacts(health: Health): Fact[] {
 }
 
 function deviceFacts({ devices, calibration, interlock }: Health): Fact[] {
-  const words = { ok: "Working", unused: "Not used yet", fault: "Fault" };
-  return [
-    ...devices.map(
-      ({ id, state, message }): Fact => [
-        id,
-        state === "fault" ? trouble(`Fault: ${message ?? "no cause given"}`) : words[state],
-      ],
-    ),
-    ["Interlock", interlock && trouble(interlock)],
-    ...calibration.map(
-      (one): Fact => [
-        `Calibration of ${one.analyser}`,
-        one.expired ? trouble(calibrationText(one)) : calibrationText(one),
-      ],
-    ),
-  ];
+  const deviceFact = ({ id, state, message }: Health["devices"][number]): Fact => {
+    if (state === "fault") return [id, trouble(`Fault: ${message ?? "no cause given"}`)];
+    return [id, state === "ok" ? "Working" : "Not used yet"];
+  };
+  const calibrationFact = (one: Health["calibration"][number]): Fact => {
+    const text = calibrationText(one);
+    return [`Calibration of ${one.analyser}`, one.expired ? trouble(text) : text];
+  };
+  const interlockFact: Fact = ["Interlock", interlock && trouble(interlock)];
+  return [...devices.map(deviceFact), interlockFact, ...calibration.map(calibrationFact)];
 }
 
 export function PostView({ post, live }: { post: PostRow; live: Live }) {

@@ -14,13 +14,8 @@ const STEP_WORDS: Record<RunProgress["step"], string> = {
   done: "Done",
 };
 
-export function Progress({
-  progress: { step, detail, fraction, trigger },
-  commands,
-}: {
-  progress: RunProgress;
-  commands: Commands;
-}) {
+export function Progress({ progress, commands }: { progress: RunProgress; commands: Commands }) {
+  const { step, detail, fraction, trigger } = progress;
   // Only a commanded run reports each step: of any other, the step last heard may be long over.
   const stepwise = trigger === "command";
   return (

@@ -4,15 +4,10 @@ import { Badge, Mark } from "../../report/pictures/marks.js";
 import { countText, VERDICT_WORDS } from "../../report/wording.js";
 import { formatHz } from "../../rf/format.js";
 import type { LinkRow, PostRow } from "../view.js";
+import type { Entry } from "./groups.js";
 import type { Live } from "./live.js";
 import { hrefOf } from "./route.js";
 import { Ago, coverageText, nameOf, shownAs, Tag } from "./widgets.js";
-
-/** A link with its post, or a post on its own. */
-export interface Entry {
-  post: PostRow;
-  link: LinkRow | null;
-}
 
 const INITIALS: Record<CheckName, string> = {
   class_of_emission: "Class",
@@ -28,7 +23,7 @@ const INITIALS: Record<CheckName, string> = {
 
 const MOST_NAMED = 4;
 
-function LinkLine({ post, link, live }: { post: PostRow; link: LinkRow; live: Live }) {
+function LinkTableRow({ post, link, live }: { post: PostRow; link: LinkRow; live: Live }) {
   const { sign, label, why, group } = shownAs(link, live.current);
   const { latest, unseen } = link;
   const labelIsVerdict = group === "ok" || sign === "inconclusive";
@@ -69,7 +64,7 @@ function LinkLine({ post, link, live }: { post: PostRow; link: LinkRow; live: Li
   );
 }
 
-function PostLine({ post, live }: { post: PostRow; live: Live }) {
+function PostTableRow({ post, live }: { post: PostRow; live: Live }) {
   const { sign, label, why } = shownAs(post, live.current);
   const unseenLinks = post.links.filter((link) => link.unseen);
   const unseen = unseenLinks.map(nameOf);
@@ -131,9 +126,9 @@ export function Rows({ entries, live }: { entries: readonly Entry[]; live: Live 
       <tbody>
         {entries.map(({ post, link }) =>
           link ? (
-            <LinkLine key={`${post.id}/${link.id}`} post={post} link={link} live={live} />
+            <LinkTableRow key={`${post.id}/${link.id}`} post={post} link={link} live={live} />
           ) : (
-            <PostLine key={post.id} post={post} live={live} />
+            <PostTableRow key={post.id} post={post} live={live} />
           ),
         )}
       </tbody>

@@ -10,7 +10,7 @@ export const PATIENCE = { timeout: 90_000, interval: 50 };
 export const fleetAt = async (url: string): Promise<Update> => (await fetch(`${url}api/fleet`)).json();
 
 /** A stock Mosquitto that holds `retained`, then a dashboard on it. All is closed when the test ends. */
-export async function startRig(retained: Message[], options: Partial<DashboardOptions> = {}) {
+export async function startNoc(retained: Message[], options: Partial<DashboardOptions> = {}) {
   const broker = await startMosquitto();
   const client = await connectAsync(broker.url, { reconnectPeriod: 100 });
   client.on("error", () => {});

@@ -3,8 +3,14 @@ import type { Emission } from "../../../src/spec/readings.js";
 const LINK_HZ = 931.25e6;
 
 const signal = (offsetHz: number, levelDbc: number, facts: Partial<Emission>): Emission => ({
-  ...{ frequencyHz: LINK_HZ + offsetHz, levelDbc, uncertaintyDb: 1, widthHz: 180e3 },
-  ...{ kind: "noise", source: "other", evidence: ["made up"], ...facts },
+  frequencyHz: LINK_HZ + offsetHz,
+  levelDbc,
+  uncertaintyDb: 1,
+  widthHz: 180e3,
+  kind: "noise",
+  source: "other",
+  evidence: ["made up"],
+  ...facts,
 });
 
 /** One signal of every identity, around the default link of `sampleResult`. The link's own product is the weakest. */

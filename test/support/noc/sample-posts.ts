@@ -45,20 +45,29 @@ export function healthMessage(
   atMs = Date.now(),
 ): Message {
   const health: Health = {
-    ...{
-      schema: "stlmon.health/1",
-      station,
-      name: null,
-      version: "0.1.0",
-      simulated: false,
-      paused: false,
-      commands: true,
-    },
-    ...{ at: iso(atMs), stale_at: iso(atMs + 2 * HOUR_MS), uptime_s: 86_400, clock_synchronised: true },
+    schema: "stlmon.health/1",
+    station,
+    name: null,
+    version: "0.1.0",
+    simulated: false,
+    paused: false,
+    commands: true,
+    at: iso(atMs),
+    stale_at: iso(atMs + 2 * HOUR_MS),
+    uptime_s: 86_400,
+    clock_synchronised: true,
     links: links.map(({ link = "city-fm", name = null }) => ({ id: link, name, next_run_at: iso(atMs + HOUR_MS / 2) })),
     devices: [{ id: "sdr", state: "ok", message: null }],
-    ...{ interlock: null, calibration: [], temperature_c: 48, undervoltage: false, memory_bytes: 120e6 },
-    ...{ disk_free_bytes: 21e9, database_bytes: 8e6, evidence_bytes: 0, storage_fault: null, queue_depth: 0 },
+    interlock: null,
+    calibration: [],
+    temperature_c: 48,
+    undervoltage: false,
+    memory_bytes: 120e6,
+    disk_free_bytes: 21e9,
+    database_bytes: 8e6,
+    evidence_bytes: 0,
+    storage_fault: null,
+    queue_depth: 0,
     dropped: { evidence: 0, sent_results: 0, unsent_results: 0, events: 0 },
     ...more,
   };
@@ -80,9 +89,21 @@ export function alarmMessage(
   const key = link ? `${kind}.${link}` : kind;
   const scope = LINK_ALARM_KINDS.some((one) => one === kind) ? "link" : "post";
   const alarm: Alarm = {
-    ...{ schema: "stlmon.alarm/1", key, station, kind, scope, link, severity: "critical", active: true },
-    ...{ message: `The ${kind} alarm's message.`, checks: [], result_id: null, raised_at: iso(Date.now()) },
-    ...{ cleared_at: null, acknowledged_at: null, acknowledged_by: null },
+    schema: "stlmon.alarm/1",
+    key,
+    station,
+    kind,
+    scope,
+    link,
+    severity: "critical",
+    active: true,
+    message: `The ${kind} alarm's message.`,
+    checks: [],
+    result_id: null,
+    raised_at: iso(Date.now()),
+    cleared_at: null,
+    acknowledged_at: null,
+    acknowledged_by: null,
     ...more,
   };
   return message(station, "alarm", key, alarm);
@@ -95,8 +116,16 @@ export function eventMessage(
   detail = "The deviation reached 96 kHz.",
 ): Message {
   const event: LinkEvent = {
-    ...{ schema: "stlmon.event/1", id: `E${atMs}`, station, link, at: iso(atMs) },
-    ...{ kind: "over_deviation", detail, value: 96e3, unit: "Hz", evidence: null },
+    schema: "stlmon.event/1",
+    id: `E${atMs}`,
+    station,
+    link,
+    at: iso(atMs),
+    kind: "over_deviation",
+    detail,
+    value: 96e3,
+    unit: "Hz",
+    evidence: null,
   };
   return message(station, "event", link, event);
 }

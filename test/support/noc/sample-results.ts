@@ -34,8 +34,13 @@ const quantity = (value: number, terms: Record<string, number>): Quantity => {
 
 function readingsOf(frequencyHz: number, { errorHz = 1200, eirpDbm = 44, spurDbc, crowd }: Sample): Readings {
   const emission = (offsetHz: number, levelDbc: number, source: Emission["source"], evidence: string): Emission => ({
-    ...{ frequencyHz: frequencyHz + offsetHz, levelDbc, uncertaintyDb: 1.2, widthHz: 120e3 },
-    ...{ kind: "programme", source, evidence: [evidence] },
+    frequencyHz: frequencyHz + offsetHz,
+    levelDbc,
+    uncertaintyDb: 1.2,
+    widthHz: 120e3,
+    kind: "programme",
+    source,
+    evidence: [evidence],
   });
   const sensitivityDbc = { programme: -88, line: -91, noise: -67, burst: -66 };
   const cell = (fromHz: number, toHz: number, reached: typeof sensitivityDbc) => ({
@@ -81,7 +86,13 @@ function readingsOf(frequencyHz: number, { errorHz = 1200, eirpDbm = 44, spurDbc
 export function sampleResult(sample: Sample = {}): Result {
   const { station = "north", link = "city-fm", name, atMs = Date.now(), frequencyHz = 931.25e6, fault } = sample;
   const subject: MeasuredLink = {
-    ...{ id: link, name, frequencyHz, channelHz: 500e3, programme: "composite", eirpLimitDbm: 50, distanceM: 300 },
+    id: link,
+    name,
+    frequencyHz,
+    channelHz: 500e3,
+    programme: "composite",
+    eirpLimitDbm: 50,
+    distanceM: 300,
     emission: { text: "256KF8EHF", bandwidthHz: 256e3, modulation: "F" },
   };
   const id = `${atMs.toString(36).toUpperCase().padStart(10, "0")}${link.replace(/\W/g, "").toUpperCase()}`;
