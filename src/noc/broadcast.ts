@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Clock } from "../base/clock.js";
-import type { BrokerFeed } from "./feed.js";
+import type { BrokerFeed } from "./broker-feed.js";
 import type { Fleet } from "./fleet.js";
 import { HttpError } from "./http.js";
 import { postRow } from "./post-condition.js";

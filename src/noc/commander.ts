@@ -4,7 +4,7 @@ import { type Clock, withDeadline } from "../base/clock.js";
 import { messageOf } from "../base/errors.js";
 import { COMMAND_NAMES, REQUEST_SCHEMAS, type Response } from "../contract/payloads.js";
 import { topicFor } from "../contract/topics.js";
-import type { BrokerFeed } from "./feed.js";
+import type { BrokerFeed } from "./broker-feed.js";
 import type { Fleet } from "./fleet.js";
 import { HttpError } from "./http.js";
 import type { CommandOutcome } from "./view.js";

@@ -1,7 +1,7 @@
 import { smoothStep } from "./gates.js";
 import { createLowPass } from "./low-pass.js";
 import { hash, seededRandom } from "./random.js";
-import { sampleSpline } from "./shaping.js";
+import { sampleSpline } from "./spline.js";
 
 /*
  * Programme is a chain of short phrases that fade into one another. Each comes from its own seed and sums to zero,

@@ -1,7 +1,7 @@
 import { createLowPass } from "./low-pass.js";
 import { BUS, CHUNK } from "./oscillator.js";
 import { hash } from "./random.js";
-import { sampleSpline } from "./shaping.js";
+import { sampleSpline } from "./spline.js";
 
 /** 65,536 Gaussian values of exactly zero mean and unit variance: even steps of radius, golden steps of angle. */
 const GAUSSIAN = (() => {

@@ -3,7 +3,7 @@ import { composePhrase, integratePhrases, KNOT_RATE_HZ, newPhrase, PHRASE_KNOTS,
 import { addSine } from "./oscillator.js";
 import { chirpHz, fillChirpPhase, fillFskPhase, fskHz } from "./packets.js";
 import type { Modulation } from "./scene.js";
-import { sampleEndlessSpline, splineSlope } from "./shaping.js";
+import { sampleEndlessSpline, splineSlope } from "./spline.js";
 
 type Audio = Extract<Modulation, { kind: "mono" | "composite" | "speech" | "am" }>;
 
