@@ -4,7 +4,7 @@ import { type AddressInfo, createServer, type Socket } from "node:net";
 /** A device's side of one connection: called when a client attaches, with the way to answer it. */
 export type Emulator = (send: (bytes: Uint8Array) => void) => { receive(bytes: Uint8Array): void; close(): void };
 
-export interface TcpServer {
+interface TcpServer {
   port: number;
   /** Cuts every connection, and goes on listening. */
   disconnect(): void;
