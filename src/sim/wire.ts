@@ -4,7 +4,7 @@ import { type AddressInfo, createServer, type Socket } from "node:net";
 /** A device's side of one connection: called when a client attaches, with the way to answer it. */
 export type Emulator = (send: (bytes: Uint8Array) => void) => { receive(bytes: Uint8Array): void; close(): void };
 
-export interface TcpServer {
+interface TcpServer {
   port: number;
   /** Cuts every connection, and goes on listening. */
   disconnect(): void;
@@ -34,9 +34,9 @@ export async function listen(accept: (socket: Socket) => void, port = 0): Promis
   };
 }
 
-export function serveTcp(emulator: Emulator, port = 0): Promise<TcpServer> {
+export function serveTcp(emulator: Emulator): Promise<TcpServer> {
   return listen((socket) => {
     const session = emulator((bytes) => void (socket.writable && socket.write(bytes)));
     socket.on("data", (bytes) => session.receive(bytes)).on("close", () => session.close());
-  }, port);
+  });
 }
