@@ -1,7 +1,7 @@
 import { quoted } from "../base/text.js";
 import { gpioPins, gpioSchema } from "./gpio.js";
 import { controllerPins } from "./motion-controllers.js";
-import { nearest } from "./nearest.js";
+import { nearest } from "./nearest-word.js";
 import { pinClashes } from "./pins.js";
 import { positionerSchema } from "./positioner.js";
 import { type Path, placeOf } from "./yaml/fit.js";

@@ -2,7 +2,7 @@ import { Cron } from "croner";
 import { z } from "zod";
 import { messageOf } from "../base/errors.js";
 import { quoted } from "../base/text.js";
-import { nearest } from "./nearest.js";
+import { nearest } from "./nearest-word.js";
 import { quantity } from "./quantity.js";
 
 export const radioFrequency = quantity("frequency", { min: "1 MHz", max: "100 GHz" });

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Coordinates } from "../rf/coordinates.js";
-import { plainText } from "../rf/numbers.js";
+import { plainText } from "../rf/written-numbers.js";
 import { refuse } from "./fields.js";
 import { quantity } from "./quantity.js";
 

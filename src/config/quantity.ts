@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { InputError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
-import { plainText, readNumber } from "../rf/numbers.js";
+import { plainText, readNumber } from "../rf/written-numbers.js";
 import { findUnit, KINDS, type QuantityKind } from "../rf/units.js";
 
 export type { QuantityKind };

@@ -1,6 +1,6 @@
 import { basename, extname } from "node:path";
 import type { SampleFormat } from "../dsp/samples.js";
-import { scale } from "../rf/numbers.js";
+import { scale } from "../rf/written-numbers.js";
 import { formatNamed } from "./formats.js";
 
 export interface NameFacts {

@@ -1,4 +1,4 @@
-import { scale } from "./numbers.js";
+import { scale } from "./written-numbers.js";
 
 type Convert = (value: number) => number;
 

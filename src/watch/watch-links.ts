@@ -5,7 +5,7 @@ import type { Candidate } from "./beam.js";
 import { WatchMemory } from "./memory.js";
 import { type Plan, planWatch } from "./plan.js";
 import { type EvidenceOffer, Recorder } from "./recorder.js";
-import { Tally } from "./tally.js";
+import { Tally } from "./heard-shares.js";
 import { type Listening, visit } from "./visit.js";
 
 /** The wait before a failed device is tried again, and between signs of life when there is nothing to hear. */

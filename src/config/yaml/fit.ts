@@ -1,5 +1,5 @@
 import { quoted } from "../../base/text.js";
-import { nearest } from "../nearest.js";
+import { nearest } from "../nearest-word.js";
 import { choicesOf, formsOf, type Schema } from "./schema-shape.js";
 import type { Entry, Problem, Tree } from "./tree.js";
 

@@ -1,7 +1,7 @@
 import type { Position } from "../../devices/positioner.js";
 import { type Axis, clamp, reachable, scanEnds } from "./axes.js";
 import { BEARING_DOUBT_DEG } from "./missed-gain.js";
-import { pathOf } from "./pass.js";
+import { pathOf } from "./traverse.js";
 import type { Pointer, Rest } from "./pointer.js";
 import { strongest } from "./profile.js";
 import { scanAxis } from "./scan.js";

@@ -1,6 +1,6 @@
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { clamp, reachable } from "./axes.js";
-import { fitParabola, fitSinusoid, type Sinusoid } from "./fit.js";
+import { fitParabola, fitSinusoid, type Sinusoid } from "./curve-fit.js";
 import { fieldOf, merge, type Point, type Profile, strongest, weakest } from "./profile.js";
 
 export interface Extreme {

@@ -10,7 +10,7 @@ import type { Calibration, LevelCalibration, Route, RunContext } from "../../pos
 import { toDb } from "../../rf/decibels.js";
 import { biasOf } from "../../rf/uncertainty.js";
 import { isMissing, type Reading } from "../../spec/readings.js";
-import type { Level, LevelMeter, MeterOptions } from "./level-meter.js";
+import type { Level, LevelMeter, MeterOptions } from "./aiming-meter.js";
 import { SampleClock } from "./sample-clock.js";
 
 const READING_S = 0.02;

@@ -4,7 +4,7 @@ import type { Post } from "../../post/post.js";
 import { openRoute } from "../../post/routes.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { isMissing } from "../../spec/readings.js";
-import type { Level } from "./level-meter.js";
+import type { Level } from "./aiming-meter.js";
 import { openMeter } from "./open-meter.js";
 
 const AVERAGE_MS = 200;

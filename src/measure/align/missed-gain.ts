@@ -3,7 +3,7 @@ import { fromDb, toDb } from "../../rf/decibels.js";
 import { wavelengthM } from "../../rf/propagation.js";
 import { apart, clamp, coversPeriod, formatAxis, fromEnd, reachable } from "./axes.js";
 import { isDense, polarisationCurve } from "./extremes.js";
-import { fitParabola, fitSinusoid } from "./fit.js";
+import { fitParabola, fitSinusoid } from "./curve-fit.js";
 import type { Optimum } from "./optimise.js";
 import { type Profile, strongest } from "./profile.js";
 

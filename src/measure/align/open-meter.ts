@@ -2,8 +2,8 @@ import type { LinkConfig } from "../../config/links.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
 import type { Route, RunContext } from "../../post/post.js";
 import { sweptLevelDb } from "../swept/level.js";
-import { openIqMeter } from "./iq-meter.js";
-import type { Level, LevelMeter, MeterOptions } from "./level-meter.js";
+import { openIqMeter } from "./iq-aiming-meter.js";
+import type { Level, LevelMeter, MeterOptions } from "./aiming-meter.js";
 
 /** Stands for a swept analyser's floor, which a reading of "nothing there" does not give. */
 const SWEPT_FLOOR_DBM = -120;

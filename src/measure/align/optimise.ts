@@ -1,6 +1,6 @@
 import { type Axis, apart } from "./axes.js";
 import { bestOf, type Extreme, extremesOf, isDense } from "./extremes.js";
-import { type GroundGain, groundGainOf, type Lobe, lobeNear } from "./ground.js";
+import { type GroundGain, groundGainOf, type Lobe, lobeNear } from "./ground-gain.js";
 import { gainDoubtDb, type Pointer, type Rest } from "./pointer.js";
 import { fieldOf, type Profile, profileOf } from "./profile.js";
 import { scanAxis } from "./scan.js";

@@ -3,8 +3,8 @@ import type { Position, Positioner } from "../../devices/positioner.js";
 import { stepDoubtDb } from "../../post/calibration/in-force.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { type Axis, axesOf, clamp, restingPlace } from "./axes.js";
-import type { Level, LevelMeter } from "./level-meter.js";
-import type { Pass } from "./pass.js";
+import type { Level, LevelMeter } from "./aiming-meter.js";
+import type { Pass } from "./traverse.js";
 import { strongest, weakest } from "./profile.js";
 import { requirePointed } from "./read-back.js";
 

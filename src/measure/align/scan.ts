@@ -1,5 +1,5 @@
 import { type Axis, scanEnds } from "./axes.js";
-import { durationMs, fitLagMs, pointsOf, underWay } from "./pass.js";
+import { durationMs, fitLagMs, pointsOf, underWay } from "./traverse.js";
 import type { Pointer, Rest } from "./pointer.js";
 import { gapsIn, hasDropout, hasJump, type Point, strongest, weakest } from "./profile.js";
 

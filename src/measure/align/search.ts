@@ -3,7 +3,7 @@ import type { AxisName, Position } from "../../devices/positioner.js";
 import type { AlignmentMemory } from "../measurement.js";
 import { acquire } from "./acquire.js";
 import { type Axis, apart, formatAxis, reachable } from "./axes.js";
-import type { GroundGain } from "./ground.js";
+import type { GroundGain } from "./ground-gain.js";
 import { BEARING_DOUBT_DEG, missedGainOf, type Target, UNKNOWN_LOSS_DB } from "./missed-gain.js";
 import { type Optimum, optimiseAxis } from "./optimise.js";
 import { gainDoubtDb, type Pointer, type Rest } from "./pointer.js";

@@ -1,7 +1,7 @@
 import type { Position } from "../../devices/positioner.js";
 import type { Axis } from "./axes.js";
-import { interpolate } from "./fit.js";
-import type { Level } from "./level-meter.js";
+import { interpolate } from "./curve-fit.js";
+import type { Level } from "./aiming-meter.js";
 import { fieldOf, type Point, strongest } from "./profile.js";
 
 /** What was heard during one move, and where the antenna was. */

@@ -1,6 +1,6 @@
 import { quoted } from "../../base/text.js";
-import { scale } from "../numbers.js";
-import type { Grid } from "./grid.js";
+import { scale } from "../written-numbers.js";
+import type { Grid } from "./text-table.js";
 import { hertzIn, type Point, TableError, type TableOptions, type TableRole } from "./table-options.js";
 
 export const HIGHEST_HZ = 300e9;

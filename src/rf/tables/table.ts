@@ -1,11 +1,11 @@
 import { InputError } from "../../base/errors.js";
 import type { Curve } from "../curve.js";
 import { formatHz } from "../format.js";
-import { plainText } from "../numbers.js";
+import { plainText } from "../written-numbers.js";
 import { gainFromFactorDbi } from "../propagation.js";
 import { DIPOLE_GAIN_DBI } from "../units.js";
 import { HEADINGS, HIGHEST_HZ, readColumns } from "./columns.js";
-import { readGrid } from "./grid.js";
+import { readGrid } from "./text-table.js";
 import { type Point, TableError, type TableOptions, type TableRole } from "./table-options.js";
 import { isTouchstone, readTouchstone } from "./touchstone.js";
 

@@ -1,5 +1,5 @@
 import { quoted } from "../../base/text.js";
-import { readNumber } from "../numbers.js";
+import { readNumber } from "../written-numbers.js";
 import { TableError, type TableOptions } from "./table-options.js";
 
 export interface Cell {

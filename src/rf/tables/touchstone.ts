@@ -1,4 +1,4 @@
-import { readNumber, scale } from "../numbers.js";
+import { readNumber, scale } from "../written-numbers.js";
 import { hertzIn, type Point, TableError } from "./table-options.js";
 
 /** A frequency, then four complex parameters. */

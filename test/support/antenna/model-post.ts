@@ -5,8 +5,8 @@ import {
   type Position,
   type Positioner,
 } from "../../../src/devices/positioner.js";
-import { interpolate } from "../../../src/measure/align/fit.js";
-import type { Level, LevelMeter } from "../../../src/measure/align/level-meter.js";
+import { interpolate } from "../../../src/measure/align/curve-fit.js";
+import type { Level, LevelMeter } from "../../../src/measure/align/aiming-meter.js";
 import { Pointer } from "../../../src/measure/align/pointer.js";
 import { type Alignment, search } from "../../../src/measure/align/search.js";
 import type { AlignmentMemory } from "../../../src/measure/measurement.js";
