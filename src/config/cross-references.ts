@@ -1,15 +1,15 @@
 import { quoted } from "../base/text.js";
 import { gpioPins, gpioSchema } from "./gpio.js";
 import { controllerPins } from "./motion-controllers.js";
-import { nearest } from "./nearest-word.js";
+import { nearestWord } from "./nearest-word.js";
 import { pinClashes } from "./pins.js";
 import { positionerSchema } from "./positioner.js";
-import { type Path, placeOf } from "./yaml/fit.js";
+import { type KeyPath, placeOf } from "./yaml/fit.js";
 
-type Report = (path: Path, message: string) => void;
+type Report = (path: KeyPath, message: string) => void;
 
 interface Found {
-  path: Path;
+  path: KeyPath;
   value: unknown;
 }
 
@@ -36,7 +36,7 @@ export function crossCheck(data: unknown, report: Report): void {
   const known = (what: string, names: string[], uses: Found[]) => {
     for (const { path, value } of uses) {
       if (typeof value !== "string" || names.includes(value)) continue;
-      const near = nearest(value, names.slice(0, 64));
+      const near = nearestWord(value, names.slice(0, 64));
       const hint = near?.close
         ? `did you mean ${quoted(near.word)}?`
         : `there is ${names.slice(0, 8).map(quoted).join(", ") || "none"}`;
@@ -96,7 +96,7 @@ export function crossCheck(data: unknown, report: Report): void {
 
 /** Names that differ only in case would be one file on some disks, and one word to a person. */
 function refuseRepeats(found: Found[], report: Report): void {
-  const seen = new Map<string, Path>();
+  const seen = new Map<string, KeyPath>();
   for (const { path, value } of found) {
     if (typeof value !== "string") continue;
     const first = seen.get(value.toLowerCase());

@@ -2,7 +2,7 @@ import { Cron } from "croner";
 import { z } from "zod";
 import { messageOf } from "../base/errors.js";
 import { quoted } from "../base/text.js";
-import { nearest } from "./nearest-word.js";
+import { nearestWord } from "./nearest-word.js";
 import { quantity } from "./quantity.js";
 
 export const radioFrequency = quantity("frequency", { min: "1 MHz", max: "100 GHz" });
@@ -30,7 +30,7 @@ export const timeZone = z.string().transform((name, context) => {
     return new Intl.DateTimeFormat("en", { timeZone: name }).resolvedOptions().timeZone;
   } catch {
     const zones = Intl.supportedValuesOf("timeZone");
-    const example = nearest(name, zones);
+    const example = nearestWord(name, zones);
     return refuse(context, `is not a time zone name such as ${example?.close ? example.word : "Pacific/Auckland"}`);
   }
 });

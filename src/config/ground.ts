@@ -1,12 +1,12 @@
 import { z } from "zod";
-import type { Length } from "../rf/two-ray.js";
+import type { UncertainLength } from "../rf/two-ray.js";
 import { refuse, uncertaintyDb } from "./fields.js";
 import { quantity } from "./quantity.js";
 
 /** Both antennas' heights above the ground that reflects between them. */
 export interface GroundHeights {
   kind: "heights";
-  transmitterHeight: Length;
+  transmitterHeight: UncertainLength;
   /** Absent where the height axis gives it. */
   postHeightM?: number;
   postHalfWidthM: number;

@@ -3,7 +3,7 @@ import { InputError } from "../base/errors.js";
 import { readText, tidyText } from "../base/text.js";
 import { crossCheck } from "./cross-references.js";
 import { assembleStation, type StationConfig, stationFileSchema } from "./station.js";
-import { fitToSchema, type Path, placeOf } from "./yaml/fit.js";
+import { fitToSchema, type KeyPath, placeOf } from "./yaml/fit.js";
 import { flatIssues, plainMessage } from "./yaml/messages.js";
 import { type Problem, readTree } from "./yaml/tree.js";
 
@@ -50,8 +50,8 @@ export function parseStation(text: string, folder: string, file = "the station f
   const schema = stationFileSchema(folder);
   const { data, problems, lines, explained } = fitToSchema(tree, schema);
   const parsed = schema.safeParse(data, { error: plainMessage });
-  const lineOf = (path: Path): number => lines.get(placeOf(path)) ?? lineOf(path.slice(0, -1));
-  const report = (path: Path, message: string) => {
+  const lineOf = (path: KeyPath): number => lines.get(placeOf(path)) ?? lineOf(path.slice(0, -1));
+  const report = (path: KeyPath, message: string) => {
     if (!explained.has(placeOf(path))) problems.push({ line: lineOf(path), place: placeOf(path), message });
   };
   for (const { path, message } of flatIssues(parsed.error?.issues ?? [])) report(path, message);

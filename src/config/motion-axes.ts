@@ -49,11 +49,11 @@ export function axisSchema(kind: "angle" | "length") {
 }
 
 type AxisKeys = z.output<ReturnType<typeof axisSchema>>;
-type Reach = Partial<Record<Channel, [number, number]>>;
+type ChannelLimits = Partial<Record<Channel, [number, number]>>;
 const ANY: [number, number] = [-1e6, 1e6];
 
 /** Each driver's channels, and the values that its protocol can carry. */
-const REACH: Record<ControllerConfig["driver"], Reach> = {
+const CHANNEL_LIMITS: Record<ControllerConfig["driver"], ChannelLimits> = {
   rotctld: { az: [-360, 720], el: [-90, 270] },
   gs232: { az: [0, 450], el: [0, 180] },
   easycomm: { az: [0, 450], el: [0, 180] },
@@ -103,11 +103,14 @@ export function resolveAxis(
   const { min, max } = keys;
   const { driver } = controller;
   // With its stops known, an azimuth is sent as a bearing, so the station file may count it from either side of north.
-  const reach = "stops" in controller && controller.stops ? { ...REACH[driver], az: REACH.rotctld.az } : REACH[driver];
+  const limits =
+    "stops" in controller && controller.stops
+      ? { ...CHANNEL_LIMITS[driver], az: CHANNEL_LIMITS.rotctld.az }
+      : CHANNEL_LIMITS[driver];
   const channel = keys.channel ?? "travel";
-  const carried = reach[channel];
-  if (!carried && reach.travel) complain("channel", `is not used: a ${driver} controller has one motor`);
-  else if (!carried) complain("channel", `must be ${Object.keys(reach).join(" or ")} on a ${driver} controller`);
+  const carried = limits[channel];
+  if (!carried && limits.travel) complain("channel", `is not used: a ${driver} controller has one motor`);
+  else if (!carried) complain("channel", `must be ${Object.keys(limits).join(" or ")} on a ${driver} controller`);
   if (max <= min) complain("max", "must be above min");
   if (name === "height" && min < 0) complain("min", "is a height above the ground, and cannot be negative");
   if (driver === "polariser" && name !== "polarisation") complain("controller", "a polariser turns polarisation only");
@@ -115,9 +118,9 @@ export function resolveAxis(
     if (driver === "polariser" && keys[key]) complain(key, "is not used: a polariser rests only at min and max");
   }
 
-  const channelRange = keys.channel_range ?? reach.travel ?? [min, max];
+  const channelRange = keys.channel_range ?? limits.travel ?? [min, max];
   const channelSpan = Math.abs(channelRange[1] - channelRange[0]);
-  if (!keys.channel_range && !reach.travel && (name === "height" || driver === "grbl")) {
+  if (!keys.channel_range && !limits.travel && (name === "height" || driver === "grbl")) {
     complain("channel_range", "is needed: what the controller reads at min and at max, such as [0, 90]");
   } else if (keys.channel_range && channelSpan === 0) {
     complain("channel_range", "needs two different values");

@@ -18,7 +18,7 @@ function distance(a: string, b: string): number {
 }
 
 /** The known word most like `word`, and whether it is like enough to be a slip of the hand. */
-export function nearest(word: string, known: readonly string[]): { word: string; close: boolean } | undefined {
+export function nearestWord(word: string, known: readonly string[]): { word: string; close: boolean } | undefined {
   const wanted = word.slice(0, LONGEST).toLowerCase();
   let best: { word: string; score: number } | undefined;
   for (const candidate of known) {

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { InputError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
-import { plainText, readNumber } from "../rf/written-numbers.js";
 import { findUnit, KINDS, type QuantityKind } from "../rf/units.js";
+import { plainText, readNumber } from "../rf/written-numbers.js";
 
 export type { QuantityKind };
 

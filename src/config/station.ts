@@ -13,7 +13,7 @@ import { identifier, label } from "./quantity.js";
 import { type ReferenceConfig, referenceSchema } from "./reference.js";
 import { type StorageConfig, storageSchema } from "./storage.js";
 import { watchSchema } from "./watch.js";
-import type { Path } from "./yaml/fit.js";
+import type { KeyPath } from "./yaml/fit.js";
 
 export interface StationConfig {
   station: {
@@ -67,7 +67,7 @@ export function stationFileSchema(folder: string) {
 export function assembleStation(
   file: z.output<ReturnType<typeof stationFileSchema>>,
   folder: string,
-  report: (path: Path, message: string) => void,
+  report: (path: KeyPath, message: string) => void,
 ): StationConfig {
   const { station, antennas, neighbours, ...sections } = file;
   const analysers = file.analysers.map((analyser): AnalyserConfig => {

@@ -2,7 +2,7 @@ import { type FileHandle, open, stat } from "node:fs/promises";
 import { InputError } from "../base/errors.js";
 import { fileError } from "../base/text.js";
 import type { IqBlock } from "../dsp/samples.js";
-import type { Run } from "./recording.js";
+import type { SampleSpan } from "./recording.js";
 
 /** A whole number of samples in every format. */
 export const BLOCK_BYTES = 256 * 1024;
@@ -50,15 +50,15 @@ export async function withFile<T>(path: string, work: (file: OpenFile) => Promis
   }
 }
 
-export async function* readRuns(path: string, runs: readonly Run[]): AsyncGenerator<IqBlock> {
+export async function* readSpans(path: string, spans: readonly SampleSpan[]): AsyncGenerator<IqBlock> {
   const handle = await openOrRefuse(path);
   try {
-    for (const run of runs) {
-      for (let done = 0; done < run.bytes; done += BLOCK_BYTES) {
-        const wanted = Math.min(BLOCK_BYTES, run.bytes - done);
-        const { buffer, length } = await readAt(handle, path, run.offset + done, wanted);
+    for (const span of spans) {
+      for (let done = 0; done < span.bytes; done += BLOCK_BYTES) {
+        const wanted = Math.min(BLOCK_BYTES, span.bytes - done);
+        const { buffer, length } = await readAt(handle, path, span.offset + done, wanted);
         if (length < wanted) throw new InputError(`${path}: was truncated while it was being read`);
-        yield { bytes: new Uint8Array(buffer), droppedSamples: done === 0 ? run.droppedSamples : 0 };
+        yield { bytes: new Uint8Array(buffer), droppedSamples: done === 0 ? span.droppedSamples : 0 };
       }
     }
   } finally {

@@ -1,6 +1,6 @@
 import { basename, extname } from "node:path";
 import type { SampleFormat } from "../dsp/samples.js";
-import { scale } from "../rf/written-numbers.js";
+import { convertExactly } from "../rf/written-numbers.js";
 import { formatNamed } from "./formats.js";
 
 export interface NameFacts {
@@ -31,7 +31,7 @@ export function factsInName(path: string): NameFacts {
   const centres = new Map<number, number>();
   const figures = name.matchAll(/(?<![a-z\d.,])(\d+(?:\.\d+|,\d+(?= ?[mg]))?) ?([kmg]?)(hz|sps)?(?![a-z\d])/g);
   for (const [, digits = "", prefix = "", unit] of figures) {
-    const value = scale(Number(digits.replace(",", ".")), PREFIXES[prefix] ?? 1);
+    const value = convertExactly(Number(digits.replace(",", ".")), PREFIXES[prefix] ?? 1);
     if (unit === "sps" || (!unit && prefix === "k")) rates.add(value);
     else if (unit === "hz" || prefix === "m") centres.set(value, roundingHz(digits, prefix));
   }
@@ -52,7 +52,7 @@ export function factsInName(path: string): NameFacts {
 /** Programs cut a name in kHz to whole kHz, and round one in MHz to six figures. Fewer figures are the setting itself. */
 function roundingHz(digits: string, prefix: string): number {
   const [whole = "", decimals = ""] = digits.split(/[.,]/);
-  const lastPlaceHz = scale(10 ** -decimals.length, PREFIXES[prefix] ?? 1);
+  const lastPlaceHz = convertExactly(10 ** -decimals.length, PREFIXES[prefix] ?? 1);
   if (prefix === "k") return lastPlaceHz;
   return prefix !== "" && whole.length + decimals.length >= 6 ? lastPlaceHz / 2 : 0;
 }

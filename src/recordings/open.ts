@@ -3,10 +3,10 @@ import { InputError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
 import { type IqBlock, SAMPLE_BYTES, type SampleFormat } from "../dsp/samples.js";
 import { formatHz } from "../rf/format.js";
-import { BLOCK_BYTES, type OpenFile, readRuns, withFile } from "./file-bytes.js";
+import { BLOCK_BYTES, type OpenFile, readSpans, withFile } from "./file-bytes.js";
 import { factsInName } from "./file-name.js";
 import { FORMAT_CHOICES, floatPeak, formatNamed, hasOtherSign, otherKindOf, refusePartSample } from "./formats.js";
-import type { Layout, Recording, RecordingOptions, Run, Segment } from "./recording.js";
+import type { FileLayout, Recording, RecordingOptions, SampleSpan, Segment } from "./recording.js";
 import { sigmfArchiveLayout, sigmfPairLayout } from "./sigmf.js";
 import { isTar } from "./tar.js";
 import { isWav, wavLayout } from "./wav.js";
@@ -28,16 +28,16 @@ export async function openRecording(path: string, options: RecordingOptions = {}
   const layout = await layoutOf(path, forced);
   const { dataPath, format, notes } = layout;
   if (forced && forced !== format) throw refuse(`says that its samples are ${format}: leave out --format`);
-  const tunings = layout.tunings.filter(({ runs }) => runs.some((run) => run.bytes > 0));
-  const firstRun = tunings[0]?.runs.find((run) => run.bytes > 0);
-  if (!firstRun) throw refuse("holds no samples");
+  const tunings = layout.tunings.filter(({ spans }) => spans.some((span) => span.bytes > 0));
+  const firstSpan = tunings[0]?.spans.find((span) => span.bytes > 0);
+  if (!firstSpan) throw refuse("holds no samples");
 
-  const settle = (what: string, flag: number | undefined, own: number | undefined) => {
+  const preferFlag = (what: string, flag: number | undefined, own: number | undefined) => {
     if (flag && own && flag !== own)
       notes.push(`The ${what} was taken as ${formatHz(flag)}; the file says ${formatHz(own)}.`);
     return flag ?? own;
   };
-  const rateHz = settle("sample rate", options.rateHz, layout.rateHz);
+  const rateHz = preferFlag("sample rate", options.rateHz, layout.rateHz);
   const lacks = [
     ...(rateHz === undefined ? [["sample rate", "--rate"]] : []),
     ...(tunings.some(({ centreHz }) => !(options.centreHz ?? centreHz)) ? [["centre frequency", "--centre"]] : []),
@@ -53,7 +53,7 @@ export async function openRecording(path: string, options: RecordingOptions = {}
     throw refuse("holds several tunings, so one --centre cannot describe it");
   }
 
-  for await (const { bytes } of checked(dataPath, [firstRun], format)) {
+  for await (const { bytes } of checkedBlocks(dataPath, [firstSpan], format)) {
     const other = format === "cu8" ? "signed (cs8)" : "unsigned (cu8)";
     if (!forced && hasOtherSign(bytes, format))
       throw refuse(`its samples look ${other}, not ${format}: say which with --format`);
@@ -62,16 +62,16 @@ export async function openRecording(path: string, options: RecordingOptions = {}
   }
 
   const segments = tunings.map((tuning): Segment => {
-    const centreHz = settle("centre frequency", options.centreHz, tuning.centreHz) ?? 0;
+    const centreHz = preferFlag("centre frequency", options.centreHz, tuning.centreHz) ?? 0;
     if (!(centreHz > 0 && centreHz <= MAX_CENTRE_HZ))
       throw refuse(`a centre frequency of ${centreHz} Hz is not plausible`);
     return {
       centreHz,
       centreUncertaintyHz: options.centreHz ? 0 : (tuning.centreUncertaintyHz ?? 0),
       gainDb: tuning.gainDb ?? null,
-      samples: tuning.runs.reduce((sum, run) => sum + run.bytes, 0) / SAMPLE_BYTES[format],
+      samples: tuning.spans.reduce((sum, span) => sum + span.bytes, 0) / SAMPLE_BYTES[format],
       extra: tuning.extra ?? {},
-      blocks: () => checked(dataPath, tuning.runs, format),
+      blocks: () => checkedBlocks(dataPath, tuning.spans, format),
     };
   });
   return {
@@ -84,7 +84,7 @@ export async function openRecording(path: string, options: RecordingOptions = {}
   };
 }
 
-async function layoutOf(path: string, format: SampleFormat | undefined): Promise<Layout> {
+async function layoutOf(path: string, format: SampleFormat | undefined): Promise<FileLayout> {
   if (/\.sigmf-meta$/i.test(path)) return sigmfPairLayout(path);
   const isData = /\.sigmf-data$/i.test(path);
   // Tab completion stops at `name.sigmf-`.
@@ -107,7 +107,7 @@ async function layoutOf(path: string, format: SampleFormat | undefined): Promise
   });
 }
 
-function rawLayout({ path, size }: OpenFile, forced: SampleFormat | undefined): Layout {
+function rawLayout({ path, size }: OpenFile, forced: SampleFormat | undefined): FileLayout {
   const { format: named, rateHz, startedAt, ...centre } = factsInName(path);
   const format = forced ?? named;
   if (!format)
@@ -115,13 +115,13 @@ function rawLayout({ path, size }: OpenFile, forced: SampleFormat | undefined): 
       `${path}: is not SigMF or WAV, and its name gives no sample format: add --format ${FORMAT_CHOICES}`,
     );
   refusePartSample(path, size, format);
-  const runs = [{ offset: 0, bytes: size, droppedSamples: 0 }];
-  return { dataPath: path, format, rateHz, notes: [], startedAt, tunings: [{ ...centre, runs }] };
+  const spans = [{ offset: 0, bytes: size, droppedSamples: 0 }];
+  return { dataPath: path, format, rateHz, notes: [], startedAt, tunings: [{ ...centre, spans }] };
 }
 
 /** One NaN would spread through every filter and spoil the readings without a sign. */
-async function* checked(path: string, runs: Run[], format: SampleFormat): AsyncGenerator<IqBlock> {
-  for await (const block of readRuns(path, runs)) {
+async function* checkedBlocks(path: string, spans: SampleSpan[], format: SampleFormat): AsyncGenerator<IqBlock> {
+  for await (const block of readSpans(path, spans)) {
     if (!(floatPeak(block.bytes, format) <= MAX_FLOAT)) {
       throw new InputError(`${path}: holds values that are not samples, so it is damaged or is not ${format}`);
     }

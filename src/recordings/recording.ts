@@ -33,7 +33,7 @@ export interface RecordingOptions {
 }
 
 /** An unbroken stretch of samples in a file. */
-export interface Run {
+export interface SampleSpan {
   offset: number;
   bytes: number;
   /** Lost before it. */
@@ -41,7 +41,7 @@ export interface Run {
 }
 
 /** What a container says of its samples. */
-export interface Layout {
+export interface FileLayout {
   dataPath: string;
   format: SampleFormat;
   rateHz?: number;
@@ -53,6 +53,6 @@ export interface Layout {
     centreUncertaintyHz?: number;
     gainDb?: number;
     extra?: Record<string, unknown>;
-    runs: Run[];
+    spans: SampleSpan[];
   }[];
 }

@@ -3,24 +3,24 @@ import { basename, dirname, join } from "node:path";
 import { InputError } from "../base/errors.js";
 import { decodeText, quoted, readText } from "../base/text.js";
 import { SAMPLE_BYTES } from "../dsp/samples.js";
-import { type OpenFile, readRuns, sizeOf } from "./file-bytes.js";
+import { type OpenFile, readSpans, sizeOf } from "./file-bytes.js";
 import { isoTime } from "./file-name.js";
 import { refusePartSample } from "./formats.js";
-import type { Layout } from "./recording.js";
+import type { FileLayout } from "./recording.js";
 import { extraOf, MAX_META_BYTES, parseMeta, type SigmfMeta } from "./sigmf-meta.js";
 import { tarMembers } from "./tar.js";
 
 const dataNameOf = (metaName: string) => metaName.replace(/meta$/i, (meta) => (meta === "META" ? "DATA" : "data"));
 
-export async function sigmfPairLayout(metaPath: string): Promise<Layout> {
+export async function sigmfPairLayout(metaPath: string): Promise<FileLayout> {
   await sizeOf(metaPath);
   const meta = parseMeta(readText(metaPath, MAX_META_BYTES), metaPath);
   const dataset = meta.global["core:dataset"];
   const dataPath = dataset ? join(dirname(metaPath), basename(dataset.replace(/\p{Cc}/gu, "?"))) : dataNameOf(metaPath);
-  return layoutOf(meta, dataPath, 0, await sizeOf(dataPath));
+  return layoutFromMeta(meta, dataPath, 0, await sizeOf(dataPath));
 }
 
-export async function sigmfArchiveLayout(file: OpenFile): Promise<Layout> {
+export async function sigmfArchiveLayout(file: OpenFile): Promise<FileLayout> {
   const members = await tarMembers(file);
   // macOS adds a `._name` beside each file.
   const metas = members.filter(({ name }) => /\.sigmf-meta$/i.test(name) && !basename(name).startsWith("._"));
@@ -33,10 +33,10 @@ export async function sigmfArchiveLayout(file: OpenFile): Promise<Layout> {
   const meta = parseMeta(decodeText(await file.read(first.offset, first.bytes), file.path), file.path);
   const data = members.find(({ name }) => name === dataNameOf(first.name));
   if (!data) throw new InputError(`${file.path}: lacks ${quoted(dataNameOf(basename(first.name)))}`);
-  return layoutOf(meta, file.path, data.offset, data.bytes);
+  return layoutFromMeta(meta, file.path, data.offset, data.bytes);
 }
 
-async function layoutOf(meta: SigmfMeta, dataPath: string, offset: number, bytes: number): Promise<Layout> {
+async function layoutFromMeta(meta: SigmfMeta, dataPath: string, offset: number, bytes: number): Promise<FileLayout> {
   const { global, format } = meta;
   const captures = meta.captures.length > 0 ? meta.captures : [{ "core:sample_start": 0 }];
   const sampleBytes = SAMPLE_BYTES[format];
@@ -61,13 +61,13 @@ async function layoutOf(meta: SigmfMeta, dataPath: string, offset: number, bytes
   await checkHash(global["core:sha512"], dataPath, offset, bytes);
 
   const ours = global["stlmon:samples"] !== undefined;
-  const tunings: Layout["tunings"] = [];
+  const tunings: FileLayout["tunings"] = [];
   let skippedBytes = 0;
   for (const [index, capture] of captures.entries()) {
     const [start = 0, end = samples] = starts.slice(index, index + 2);
     if (end < start) throw new InputError(`${dataPath}: the captures in its metadata are out of order`);
     skippedBytes += capture["core:header_bytes"] ?? 0;
-    const run = { offset: offset + skippedBytes + start * sampleBytes, bytes: (end - start) * sampleBytes };
+    const span = { offset: offset + skippedBytes + start * sampleBytes, bytes: (end - start) * sampleBytes };
     const centreHz = capture["core:frequency"] ?? undefined;
     const centreUncertaintyHz = capture["stlmon:tuning_error_hz"];
     const gainDb = capture["stlmon:gain_db"] ?? undefined;
@@ -75,9 +75,9 @@ async function layoutOf(meta: SigmfMeta, dataPath: string, offset: number, bytes
     const last = tunings.at(-1);
     const alike = last?.centreHz === centreHz && last?.gainDb === gainDb && Object.keys(extra).length === 0;
     const droppedSamples = capture["stlmon:dropped_samples"] ?? 0;
-    if (last && ours && capture["stlmon:continues"]) last.runs.push({ ...run, droppedSamples });
-    else if (last && !ours && alike) last.runs.push({ ...run, droppedSamples: gapBefore(captures, index) });
-    else tunings.push({ centreHz, centreUncertaintyHz, gainDb, extra, runs: [{ ...run, droppedSamples }] });
+    if (last && ours && capture["stlmon:continues"]) last.spans.push({ ...span, droppedSamples });
+    else if (last && !ours && alike) last.spans.push({ ...span, droppedSamples: gapBefore(captures, index) });
+    else tunings.push({ centreHz, centreUncertaintyHz, gainDb, extra, spans: [{ ...span, droppedSamples }] });
   }
   return {
     dataPath,
@@ -103,7 +103,7 @@ function gapBefore(captures: SigmfMeta["captures"], index: number): number {
 async function checkHash(expected: string | null | undefined, path: string, offset: number, bytes: number) {
   if (!expected) return;
   const hash = createHash("sha512");
-  for await (const block of readRuns(path, [{ offset, bytes, droppedSamples: 0 }])) hash.update(block.bytes);
+  for await (const block of readSpans(path, [{ offset, bytes, droppedSamples: 0 }])) hash.update(block.bytes);
   if (hash.digest("hex") === expected.toLowerCase()) return;
   throw new InputError(`${path}: does not match its core:sha512, so it is truncated or altered`);
 }

@@ -1,13 +1,13 @@
 import { InputError } from "../base/errors.js";
 import type { OpenFile } from "./file-bytes.js";
 
-export interface Member {
+export interface TarMember {
   name: string;
   offset: number;
   bytes: number;
 }
 
-const BLOCK = 512;
+const TAR_BLOCK_BYTES = 512;
 const MAX_MEMBERS = 1000;
 const MAX_NAME_BYTES = 65_536;
 
@@ -20,15 +20,15 @@ const textOf = (bytes: Buffer) => bytes.toString("utf8").split("\0")[0] ?? "";
  * A header has the name at 0, the size in octal at 124, the type at 156 and a folder at 345. Types `x` (pax) and `L`
  * (GNU) carry the next member's long name or large size.
  */
-export async function tarMembers(file: OpenFile): Promise<Member[]> {
-  const members: Member[] = [];
+export async function tarMembers(file: OpenFile): Promise<TarMember[]> {
+  const members: TarMember[] = [];
   let next: { path?: string; size?: string } = {};
   for (let at = 0, count = 0; at < file.size; count++) {
     if (count === MAX_MEMBERS) throw new InputError(`${file.path}: holds more than ${MAX_MEMBERS} files`);
-    const header = await file.read(at, BLOCK);
+    const header = await file.read(at, TAR_BLOCK_BYTES);
     if (header.every((byte) => byte === 0)) break;
-    const offset = at + BLOCK;
-    const bytes = header.length === BLOCK && isTar(header) ? Number(next.size ?? sizeIn(header)) : Number.NaN;
+    const offset = at + TAR_BLOCK_BYTES;
+    const bytes = header.length === TAR_BLOCK_BYTES && isTar(header) ? Number(next.size ?? sizeIn(header)) : Number.NaN;
     if (!(bytes >= 0 && offset + bytes <= file.size))
       throw new InputError(`${file.path}: is a truncated or damaged archive`);
 
@@ -43,7 +43,7 @@ export async function tarMembers(file: OpenFile): Promise<Member[]> {
       if (type === "0" || type === "\0") members.push({ name, offset, bytes });
       next = {};
     }
-    at = offset + Math.ceil(bytes / BLOCK) * BLOCK;
+    at = offset + Math.ceil(bytes / TAR_BLOCK_BYTES) * TAR_BLOCK_BYTES;
   }
   return members;
 }

@@ -4,7 +4,7 @@ import { formatHz } from "../rf/format.js";
 import type { OpenFile } from "./file-bytes.js";
 import { factsInName } from "./file-name.js";
 import { refusePartSample } from "./formats.js";
-import type { Layout } from "./recording.js";
+import type { FileLayout } from "./recording.js";
 
 const MAX_CHUNKS = 256;
 const UNKNOWN_SIZE = 0xffff_ffff;
@@ -28,7 +28,7 @@ export const isWav = (head: Buffer): boolean => /^(RIFF|RF64|BW64)....WAVE/s.tes
  *     auxi   start year at 0, centre in Hz at 32
  *     data   I, then Q
  */
-export async function wavLayout(file: OpenFile): Promise<Layout> {
+export async function wavLayout(file: OpenFile): Promise<FileLayout> {
   const refuse = (cause: string) => new InputError(`${file.path}: ${cause}`);
   const chunks = new Map<string, Buffer>();
   let data: { offset: number; bytes: number; unfinished: boolean } | undefined;
@@ -75,14 +75,14 @@ export async function wavLayout(file: OpenFile): Promise<Layout> {
     notes.push(`The file's name says ${formatHz(named.centreHz)}, but its header's ${formatHz(centreHz)} was used.`);
   }
   const centre = centreHz ? { centreHz } : { centreHz: named.centreHz, centreUncertaintyHz: named.centreUncertaintyHz };
-  const runs = [{ offset: data.offset, bytes: data.bytes, droppedSamples: 0 }];
+  const spans = [{ offset: data.offset, bytes: data.bytes, droppedSamples: 0 }];
   return {
     dataPath: file.path,
     format,
     rateHz: fmt.readUInt32LE(4),
     notes,
     startedAt: named.startedAt,
-    tunings: [{ ...centre, runs }],
+    tunings: [{ ...centre, spans }],
   };
 }
 

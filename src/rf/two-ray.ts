@@ -1,7 +1,7 @@
 import { wavelengthM } from "./propagation.js";
 
 /** A length and its 95 % half-width. */
-export interface Length {
+export interface UncertainLength {
   m: number;
   halfWidthM: number;
 }
@@ -10,9 +10,9 @@ export interface Length {
 export interface TwoRayPath {
   frequencyHz: number;
   /** Along the direct ray. */
-  distance: Length;
-  transmitterHeight: Length;
-  postHeight: Length;
+  distance: UncertainLength;
+  transmitterHeight: UncertainLength;
+  postHeight: UncertainLength;
   /** From horizontal; undefined if it is not known. */
   polarisationDeg?: number;
   /** The reflected field is at most this share of the direct. */
@@ -57,7 +57,7 @@ const reflectedM = (distanceM: number, aM: number, bM: number) => Math.sqrt(dist
 function detoursM({ distance, transmitterHeight: a, postHeight: b }: TwoRayPath): [number, number] {
   const [nearM, farM] = [distance.m - distance.halfWidthM, distance.m + distance.halfWidthM];
   // The earth's bulge lowers each end against the plane that touches the ground where the ray does.
-  const lowestM = ({ m, halfWidthM }: Length) =>
+  const lowestM = ({ m, halfWidthM }: UncertainLength) =>
     Math.max(0, m - halfWidthM - ((farM * m) / (a.m + b.m)) ** 2 / (2 * EARTH_RADIUS_M));
   return [
     reflectedM(farM, lowestM(a), lowestM(b)) - farM,

@@ -1,4 +1,4 @@
-import { scale } from "./written-numbers.js";
+import { convertExactly } from "./written-numbers.js";
 
 type Convert = (value: number) => number;
 
@@ -11,7 +11,9 @@ interface Kind {
 }
 
 const scaled = (factors: Record<string, number>): Record<string, Convert> =>
-  Object.fromEntries(Object.entries(factors).map(([unit, factor]) => [unit, (value: number) => scale(value, factor)]));
+  Object.fromEntries(
+    Object.entries(factors).map(([unit, factor]) => [unit, (value: number) => convertExactly(value, factor)]),
+  );
 const plus = (db: number) => (value: number) => value + db;
 const watts = (dbm: number) => (value: number) => 10 * Math.log10(value) + dbm;
 const spellings = (words: Record<string, string>): Record<string, string> =>

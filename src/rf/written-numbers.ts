@@ -23,4 +23,4 @@ const WITH_POINT = /^([-+]?) ?([1-9]\d{0,2}(?:[, '_]\d{3})+|\d*)(?:\.(\d*))?(e[-
 const WITH_COMMA = /^([-+]?) ?([1-9]\d{0,2}(?:[. '_]\d{3})+|\d*)(?:,(\d*))?(e[-+]?\d+)?$/i;
 
 /** Removes the binary noise of a unit conversion: 100.1 MHz is 100100000 Hz exactly. */
-export const scale = (value: number, factor: number): number => Number((value * factor).toPrecision(15));
+export const convertExactly = (value: number, factor: number): number => Number((value * factor).toPrecision(15));

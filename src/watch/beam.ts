@@ -9,7 +9,7 @@ const GAIN_BEAM_PRODUCT = 30_000;
 /** A polarisation this far off costs 3 dB, as the beam's edge does. */
 const POLARISATION_DEG = 45;
 
-export interface Candidate {
+export interface WatchCandidate {
   link: LinkConfig;
   alignment: AlignmentMemory | null;
 }
@@ -17,7 +17,11 @@ export interface Candidate {
 const apartDeg = (a: number, b: number, turnDeg: number) => Math.abs(a - b - turnDeg * Math.round((a - b) / turnDeg));
 
 /** Why the antenna at `position` does not face the link, or null if it does. An axis that cannot move is taken to. */
-export function outOfBeam({ link, alignment }: Candidate, antenna: AntennaConfig, position: Position): string | null {
+export function outOfBeam(
+  { link, alignment }: WatchCandidate,
+  antenna: AntennaConfig,
+  position: Position,
+): string | null {
   if (position.azimuth !== undefined) {
     const bearingDeg = alignment?.position.azimuth ?? link.bearingDeg;
     if (bearingDeg === undefined) return "its bearing is not known until it has been measured";

@@ -41,14 +41,14 @@ export function knownZones(links: readonly LinkConfig[], scale: number): Zone[] 
   ]);
 }
 
-export interface Reach {
+export interface ReceiverRange {
   usableHalfSpanHz: number;
   minHz: number;
   maxHz: number;
 }
 
 /** The centre nearest the links' middle that holds them all, clear of its own offset and of each other's images. */
-function centreFor(links: WatchedLink[], { usableHalfSpanHz, minHz, maxHz }: Reach): number | null {
+function centreFor(links: WatchedLink[], { usableHalfSpanHz, minHz, maxHz }: ReceiverRange): number | null {
   const frequenciesHz = links.map(({ frequencyHz }) => frequencyHz);
   const steps = (Math.min(...frequenciesHz) + Math.max(...frequenciesHz)) / 2 / CENTRE_STEP_HZ;
   const middleHz = CENTRE_STEP_HZ * Math.round(steps);
@@ -71,16 +71,16 @@ function centreFor(links: WatchedLink[], { usableHalfSpanHz, minHz, maxHz }: Rea
 }
 
 /** Packs links into tunings, in order of frequency. A link that the receiver is too narrow for is in none. */
-export function packTunings(links: WatchedLink[], reach: Reach): { centreHz: number; links: WatchedLink[] }[] {
+export function packTunings(links: WatchedLink[], range: ReceiverRange): { centreHz: number; links: WatchedLink[] }[] {
   const tunings: { centreHz: number; links: WatchedLink[] }[] = [];
   for (const link of links.toSorted((a, b) => a.frequencyHz - b.frequencyHz)) {
     const together = [...(tunings.at(-1)?.links ?? []), link];
-    const sharedHz = together.length > 1 ? centreFor(together, reach) : null;
+    const sharedHz = together.length > 1 ? centreFor(together, range) : null;
     if (sharedHz !== null) {
       tunings[tunings.length - 1] = { centreHz: sharedHz, links: together };
       continue;
     }
-    const centreHz = centreFor([link], reach);
+    const centreHz = centreFor([link], range);
     if (centreHz !== null) tunings.push({ centreHz, links: [link] });
   }
   return tunings;

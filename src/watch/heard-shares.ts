@@ -1,13 +1,13 @@
 import type { Clock } from "../base/clock.js";
 import type { WatchStatus } from "../contract/watch-event.js";
 import type { WatchWindow } from "../dsp/watch/params.js";
-import type { Plan, Tuning } from "./plan.js";
+import type { WatchPlan, WatchTuning } from "./plan.js";
 
 /** Losses come in bursts, and health is sent only every few minutes. */
 const LOSS_NOTED_MS = 300_000;
 
 /** How much of this watch each link has been heard for, and what stood in the way. */
-export class Tally {
+export class HeardShares {
   readonly #startMs: number;
   readonly #links: Map<string, { heardS: number; note: string | null }>;
   #turns = 1;
@@ -21,7 +21,7 @@ export class Tally {
     this.#links = new Map(ids.map((id) => [id, { heardS: 0, note: null }]));
   }
 
-  planned({ unwatched, tunings }: Plan): void {
+  planned({ unwatched, tunings }: WatchPlan): void {
     this.#turns = tunings.length;
     for (const [id, entry] of this.#links) entry.note = unwatched.get(id) ?? null;
   }
@@ -30,7 +30,7 @@ export class Tally {
     for (const entry of this.#links.values()) entry.note = reason;
   }
 
-  heard({ links }: Tuning, { heardS, lostS, clipping, noisy }: WatchWindow): void {
+  heard({ links }: WatchTuning, { heardS, lostS, clipping, noisy }: WatchWindow): void {
     const nowMs = this.clock.monotonicMs();
     if (lostS > 0) this.#lostMs = nowMs;
     for (const { id } of links) {

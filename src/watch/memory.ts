@@ -1,7 +1,7 @@
 import type { WatchEvent } from "../contract/watch-event.js";
 import type { Position } from "../devices/positioner.js";
 import type { Announced, WatchedLinkState, WatchState } from "../dsp/watch/params.js";
-import type { Tuning } from "./plan.js";
+import type { WatchTuning } from "./plan.js";
 
 /** What holds for one tuning while the antenna and the gain stay as they are. */
 interface Baseline extends Pick<WatchState, "balance" | "background"> {
@@ -10,7 +10,7 @@ interface Baseline extends Pick<WatchState, "balance" | "background"> {
   levels: Map<string, number | null>;
 }
 
-const keyOf = ({ route, centreHz }: Tuning) => `${route.analyser.id} ${route.path.antenna.id} ${centreHz}`;
+const keyOf = ({ route, centreHz }: WatchTuning) => `${route.analyser.id} ${route.path.antenna.id} ${centreHz}`;
 
 /** What the watch knows. Kept from one watch to the next, it shows what changed during the run between them. */
 export class WatchMemory {
@@ -20,21 +20,21 @@ export class WatchMemory {
   readonly #raisedMs = new Map<string, number>();
 
   /** The gain that this tuning had, if `stillThere` holds for the position that the antenna then had. */
-  gainDb(tuning: Tuning, stillThere: (position: Position) => boolean): number | null {
+  gainDb(tuning: WatchTuning, stillThere: (position: Position) => boolean): number | null {
     const baseline = this.#baselines.get(keyOf(tuning));
     return baseline && stillThere(baseline.position) ? baseline.gainDb : null;
   }
 
   /** Levels and the spectrum are learnt afresh. Whether each link was on the air is kept, and what was raised as new. */
-  begin(tuning: Tuning, position: Position, gainDb: number): void {
+  begin(tuning: WatchTuning, position: Position, gainDb: number): void {
     this.#baselines.set(keyOf(tuning), { position, gainDb, levels: new Map(), balance: null, background: null });
   }
 
-  forget(tuning: Tuning): void {
+  forget(tuning: WatchTuning): void {
     this.#baselines.delete(keyOf(tuning));
   }
 
-  recall(tuning: Tuning): WatchState {
+  recall(tuning: WatchTuning): WatchState {
     const baseline = this.#baselines.get(keyOf(tuning));
     const links: WatchState["links"] = {};
     for (const { id, expected } of tuning.links) {
@@ -48,7 +48,7 @@ export class WatchMemory {
     return { links, balance, background, announced: this.#announced.get(keyOf(tuning)) ?? [] };
   }
 
-  remember(tuning: Tuning, { links, balance, background, announced }: WatchState): void {
+  remember(tuning: WatchTuning, { links, balance, background, announced }: WatchState): void {
     const baseline = this.#baselines.get(keyOf(tuning));
     if (baseline) Object.assign(baseline, { balance, background });
     this.#announced.set(keyOf(tuning), announced);

@@ -7,11 +7,11 @@ import { doubtOfHearing } from "../measure/receiver-cautions.js";
 import type { Post, Route } from "../post/post.js";
 import { routesFor } from "../post/routes.js";
 import { isMissing } from "../spec/readings.js";
-import { type Candidate, outOfBeam } from "./beam.js";
+import { outOfBeam, type WatchCandidate } from "./beam.js";
 import { knownZones, packTunings, watchedLink } from "./channel-plan.js";
 
 /** One tuning of one receiver, and the links that it hears. */
-export interface Tuning {
+export interface WatchTuning {
   route: Route<IqSource>;
   capabilities: IqCapabilities;
   centreHz: number;
@@ -21,10 +21,10 @@ export interface Tuning {
   scale: number;
 }
 
-export interface Plan {
+export interface WatchPlan {
   /** Null where the antenna's position is not known. */
   position: Position | null;
-  tunings: Tuning[];
+  tunings: WatchTuning[];
   /** Why each other link is left out. */
   unwatched: Map<string, string>;
   /** A device failed, so a later plan may hold more. */
@@ -41,9 +41,9 @@ export async function antennaPosition(
 }
 
 /** Decides what can be heard from where the antenna is now. */
-export async function planWatch(post: Post, candidates: Candidate[], signal: AbortSignal): Promise<Plan> {
+export async function planWatch(post: Post, candidates: WatchCandidate[], signal: AbortSignal): Promise<WatchPlan> {
   const position = await antennaPosition(post, signal);
-  const plan: Plan = { position, tunings: [], unwatched: new Map(), provisional: position === null };
+  const plan: WatchPlan = { position, tunings: [], unwatched: new Map(), provisional: position === null };
   if (!position) {
     for (const { link } of candidates) plan.unwatched.set(link.id, "the antenna is moving, or has yet to be homed");
     return plan;
@@ -54,8 +54,8 @@ export async function planWatch(post: Post, candidates: Candidate[], signal: Abo
     return opened.get(source);
   };
 
-  const groups: { route: Route<IqSource>; capabilities: IqCapabilities; members: Candidate[] }[] = [];
-  async function place(candidate: Candidate, at: Position): Promise<string | null> {
+  const groups: { route: Route<IqSource>; capabilities: IqCapabilities; members: WatchCandidate[] }[] = [];
+  async function place(candidate: WatchCandidate, at: Position): Promise<string | null> {
     const { frequencyHz, analyser } = candidate.link;
     const routes = routesFor(post, frequencyHz).filter(
       (route): route is Route<IqSource> => route.instrument.kind === "iq",

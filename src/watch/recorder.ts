@@ -17,9 +17,9 @@ const STEP_BYTES = 1 << 18;
 
 export type EvidenceOffer = () => { base: string; maxBytes: number } | null;
 
-type Stream = StreamInfo & IqTuning & { tuningErrorHz: number };
+type TunedStream = StreamInfo & IqTuning & { tuningErrorHz: number };
 
-interface Recording {
+interface EventRecording {
   writer: SigmfWriter;
   path: string;
   /** The next sample to write, the one to stop at, and the furthest that the offer allows. */
@@ -32,8 +32,8 @@ interface Recording {
 /** Keeps the last seconds of the stream, and saves those around each event. Events that overlap share a recording. */
 export class Recorder {
   readonly #ring = new SampleRing(RING_BYTES);
-  #stream: Stream | null = null;
-  #recording: Recording | null = null;
+  #stream: TunedStream | null = null;
+  #recording: EventRecording | null = null;
   #saving: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -41,7 +41,7 @@ export class Recorder {
     private readonly offer: EvidenceOffer,
   ) {}
 
-  start(stream: Stream): void {
+  start(stream: TunedStream): void {
     this.#stream = stream;
     this.#ring.restart(SAMPLE_BYTES[stream.format]);
   }
@@ -76,7 +76,7 @@ export class Recorder {
     await this.#saving;
   }
 
-  #begin(stream: Stream, fromS: number, toS: number): Recording | null {
+  #begin(stream: TunedStream, fromS: number, toS: number): EventRecording | null {
     const room = this.offer();
     if (!room) return null;
     const { format, rateHz, centreHz, tuningErrorHz, gainDb } = stream;

@@ -9,13 +9,13 @@ import { chooseGain } from "../post/iq/gain.js";
 import { streamInfo, takeSamples } from "../post/iq/samples.js";
 import type { Post } from "../post/post.js";
 import type { WatchMemory } from "./memory.js";
-import { antennaPosition, type Tuning } from "./plan.js";
+import { antennaPosition, type WatchTuning } from "./plan.js";
 import type { Recorder } from "./recorder.js";
 
 /** Room for a rise of this size to be measured before the receiver clips. */
 const HEADROOM_DB = 6;
 /** Long enough for a change of level to be confirmed at the old gain, before a new one is chosen. */
-const REGAIN_AFTER_S = 1.75;
+const NEW_GAIN_AFTER_S = 1.75;
 const FINISH_WITHIN_MS = 10_000;
 /** How often the antenna's position is read back while there is nothing to report. */
 const READ_BACK_EVERY_MS = 5000;
@@ -27,11 +27,11 @@ export interface Listening {
   memory: WatchMemory;
   recorder: Recorder | null;
   onEvent(event: WatchEvent): void;
-  onWindow(tuning: Tuning, window: WatchWindow): void;
+  onWindow(tuning: WatchTuning, window: WatchWindow): void;
 }
 
 /** Listens at one tuning for up to `seconds`. Resolves to false if the antenna is no longer at `position`. */
-export async function visit(listening: Listening, tuning: Tuning, position: Position, seconds: number) {
+export async function visit(listening: Listening, tuning: WatchTuning, position: Position, seconds: number) {
   const { post, signal, memory, recorder } = listening;
   const { route, capabilities, centreHz, links, zones, scale } = tuning;
   const context = { post, signal, report() {} };
@@ -44,7 +44,7 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
   }
   const mayLowerGain = gainDb > (capabilities.gainsDb[0] ?? gainDb);
   const stream = streamInfo(capabilities, centreHz);
-  let [receivedS, clippingS, regainAtS, regain, stayed] = [0, 0, Infinity, false, true];
+  let [receivedS, clippingS, newGainAtS, needsNewGain, stayed] = [0, 0, Infinity, false, true];
   const unconfirmed: [DetectedEvent, number][] = [];
 
   function raise({ link, kind, agoS, value, detail }: DetectedEvent, endS: number): void {
@@ -62,7 +62,7 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
     listening.onEvent({ ...event, evidence: recorder?.keep(event, endS - agoS, endS) ?? null });
   }
 
-  /** No finding is raised until a later reading shows the antenna where it was: a controller may home by itself. */
+  /** No event is raised until a later reading shows the antenna where it was: a controller may home by itself. */
   async function confirm(scope: AbortSignal): Promise<void> {
     const found = unconfirmed.length;
     try {
@@ -71,16 +71,16 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
       if (!scope.aborted) stayed = false;
       throw error;
     }
-    if (stayed) for (const [finding, endS] of unconfirmed.splice(0, found)) raise(finding, endS);
+    if (stayed) for (const [detected, endS] of unconfirmed.splice(0, found)) raise(detected, endS);
   }
 
   function onWindow(window: WatchWindow): void {
     // A mast being stowed in a gale changes every level, and none of that is the link's doing.
     if (!stayed) return;
-    for (const finding of window.findings) unconfirmed.push([finding, window.endS]);
+    for (const detected of window.findings) unconfirmed.push([detected, window.endS]);
     clippingS = window.clipping ? clippingS + window.heardS : 0;
-    if (window.findings.some(({ kind }) => kind === "level_change")) regainAtS = window.endS + REGAIN_AFTER_S;
-    regain ||= window.endS >= regainAtS || (mayLowerGain && clippingS >= REGAIN_AFTER_S);
+    if (window.findings.some(({ kind }) => kind === "level_change")) newGainAtS = window.endS + NEW_GAIN_AFTER_S;
+    needsNewGain ||= window.endS >= newGainAtS || (mayLowerGain && clippingS >= NEW_GAIN_AFTER_S);
     listening.onWindow(tuning, window);
   }
 
@@ -94,7 +94,7 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
       receivedS += (block.droppedSamples + block.bytes.length / SAMPLE_BYTES[stream.format]) / stream.rateHz;
       recorder?.add(block);
       job.push(block);
-      if (regain || job.failed) break;
+      if (needsNewGain || job.failed) break;
     }
   } finally {
     // Whatever ended the stream, what was heard until then is still judged.
@@ -105,7 +105,7 @@ export async function visit(listening: Listening, tuning: Tuning, position: Posi
       if (unconfirmed.length > 0) await confirm(new AbortController().signal);
       if (stayed) memory.remember(tuning, state);
     } finally {
-      if (regain || regainAtS < Infinity || !stayed) memory.forget(tuning);
+      if (needsNewGain || newGainAtS < Infinity || !stayed) memory.forget(tuning);
       await recorder?.stop();
     }
   }

@@ -1,11 +1,11 @@
 import { DeviceError } from "../base/errors.js";
 import type { WatchEvent, WatchStatus } from "../contract/watch-event.js";
 import type { Post } from "../post/post.js";
-import type { Candidate } from "./beam.js";
+import type { WatchCandidate } from "./beam.js";
+import { HeardShares } from "./heard-shares.js";
 import { WatchMemory } from "./memory.js";
-import { type Plan, planWatch } from "./plan.js";
+import { planWatch, type WatchPlan } from "./plan.js";
 import { type EvidenceOffer, Recorder } from "./recorder.js";
-import { Tally } from "./heard-shares.js";
 import { type Listening, visit } from "./visit.js";
 
 /** The wait before a failed device is tried again, and between signs of life when there is nothing to hear. */
@@ -28,11 +28,11 @@ export interface WatchOptions {
  * Listens to the links in the antenna's beam until `signal` aborts, and never moves the antenna.
  * A failed device is named in the status and tried again.
  */
-export async function watchLinks(post: Post, links: Candidate[], options: WatchOptions): Promise<void> {
+export async function watchLinks(post: Post, links: WatchCandidate[], options: WatchOptions): Promise<void> {
   const { signal, onEvent, onProgress, evidence, memory = new WatchMemory() } = options;
   const { clock } = post;
   const ids = links.map(({ link }) => link.id);
-  const tally = new Tally(clock, ids);
+  const shares = new HeardShares(clock, ids);
   const recorder = evidence && new Recorder(post, evidence);
   const listening: Listening = {
     post,
@@ -41,13 +41,13 @@ export async function watchLinks(post: Post, links: Candidate[], options: WatchO
     recorder,
     onEvent,
     onWindow(tuning, window) {
-      tally.heard(tuning, window);
-      onProgress(tally.status());
+      shares.heard(tuning, window);
+      onProgress(shares.status());
     },
   };
 
   /** Visits the tunings in turn, until the plan is out of date. */
-  async function follow({ tunings, position, provisional }: Plan): Promise<void> {
+  async function follow({ tunings, position, provisional }: WatchPlan): Promise<void> {
     if (!position) return;
     await post.switchgear.selectPort(tunings.find(({ route }) => route.path.port)?.route.path.port);
     const staleMs = clock.monotonicMs() + (provisional ? PROVISIONAL_S * 1000 : Infinity);
@@ -61,8 +61,8 @@ export async function watchLinks(post: Post, links: Candidate[], options: WatchO
     while (!signal.aborted) {
       try {
         const plan = await planWatch(post, links, signal);
-        tally.planned(plan);
-        onProgress(tally.status());
+        shares.planned(plan);
+        onProgress(shares.status());
         if (plan.tunings.length > 0) {
           await follow(plan);
           continue;
@@ -70,8 +70,8 @@ export async function watchLinks(post: Post, links: Candidate[], options: WatchO
       } catch (error) {
         if (signal.aborted) return;
         if (!(error instanceof DeviceError)) throw error;
-        tally.failed(error.message);
-        onProgress(tally.status());
+        shares.failed(error.message);
+        onProgress(shares.status());
       }
       await clock.sleep(PAUSE_MS, signal).catch(() => {});
     }

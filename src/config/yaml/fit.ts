@@ -1,9 +1,9 @@
 import { quoted } from "../../base/text.js";
-import { nearest } from "../nearest-word.js";
+import { nearestWord } from "../nearest-word.js";
 import { choicesOf, formsOf, type Schema } from "./schema-shape.js";
 import type { Entry, Problem, Tree } from "./tree.js";
 
-export type Path = readonly PropertyKey[];
+export type KeyPath = readonly PropertyKey[];
 
 /** A tree as plain data for its schema, less whatever `problems` names. */
 export interface Fitted {
@@ -15,7 +15,7 @@ export interface Fitted {
   explained: Set<string>;
 }
 
-export function placeOf(path: Path): string {
+export function placeOf(path: KeyPath): string {
   const step = (part: PropertyKey) => (/^[\w.-]{1,64}$/.test(String(part)) ? String(part) : quoted(String(part)));
   return path
     .map((part, index) => (typeof part === "number" ? `[${part}]` : `${index > 0 ? "." : ""}${step(part)}`))
@@ -39,10 +39,10 @@ const isEmpty = (tree: Tree) => tree.kind === "scalar" && tree.value === null;
 /** Walks a tree beside its schema: respells keys and values, and takes out unknown keys so that the rest is checked. */
 export function fitToSchema(root: Tree, schema: Schema): Fitted {
   const fitted: Fitted = { data: undefined, problems: [], lines: new Map([["", root.line]]), explained: new Set() };
-  const report = (line: number, path: Path, message: string) =>
+  const report = (line: number, path: KeyPath, message: string) =>
     fitted.problems.push({ line, place: placeOf(path), message });
 
-  const value = (tree: Tree, schemas: Schema[], path: Path): unknown => {
+  const value = (tree: Tree, schemas: Schema[], path: KeyPath): unknown => {
     if (tree.kind === "scalar") return scalar(tree, schemas);
     const forms = schemas.flatMap(formsOf);
     if (tree.kind === "map") {
@@ -61,7 +61,7 @@ export function fitToSchema(root: Tree, schema: Schema): Fitted {
     });
   };
 
-  const collect = (entries: Entry[], path: Path, schemasFor: (key: string) => Schema[]) => {
+  const collect = (entries: Entry[], path: KeyPath, schemasFor: (key: string) => Schema[]) => {
     const kept = new Map<string, unknown>();
     for (const entry of entries) {
       const here = [...path, entry.key];
@@ -82,7 +82,7 @@ export function fitToSchema(root: Tree, schema: Schema): Fitted {
     return Object.fromEntries(kept);
   };
 
-  const section = (entries: Entry[], shapes: Shape[], path: Path) => {
+  const section = (entries: Entry[], shapes: Shape[], path: KeyPath) => {
     const keys = [...new Set(shapes.flatMap((shape) => Object.keys(shape)))];
     const byFolded = new Map(keys.map((key) => [folded(key), key]));
     const known: Entry[] = [];
@@ -96,7 +96,7 @@ export function fitToSchema(root: Tree, schema: Schema): Fitted {
         if (last && /^\d/.test(entry.key)) fitted.explained.add(placeOf([...path, last.key]));
         report(entry.line, path, STRAY);
       } else {
-        const near = nearest(entry.key, keys);
+        const near = nearestWord(entry.key, keys);
         if (near?.close) fitted.explained.add(placeOf([...path, near.word]));
         const hint = near?.close
           ? `did you mean "${near.word}"?`
@@ -116,7 +116,7 @@ export function fitToSchema(root: Tree, schema: Schema): Fitted {
 const STRAY =
   'has text that is not a known "key: value". Inside { }, a comma ends a value: write a decimal point, or use quotes';
 
-const isSectionName = (entry: Entry, path: Path) => path[0] !== "mqtt" && /^[a-z_]+$/i.test(entry.key);
+const isSectionName = (entry: Entry, path: KeyPath) => path[0] !== "mqtt" && /^[a-z_]+$/i.test(entry.key);
 
 type Shape = Readonly<Record<string, Schema>>;
 

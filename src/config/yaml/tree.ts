@@ -39,7 +39,7 @@ const SYNTAX: Record<string, string> = {
 };
 const STAR = 'has a value that starts with "*" and names no anchor: put it in quotes, as in "*/15 * * * *"';
 
-class Refusal extends Error {
+class YamlFault extends Error {
   constructor(
     readonly line: number,
     message: string,
@@ -76,12 +76,12 @@ export function readTree(text: string): Tree | Problem[] {
   const convert = (node: unknown, parentLine: number, depth: number, expanding: boolean): Tree => {
     const { range, anchor } = (node ?? {}) as { range?: number[]; anchor?: string };
     const line = range?.[0] === undefined ? parentLine : lineAt(range[0]);
-    if (++values > MAX_VALUES) throw new Refusal(line, `the file expands to more than ${MAX_VALUES} values`);
-    if (depth > MAX_DEPTH) throw new Refusal(line, `this line ${SYNTAX.RESOURCE_EXHAUSTION}`);
+    if (++values > MAX_VALUES) throw new YamlFault(line, `the file expands to more than ${MAX_VALUES} values`);
+    if (depth > MAX_DEPTH) throw new YamlFault(line, `this line ${SYNTAX.RESOURCE_EXHAUSTION}`);
     if (anchor && !expanding) anchors.set(anchor, node);
     if (isAlias(node)) {
       const target = targets.get(node) ?? anchors.get(node.source);
-      if (!target) throw new Refusal(line, `this line ${STAR}`);
+      if (!target) throw new YamlFault(line, `this line ${STAR}`);
       targets.set(node, target);
       return convert(target, line, depth + 1, true);
     }
@@ -91,7 +91,7 @@ export function readTree(text: string): Tree | Problem[] {
     if (isMap(node)) {
       const entries = node.items.map((pair): Entry => {
         const key = convert(pair.key, line, depth + 1, expanding);
-        if (key.kind !== "scalar") throw new Refusal(key.line, "this line has a list or a section in place of a key");
+        if (key.kind !== "scalar") throw new YamlFault(key.line, "this line has a list or a section in place of a key");
         return { key: key.text, line: key.line, value: convert(pair.value, key.line, depth + 1, expanding) };
       });
       return { kind: "map", line, entries: merged(entries) };
@@ -102,7 +102,7 @@ export function readTree(text: string): Tree | Problem[] {
   try {
     return convert(document.contents, 1, 0, false);
   } catch (error) {
-    if (error instanceof Refusal) return [{ line: error.line, place: "", message: error.message }];
+    if (error instanceof YamlFault) return [{ line: error.line, place: "", message: error.message }];
     throw error;
   }
 }

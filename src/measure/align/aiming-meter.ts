@@ -1,5 +1,5 @@
 /** One reading of the wanted channel. */
-export interface Level {
+export interface MeterReading {
   /** The middle of the reading, on the post's monotonic clock. */
   atMs: number;
   /** How long the reading took, and so how far a moving antenna smears it. */
@@ -17,13 +17,13 @@ export interface MeterOptions {
 }
 
 /** All that the antenna search knows of a receiver. */
-export interface LevelMeter {
+export interface AimingMeter {
   /** An IQ receiver's gain now. Levels read at two gains may differ by the error of the step between them. */
   readonly gainDb?: number;
   /** How far levels may be from dBm at the input, for want of a calibration at that gain. */
   readonly stepDoubtDb?: number;
   /** Readings taken after this call, until `enough` returns true for one. */
-  listen(enough: (level: Level) => boolean, signal: AbortSignal): Promise<Level[]>;
+  listen(enough: (level: MeterReading) => boolean, signal: AbortSignal): Promise<MeterReading[]>;
   /**
    * Judges the readings since the last call. `changed`: they were spoilt, and the meter has a better setting now.
    * `overloaded`: they clipped, and there is no lower setting.

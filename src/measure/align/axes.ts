@@ -1,7 +1,7 @@
 import { AXES, type AxisName, type AxisRange, type Position } from "../../devices/positioner.js";
 
 /** The scale of what can be seen along one axis, in degrees or metres. */
-interface Scale {
+interface AxisScale {
   /** Readings this close together count as one point. */
   bin: number;
   /** A move that misses by more is aimed again. */
@@ -14,15 +14,15 @@ interface Scale {
   period: number | null;
 }
 
-const SCALES: Record<AxisName, Scale> = {
+const SCALES: Record<AxisName, AxisScale> = {
   azimuth: { bin: 1, precision: 1, probe: 4, step: 10, period: 360 },
   polarisation: { bin: 2, precision: 2.5, probe: 8, step: 30, period: 180 },
   height: { bin: 0.025, precision: 0.03, probe: 0.15, step: 0.25, period: null },
 };
 
-export type Axis = Scale & AxisRange & { name: AxisName };
+export type SearchAxis = AxisScale & AxisRange & { name: AxisName };
 
-export function axesOf(ranges: Partial<Record<AxisName, AxisRange>>): Axis[] {
+export function axesOf(ranges: Partial<Record<AxisName, AxisRange>>): SearchAxis[] {
   return AXES.flatMap((name) => {
     const range = ranges[name];
     return range ? [{ ...SCALES[name], ...range, name }] : [];
@@ -31,19 +31,19 @@ export function axesOf(ranges: Partial<Record<AxisName, AxisRange>>): Axis[] {
 
 export const clamp = (value: number, min: number, max: number): number => Math.min(max, Math.max(min, value));
 
-export const fromEnd = ({ min, max }: Axis, at: number): number => Math.min(at - min, max - at);
+export const fromEnd = ({ min, max }: SearchAxis, at: number): number => Math.min(at - min, max - at);
 
-export const coversPeriod = (axis: Axis): boolean =>
+export const coversPeriod = (axis: SearchAxis): boolean =>
   axis.period !== null && axis.max - axis.min >= axis.period - axis.probe;
 
 /** The distance between two positions, the short way round. */
-export function apart({ period }: Axis, a: number, b: number): number {
+export function apart({ period }: SearchAxis, a: number, b: number): number {
   const distance = Math.abs(a - b);
   return period === null ? distance : Math.min(distance % period, period - (distance % period));
 }
 
 /** The position that the axis can rest at which points most nearly as `wanted`; of equals, the nearest to `from`. */
-export function reachable(axis: Axis, wanted: number, from: number): number {
+export function reachable(axis: SearchAxis, wanted: number, from: number): number {
   const turns = [-2, -1, 0, 1, 2].map((turn) => clamp(wanted + turn * (axis.period ?? 0), axis.min, axis.max));
   const cost = (at: number) => apart(axis, at, wanted) + 1e-6 * Math.abs(at - from);
   return (axis.stops ?? turns).reduce((best, at) => (cost(at) < cost(best) ? at : best));
@@ -55,7 +55,7 @@ export function restingPlace({ min, max, stops }: AxisRange, at: number): number
 }
 
 /** The ends of a full scan, the nearer first. An overlap is used only to keep a lobe off the seam. */
-export function scanEnds(axis: Axis, from: number): [number, number] {
+export function scanEnds(axis: SearchAxis, from: number): [number, number] {
   const span = Math.min(axis.max - axis.min, (axis.period ?? Number.POSITIVE_INFINITY) + 2 * axis.step);
   const up = clamp(from, axis.min, axis.max - span);
   const down = clamp(from, axis.min + span, axis.max);

@@ -1,7 +1,7 @@
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { clamp, reachable } from "./axes.js";
 import { fitParabola, fitSinusoid, type Sinusoid } from "./curve-fit.js";
-import { fieldOf, merge, type Point, type Profile, strongest, weakest } from "./profile.js";
+import { type AxisProfile, fieldOf, merge, type ScanPoint, strongest, weakest } from "./profile.js";
 
 export interface Extreme {
   kind: "maximum" | "minimum";
@@ -16,10 +16,10 @@ export interface Extreme {
 export const signOf = (kind: Extreme["kind"]): number => (kind === "maximum" ? 1 : -1);
 
 /** A lobe's top is a parabola in dB. A null is a cusp in dB, but a parabola in power. */
-export function vertexOf(kind: Extreme["kind"], points: readonly Point[]): { at: number; levelDb: number } {
+export function vertexOf(kind: Extreme["kind"], points: readonly ScanPoint[]): { at: number; levelDb: number } {
   const top = kind === "maximum";
   const seen = top ? strongest(points) : weakest(points);
-  const valueAt = ({ levelDb }: Point) => (top ? levelDb - seen.levelDb : fromDb(levelDb - seen.levelDb));
+  const valueAt = ({ levelDb }: ScanPoint) => (top ? levelDb - seen.levelDb : fromDb(levelDb - seen.levelDb));
   const curve = fitParabola(points.map((point) => ({ x: point.at, y: valueAt(point), weight: point.count })));
   if (!curve) return seen;
   const places = points.map(({ at }) => at);
@@ -28,17 +28,17 @@ export function vertexOf(kind: Extreme["kind"], points: readonly Point[]): { at:
   return { at, levelDb: seen.levelDb + (top ? curve.at(at) : toDb(Math.max(curve.at(at), 0.01))) };
 }
 
-export const pointsNear = ({ axis, points }: Profile, place: number): Point[] =>
+export const pointsNear = ({ axis, points }: AxisProfile, place: number): ScanPoint[] =>
   points.filter(({ at }) => Math.abs(at - place) <= axis.step);
 
 /** Whether the scan had enough readings near a place to fix the level there. */
-export const isDense = (profile: Profile, { at }: { at: number }): boolean => pointsNear(profile, at).length >= 5;
+export const isDense = (profile: AxisProfile, { at }: { at: number }): boolean => pointsNear(profile, at).length >= 5;
 
 /** Misplaced readings can bend a fit above anything that was seen. */
-const topSeenDb = (profile: Profile, at: number): number =>
+const topSeenDb = (profile: AxisProfile, at: number): number =>
   isDense(profile, { at }) ? strongest(pointsNear(profile, at)).levelDb + 0.05 : Number.POSITIVE_INFINITY;
 
-function smoothed({ axis, points }: Profile): Point[] {
+function smoothed({ axis, points }: AxisProfile): ScanPoint[] {
   return points.map((point) => ({
     ...merge(points.filter(({ at }) => Math.abs(at - point.at) <= axis.probe / 2)),
     at: point.at,
@@ -49,12 +49,12 @@ function smoothed({ axis, points }: Profile): Point[] {
 const LEAST_LOBE = 0.12;
 
 /** Indices of alternating maxima and minima. None if the level never clearly changes. */
-function turningPoints(points: readonly Point[], noiseDb: number): { index: number; kind: Extreme["kind"] }[] {
+function turningPoints(points: readonly ScanPoint[], noiseDb: number): { index: number; kind: Extreme["kind"] }[] {
   const turns: { index: number; kind: Extreme["kind"] }[] = [];
   const [first] = points;
   if (!first) return turns;
   const range = fieldOf(strongest(points).levelDb) - fieldOf(weakest(points).levelDb);
-  const clearlyAbove = (a: Point, b: Point) =>
+  const clearlyAbove = (a: ScanPoint, b: ScanPoint) =>
     a.levelDb - b.levelDb > 0.25 + 4 * noiseDb * Math.sqrt(1 / a.count + 1 / b.count) &&
     fieldOf(a.levelDb) - fieldOf(b.levelDb) > LEAST_LOBE * range;
   let [high, low] = [first, first];
@@ -75,7 +75,7 @@ function turningPoints(points: readonly Point[], noiseDb: number): { index: numb
 }
 
 /** Maxima and minima in turn, in ascending position. The first and last never count as turned. */
-export function extremesOf(profile: Profile): Extreme[] {
+export function extremesOf(profile: AxisProfile): Extreme[] {
   const { axis, points, noiseDb } = profile;
   const smooth = smoothed(profile);
   const levelAt = (index: number) => smooth[index]?.levelDb ?? Number.NaN;
@@ -102,7 +102,7 @@ export function extremesOf(profile: Profile): Extreme[] {
 }
 
 /** Whatever the wave, the power in a turning linear antenna is a sinusoid with a period of 180 degrees. */
-export function polarisationCurve({ points }: Profile): { curve: Sinusoid; unitDb: number } | null {
+export function polarisationCurve({ points }: AxisProfile): { curve: Sinusoid; unitDb: number } | null {
   const unitDb = strongest(points).levelDb;
   const powers = points.map(({ at, levelDb, count }) => {
     const y = fromDb(levelDb - unitDb);
@@ -116,7 +116,7 @@ export function polarisationCurve({ points }: Profile): { curve: Sinusoid; unitD
 const TIE_DB = 0.08;
 
 /** Where to rest. On a flat profile, that is `fallback`. */
-export function bestOf(profile: Profile, extremes: readonly Extreme[], from: number, fallback: number): Extreme {
+export function bestOf(profile: AxisProfile, extremes: readonly Extreme[], from: number, fallback: number): Extreme {
   const { axis, points } = profile;
   const plain = { kind: "maximum", turned: false, halfWidth: axis.step } as const;
   if (axis.stops) return { ...plain, ...strongest(points) };

@@ -1,7 +1,7 @@
-import { type Axis, fromEnd } from "./axes.js";
+import { fromEnd, type SearchAxis } from "./axes.js";
 import type { Extreme } from "./extremes.js";
-import type { Rest } from "./pointer.js";
-import { fieldOf, type Profile, weakest } from "./profile.js";
+import type { RestingLevel } from "./pointer.js";
+import { type AxisProfile, fieldOf, weakest } from "./profile.js";
 
 export interface GroundGain {
   db: number;
@@ -15,7 +15,7 @@ export interface Lobe {
 }
 
 /** The lobe nearest the best height; of its two minima, one well inside the scan, and then the nearer to `from`. */
-export function lobeNear(axis: Axis, extremes: readonly Extreme[], best: number, from: number): Lobe | null {
+export function lobeNear(axis: SearchAxis, extremes: readonly Extreme[], best: number, from: number): Lobe | null {
   const fields = extremes.map(({ levelDb }) => fieldOf(levelDb));
   const [low, high] = [Math.min(...fields), Math.max(...fields)];
   // Two rays give lobes of nearly one height and depth: a turn half-way up is noise, or a third ray.
@@ -48,7 +48,13 @@ const fieldToDb = (field: number): number => 20 * Math.log10(field);
  * The direct and reflected rays add at a maximum and subtract at a minimum, so the mean of the two field strengths
  * is the direct ray. `top` is where the antenna rests; `dip` was read at rest in the lobe's minimum.
  */
-export function groundGainOf(profile: Profile, lobe: Lobe, maximumDb: number, top: Rest, dip: Rest): GroundGain | null {
+export function groundGainOf(
+  profile: AxisProfile,
+  lobe: Lobe,
+  maximumDb: number,
+  top: RestingLevel,
+  dip: RestingLevel,
+): GroundGain | null {
   const { axis } = profile;
   // Readings at rest led to an end stop, so the scan's minimum was not a true one.
   if (fromEnd(axis, dip.position.height ?? axis.min) < axis.probe) return null;

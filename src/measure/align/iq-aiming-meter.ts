@@ -10,7 +10,7 @@ import type { Calibration, LevelCalibration, Route, RunContext } from "../../pos
 import { toDb } from "../../rf/decibels.js";
 import { biasOf } from "../../rf/uncertainty.js";
 import { isMissing, type Reading } from "../../spec/readings.js";
-import type { Level, LevelMeter, MeterOptions } from "./aiming-meter.js";
+import type { AimingMeter, MeterOptions, MeterReading } from "./aiming-meter.js";
 import { SampleClock } from "./sample-clock.js";
 
 const READING_S = 0.02;
@@ -37,7 +37,7 @@ function offsetsHz({ usableHalfSpanHz }: IqCapabilities, channelHz: number): num
 /** The worst and best of the readings at one setting. */
 const nothingSeen = () => ({ heard: false, clipped: false, peak: 0, power: 0, mirrorPower: 0, rangeDb: 0 });
 
-class IqMeter implements LevelMeter {
+class IqAimingMeter implements AimingMeter {
   private readonly calibration: Calibration;
   private readonly carrierHz: number;
   /** Tunings not yet tried, and those that were, with how strong their mirror was against the link. */
@@ -80,14 +80,14 @@ class IqMeter implements LevelMeter {
     return isMissing(scale) ? 0 : biasOf(scale.terms);
   }
 
-  async listen(enough: (level: Level) => boolean, signal: AbortSignal): Promise<Level[]> {
+  async listen(enough: (level: MeterReading) => boolean, signal: AbortSignal): Promise<MeterReading[]> {
     const { clock, dsp } = this.context.post;
     const { format, rateHz } = this.capabilities;
     const tuning = { centreHz: this.centreHz(), gainDb: this.gainDb };
     const scale = this.scale();
     const offsetDb = (isMissing(scale) ? -this.gainDb : scale.offsetDb) + this.attenuationDb;
     const times = new SampleClock(rateHz);
-    const levelOf = ({ fromSample, toSample, power, floor }: ChannelReading): Level => ({
+    const levelOf = ({ fromSample, toSample, power, floor }: ChannelReading): MeterReading => ({
       atMs: times.timeMs((fromSample + toSample) / 2),
       spanMs: ((toSample - fromSample) * 1000) / rateHz,
       levelDb: toDb(Math.max(power, floor)) + offsetDb,
@@ -209,8 +209,8 @@ export async function openIqMeter(
   route: Route<IqSource>,
   link: LinkConfig,
   options: MeterOptions,
-): Promise<LevelMeter> {
-  const meter = new IqMeter(context, route, link, await route.instrument.open(context.signal), options);
+): Promise<AimingMeter> {
+  const meter = new IqAimingMeter(context, route, link, await route.instrument.open(context.signal), options);
   await meter.start();
   return meter;
 }

@@ -4,7 +4,7 @@ import type { Post } from "../../post/post.js";
 import { openRoute } from "../../post/routes.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { isMissing } from "../../spec/readings.js";
-import type { Level } from "./aiming-meter.js";
+import type { MeterReading } from "./aiming-meter.js";
 import { openMeter } from "./open-meter.js";
 
 const AVERAGE_MS = 200;
@@ -27,7 +27,7 @@ export class LiveLevel {
   /** When the reading now shown began. */
   private fromMs = Number.NEGATIVE_INFINITY;
   /** The gain has passed its review. */
-  private sound = false;
+  private gainSettled = false;
 
   constructor(
     private readonly post: Post,
@@ -50,13 +50,14 @@ export class LiveLevel {
   /** Waits for a reading that begins after this call, or for a fault. */
   async fresh(signal: AbortSignal): Promise<void> {
     const nowMs = this.post.clock.monotonicMs();
-    while (!this.fault && !(this.sound && this.fromMs > nowMs + AVERAGE_MS)) await this.post.clock.sleep(50, signal);
+    while (!this.fault && !(this.gainSettled && this.fromMs > nowMs + AVERAGE_MS))
+      await this.post.clock.sleep(50, signal);
   }
 
   /** The bar's right end is the peak so far. */
   describe(): string {
     if (this.fault) return `no level: ${this.fault}`;
-    if (!this.sound) return "setting the gain";
+    if (!this.gainSettled) return "setting the gain";
     if (this.overloaded) return "overloaded: fit an attenuator";
     const underDb = this.levelDb === null || this.peakDb === null ? BAR.rangeDb : this.peakDb - this.levelDb;
     const bar = "#".repeat(Math.max(0, Math.round(BAR.cells * (1 - underDb / BAR.rangeDb)))).padEnd(BAR.cells, ".");
@@ -72,9 +73,9 @@ export class LiveLevel {
     this.unit = route.instrument.kind === "iq" && isMissing(scale) ? "dB" : "dBm";
     const meter = await openMeter(context, route, this.link, { absolute: true });
     try {
-      for (this.sound = false; ; ) {
-        const untilMs = this.post.clock.monotonicMs() + (this.sound ? REVIEW_MS : 0);
-        const recent: Level[] = [];
+      for (this.gainSettled = false; ; ) {
+        const untilMs = this.post.clock.monotonicMs() + (this.gainSettled ? REVIEW_MS : 0);
+        const recent: MeterReading[] = [];
         await meter.listen((level) => {
           recent.push(level);
           if (level.atMs + level.spanMs - (recent[0]?.atMs ?? 0) < AVERAGE_MS) return false;
@@ -88,17 +89,17 @@ export class LiveLevel {
         const unknownStep = meter.gainDb !== gainDb && (this.unit === "dB" || stepDoubtDb > 0);
         if (unknownStep || stepDoubtDb !== this.stepDoubtDb) this.peakDb = null;
         this.stepDoubtDb = stepDoubtDb;
-        [this.sound, this.overloaded] = [outcome !== "changed", outcome === "overloaded"];
+        [this.gainSettled, this.overloaded] = [outcome !== "changed", outcome === "overloaded"];
       }
     } finally {
       await meter.close();
     }
   }
 
-  private show(levels: Level[]): void {
+  private show(levels: MeterReading[]): void {
     const meanDb = toDb(levels.reduce((sum, { levelDb }) => sum + fromDb(levelDb), 0) / levels.length);
     this.levelDb = levels.filter(({ heard }) => heard).length > levels.length / 2 ? meanDb : null;
-    if (this.levelDb !== null && this.sound) this.peakDb = Math.max(this.peakDb ?? meanDb, meanDb);
+    if (this.levelDb !== null && this.gainSettled) this.peakDb = Math.max(this.peakDb ?? meanDb, meanDb);
     this.fromMs = (levels[0]?.atMs ?? 0) - (levels[0]?.spanMs ?? 0) / 2;
     this.fault = null;
   }

@@ -2,13 +2,13 @@ import type { LinkConfig } from "../../config/links.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { wavelengthM } from "../../rf/propagation.js";
 import { apart, clamp, coversPeriod, formatAxis, fromEnd, reachable } from "./axes.js";
-import { isDense, polarisationCurve } from "./extremes.js";
 import { fitParabola, fitSinusoid } from "./curve-fit.js";
+import { isDense, polarisationCurve } from "./extremes.js";
 import type { Optimum } from "./optimise.js";
-import { type Profile, strongest } from "./profile.js";
+import { type AxisProfile, strongest } from "./profile.js";
 
 /** What the search needs to know of a link. */
-export type Target = Pick<LinkConfig, "frequencyHz" | "distanceM" | "bearingDeg" | "polarisationDeg">;
+export type SoughtLink = Pick<LinkConfig, "frequencyHz" | "distanceM" | "bearingDeg" | "polarisationDeg">;
 
 /** How much stronger the link may be where the antenna could not go, or did not get to. */
 export interface MissedGain {
@@ -47,7 +47,7 @@ function azimuthLossDb({ profile, peak }: Optimum): number {
 }
 
 /** The highest crest of all the two-ray patterns that fit the scan and the path. */
-function heightLossDb({ axis, points, noiseDb }: Profile, peakDb: number, link: Target): number {
+function heightLossDb({ axis, points, noiseDb }: AxisProfile, peakDb: number, link: SoughtLink): number {
   const powers = points.map(({ at, levelDb }) => {
     const y = fromDb(levelDb - peakDb);
     return { x: at, y, weight: 1 / (y + 0.1) ** 2 };
@@ -67,7 +67,7 @@ function heightLossDb({ axis, points, noiseDb }: Profile, peakDb: number, link: 
   return fitting.length > 0 ? Math.max(...fitting.map(({ crestDb }) => crestDb)) : UNKNOWN_LOSS_DB;
 }
 
-function beyondReach(optimum: Optimum, link: Target): MissedGain {
+function beyondReach(optimum: Optimum, link: SoughtLink): MissedGain {
   const { profile, extremes, peak } = optimum;
   const { axis } = profile;
   const at = formatAxis(axis.name, peak.at);
@@ -104,7 +104,7 @@ function beyondReach(optimum: Optimum, link: Target): MissedGain {
   return worded(open ? azimuthLossDb(optimum) : 0, `The level still rises at the rotator's limit, ${at}`);
 }
 
-export function missedGainOf(optimum: Optimum, link: Target): MissedGain {
+export function missedGainOf(optimum: Optimum, link: SoughtLink): MissedGain {
   const { profile, peak, rest } = optimum;
   if (!optimum.steady) {
     return {

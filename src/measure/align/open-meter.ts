@@ -2,17 +2,17 @@ import type { LinkConfig } from "../../config/links.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
 import type { Route, RunContext } from "../../post/post.js";
 import { sweptLevelDb } from "../swept/level.js";
+import type { AimingMeter, MeterOptions, MeterReading } from "./aiming-meter.js";
 import { openIqMeter } from "./iq-aiming-meter.js";
-import type { Level, LevelMeter, MeterOptions } from "./aiming-meter.js";
 
 /** Stands for a swept analyser's floor, which a reading of "nothing there" does not give. */
 const SWEPT_FLOOR_DBM = -120;
 
-function sweptMeter(context: RunContext, route: Route<SweptAnalyser>, link: LinkConfig): LevelMeter {
+function sweptMeter(context: RunContext, route: Route<SweptAnalyser>, link: LinkConfig): AimingMeter {
   const { clock } = context.post;
   return {
     async listen(enough, signal) {
-      const levels: Level[] = [];
+      const levels: MeterReading[] = [];
       for (;;) {
         signal.throwIfAborted();
         const fromMs = clock.monotonicMs();
@@ -39,7 +39,7 @@ export async function openMeter(
   route: Route,
   link: LinkConfig,
   options: MeterOptions = {},
-): Promise<LevelMeter> {
+): Promise<AimingMeter> {
   const { instrument } = route;
   if (instrument.kind === "iq") return openIqMeter(context, { ...route, instrument }, link, options);
   return sweptMeter(context, { ...route, instrument }, link);

@@ -1,17 +1,17 @@
-import { type Axis, apart } from "./axes.js";
+import { apart, type SearchAxis } from "./axes.js";
 import { bestOf, type Extreme, extremesOf, isDense } from "./extremes.js";
 import { type GroundGain, groundGainOf, type Lobe, lobeNear } from "./ground-gain.js";
-import { gainDoubtDb, type Pointer, type Rest } from "./pointer.js";
-import { fieldOf, type Profile, profileOf } from "./profile.js";
+import { gainDoubtDb, type Pointer, type RestingLevel } from "./pointer.js";
+import { type AxisProfile, fieldOf, profileOf } from "./profile.js";
 import { scanAxis } from "./scan.js";
 import { settle } from "./settle.js";
 
 /** One axis, scanned and set to its maximum. */
 export interface Optimum {
-  profile: Profile;
+  profile: AxisProfile;
   extremes: Extreme[];
   peak: Extreme;
-  rest: Rest;
+  rest: RestingLevel;
   groundGain: GroundGain | null;
   /** False if the level changed with time on every attempt: neither the place nor the lobes can be trusted. */
   steady: boolean;
@@ -23,12 +23,12 @@ const SETTLE_AGAIN_DB = 0.25;
 const STEADY_DB = 1;
 
 /** A minimum counts by its field, so a deep one may be many dB out. A sparse scan never sees the bottom of one. */
-function hasMoved(profile: Profile, { maximum, minimum }: Lobe, dip: Rest, slackDb: number): boolean {
+function hasMoved(profile: AxisProfile, { maximum, minimum }: Lobe, dip: RestingLevel, slackDb: number): boolean {
   const rise = fieldOf(dip.levelDb) - fieldOf(minimum.levelDb);
   return (isDense(profile, minimum) ? Math.abs(rise) : rise) > (fieldOf(slackDb) - 1) * fieldOf(maximum.levelDb);
 }
 
-async function restOnPeak(pointer: Pointer, profile: Profile, anchor: Rest): Promise<Optimum> {
+async function restOnPeak(pointer: Pointer, profile: AxisProfile, anchor: RestingLevel): Promise<Optimum> {
   const { axis } = profile;
   const extremes = axis.stops ? [] : extremesOf(profile);
   const peak = bestOf(profile, extremes, pointer.at(axis), anchor.position[axis.name] ?? axis.min);
@@ -53,7 +53,7 @@ async function restOnPeak(pointer: Pointer, profile: Profile, anchor: Rest): Pro
   return { profile, extremes, peak, rest, groundGain, steady };
 }
 
-const silentShare = ({ points }: Profile): number => points.filter(({ heard }) => !heard).length / points.length;
+const silentShare = ({ points }: AxisProfile): number => points.filter(({ heard }) => !heard).length / points.length;
 
 /** A silence or a jump that leaves two scans with the same outcome belongs to the site, not to the transmitter. */
 function agree(a: Optimum, b: Optimum): boolean {
@@ -67,7 +67,7 @@ function agree(a: Optimum, b: Optimum): boolean {
 }
 
 /** Starts from a place where the link was heard. Null if it is heard there no longer. */
-export async function optimiseAxis(pointer: Pointer, axis: Axis, start: Rest): Promise<Optimum | null> {
+export async function optimiseAxis(pointer: Pointer, axis: SearchAxis, start: RestingLevel): Promise<Optimum | null> {
   let anchor = start;
   let stepwise = false;
   let last: Optimum | null = null;
@@ -80,7 +80,7 @@ export async function optimiseAxis(pointer: Pointer, axis: Axis, start: Rest): P
     // Turns in a hurried scan that came to no direct ray may be misplaced readings.
     const muddled =
       scan.hurried && axis.name === "height" && !optimum?.groundGain && (optimum?.extremes.length ?? 0) > 3;
-    if (optimum?.steady && !muddled && (!scan.broken || (last && agree(last, optimum)))) return optimum;
+    if (optimum?.steady && !muddled && (!scan.interrupted || (last && agree(last, optimum)))) return optimum;
     last = optimum;
     attempt++;
     stepwise ||= scan.hurried;

@@ -2,14 +2,14 @@ import type { Clock } from "../../base/clock.js";
 import type { Position, Positioner } from "../../devices/positioner.js";
 import { stepDoubtDb } from "../../post/calibration/in-force.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
-import { type Axis, axesOf, clamp, restingPlace } from "./axes.js";
-import type { Level, LevelMeter } from "./aiming-meter.js";
-import type { Pass } from "./traverse.js";
+import type { AimingMeter, MeterReading } from "./aiming-meter.js";
+import { axesOf, clamp, restingPlace, type SearchAxis } from "./axes.js";
 import { strongest, weakest } from "./profile.js";
 import { requirePointed } from "./read-back.js";
+import type { Traverse } from "./traverse.js";
 
 /** The level with the antenna at rest. */
-export interface Rest {
+export interface RestingLevel {
   position: Position;
   levelDb: number;
   heard: boolean;
@@ -21,7 +21,7 @@ export interface Rest {
 }
 
 /** How far two levels may seem to differ only because the receiver's gain was changed between them. */
-export const gainDoubtDb = (a: Pick<Rest, "gainDb">, b: Pick<Rest, "gainDb">): number =>
+export const gainDoubtDb = (a: Pick<RestingLevel, "gainDb">, b: Pick<RestingLevel, "gainDb">): number =>
   stepDoubtDb(a.gainDb ?? 0, b.gainDb ?? 0);
 
 const REST = { minReadings: 4, minMs: 120, errorDb: 0.04, maxMs: 2500, maxSlowReadings: 8, stepDb: 4 };
@@ -29,18 +29,18 @@ const REST = { minReadings: 4, minMs: 120, errorDb: 0.04, maxMs: 2500, maxSlowRe
 /** Samples still on their way when the motors stop. */
 const TAIL_MS = 250;
 
-function spreadDb(levels: readonly Level[]): number {
+function spreadDb(levels: readonly MeterReading[]): number {
   const meanDb = levels.reduce((sum, { levelDb }) => sum + levelDb, 0) / levels.length;
   const squares = levels.reduce((sum, { levelDb }) => sum + (levelDb - meanDb) ** 2, 0);
   return Math.sqrt(squares / Math.max(1, levels.length - 1));
 }
 
-const hasStep = (levels: readonly Level[]): boolean =>
+const hasStep = (levels: readonly MeterReading[]): boolean =>
   strongest(levels).levelDb - weakest(levels).levelDb > REST.stepDb;
 
 /** A positioner and a level meter, worked together. The search does all its I/O through this. */
 export class Pointer {
-  readonly axes: Axis[];
+  readonly axes: SearchAxis[];
   position: Position = {};
   /** The standard deviation of one reading, as last seen at rest. */
   noiseDb = 0;
@@ -53,7 +53,7 @@ export class Pointer {
 
   constructor(
     private readonly positioner: Positioner,
-    private readonly meter: LevelMeter,
+    private readonly meter: AimingMeter,
     private readonly clock: Clock,
     private readonly signal: AbortSignal,
   ) {
@@ -65,7 +65,7 @@ export class Pointer {
     this.position = await this.positioner.position(this.signal);
   }
 
-  at(axis: Axis): number {
+  at(axis: SearchAxis): number {
     return this.position[axis.name] ?? axis.min;
   }
 
@@ -92,7 +92,7 @@ export class Pointer {
   }
 
   /** Averages until the level is sure enough. A `glance` takes one reading. */
-  async read(glance = false): Promise<Rest> {
+  async read(glance = false): Promise<RestingLevel> {
     let levels = await this.dwell(glance);
     // A level that stepped during the reading is neither the old one nor the new.
     for (let again = 0; again < 2 && hasStep(levels); again++) levels = await this.dwell(glance);
@@ -108,7 +108,7 @@ export class Pointer {
   }
 
   /** A reading that the meter stands by: it is taken again after each change of setting. */
-  async readSound(): Promise<Rest> {
+  async readSound(): Promise<RestingLevel> {
     let rest = await this.read();
     while (await this.spoilt()) rest = await this.read();
     return rest;
@@ -122,12 +122,12 @@ export class Pointer {
   }
 
   /** Listens while moving. The motors start at the first reading, and a failure of either part stops the other. */
-  async sweep(target: Position): Promise<Pass> {
+  async traverse(target: Position): Promise<Traverse> {
     this.signal.throwIfAborted();
     const scope = new AbortController();
     const follow = () => scope.abort(this.signal.reason);
     this.signal.addEventListener("abort", follow, { once: true });
-    const track: Pass["track"] = [];
+    const track: Traverse["track"] = [];
     const mark = () => track.push({ atMs: this.clock.monotonicMs(), position: this.position });
     let moving: Promise<void> | undefined;
     let untilMs = Number.POSITIVE_INFINITY;
@@ -152,8 +152,8 @@ export class Pointer {
     }
   }
 
-  private dwell(glance: boolean): Promise<Level[]> {
-    const seen: Level[] = [];
+  private dwell(glance: boolean): Promise<MeterReading[]> {
+    const seen: MeterReading[] = [];
     return this.meter.listen((level) => {
       seen.push(level);
       const forMs = level.atMs + level.spanMs - (seen[0]?.atMs ?? 0);
@@ -163,8 +163,8 @@ export class Pointer {
     }, this.signal);
   }
 
-  private misses(target: Position, precisions: number): Axis[] {
-    const off = (axis: Axis) => Math.abs((target[axis.name] ?? this.at(axis)) - this.at(axis));
+  private misses(target: Position, precisions: number): SearchAxis[] {
+    const off = (axis: SearchAxis) => Math.abs((target[axis.name] ?? this.at(axis)) - this.at(axis));
     return this.axes.filter((axis) => off(axis) > precisions * axis.precision);
   }
 

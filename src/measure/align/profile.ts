@@ -1,9 +1,9 @@
 import type { AntennaScan } from "../../contract/traces.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
-import type { Axis } from "./axes.js";
+import type { SearchAxis } from "./axes.js";
 
 /** The level at one place on an axis. */
-export interface Point {
+export interface ScanPoint {
   at: number;
   levelDb: number;
   heard: boolean;
@@ -12,10 +12,10 @@ export interface Point {
 }
 
 /** The level along one axis. */
-export interface Profile {
-  axis: Axis;
+export interface AxisProfile {
+  axis: SearchAxis;
   /** Ascending, and never empty. */
-  points: Point[];
+  points: ScanPoint[];
   /** The standard deviation of one reading. */
   noiseDb: number;
 }
@@ -28,9 +28,9 @@ export const strongest = <T extends { levelDb: number }>(items: readonly T[]): T
 export const weakest = <T extends { levelDb: number }>(items: readonly T[]): T =>
   items.reduce((best, item) => (item.levelDb < best.levelDb ? item : best));
 
-export function merge(points: readonly Point[]): Point {
+export function merge(points: readonly ScanPoint[]): ScanPoint {
   const count = points.reduce((sum, point) => sum + point.count, 0);
-  const mean = (value: (point: Point) => number) =>
+  const mean = (value: (point: ScanPoint) => number) =>
     points.reduce((sum, point) => sum + point.count * value(point), 0) / count;
   return {
     at: mean(({ at }) => at),
@@ -41,12 +41,12 @@ export function merge(points: readonly Point[]): Point {
 }
 
 /** Null if nothing was heard. */
-export function profileOf(axis: Axis, readings: readonly Point[], noiseDb: number): Profile | null {
+export function profileOf(axis: SearchAxis, readings: readonly ScanPoint[], noiseDb: number): AxisProfile | null {
   const heard = readings.filter((point) => point.heard);
   if (heard.length === 0) return null;
   // A neighbour lifts the floor as the antenna turns to it; that must not look like a lobe.
   const ceilingDb = weakest(heard).levelDb;
-  const bins = new Map<number, Point[]>();
+  const bins = new Map<number, ScanPoint[]>();
   for (const point of readings.toSorted((a, b) => a.at - b.at)) {
     const key = Math.round(point.at / axis.bin);
     if (!bins.has(key)) bins.set(key, []);
@@ -56,7 +56,7 @@ export function profileOf(axis: Axis, readings: readonly Point[], noiseDb: numbe
 }
 
 /** Where to stop and read, so that no gap between `from` and `to` is wider than the axis allows. */
-export function gapsIn(axis: Axis, points: readonly Point[], from: number, to: number): number[] {
+export function gapsIn(axis: SearchAxis, points: readonly ScanPoint[], from: number, to: number): number[] {
   const edges = [from, to, ...points.map(({ at }) => at)].sort((a, b) => a - b);
   const stops = edges.slice(1).flatMap((high, index) => {
     const low = edges[index] ?? high;
@@ -70,7 +70,7 @@ export function gapsIn(axis: Axis, points: readonly Point[], from: number, to: n
 const ABRUPT_DB = 12;
 
 /** Whether the signal fell silent, or came back, faster than a lobe does. `readings` are in the order taken. */
-export function hasDropout(readings: readonly Point[]): boolean {
+export function hasDropout(readings: readonly ScanPoint[]): boolean {
   return readings.some(
     (point, index) =>
       !point.heard &&
@@ -85,10 +85,10 @@ const JUMP_DB = 2;
 const JUMP_SHARE = 0.08;
 
 /** Whether the level jumped between readings, out of all proportion to the slope on either side: a change of power. */
-export function hasJump(readings: readonly Point[], axis: Axis): boolean {
+export function hasJump(readings: readonly ScanPoint[], axis: SearchAxis): boolean {
   if (readings.length === 0) return false;
   const least = JUMP_SHARE * fieldOf(strongest(readings).levelDb);
-  const change = (a: Point, b: Point) => Math.abs(fieldOf(a.levelDb) - fieldOf(b.levelDb));
+  const change = (a: ScanPoint, b: ScanPoint) => Math.abs(fieldOf(a.levelDb) - fieldOf(b.levelDb));
   return readings.some((a, index) => {
     const [before, b, after] = [readings[index - 2], readings[index + 2], readings[index + 4]];
     if (!before || !b || !after || Math.abs(a.at - b.at) > axis.probe) return false;
@@ -100,7 +100,7 @@ export function hasJump(readings: readonly Point[], axis: Axis): boolean {
 const MAX_SCAN_POINTS = 60;
 
 /** Small enough to keep with every result. */
-export function toScan({ axis, points }: Profile): AntennaScan {
+export function toScan({ axis, points }: AxisProfile): AntennaScan {
   const group = Math.ceil(points.length / MAX_SCAN_POINTS);
   const kept = Array.from({ length: Math.ceil(points.length / group) }, (_, index) =>
     merge(points.slice(index * group, (index + 1) * group)),

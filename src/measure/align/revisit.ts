@@ -1,6 +1,6 @@
 import type { AlignmentMemory } from "../measurement.js";
 import { clamp } from "./axes.js";
-import type { Pointer, Rest } from "./pointer.js";
+import type { Pointer, RestingLevel } from "./pointer.js";
 
 /** Wet ground and growing trees move the height lobes without always changing the level at the old maximum. */
 export const MEMORY_LIFE_MS = 24 * 3600_000;
@@ -10,7 +10,7 @@ const SAME_LEVEL_DB = 0.75;
 const BETTER_DB = 0.15;
 
 /** Whether the memory describes the axes that the post has now. */
-export function fits(pointer: Pointer, { position }: AlignmentMemory): boolean {
+export function fitsAxes(pointer: Pointer, { position }: AlignmentMemory): boolean {
   const within = pointer.axes.every(({ name, min, max, tolerance }) => {
     const at = position[name];
     return at !== undefined && at >= min - tolerance && at <= max + tolerance;
@@ -23,8 +23,12 @@ export function isFresh({ searchedAt }: AlignmentMemory, now: Date): boolean {
   return ageMs >= 0 && ageMs < MEMORY_LIFE_MS;
 }
 
-async function probeAround(pointer: Pointer, memory: AlignmentMemory, centre: Rest): Promise<Rest | null> {
-  const unchanged = (rest: Rest) =>
+async function probeAround(
+  pointer: Pointer,
+  memory: AlignmentMemory,
+  centre: RestingLevel,
+): Promise<RestingLevel | null> {
+  const unchanged = (rest: RestingLevel) =>
     rest.heard &&
     rest.gainDb === memory.gainDb &&
     Math.abs(rest.levelDb - memory.levelDb) <= SAME_LEVEL_DB + 2 * rest.errorDb;
@@ -49,7 +53,11 @@ async function probeAround(pointer: Pointer, memory: AlignmentMemory, centre: Re
  * From a reading at the remembered place, steps a little to each side on every axis.
  * Returns the level back at that place, or null if the maximum has moved or the level has changed.
  */
-export async function revisit(pointer: Pointer, memory: AlignmentMemory, centre: Rest): Promise<Rest | null> {
+export async function revisit(
+  pointer: Pointer,
+  memory: AlignmentMemory,
+  centre: RestingLevel,
+): Promise<RestingLevel | null> {
   const rest = await probeAround(pointer, memory, centre);
   if (!(await pointer.spoilt())) return rest;
   await pointer.goTo(centre.position);

@@ -2,13 +2,13 @@ import type { AntennaScan } from "../../contract/traces.js";
 import type { AxisName, Position } from "../../devices/positioner.js";
 import type { AlignmentMemory } from "../measurement.js";
 import { acquire } from "./acquire.js";
-import { type Axis, apart, formatAxis, reachable } from "./axes.js";
+import { apart, formatAxis, reachable, type SearchAxis } from "./axes.js";
 import type { GroundGain } from "./ground-gain.js";
-import { BEARING_DOUBT_DEG, missedGainOf, type Target, UNKNOWN_LOSS_DB } from "./missed-gain.js";
+import { BEARING_DOUBT_DEG, missedGainOf, type SoughtLink, UNKNOWN_LOSS_DB } from "./missed-gain.js";
 import { type Optimum, optimiseAxis } from "./optimise.js";
-import { gainDoubtDb, type Pointer, type Rest } from "./pointer.js";
+import { gainDoubtDb, type Pointer, type RestingLevel } from "./pointer.js";
 import { toScan } from "./profile.js";
-import { fits, isFresh, revisit } from "./revisit.js";
+import { fitsAxes, isFresh, revisit } from "./revisit.js";
 
 export interface Alignment {
   /** Where the antenna really is. */
@@ -44,12 +44,12 @@ function startOf(pointer: Pointer, hint: Position): Position {
 }
 
 /** Each axis in turn, and again where it was scanned too far from the maximum. Null if the link was lost. */
-async function ascend(pointer: Pointer, order: AxisName[], start: Rest): Promise<Optimum[] | null> {
+async function ascend(pointer: Pointer, order: AxisName[], start: RestingLevel): Promise<Optimum[] | null> {
   const axes = order.flatMap((name) => pointer.axes.filter((axis) => axis.name === name));
-  const done = new Map<Axis, Optimum>();
+  const done = new Map<SearchAxis, Optimum>();
   let rest = start;
   for (let scans = 0; scans < MAX_SCANS; scans++) {
-    const stale = (axis: Axis) => {
+    const stale = (axis: SearchAxis) => {
       const then = done.get(axis)?.rest ?? rest;
       return rest.levelDb - then.levelDb + gainDoubtDb(rest, then) > RESCAN_DB[axis.name];
     };
@@ -69,10 +69,10 @@ async function ascend(pointer: Pointer, order: AxisName[], start: Rest): Promise
   return [...done.values()];
 }
 
-function conclude(pointer: Pointer, link: Target, optima: Optimum[], previous: AlignmentMemory | null, now: Date) {
+function conclude(pointer: Pointer, link: SoughtLink, optima: Optimum[], previous: AlignmentMemory | null, now: Date) {
   const of = (name: AxisName) => optima.find(({ profile }) => profile.axis.name === name);
-  const shortfalls = optima.map((optimum) => missedGainOf(optimum, link));
-  const notes = shortfalls.flatMap(({ note }) => note ?? []);
+  const missedGains = optima.map((optimum) => missedGainOf(optimum, link));
+  const notes = missedGains.flatMap(({ note }) => note ?? []);
   const [azimuth, height] = [of("azimuth"), of("height")];
   if (azimuth && apart(azimuth.profile.axis, azimuth.peak.at, link.bearingDeg ?? azimuth.peak.at) > BEARING_DOUBT_DEG) {
     notes.push(
@@ -81,7 +81,7 @@ function conclude(pointer: Pointer, link: Target, optima: Optimum[], previous: A
     );
   }
   if (pointer.overloaded) {
-    shortfalls.push({ db: 6, note: null });
+    missedGains.push({ db: 6, note: null });
     notes.push("The receiver clipped at its lowest gain during the antenna search; fit an attenuator.");
   }
   const groundGain = pointer.overloaded ? null : (height?.groundGain ?? null);
@@ -90,7 +90,7 @@ function conclude(pointer: Pointer, link: Target, optima: Optimum[], previous: A
   const scans = pointer.axes.flatMap(({ name }) => of(name) ?? []).map(({ profile }) => toScan(profile));
   const pointingLossDb = Math.min(
     UNKNOWN_LOSS_DB,
-    shortfalls.reduce((sum, { db }) => sum + db, 0),
+    missedGains.reduce((sum, { db }) => sum + db, 0),
   );
   const { levelDb = 0, gainDb } = optima.at(-1)?.rest ?? {};
   const trusted = !pointer.overloaded && optima.every(({ steady }) => steady);
@@ -102,7 +102,7 @@ function conclude(pointer: Pointer, link: Target, optima: Optimum[], previous: A
   };
 }
 
-function remembered(memory: AlignmentMemory, rest: Rest): Alignment {
+function remembered(memory: AlignmentMemory, rest: RestingLevel): Alignment {
   const changeDb = rest.levelDb - memory.levelDb;
   const { groundGain, scans, pointingLossDb = 0, notes = [] } = memory;
   return {
@@ -120,15 +120,15 @@ function remembered(memory: AlignmentMemory, rest: Rest): Alignment {
 /** Clause 3.6: turns the antenna to the wanted channel's maximum over every axis that the post has. */
 export async function search(
   pointer: Pointer,
-  link: Target,
+  link: SoughtLink,
   previous: AlignmentMemory | null,
   now: Date,
 ): Promise<Alignment> {
   await pointer.open();
-  const memory = previous && fits(pointer, previous) ? previous : null;
+  const memory = previous && fitsAxes(pointer, previous) ? previous : null;
   const stated = { azimuth: link.bearingDeg, polarisation: link.polarisationDeg };
   const home = startOf(pointer, memory?.position ?? stated);
-  let start: Rest | null = null;
+  let start: RestingLevel | null = null;
   if (memory) {
     pointer.activity = { detail: "Checking the last maximum", fraction: 0.05 };
     await pointer.goTo(home);

@@ -1,7 +1,7 @@
-import { type Axis, clamp } from "./axes.js";
+import { clamp, type SearchAxis } from "./axes.js";
 import { type Extreme, isDense, pointsNear, signOf, vertexOf } from "./extremes.js";
-import type { Pointer, Rest } from "./pointer.js";
-import { fieldOf, type Point, type Profile, strongest, weakest } from "./profile.js";
+import type { Pointer, RestingLevel } from "./pointer.js";
+import { type AxisProfile, fieldOf, type ScanPoint, strongest, weakest } from "./profile.js";
 import { pointOf } from "./scan.js";
 
 const MAX_PROBES = 7;
@@ -10,11 +10,11 @@ const AT_PEAK_DB = 0.12;
 const IN_DIP_SHARE = 0.02;
 
 /** Steps until the extreme has a worse reading on each side, then goes to the vertex between them. */
-async function climb(pointer: Pointer, axis: Axis, extreme: Extreme, start: Rest): Promise<Rest> {
+async function climb(pointer: Pointer, axis: SearchAxis, extreme: Extreme, start: RestingLevel): Promise<RestingLevel> {
   const sign = signOf(extreme.kind);
   const points = [pointOf(axis, start)];
   const tried: number[] = [];
-  let around: Point[] = points;
+  let around: ScanPoint[] = points;
   for (let probe = 0; probe <= MAX_PROBES; probe++) {
     points.sort((a, b) => a.at - b.at);
     const best = points.reduce((a, b) => (sign * b.levelDb > sign * a.levelDb ? b : a));
@@ -38,7 +38,7 @@ async function climb(pointer: Pointer, axis: Axis, extreme: Extreme, start: Rest
 }
 
 /** Whether a resting level is as high, or as low, as anything that the scan saw near the extreme. */
-function isProven(profile: Profile, extreme: Extreme, rest: Rest): boolean {
+function isProven(profile: AxisProfile, extreme: Extreme, rest: RestingLevel): boolean {
   const { points, noiseDb } = profile;
   const near = pointsNear(profile, extreme.at);
   if (!isDense(profile, extreme)) return false;
@@ -54,7 +54,7 @@ function isProven(profile: Profile, extreme: Extreme, rest: Rest): boolean {
  * Rests on an extreme of a scan. Lag and backlash move a scan along its axis but leave its levels true, so a resting
  * level that matches the scan's proves the place. Otherwise readings at rest find it.
  */
-export async function settle(pointer: Pointer, profile: Profile, extreme: Extreme): Promise<Rest> {
+export async function settle(pointer: Pointer, profile: AxisProfile, extreme: Extreme): Promise<RestingLevel> {
   const { axis } = profile;
   await pointer.goTo({ [axis.name]: extreme.at });
   const rest = await pointer.read();

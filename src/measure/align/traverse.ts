@@ -1,18 +1,18 @@
 import type { Position } from "../../devices/positioner.js";
-import type { Axis } from "./axes.js";
+import type { MeterReading } from "./aiming-meter.js";
+import type { SearchAxis } from "./axes.js";
 import { interpolate } from "./curve-fit.js";
-import type { Level } from "./aiming-meter.js";
-import { fieldOf, type Point, strongest } from "./profile.js";
+import { fieldOf, type ScanPoint, strongest } from "./profile.js";
 
 /** What was heard during one move, and where the antenna was. */
-export interface Pass {
-  levels: Level[];
+export interface Traverse {
+  levels: MeterReading[];
   track: { atMs: number; position: Position }[];
 }
 
-export const durationMs = ({ track }: Pass): number => (track.at(-1)?.atMs ?? 0) - (track[0]?.atMs ?? 0);
+export const durationMs = ({ track }: Traverse): number => (track.at(-1)?.atMs ?? 0) - (track[0]?.atMs ?? 0);
 
-export function pathOf({ track }: Pass, axis: Axis): (atMs: number) => number {
+export function pathOf({ track }: Traverse, axis: SearchAxis): (atMs: number) => number {
   const line = track.map(({ atMs, position }) => ({ x: atMs, y: position[axis.name] ?? axis.min }));
   return (atMs) => interpolate(line, atMs);
 }
@@ -24,9 +24,9 @@ const TIMING_DOUBT_MS = 20;
  * Places each reading where the antenna was `lagMs` before it, in the order taken. Leaves out those whose place is
  * unsure by more than a step, given their own length and `doubtMs` of unknown lag.
  */
-export function pointsOf(pass: Pass, axis: Axis, lagMs: number, doubtMs = TIMING_DOUBT_MS): Point[] {
-  const placeAt = pathOf(pass, axis);
-  return pass.levels.flatMap(({ atMs, spanMs, levelDb, heard }) => {
+export function pointsOf(traverse: Traverse, axis: SearchAxis, lagMs: number, doubtMs = TIMING_DOUBT_MS): ScanPoint[] {
+  const placeAt = pathOf(traverse, axis);
+  return traverse.levels.flatMap(({ atMs, spanMs, levelDb, heard }) => {
     const [whenMs, halfMs] = [atMs - lagMs, (spanMs + doubtMs) / 2];
     const smear = Math.abs(placeAt(whenMs + halfMs) - placeAt(whenMs - halfMs));
     return smear > axis.step * 1.2 ? [] : [{ at: placeAt(whenMs), levelDb, heard, count: 1 }];
@@ -34,7 +34,7 @@ export function pointsOf(pass: Pass, axis: Axis, lagMs: number, doubtMs = TIMING
 }
 
 /** The readings that were taken clear of both ends of the move. */
-export function underWay(points: readonly Point[], axis: Axis): Point[] {
+export function underWay(points: readonly ScanPoint[], axis: SearchAxis): ScanPoint[] {
   const [first = 0, last = 0] = [points[0]?.at, points.at(-1)?.at];
   return points.filter(({ at }) => Math.min(Math.abs(at - first), Math.abs(at - last)) > axis.bin);
 }
@@ -42,10 +42,10 @@ export function underWay(points: readonly Point[], axis: Axis): Point[] {
 const LAGS_MS = Array.from({ length: 126 }, (_, index) => 10 * index - 250);
 
 /** A lag shifts a lobe forwards on the way out and backwards on the way back: the true lag makes the two agree. */
-export function fitLagMs(out: Pass, back: Pass, axis: Axis): number {
+export function fitLagMs(out: Traverse, back: Traverse, axis: SearchAxis): number {
   const unitDb = strongest(out.levels).levelDb;
-  const curveOf = (pass: Pass, lagMs: number) =>
-    pointsOf(pass, axis, lagMs, 0)
+  const curveOf = (traverse: Traverse, lagMs: number) =>
+    pointsOf(traverse, axis, lagMs, 0)
       .map(({ at, levelDb }) => ({ x: at, y: fieldOf(levelDb - unitDb) }))
       .sort((a, b) => a.x - b.x);
   const costs = LAGS_MS.map((lagMs) => {

@@ -1,7 +1,7 @@
 import { quoted } from "../../base/text.js";
-import { scale } from "../written-numbers.js";
-import type { Grid } from "./text-table.js";
-import { hertzIn, type Point, TableError, type TableOptions, type TableRole } from "./table-options.js";
+import { convertExactly } from "../written-numbers.js";
+import { hertzIn, TableError, type TableOptions, type TablePoint, type TableRole } from "./table-options.js";
+import type { TextTable } from "./text-table.js";
 
 export const HIGHEST_HZ = 300e9;
 
@@ -16,25 +16,25 @@ const FREQUENCY = /fr[eé][qc]|hz\b|^f\b/i;
 
 /** The two columns that matter, and the words that describe the values, most specific first. */
 export function readColumns(
-  grid: Grid,
+  table: TextTable,
   role: TableRole,
   options: TableOptions,
-): { points: Point[]; captions: string[] } {
-  const { header, rows } = grid;
+): { points: TablePoint[]; captions: string[] } {
+  const { header, rows } = table;
   const width = rows.reduce((most, row) => Math.max(most, row.cells.length), 0);
   const numeric = Array.from({ length: width }, (_, at) => at).filter((at) =>
     rows.some((row) => typeof row.cells[at]?.value === "number"),
   );
-  const headings = headingsOf(grid, numeric);
+  const headings = headingsOf(table, numeric);
   const frequencyAt = numeric.find((at) => FREQUENCY.test(headings[at] ?? "")) ?? numeric[0] ?? 0;
   const candidates = numeric.filter((at) => at !== frequencyAt);
-  const valueAt = valueColumn(grid, candidates, headings, role, options);
+  const valueAt = valueColumn(table, candidates, headings, role, options);
 
   const titles = header.map((row) => row.text).reverse();
   const statedHz = options.frequencyUnit ? hertzIn(options.frequencyUnit) : undefined;
-  const headerHz = () => unitHzOf([headings[frequencyAt] ?? "", ...titles], grid, frequencyAt);
+  const headerHz = () => unitHzOf([headings[frequencyAt] ?? "", ...titles], table, frequencyAt);
   let commonHz: number | undefined;
-  const points = rows.map(({ cells, line }): Point => {
+  const points = rows.map(({ cells, line }): TablePoint => {
     const [frequency, value] = [cells[frequencyAt], cells[valueAt]];
     if (typeof frequency?.value !== "number" || typeof value?.value !== "number") {
       const at = typeof frequency?.value === "number" ? valueAt : frequencyAt;
@@ -42,13 +42,13 @@ export function readColumns(
     }
     const ownHz = hertzIn(frequency.unit);
     if (!ownHz) commonHz ??= statedHz ?? headerHz();
-    return { frequencyHz: scale(frequency.value, ownHz ?? commonHz ?? 1), value: value.value, line };
+    return { frequencyHz: convertExactly(frequency.value, ownHz ?? commonHz ?? 1), value: value.value, line };
   });
   return { points, captions: [`${headings[valueAt] ?? ""} ${rows[0]?.cells[valueAt]?.unit ?? ""}`, ...titles] };
 }
 
 /** The last header row that spans the numbers, joined to the one above where it holds only units. */
-function headingsOf({ header }: Grid, numeric: number[]): string[] {
+function headingsOf({ header }: TextTable, numeric: number[]): string[] {
   const spanning = header.slice(-2).flatMap(({ text, cells }) => {
     if (/^\s*f?unit\s*[:=]/i.test(text)) return [];
     const aligned = text.trim().split(/\s{2,}/);
@@ -61,7 +61,13 @@ function headingsOf({ header }: Grid, numeric: number[]): string[] {
   return last.map((cell, at) => (unitsOnly ? `${before[at] ?? ""} ${cell}` : cell).replaceAll("_", " ").trim());
 }
 
-function valueColumn(grid: Grid, candidates: number[], headings: string[], role: TableRole, { column }: TableOptions) {
+function valueColumn(
+  table: TextTable,
+  candidates: number[],
+  headings: string[],
+  role: TableRole,
+  { column }: TableOptions,
+) {
   const list = (columns: number[]) => columns.map((at) => `${at + 1}${headings[at] ? ` ${quoted(headings[at])}` : ""}`);
   const only = (columns: number[]) => (columns.length === 1 ? columns[0] : undefined);
   if (column !== undefined) {
@@ -77,14 +83,14 @@ function valueColumn(grid: Grid, candidates: number[], headings: string[], role:
   const fitting = candidates.filter(
     (at) => HEADINGS[role].test(headings[at] ?? "") && !NOT_THE_VALUE.test(headings[at] ?? ""),
   );
-  const found = only(candidates) ?? only(fitting) ?? (hasBounds(grid, candidates) ? candidates[0] : undefined);
+  const found = only(candidates) ?? only(fitting) ?? (hasBounds(table, candidates) ? candidates[0] : undefined);
   if (found !== undefined) return found;
   const open = (fitting.length > 0 ? fitting : candidates).slice(0, 8);
   throw new TableError(`the values could be in column ${list(open).join(" or ")}: set column`);
 }
 
 /** A value, then its lower and upper bound. */
-function hasBounds({ rows }: Grid, candidates: number[]): boolean {
+function hasBounds({ rows }: TextTable, candidates: number[]): boolean {
   return (
     candidates.length === 3 &&
     rows.every(({ cells }) => {
@@ -94,7 +100,7 @@ function hasBounds({ rows }: Grid, candidates: number[]): boolean {
   );
 }
 
-function unitHzOf(captions: string[], { rows }: Grid, frequencyAt: number): number {
+function unitHzOf(captions: string[], { rows }: TextTable, frequencyAt: number): number {
   for (const caption of captions) {
     // In a title such as "30 MHz to 1 GHz", the units belong to those numbers and not to the column.
     const units = caption.match(/(?<![a-z]|\d\s?)[kmg]?hz(?![a-z])/gi) ?? [];

@@ -16,7 +16,7 @@ export interface TableOptions {
   lengthM?: number;
 }
 
-export interface Point {
+export interface TablePoint {
   frequencyHz: number;
   value: number;
   line: number;

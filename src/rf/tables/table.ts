@@ -1,12 +1,12 @@
 import { InputError } from "../../base/errors.js";
 import type { Curve } from "../curve.js";
 import { formatHz } from "../format.js";
-import { plainText } from "../written-numbers.js";
 import { gainFromFactorDbi } from "../propagation.js";
 import { DIPOLE_GAIN_DBI } from "../units.js";
+import { plainText } from "../written-numbers.js";
 import { HEADINGS, HIGHEST_HZ, readColumns } from "./columns.js";
-import { readGrid } from "./text-table.js";
-import { type Point, TableError, type TableOptions, type TableRole } from "./table-options.js";
+import { TableError, type TableOptions, type TablePoint, type TableRole } from "./table-options.js";
+import { readTextTable } from "./text-table.js";
 import { isTouchstone, readTouchstone } from "./touchstone.js";
 
 export const MAX_TABLE_BYTES = 2_000_000;
@@ -51,7 +51,7 @@ function linesOf(text: string): string[] {
   return lines.map((line) => (/^\t*/.exec(line)?.[0] ?? "") + plainText(line));
 }
 
-function pointsOf(lines: string[], name: string, role: TableRole, options: TableOptions): Point[] {
+function pointsOf(lines: string[], name: string, role: TableRole, options: TableOptions): TablePoint[] {
   if (options.unit && !UNITS[role].includes(options.unit)) {
     throw new TableError(`the unit of ${KEYS[role]} must be ${UNITS[role].join(" or ")}`);
   }
@@ -60,7 +60,7 @@ function pointsOf(lines: string[], name: string, role: TableRole, options: Table
     if (role !== "loss") throw new TableError(`a Touchstone file gives a loss, not ${KEYS[role]}`);
     return asLoss(readTouchstone(name, lines), ["S21 gain"], options);
   }
-  const { points, captions } = readColumns(readGrid(lines, options), role, options);
+  const { points, captions } = readColumns(readTextTable(lines, options), role, options);
   if (!options.unit) refuseOtherRole(captions, role);
   if (role === "loss") return asLoss(points, captions, options);
   if (role === "factor") return points;
@@ -93,7 +93,7 @@ function refuseOtherRole(captions: string[], role: TableRole): void {
   }
 }
 
-function asLoss(points: Point[], captions: string[], options: TableOptions): Point[] {
+function asLoss(points: TablePoint[], captions: string[], options: TableOptions): TablePoint[] {
   const above = points.find(({ value }) => value > NOISE_DB);
   const below = points.find(({ value }) => value < -NOISE_DB);
   if (above && /gain|s21/i.test(captions[0] ?? "") && !/loss|atten/i.test(captions[0] ?? "")) {
@@ -116,9 +116,9 @@ function asLoss(points: Point[], captions: string[], options: TableOptions): Poi
 }
 
 /** Rows may run either way, but disorder is the mark of a misread number, so it is refused. */
-function ascending(given: Point[]): Point[] {
+function ascending(given: TablePoint[]): TablePoint[] {
   const points = (given[0]?.frequencyHz ?? 0) > (given.at(-1)?.frequencyHz ?? 0) ? given.toReversed() : given;
-  const kept: Point[] = [];
+  const kept: TablePoint[] = [];
   for (const point of points) {
     const previous = kept.at(-1);
     if (point.frequencyHz < 0) throw new TableError("has a negative frequency", point.line);
@@ -138,7 +138,7 @@ function ascending(given: Point[]): Point[] {
 }
 
 /** A straight line in dB between neighbours; null beyond the ends. */
-function interpolate(points: Point[], frequencyHz: number): number | null {
+function interpolate(points: TablePoint[], frequencyHz: number): number | null {
   let [low, high] = [0, points.length - 1];
   while (high - low > 1) {
     const middle = (low + high) >> 1;

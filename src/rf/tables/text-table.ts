@@ -15,7 +15,7 @@ export interface Row {
 }
 
 /** A text table, split into what stands above the numbers and the rows of numbers. */
-export interface Grid {
+export interface TextTable {
   header: { text: string; cells: string[] }[];
   rows: Row[];
 }
@@ -103,7 +103,7 @@ function detect(lines: string[], decimalMark: TableOptions["decimalMark"]): { se
   return best;
 }
 
-export function readGrid(lines: string[], options: TableOptions): Grid {
+export function readTextTable(lines: string[], options: TableOptions): TextTable {
   const { separator, rows: all } = detect(lines, options.decimalMark);
   const rows = all.filter(isData);
   const [first] = rows;
@@ -143,7 +143,7 @@ function refuseRagged(rows: Row[], question: string): void {
 }
 
 /** Between commas, an unquoted `16,39` is two numbers. */
-function refuseSplitNumbers(rows: Row[], header: Grid["header"]): void {
+function refuseSplitNumbers(rows: Row[], header: TextTable["header"]): void {
   const question = "does a comma split a number? Save the table with semicolons or decimal points";
   const widest = Math.max(0, ...header.slice(-2).map((row) => row.cells.length));
   if (widest < 2) {

@@ -1,5 +1,5 @@
-import { readNumber, scale } from "../written-numbers.js";
-import { hertzIn, type Point, TableError } from "./table-options.js";
+import { convertExactly, readNumber } from "../written-numbers.js";
+import { hertzIn, TableError, type TablePoint } from "./table-options.js";
 
 /** A frequency, then four complex parameters. */
 const RECORD_NUMBERS = 9;
@@ -16,13 +16,13 @@ export function isTouchstone(name: string, lines: string[]): boolean {
  *     # <unit> S <DB|MA|RI> R 50      defaults: GHz, MA
  *     f  S11 S11  S21 S21  S12 S12  S22 S22
  */
-export function readTouchstone(name: string, lines: string[]): Point[] {
+export function readTouchstone(name: string, lines: string[]): TablePoint[] {
   const twoPorts = "only a two-port (.s2p) Touchstone file gives a loss";
   if (/\.s(?!2p)\d+p$/i.test(name)) throw new TableError(twoPorts);
   let settings: string[] | undefined;
   let s21At = 3;
   let pending: number[] = [];
-  const points: Point[] = [];
+  const points: TablePoint[] = [];
   for (const [index, raw] of lines.entries()) {
     const line = index + 1;
     const text = raw.replace(/!.*/, "").trim().toLowerCase();
@@ -49,7 +49,7 @@ export function readTouchstone(name: string, lines: string[]): Point[] {
       const [a = 0, b = 0] = pending.slice(s21At);
       const value = settings.includes("db") ? a : 20 * Math.log10(settings.includes("ri") ? Math.hypot(a, b) : a);
       if (!Number.isFinite(value)) throw new TableError("S21 has no size, so it was not measured", line);
-      points.push({ frequencyHz: scale(pending[0] ?? 0, unitHz), value, line });
+      points.push({ frequencyHz: convertExactly(pending[0] ?? 0, unitHz), value, line });
       pending = [];
     }
   }

@@ -1,11 +1,11 @@
 import type { AxisName, AxisRange, Position } from "../../../src/devices/positioner.js";
-import type { Target } from "../../../src/measure/align/missed-gain.js";
+import type { SoughtLink } from "../../../src/measure/align/missed-gain.js";
 import { hash, seededRandom } from "../../../src/sim/random.js";
 
 /** A path, an antenna, its motors and a level meter, as numbers. Levels are in dB against the direct ray. */
 export interface Site {
   seed: number;
-  link: Target;
+  link: SoughtLink;
   bearingDeg: number;
   polarisationDeg: number;
   beamwidthDeg: number;

@@ -5,8 +5,8 @@ import {
   type Position,
   type Positioner,
 } from "../../../src/devices/positioner.js";
+import type { AimingMeter, MeterReading } from "../../../src/measure/align/aiming-meter.js";
 import { interpolate } from "../../../src/measure/align/curve-fit.js";
-import type { Level, LevelMeter } from "../../../src/measure/align/aiming-meter.js";
 import { Pointer } from "../../../src/measure/align/pointer.js";
 import { type Alignment, search } from "../../../src/measure/align/search.js";
 import type { AlignmentMemory } from "../../../src/measure/measurement.js";
@@ -20,7 +20,7 @@ const DEAD_MS = 150;
 const LISTEN_START_MS = 150;
 
 /** A site's motors and meter on a virtual clock. */
-export class ModelPost implements Positioner, LevelMeter {
+export class ModelPost implements Positioner, AimingMeter {
   readonly clock = new FakeClock();
   /** The seconds for which motors have run, added over the axes. */
   motorS = 0;
@@ -93,9 +93,9 @@ export class ModelPost implements Positioner, LevelMeter {
     return this.positionAt();
   }
 
-  async listen(enough: (level: Level) => boolean, signal: AbortSignal): Promise<Level[]> {
+  async listen(enough: (level: MeterReading) => boolean, signal: AbortSignal): Promise<MeterReading[]> {
     const { readingMs, lagMs, jitterMs, noiseDb, floorDb } = this.site.meter;
-    const levels: Level[] = [];
+    const levels: MeterReading[] = [];
     await this.clock.sleep(LISTEN_START_MS + lagMs, signal);
     for (;;) {
       await this.clock.sleep(readingMs, signal);
