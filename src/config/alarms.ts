@@ -1,22 +1,7 @@
 import { z } from "zod";
-import { quantity } from "./quantity.js";
+import { nonNegative } from "./fields.js";
 
-export interface AlarmsConfig {
-  /** Failing runs, with no pass between them, that raise an alarm. Default 2. */
-  confirmRuns: number;
-  /** Passing runs, with no failure between them, that clear it. Default 2. */
-  clearRuns: number;
-  /** The wait before a failure or a recovery is measured again. Default 1 min. */
-  confirmAfterS: number;
-  /** How long a link may go without a verdict; never less than two of its schedule's gaps. Default 6 h. */
-  blindAfterS: number;
-  /** Notice before a calibration expires. Default 30 days. */
-  calibrationNoticeS: number;
-  /** A trend alarms if it would reach its limit within this time. Default 30 days; 0 turns it off. */
-  driftHorizonS: number;
-}
-
-const duration = quantity("duration").refine((seconds) => seconds >= 0, "cannot be negative");
+const duration = nonNegative("duration");
 const runs = z.number().int().min(1).max(10);
 
 export const alarmsSchema = z
@@ -28,14 +13,19 @@ export const alarmsSchema = z
     calibration_notice: duration.default(30 * 86_400),
     drift_horizon: duration.default(30 * 86_400),
   })
-  .transform(
-    (alarms): AlarmsConfig => ({
-      confirmRuns: alarms.confirm_runs,
-      clearRuns: alarms.clear_runs,
-      confirmAfterS: alarms.confirm_after,
-      blindAfterS: alarms.blind_after,
-      calibrationNoticeS: alarms.calibration_notice,
-      driftHorizonS: alarms.drift_horizon,
-    }),
-  )
+  .transform((file) => ({
+    /** Failing runs, with no pass between them, that raise an alarm. */
+    confirmRuns: file.confirm_runs,
+    /** Passing runs, with no failure between them, that clear it. */
+    clearRuns: file.clear_runs,
+    /** The wait before a failure or a recovery is measured again. */
+    confirmAfterS: file.confirm_after,
+    /** How long a link may go without a verdict; never less than two of its schedule's gaps. */
+    blindAfterS: file.blind_after,
+    /** Notice before a calibration expires. */
+    calibrationNoticeS: file.calibration_notice,
+    /** A trend alarms if it would reach its limit within this time; 0 turns it off. */
+    driftHorizonS: file.drift_horizon,
+  }))
   .prefault({});
+export type AlarmsConfig = z.output<typeof alarmsSchema>;

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Curve } from "../rf/curve.js";
 import type { AntennaConfig } from "./antennas.js";
 import { lossesOf, lossKeys } from "./curves.js";
-import { calendarDate, filePath, host, refuse, tcpPort, uncertaintyDb } from "./fields.js";
+import { calendarDate, filePath, host, NEEDS_UNCERTAINTY, refuse, tcpPort, uncertaintyDb } from "./fields.js";
 import { identifier, quantity } from "./quantity.js";
 
 /** One antenna's way to an analyser. */
@@ -65,12 +65,11 @@ function statedCalibration(
   file: z.output<typeof iqCalibration> & z.output<typeof sweptCalibration>,
   context: z.RefinementCtx,
 ): StatedCalibration {
-  const missing = "is missing: a figure with no uncertainty cannot support a verdict";
   if ((file.full_scale ?? file.level_offset) !== undefined && file.level_uncertainty === undefined) {
-    refuse(context, missing, "level_uncertainty");
+    refuse(context, NEEDS_UNCERTAINTY, "level_uncertainty");
   }
   if (file.frequency_error !== undefined && file.frequency_uncertainty === undefined) {
-    refuse(context, missing, "frequency_uncertainty");
+    refuse(context, NEEDS_UNCERTAINTY, "frequency_uncertainty");
   }
   return {
     fullScaleDbm: file.full_scale,

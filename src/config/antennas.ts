@@ -2,8 +2,8 @@ import { z } from "zod";
 import type { Curve } from "../rf/curve.js";
 import { formatHz } from "../rf/format.js";
 import { curveSchema, lossesOf, lossKeys } from "./curves.js";
-import { radioFrequency, refuse, uncertaintyDb } from "./fields.js";
-import { identifier, quantity } from "./quantity.js";
+import { antennaSize, radioFrequency, refuse, uncertaintyDb } from "./fields.js";
+import { identifier } from "./quantity.js";
 
 export interface AntennaConfig {
   id: string;
@@ -31,7 +31,7 @@ export function antennaSchema(folder: string) {
       // Required, because a forgotten cable makes every link read low.
       cable_loss: curveSchema("loss", folder),
       uncertainty: uncertaintyDb,
-      size: quantity("length", { min: "1 cm", max: "30 m" }).optional(),
+      size: antennaSize.optional(),
     })
     .transform((file, context): AntennaConfig => {
       const gain = file.gain ?? file.antenna_factor;

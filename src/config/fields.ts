@@ -3,11 +3,21 @@ import { z } from "zod";
 import { messageOf } from "../base/errors.js";
 import { quoted } from "../base/text.js";
 import { nearestWord } from "./nearest-word.js";
-import { quantity } from "./quantity.js";
+import { type QuantityKind, quantity } from "./quantity.js";
 
 export const radioFrequency = quantity("frequency", { min: "1 MHz", max: "100 GHz" });
 
 export const uncertaintyDb = quantity("ratio", { min: "0.01 dB", max: "20 dB" });
+
+export const NEEDS_UNCERTAINTY = "is missing: a figure with no uncertainty cannot support a verdict";
+
+/** An antenna's largest dimension. */
+export const antennaSize = quantity("length", { min: "1 cm", max: "30 m" });
+
+export const nonNegative = (kind: QuantityKind) => quantity(kind).refine((value) => value >= 0, "cannot be negative");
+
+export const secondsUpTo = (maxS: number) =>
+  quantity("duration").refine((value) => value >= 0 && value <= maxS, `must be from 0 s to ${maxS} s`);
 
 export const host = z.string().regex(/^[\w.:%-]{1,253}$/, "must be a host name or an IP address");
 

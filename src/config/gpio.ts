@@ -1,24 +1,22 @@
 import { z } from "zod";
+import { refuse, secondsUpTo } from "./fields.js";
 import { orBarePin, type PinUse, pinKeys, pinSchema, pinUse, toPin } from "./pins.js";
 import { identifier, quantity } from "./quantity.js";
-
-const seconds = (maxS: number) =>
-  quantity("duration").refine((value) => value >= 0 && value <= maxS, `must be from 0 s to ${maxS} s`);
 
 const rfSwitch = z
   .strictObject({
     pins: z.array(pinSchema).min(1).max(8),
     ports: z.record(identifier, z.array(z.literal([0, 1]))),
-    settle_time: seconds(5).prefault("50 ms"),
+    settle_time: secondsUpTo(5).prefault("50 ms"),
   })
   .transform(({ pins, ports, settle_time }, context) => {
-    const complain = (path: string[], message: string) => context.addIssue({ code: "custom", path, message });
     const entries = Object.entries(ports);
-    if (entries.length === 0) complain(["ports"], "needs at least one port, such as {yagi: [0], reference: [1]}");
+    if (entries.length === 0) refuse(context, "needs at least one port, such as {yagi: [0], reference: [1]}", "ports");
     for (const [name, levels] of entries) {
       const twin = entries.find(([, other]) => other.join() === levels.join())?.[0];
-      if (levels.length !== pins.length) complain(["ports", name], `needs a 0 or 1 for each of ${pins.length} pins`);
-      else if (twin !== name) complain(["ports", name], `has the same levels as port ${twin}`);
+      if (levels.length !== pins.length)
+        refuse(context, `needs a 0 or 1 for each of ${pins.length} pins`, "ports", name);
+      else if (twin !== name) refuse(context, `has the same levels as port ${twin}`, "ports", name);
     }
     return { pins, ports, settleS: settle_time };
   });
@@ -27,7 +25,7 @@ const attenuator = z
   .strictObject({
     ...pinKeys,
     loss: quantity("ratio").refine((lossDb) => lossDb > 0, "must be above 0 dB"),
-    settle_time: seconds(5).prefault("50 ms"),
+    settle_time: secondsUpTo(5).prefault("50 ms"),
   })
   .transform((keys) => ({ ...toPin(keys), lossDb: keys.loss, settleS: keys.settle_time }));
 
@@ -36,8 +34,8 @@ const powerCycle = z
   .strictObject({
     device: identifier,
     ...pinKeys,
-    off_time: seconds(60).prefault("3 s"),
-    boot_time: seconds(120).prefault("5 s"),
+    off_time: secondsUpTo(60).prefault("3 s"),
+    boot_time: secondsUpTo(120).prefault("5 s"),
   })
   .transform((keys) => ({ ...toPin(keys), device: keys.device, offS: keys.off_time, bootS: keys.boot_time }));
 
@@ -45,7 +43,7 @@ const alarmRelay = orBarePin(z.strictObject({ ...pinKeys, fail_safe: z.boolean()
   (keys) => ({ ...toPin(keys), failSafe: keys.fail_safe }),
 );
 
-const highWind = orBarePin(z.strictObject({ ...pinKeys, hold_time: seconds(86_400).prefault("10 min") })).transform(
+const highWind = orBarePin(z.strictObject({ ...pinKeys, hold_time: secondsUpTo(86_400).prefault("10 min") })).transform(
   (keys) => ({ ...toPin(keys), holdS: keys.hold_time }),
 );
 

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import type { UncertainLength } from "../rf/two-ray.js";
-import { refuse, uncertaintyDb } from "./fields.js";
+import { NEEDS_UNCERTAINTY, refuse, uncertaintyDb } from "./fields.js";
 import { quantity } from "./quantity.js";
 
 /** Both antennas' heights above the ground that reflects between them. */
-export interface GroundHeights {
+interface GroundHeights {
   kind: "heights";
   transmitterHeight: UncertainLength;
   /** Absent where the height axis gives it. */
@@ -14,7 +14,7 @@ export interface GroundHeights {
 }
 
 /** How far a survey found the fixed antenna's level under the height maximum. */
-export interface GroundSurvey {
+interface GroundSurvey {
   kind: "survey";
   correctionDb: number;
   halfWidthDb: number;
@@ -51,10 +51,8 @@ export const groundSchema = z
     if (file.correction !== undefined) {
       const extra = HEIGHT_KEYS.find((key) => file[key] !== undefined);
       if (extra) return refuse(context, "cannot be given with correction: give the heights or the survey", extra);
-      if (file.correction_uncertainty === undefined) {
-        const missing = "is missing: a figure with no uncertainty cannot support a verdict";
-        return refuse(context, missing, "correction_uncertainty");
-      }
+      if (file.correction_uncertainty === undefined)
+        return refuse(context, NEEDS_UNCERTAINTY, "correction_uncertainty");
       return { kind: "survey", correctionDb: file.correction, halfWidthDb: file.correction_uncertainty };
     }
     if (file.correction_uncertainty !== undefined)

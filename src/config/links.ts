@@ -1,17 +1,13 @@
 import { z } from "zod";
 import { type Coordinates, lineOfSight } from "../rf/coordinates.js";
 import { type Licence, PROGRAMMES, parseDesignator } from "../spec/licence.js";
-import { cronExpression, radioFrequency, refuse } from "./fields.js";
+import { antennaSize, cronExpression, radioFrequency, refuse } from "./fields.js";
 import { type GroundConfig, groundSchema } from "./ground.js";
 import { locationSchema } from "./location.js";
+import { type KnownNeighbour, neighboursSchema } from "./neighbours.js";
 import { identifier, label, quantity, readQuantity } from "./quantity.js";
 
-/** Another licensee's signal that the post may hear. */
-export interface KnownNeighbour {
-  name: string;
-  frequencyHz: number;
-  bandwidthHz: number;
-}
+export type { KnownNeighbour };
 
 export interface LinkConfig extends Licence {
   id: string;
@@ -70,20 +66,6 @@ const eirpLimit = z.string().transform((text, context) => {
   return typeof dbm === "number" ? dbm : refuse(context, dbm.problem);
 });
 
-export const neighboursSchema = z
-  .array(
-    z
-      .strictObject({
-        name: label,
-        frequency: radioFrequency,
-        bandwidth: quantity("frequency", { min: "1 Hz", max: "100 MHz" }),
-      })
-      .transform(
-        (file): KnownNeighbour => ({ name: file.name, frequencyHz: file.frequency, bandwidthHz: file.bandwidth }),
-      ),
-  )
-  .default([]);
-
 const ownLimits = z
   .strictObject({
     frequency_tolerance: quantity("frequency", { min: "1 Hz", max: "1 MHz" }).optional(),
@@ -120,7 +102,7 @@ export const linkSchema = z.strictObject({
   hold_time: quantity("duration", { min: "0.1 s", max: "1 h" }).default(30),
   schedule: cronExpression.default("0 * * * *"),
   analyser: identifier.optional(),
-  antenna_size: quantity("length", { min: "1 cm", max: "30 m" }).optional(),
+  antenna_size: antennaSize.optional(),
   ground: groundSchema.optional(),
   neighbours: neighboursSchema,
   receiver: receiver.optional(),

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { nonNegative, secondsUpTo } from "./fields.js";
 import { type ControllerConfig, positiveSeconds } from "./motion-controllers.js";
 import { identifier, quantity } from "./quantity.js";
 
@@ -28,7 +29,7 @@ export interface AxisConfig {
 }
 
 export function axisSchema(kind: "angle" | "length") {
-  const size = quantity(kind).refine((value) => value >= 0, "cannot be negative");
+  const size = nonNegative(kind);
   return z.strictObject({
     controller: identifier,
     channel: z.enum(["az", "el", "x", "y", "z"]).optional(),
@@ -41,9 +42,7 @@ export function axisSchema(kind: "angle" | "length") {
     stow: quantity(kind).optional(),
     stall_timeout: positiveSeconds.optional(),
     travel_timeout: positiveSeconds.optional(),
-    dead_time: quantity("duration")
-      .refine((value) => value >= 0 && value <= 10, "must be from 0 s to 10 s")
-      .optional(),
+    dead_time: secondsUpTo(10).optional(),
     duty: z.strictObject({ run: positiveSeconds, per: positiveSeconds }).optional(),
   });
 }
@@ -98,7 +97,7 @@ export function resolveAxis(
   name: "azimuth" | "polarisation" | "height",
   keys: AxisKeys,
   controller: ControllerConfig,
-  complain: (key: string, message: string) => void,
+  report: (key: string, message: string) => void,
 ): AxisConfig {
   const { min, max } = keys;
   const { driver } = controller;
@@ -109,40 +108,40 @@ export function resolveAxis(
       : CHANNEL_LIMITS[driver];
   const channel = keys.channel ?? "travel";
   const carried = limits[channel];
-  if (!carried && limits.travel) complain("channel", `is not used: a ${driver} controller has one motor`);
-  else if (!carried) complain("channel", `must be ${Object.keys(limits).join(" or ")} on a ${driver} controller`);
-  if (max <= min) complain("max", "must be above min");
-  if (name === "height" && min < 0) complain("min", "is a height above the ground, and cannot be negative");
-  if (driver === "polariser" && name !== "polarisation") complain("controller", "a polariser turns polarisation only");
+  if (!carried && limits.travel) report("channel", `is not used: a ${driver} controller has one motor`);
+  else if (!carried) report("channel", `must be ${Object.keys(limits).join(" or ")} on a ${driver} controller`);
+  if (max <= min) report("max", "must be above min");
+  if (name === "height" && min < 0) report("min", "is a height above the ground, and cannot be negative");
+  if (driver === "polariser" && name !== "polarisation") report("controller", "a polariser turns polarisation only");
   for (const key of ["channel_range", "backlash"] as const) {
-    if (driver === "polariser" && keys[key]) complain(key, "is not used: a polariser rests only at min and max");
+    if (driver === "polariser" && keys[key]) report(key, "is not used: a polariser rests only at min and max");
   }
 
   const channelRange = keys.channel_range ?? limits.travel ?? [min, max];
   const channelSpan = Math.abs(channelRange[1] - channelRange[0]);
   if (!keys.channel_range && !limits.travel && (name === "height" || driver === "grbl")) {
-    complain("channel_range", "is needed: what the controller reads at min and at max, such as [0, 90]");
+    report("channel_range", "is needed: what the controller reads at min and at max, such as [0, 90]");
   } else if (keys.channel_range && channelSpan === 0) {
-    complain("channel_range", "needs two different values");
+    report("channel_range", "needs two different values");
   } else if (carried && channelRange.some((value) => value < carried[0] || value > carried[1])) {
     const advice = keys.channel_range ? "" : "; give channel_range, what it reads at min and at max";
     const message = `${driver} channel ${channel} goes only from ${carried[0]} to ${carried[1]}${advice}`;
-    complain(keys.channel_range ? "channel_range" : channelRange[0] < carried[0] ? "min" : "max", message);
+    report(keys.channel_range ? "channel_range" : channelRange[0] < carried[0] ? "min" : "max", message);
   }
 
   for (const key of ["park", "stow"] as const) {
     const value = keys[key];
     if (value === undefined) continue;
-    if (value < min || value > max) complain(key, "must be between min and max");
-    else if (driver === "polariser" && value !== min && value !== max) complain(key, "must be min or max");
+    if (value < min || value > max) report(key, "must be between min and max");
+    else if (driver === "polariser" && value !== min && value !== max) report(key, "must be min or max");
   }
-  if (keys.tolerance === 0) complain("tolerance", "must be above zero");
+  if (keys.tolerance === 0) report("tolerance", "must be above zero");
   for (const key of ["tolerance", "backlash"] as const) {
-    if (max > min && (keys[key] ?? 0) > (max - min) / 4) complain(key, "must be at most a quarter of the travel");
+    if (max > min && (keys[key] ?? 0) > (max - min) / 4) report(key, "must be at most a quarter of the travel");
   }
-  if (keys.duty && keys.duty.run > keys.duty.per) complain("duty", "run cannot be longer than per");
+  if (keys.duty && keys.duty.run > keys.duty.per) report("duty", "run cannot be longer than per");
   if (driver === "relays" && (keys.dead_time ?? 1) < LEAST_RELAY_DEAD_TIME_S) {
-    complain("dead_time", "must be at least 100 ms for relays");
+    report("dead_time", "must be at least 100 ms for relays");
   }
 
   const defaults = defaultsFor(controller, channelSpan);

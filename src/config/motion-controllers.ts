@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { refuse } from "./fields.js";
 import { type PinUse, pinSchema, pinUse } from "./pins.js";
 import { identifier, quantity } from "./quantity.js";
 
@@ -62,6 +63,9 @@ const easycomm = z
     askSeparately: ask_separately,
   }));
 
+/** The sensor is polled every 5 ms, and each half of a pulse must span two polls. */
+const MAX_PULSES_PER_S = 50;
+
 const relays = z
   .strictObject({
     id: identifier,
@@ -76,21 +80,15 @@ const relays = z
     pulses: z.int().min(10).optional(),
   })
   .transform(({ low_limit, high_limit, up_time, down_time = up_time, pulse, pulses, ...rest }, context) => {
-    const complain = (key: string, message: string) => context.addIssue({ code: "custom", path: [key], message });
-    if (pulse && !pulses) complain("pulse", "needs pulses too: the count from one limit switch to the other");
-    if (pulses && !pulse) complain("pulses", "needs pulse too: the pin of the sensor");
+    if (pulse && !pulses) refuse(context, "needs pulses too: the count from one limit switch to the other", "pulse");
+    if (pulses && !pulse) refuse(context, "needs pulse too: the pin of the sensor", "pulses");
     if (pulses && pulses / Math.min(up_time, down_time) > MAX_PULSES_PER_S) {
-      complain(
-        "pulses",
-        `come faster than the ${MAX_PULSES_PER_S} a second that can be counted; use a GRBL controller`,
-      );
+      const tooFast = `come faster than the ${MAX_PULSES_PER_S} a second that can be counted; use a GRBL controller`;
+      refuse(context, tooFast, "pulses");
     }
     const feedback = pulse && pulses ? { pin: pulse, pulses } : undefined;
     return { ...rest, lowLimit: low_limit, highLimit: high_limit, upS: up_time, downS: down_time, feedback };
   });
-
-/** The sensor is polled every 5 ms, and each half of a pulse must span two polls. */
-const MAX_PULSES_PER_S = 50;
 
 const polariser = z
   .strictObject({

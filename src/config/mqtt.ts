@@ -67,14 +67,14 @@ export const mqttSchema = z
     home_assistant: z.boolean().default(false),
   })
   .superRefine((mqtt, context) => {
-    const refuse = (key: string, message: string) => context.addIssue({ code: "custom", path: [key], message });
+    const report = (key: string, message: string) => context.addIssue({ code: "custom", path: [key], message });
     const [password, second] = (["password", "password_file", "password_env"] as const).filter((key) => mqtt[key]);
-    if (second) refuse(second, `cannot be given with ${password}: keep one`);
-    if (password && !mqtt.username && !mqtt.url.includes("@")) refuse(password, "needs a username beside it");
-    if (mqtt.cert_file && !mqtt.key_file) refuse("cert_file", "needs key_file beside it");
-    if (mqtt.key_file && !mqtt.cert_file) refuse("key_file", "needs cert_file beside it");
+    if (second) report(second, `cannot be given with ${password}: keep one`);
+    if (password && !mqtt.username && !mqtt.url.includes("@")) report(password, "needs a username beside it");
+    if (mqtt.cert_file && !mqtt.key_file) report("cert_file", "needs key_file beside it");
+    if (mqtt.key_file && !mqtt.cert_file) report("key_file", "needs cert_file beside it");
     if ((mqtt.ca_file || mqtt.cert_file) && /^\s*(mqtt|ws):/i.test(mqtt.url)) {
-      refuse("url", "is not encrypted, yet certificates are given: use mqtts://");
+      report("url", "is not encrypted, yet certificates are given: use mqtts://");
     }
   })
   .transform(
@@ -99,12 +99,11 @@ export const mqttSchema = z
 /** Files named in a station file are found from its folder. */
 export function resolveMqttPaths(mqtt: MqttConfig, folder: string): MqttConfig {
   const from = (path: string | undefined) => path && resolve(folder, path);
-  const { passwordFile, caFile, certFile, keyFile } = mqtt;
   return {
     ...mqtt,
-    passwordFile: from(passwordFile),
-    caFile: from(caFile),
-    certFile: from(certFile),
-    keyFile: from(keyFile),
+    passwordFile: from(mqtt.passwordFile),
+    caFile: from(mqtt.caFile),
+    certFile: from(mqtt.certFile),
+    keyFile: from(mqtt.keyFile),
   };
 }

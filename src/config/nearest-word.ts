@@ -1,4 +1,6 @@
-const LONGEST = 64;
+const MAX_CHARACTERS = 64;
+/** A slip of the hand changes at most two letters in five. */
+const CLOSE_SHARE = 0.4;
 
 /** Edits between two words, counting a swap of neighbours as one. */
 function distance(a: string, b: string): number {
@@ -19,14 +21,14 @@ function distance(a: string, b: string): number {
 
 /** The known word most like `word`, and whether it is like enough to be a slip of the hand. */
 export function nearestWord(word: string, known: readonly string[]): { word: string; close: boolean } | undefined {
-  const wanted = word.slice(0, LONGEST).toLowerCase();
+  const wanted = word.slice(0, MAX_CHARACTERS).toLowerCase();
   let best: { word: string; score: number } | undefined;
   for (const candidate of known) {
-    const lower = candidate.slice(0, LONGEST).toLowerCase();
+    const lower = candidate.slice(0, MAX_CHARACTERS).toLowerCase();
     const share = distance(wanted, lower) / Math.max(wanted.length, lower.length, 1);
     const partOf = Math.min(wanted.length, lower.length) >= 3 && (lower.includes(wanted) || wanted.includes(lower));
     const score = partOf ? share / 2 : share;
     if (!best || score < best.score) best = { word: candidate, score };
   }
-  return best && { word: best.word, close: best.score <= 0.4 };
+  return best && { word: best.word, close: best.score <= CLOSE_SHARE };
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { refuse } from "./fields.js";
 import { type AxisConfig, axisSchema, resolveAxis } from "./motion-axes.js";
 import { type ControllerConfig, controllerSchema } from "./motion-controllers.js";
 
@@ -22,15 +23,13 @@ export const positionerSchema = z
     height: axisSchema("length").optional(),
   })
   .transform(({ controllers, ...axes }, context): PositionerConfig => {
-    const complain = (path: (string | number)[], message: string) =>
-      context.addIssue({ code: "custom", path, message });
     controllers.forEach((controller, i) => {
       const earlier = controllers.slice(0, i);
       const twin = earlier.find((other) => addressOf(other) === addressOf(controller));
-      if (earlier.some(({ id }) => id === controller.id)) complain(["controllers", i, "id"], "is used twice");
-      else if (twin) complain(["controllers", i], `is the same device as ${twin.id}; let both axes name that one`);
+      if (earlier.some(({ id }) => id === controller.id)) refuse(context, "is used twice", "controllers", i, "id");
+      else if (twin) refuse(context, `is the same device as ${twin.id}; let both axes name that one`, "controllers", i);
     });
-    if (!axes.azimuth && !axes.polarisation && !axes.height) complain([], "needs azimuth, polarisation or height");
+    if (!axes.azimuth && !axes.polarisation && !axes.height) refuse(context, "needs azimuth, polarisation or height");
 
     const config: PositionerConfig = { controllers };
     const motors = new Map<string, string>();
@@ -39,12 +38,12 @@ export const positionerSchema = z
       if (!keys) continue;
       const controller = controllers.find(({ id }) => id === keys.controller);
       if (!controller) {
-        complain([name, "controller"], `must be one of: ${controllers.map(({ id }) => id).join(", ")}`);
+        refuse(context, `must be one of: ${controllers.map(({ id }) => id).join(", ")}`, name, "controller");
         continue;
       }
-      const axis = resolveAxis(name, keys, controller, (key, message) => complain([name, key], message));
+      const axis = resolveAxis(name, keys, controller, (key, message) => refuse(context, message, name, key));
       const motor = `${axis.controller} ${axis.channel}`;
-      if (motors.has(motor)) complain([name, "controller"], `that motor already moves ${motors.get(motor)}`);
+      if (motors.has(motor)) refuse(context, `that motor already moves ${motors.get(motor)}`, name, "controller");
       motors.set(motor, name);
       config[name] = axis;
     }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { refuse, tcpPort } from "./fields.js";
 import { identifier, quantity } from "./quantity.js";
 
 /** Above this, a reference could damage the analyser that it is switched to. */
@@ -18,19 +19,19 @@ interface CommonReference {
   analysers?: string[];
 }
 
-export interface GeneratorConfig {
+interface GeneratorReference extends CommonReference {
+  driver: "scpi";
   host: string;
   port: number;
+  /** It is set to this, or lower where that would overload the receiver. */
+  levelDbm: number;
   /** The SCPI command that sets its level. Default: `:LEV` on a Rigol DSG, and `:POW` on any other. */
   levelCommand?: string;
 }
 
-/** The Appendix B reference. A generator is set to `levelDbm`, or lower where that would overload the receiver. */
-export type ReferenceConfig = CommonReference &
-  (
-    | ({ driver: "scpi"; levelDbm: number } & GeneratorConfig)
-    | { driver: "fixed"; frequencyHz: number; levelDbm?: number }
-  );
+/** The Appendix B reference. */
+export type ReferenceConfig =
+  GeneratorReference | (CommonReference & { driver: "fixed"; frequencyHz: number; levelDbm?: number });
 
 const common = {
   switch_port: identifier,
@@ -44,7 +45,7 @@ const common = {
 const generator = z.strictObject({
   driver: z.literal("scpi"),
   host: z.string().min(1),
-  port: z.number().int().min(1).max(65_535).default(5025),
+  port: tcpPort.default(5025),
   level: quantity("power"),
   level_command: z
     .string()
@@ -60,13 +61,15 @@ const fixed = z.strictObject({
   ...common,
 });
 
-export const referenceSchema = z.discriminatedUnion("driver", [generator, fixed]).transform((file, context) => {
-  const refuse = (key: string, message: string) => context.addIssue({ code: "custom", path: [key], message });
+function toReference(file: z.output<typeof generator | typeof fixed>, context: z.RefinementCtx): ReferenceConfig {
   const lossDb = file.loss ?? 0;
   if (file.level !== undefined && file.level - lossDb > HIGHEST_INPUT_DBM) {
-    refuse("level", `would put more than ${HIGHEST_INPUT_DBM} dBm into the analyser: lower it, or fit a pad (loss)`);
+    const tooStrong = `would put more than ${HIGHEST_INPUT_DBM} dBm into the analyser: lower it, or fit a pad (loss)`;
+    refuse(context, tooStrong, "level");
   }
-  if (file.level === undefined && file.level_uncertainty !== undefined) refuse("level_uncertainty", "needs a level");
+  if (file.level === undefined && file.level_uncertainty !== undefined) {
+    refuse(context, "needs a level", "level_uncertainty");
+  }
   const shared: CommonReference = {
     switchPort: file.switch_port,
     lossDb,
@@ -75,16 +78,9 @@ export const referenceSchema = z.discriminatedUnion("driver", [generator, fixed]
     levelUncertaintyDb: file.level_uncertainty,
     analysers: file.analysers,
   };
-  const config: ReferenceConfig =
-    file.driver === "fixed"
-      ? { driver: "fixed", frequencyHz: file.frequency, levelDbm: file.level, ...shared }
-      : {
-          driver: "scpi",
-          host: file.host,
-          port: file.port,
-          levelDbm: file.level,
-          levelCommand: file.level_command,
-          ...shared,
-        };
-  return config;
-});
+  if (file.driver === "fixed") return { driver: "fixed", frequencyHz: file.frequency, levelDbm: file.level, ...shared };
+  const { host, port, level, level_command } = file;
+  return { driver: "scpi", host, port, levelDbm: level, levelCommand: level_command, ...shared };
+}
+
+export const referenceSchema = z.discriminatedUnion("driver", [generator, fixed]).transform(toReference);

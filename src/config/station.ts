@@ -5,14 +5,15 @@ import { type AnalyserConfig, analyserSchema } from "./analysers.js";
 import { type AntennaConfig, antennaSchema } from "./antennas.js";
 import { filePath, timeZone } from "./fields.js";
 import { type GpioConfig, gpioSchema } from "./gpio.js";
-import { assembleLink, type LinkConfig, linkSchema, neighboursSchema } from "./links.js";
+import { assembleLink, type LinkConfig, linkSchema } from "./links.js";
 import { locationSchema } from "./location.js";
 import { type MqttConfig, mqttSchema, resolveMqttPaths } from "./mqtt.js";
+import { neighboursSchema } from "./neighbours.js";
 import { type PositionerConfig, positionerSchema } from "./positioner.js";
 import { identifier, label } from "./quantity.js";
 import { type ReferenceConfig, referenceSchema } from "./reference.js";
 import { type StorageConfig, storageSchema } from "./storage.js";
-import { watchSchema } from "./watch.js";
+import { type WatchConfig, watchSchema } from "./watch.js";
 import type { KeyPath } from "./yaml/fit.js";
 
 export interface StationConfig {
@@ -34,7 +35,7 @@ export interface StationConfig {
   mqtt?: MqttConfig;
   storage: StorageConfig;
   alarms: AlarmsConfig;
-  watch: z.output<typeof watchSchema>;
+  watch: WatchConfig;
 }
 
 export function stationFileSchema(folder: string) {

@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { gpioSchema } from "../../src/config/gpio.js";
 import { positionerSchema } from "../../src/config/positioner.js";
-import { AZIMUTH, buildBench, FakeClock, HEIGHT, POLARISATION, WINCH } from "../support/motion/mechanics.js";
+import { FakeClock } from "../support/fake-clock.js";
+import { AZIMUTH, buildBench, HEIGHT, POLARISATION, WINCH } from "../support/motion/mechanics.js";
 
 const HEAD = { id: "head", driver: "gs232", path: "/dev/ttyUSB0" };
 const problemsOf = (result: { error?: { issues: { path: PropertyKey[]; message: string }[] } }) =>

@@ -6,7 +6,7 @@ import type { Entry, Problem, Tree } from "./tree.js";
 export type KeyPath = readonly PropertyKey[];
 
 /** A tree as plain data for its schema, less whatever `problems` names. */
-export interface Fitted {
+interface Fitted {
   data: unknown;
   problems: Problem[];
   /** The line of each place in the file. */
@@ -90,7 +90,7 @@ export function fitToSchema(root: Tree, schema: Schema): Fitted {
       const key = byFolded.get(folded(entry.key));
       if (key) {
         known.push({ ...entry, key });
-      } else if (entry.value.kind === "scalar" && isEmpty(entry.value) && !isSectionName(entry, path)) {
+      } else if (isEmpty(entry.value) && !isSectionName(entry, path)) {
         // Never quoted: inside { }, a comma cuts a password in two just as it does a number.
         const last = known.at(-1);
         if (last && /^\d/.test(entry.key)) fitted.explained.add(placeOf([...path, last.key]));

@@ -20,8 +20,8 @@ export interface Problem {
   message: string;
 }
 
-export const MAX_VALUES = 50_000;
-export const MAX_DEPTH = 16;
+const MAX_VALUES = 50_000;
+const MAX_DEPTH = 16;
 
 // The parser's own messages quote the file, which may hold a password.
 const SYNTAX: Record<string, string> = {
