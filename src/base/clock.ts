@@ -1,5 +1,8 @@
 import { readFileSync } from "node:fs";
 import { uptime } from "node:os";
+import { attempt } from "./attempt.js";
+
+const BOOT_ID_PATH = "/proc/sys/kernel/random/boot_id";
 
 export interface Clock {
   /** Wall time, for labels and schedules only: it may jump. */
@@ -15,13 +18,7 @@ export interface Clock {
 export const systemClock: Clock = {
   now: () => new Date(),
   monotonicMs: () => performance.now(),
-  uptime() {
-    try {
-      return { boot: readFileSync("/proc/sys/kernel/random/boot_id", "utf8").trim(), ms: uptime() * 1e3 };
-    } catch {
-      return undefined;
-    }
-  },
+  uptime: () => attempt(() => ({ boot: readFileSync(BOOT_ID_PATH, "utf8").trim(), ms: uptime() * 1e3 })),
   sleep: (ms, signal) =>
     new Promise((resolve, reject) => {
       if (signal?.aborted) return reject(signal.reason);

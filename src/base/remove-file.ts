@@ -1,16 +1,13 @@
 import { close, constants, openSync, rmSync } from "node:fs";
+import { attempt } from "./attempt.js";
 
 /**
  * Removes the name at once, throwing if it cannot, and resolves when the space is free. Freeing a long recording's
  * blocks takes a fifth of a second or more, and falls to whoever closes the file last: here, a thread of the pool.
  */
 export function removeFile(path: string): Promise<void> {
-  let fd: number | undefined;
-  try {
-    fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW);
-  } catch {
-    // A file that cannot be opened may still be removable.
-  }
+  // A file that cannot be opened may still be removable.
+  const fd = attempt(() => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW));
   const release = () => new Promise<void>((resolve) => (fd === undefined ? resolve() : close(fd, () => resolve())));
   try {
     rmSync(path, { force: true });

@@ -3,7 +3,7 @@ import type { SampleFormat } from "../dsp/samples.js";
 import { convertExactly } from "../rf/written-numbers.js";
 import { formatNamed } from "./formats.js";
 
-export interface NameFacts {
+interface NameFacts {
   format?: SampleFormat;
   rateHz?: number;
   centreHz?: number;
@@ -36,13 +36,9 @@ export function factsInName(path: string): NameFacts {
     else if (unit === "hz" || prefix === "m") centres.set(value, roundingHz(digits, prefix));
   }
   const [centre, otherCentre] = centres;
+  const words = [extension.slice(1), ...name.split(/[_. -]/)];
   return {
-    format:
-      formatNamed(extension.slice(1)) ??
-      name
-        .split(/[_. -]/)
-        .map(formatNamed)
-        .find(Boolean),
+    format: words.map(formatNamed).find(Boolean),
     rateHz: rates.size === 1 ? [...rates][0] : undefined,
     ...(centre && !otherCentre ? { centreHz: centre[0], centreUncertaintyHz: centre[1] } : {}),
     startedAt,

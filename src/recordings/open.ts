@@ -11,8 +11,6 @@ import { sigmfArchiveLayout, sigmfPairLayout } from "./sigmf.js";
 import { isTar } from "./tar.js";
 import { isWav, wavLayout } from "./wav.js";
 
-export type { Recording, RecordingOptions, Segment };
-
 const RATE_HZ = { min: 1e3, max: 1e9 };
 const MAX_CENTRE_HZ = 300e9;
 /** Some programs store floats on an integer's scale; nothing stores more than a 32-bit integer's. */
@@ -38,15 +36,11 @@ export async function openRecording(path: string, options: RecordingOptions = {}
     return flag ?? own;
   };
   const rateHz = preferFlag("sample rate", options.rateHz, layout.rateHz);
-  const lacks = [
-    ...(rateHz === undefined ? [["sample rate", "--rate"]] : []),
-    ...(tunings.some(({ centreHz }) => !(options.centreHz ?? centreHz)) ? [["centre frequency", "--centre"]] : []),
-  ];
-  if (rateHz === undefined || lacks.length > 0) {
-    throw refuse(
-      `does not give its ${lacks.map(([what]) => what).join(" or ")}: add ${lacks.map(([, flag]) => flag).join(" and ")}`,
-    );
-  }
+  const lacksCentre = tunings.some(({ centreHz }) => !(options.centreHz ?? centreHz));
+  if (rateHz === undefined && lacksCentre)
+    throw refuse("does not give its sample rate or centre frequency: add --rate and --centre");
+  if (rateHz === undefined) throw refuse("does not give its sample rate: add --rate");
+  if (lacksCentre) throw refuse("does not give its centre frequency: add --centre");
   if (!(rateHz >= RATE_HZ.min && rateHz <= RATE_HZ.max))
     throw refuse(`a rate of ${rateHz} samples a second is not plausible`);
   if (options.centreHz && new Set(tunings.map(({ centreHz }) => centreHz)).size > 1) {

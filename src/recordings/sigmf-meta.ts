@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { attempt } from "../base/attempt.js";
 import { InputError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
 import type { SampleFormat } from "../dsp/samples.js";
@@ -43,20 +44,15 @@ export type SigmfMeta = z.output<typeof metaSchema> & { format: SampleFormat };
 
 export function parseMeta(text: string, path: string): SigmfMeta {
   const refuse = (cause: string) => new InputError(`${path}: ${cause}`);
-  let json: unknown;
-  try {
-    json = JSON.parse(text);
-  } catch {
-    throw refuse("is not valid JSON, so it is truncated or is not SigMF metadata");
-  }
+  const json: unknown = attempt(() => JSON.parse(text));
+  if (json === undefined) throw refuse("is not valid JSON, so it is truncated or is not SigMF metadata");
   const { data: meta, error } = metaSchema.safeParse(json);
   if (!meta) throw refuse(`is not SigMF metadata: ${error.issues[0]?.path.join(".") || "global"} is missing or wrong`);
   const datatype = meta.global["core:datatype"];
   const format = formatNamed(datatype);
   if (!format) {
-    throw refuse(
-      `core:datatype ${quoted(datatype)} ${datatype.startsWith("r") ? "is real, not IQ" : "is not one that is read"}`,
-    );
+    const why = datatype.startsWith("r") ? "is real, not IQ" : "is not one that is read";
+    throw refuse(`core:datatype ${quoted(datatype)} ${why}`);
   }
   if ((meta.global["core:num_channels"] ?? 1) !== 1)
     throw refuse("interleaves several channels, and only one can be read");

@@ -2,6 +2,7 @@ import { createWriteStream, mkdirSync } from "node:fs";
 import { rename, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { finished } from "node:stream/promises";
+import { attempt } from "../base/attempt.js";
 import { removeFile } from "../base/remove-file.js";
 import { type IqBlock, SAMPLE_BYTES, type SampleFormat } from "../dsp/samples.js";
 import { NAMESPACE, namespaced } from "./sigmf-meta.js";
@@ -9,13 +10,13 @@ import { NAMESPACE, namespaced } from "./sigmf-meta.js";
 /** About seven seconds of an 8-bit receiver at 2.4 MS/s. */
 const MAX_BACKLOG_BYTES = 32 * 1024 * 1024;
 
-export interface SigmfHeader {
+interface SigmfHeader {
   format: SampleFormat;
   rateHz: number;
   description: string;
 }
 
-export interface CaptureHeader {
+interface CaptureHeader {
   centreHz: number;
   /** Bound on the tuner's rounding of the centre. */
   tuningErrorHz?: number;
@@ -48,7 +49,8 @@ export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogB
   let opening: Record<string, unknown> | undefined;
   let [bytes, gap, dropped, complete] = [0, 0, 0, true];
 
-  quietly(() => mkdirSync(dirname(base), { recursive: true }));
+  // A folder that cannot be made shows itself when the stream fails to open.
+  attempt(() => mkdirSync(dirname(base), { recursive: true }));
   const stream = createWriteStream(dataPath, { flush: true });
   const closed = finished(stream).then(
     () => null,
@@ -56,7 +58,8 @@ export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogB
   );
 
   const remove = () => {
-    for (const path of [metaPath, partPath, dataPath]) quietly(() => void removeFile(path));
+    // A file that will not go must stay.
+    for (const path of [metaPath, partPath, dataPath]) attempt(() => void removeFile(path));
   };
   const discard = async () => {
     stream.destroy();
@@ -118,9 +121,8 @@ export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogB
           "core:extensions": [{ name: NAMESPACE, version: "1.0.0", optional: true }],
           ...namespaced({ ...extra, samples: bytes / sampleBytes }),
         };
-        await writeFile(partPath, `${JSON.stringify({ global, captures, annotations: [] }, null, 1)}\n`, {
-          flush: true,
-        });
+        const text = `${JSON.stringify({ global, captures, annotations: [] }, null, 1)}\n`;
+        await writeFile(partPath, text, { flush: true });
         await rename(partPath, metaPath);
         return metaPath;
       } catch (error) {
@@ -130,11 +132,4 @@ export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogB
     },
     discard,
   };
-}
-
-/** A folder that cannot be made shows itself when the stream fails to open, and a file that will not go must stay. */
-function quietly(work: () => void): void {
-  try {
-    work();
-  } catch {}
 }

@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors.js";
 import type { OpenFile } from "./file-bytes.js";
 
-export interface TarMember {
+interface TarMember {
   name: string;
   offset: number;
   bytes: number;

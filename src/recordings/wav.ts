@@ -9,6 +9,8 @@ import type { FileLayout } from "./recording.js";
 const MAX_CHUNKS = 256;
 const UNKNOWN_SIZE = 0xffff_ffff;
 const EXTENSIBLE = 0xfffe;
+/** Programs cut the centre in a name to whole kHz. */
+const NAME_ROUNDING_HZ = 1000;
 /** By format tag (1 integer, 3 float) and bits. */
 const FORMATS: Record<string, SampleFormat> = {
   "1/8": "cu8",
@@ -71,7 +73,7 @@ export async function wavLayout(file: OpenFile): Promise<FileLayout> {
 
   const named = factsInName(file.path);
   const centreHz = auxiCentreHz(chunks.get("auxi"));
-  if (centreHz && named.centreHz && Math.abs(centreHz - named.centreHz) > 1000) {
+  if (centreHz && named.centreHz && Math.abs(centreHz - named.centreHz) > NAME_ROUNDING_HZ) {
     notes.push(`The file's name says ${formatHz(named.centreHz)}, but its header's ${formatHz(centreHz)} was used.`);
   }
   const centre = centreHz ? { centreHz } : { centreHz: named.centreHz, centreUncertaintyHz: named.centreUncertaintyHz };

@@ -1,4 +1,4 @@
-export const LIGHT_SPEED_M_PER_S = 299_792_458;
+const LIGHT_SPEED_M_PER_S = 299_792_458;
 
 export const wavelengthM = (frequencyHz: number): number => LIGHT_SPEED_M_PER_S / frequencyHz;
 

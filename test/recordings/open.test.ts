@@ -8,7 +8,8 @@ import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/base/errors.js";
 import { SAMPLE_BYTES } from "../../src/dsp/samples.js";
 import { factsInName } from "../../src/recordings/file-name.js";
-import { openRecording, type RecordingOptions } from "../../src/recordings/open.js";
+import { openRecording } from "../../src/recordings/open.js";
+import type { RecordingOptions } from "../../src/recordings/recording.js";
 import { mutationsOf } from "../support/mutations.js";
 import { auxi, chunk, contentOf, fmt, meta, pattern, wav } from "../support/recordings.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -193,6 +194,7 @@ test.each<[string, () => Files, RegExp, RecordingOptions?]>([
   ["no format", () => ({ "a_931M_250k.bin": SAMPLES }), /add --format/],
   ["an unknown format", () => ({ "a.bin": SAMPLES }), /is not cu8/, { format: "mp3" }],
   ["no rate or centre", () => ({ "a.cu8": SAMPLES }), /add --rate and --centre/],
+  ["no rate", () => ({ "a_931M.cu8": SAMPLES }), /sample rate: add --rate$/],
   ["two frequencies in the name", () => ({ "a_931M_2.4M_250k.cu8": SAMPLES }), /add --centre/],
   ["text", () => ({ "a_931M_250k.cu8": "<html>Not found</html>\n\n" }), /but text/],
   ["a compressed file", () => ({ "a_931M_250k.cu8": gzipSync(SAMPLES) }), /unpack it/],

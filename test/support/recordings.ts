@@ -1,4 +1,4 @@
-import type { Segment } from "../../src/recordings/open.js";
+import type { Segment } from "../../src/recordings/recording.js";
 
 /** Bytes that fill every level and never repeat in step with a block. */
 export const pattern = (length: number, seed = 0): Buffer =>

@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors.js";
 /** What the station file says that a table holds. */
 export type TableRole = "gain" | "factor" | "loss";
 
-export const FREQUENCY_UNITS = { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 } as const;
+const FREQUENCY_UNITS = { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 } as const;
 
 /** Each one settles something that a file may leave open, and outranks its header. */
 export interface TableOptions {

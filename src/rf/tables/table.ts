@@ -10,10 +10,12 @@ import { readTextTable } from "./text-table.js";
 import { isTouchstone, readTouchstone } from "./touchstone.js";
 
 export const MAX_TABLE_BYTES = 2_000_000;
-export const MAX_TABLE_LINES = 25_000;
+const MAX_TABLE_LINES = 25_000;
 const MAX_LINE_CHARACTERS = 1000;
 /** A measured loss near zero scatters this far to the wrong side. */
 const NOISE_DB = 0.5;
+/** No antenna gains more, and no path loses more: a larger figure was misread. */
+const MOST_DB: Record<TableRole, number> = { gain: 60, factor: 60, loss: 200 };
 
 const KEYS: Record<TableRole, string> = { gain: "gain", factor: "antenna_factor", loss: "a loss" };
 const UNITS: Record<TableRole, string[]> = { gain: ["dBi", "dBd"], factor: ["dB/m"], loss: ["dB"] };
@@ -30,7 +32,7 @@ export function readTable(text: string, name: string, role: TableRole, options: 
     if (span.toHz < 1e6 || span.toHz > HIGHEST_HZ) {
       throw new TableError(`ends at ${formatHz(span.toHz)}, which is not plausible: set frequency_unit`);
     }
-    const wild = points.find(({ frequencyHz }) => (dbAt(frequencyHz) ?? 0) > (role === "loss" ? 200 : 60));
+    const wild = points.find(({ frequencyHz }) => (dbAt(frequencyHz) ?? 0) > MOST_DB[role]);
     if (wild)
       throw new TableError(`${wild.value} is not plausible here: check the units and the decimal mark`, wild.line);
     return { source: name, span, dbAt };
@@ -58,20 +60,20 @@ function pointsOf(lines: string[], name: string, role: TableRole, options: Table
   if (options.lengthM && role !== "loss") throw new TableError("length is only for a cable's loss");
   if (isTouchstone(name, lines)) {
     if (role !== "loss") throw new TableError(`a Touchstone file gives a loss, not ${KEYS[role]}`);
-    return asLoss(readTouchstone(name, lines), ["S21 gain"], options);
+    return asLoss(readTouchstone(name, lines), { isGain: true }, options);
   }
   const { points, captions } = readColumns(readTextTable(lines, options), role, options);
   if (!options.unit) refuseOtherRole(captions, role);
-  if (role === "loss") return asLoss(points, captions, options);
+  if (role === "loss") return asLoss(points, lossHeadingOf(captions), options);
   if (role === "factor") return points;
-  const unit = options.unit?.at(-1) ?? captions.map(gainUnitIn).find(Boolean);
+  const unit = options.unit?.toLowerCase() ?? captions.map(gainUnitIn).find(Boolean);
   if (!unit) throw new TableError("does not say whether its gain is in dBi or dBd: set unit");
-  return points.map((point) => ({ ...point, value: point.value + (unit === "d" ? DIPOLE_GAIN_DBI : 0) }));
+  return points.map((point) => ({ ...point, value: point.value + (unit === "dbd" ? DIPOLE_GAIN_DBI : 0) }));
 }
 
 function gainUnitIn(caption: string): string | undefined {
-  const letters = [...caption.toLowerCase().matchAll(/(?<!\d\s?)db\s?\(?([id])\b/g)].map((match) => match[1]);
-  return new Set(letters).size === 1 ? letters[0] : undefined;
+  const units = [...caption.toLowerCase().matchAll(/(?<!\d\s?)db\s?\(?([id])\b/g)].map((match) => `db${match[1]}`);
+  return new Set(units).size === 1 ? units[0] : undefined;
 }
 
 function refuseOtherRole(captions: string[], role: TableRole): void {
@@ -93,12 +95,17 @@ function refuseOtherRole(captions: string[], role: TableRole): void {
   }
 }
 
-function asLoss(points: TablePoint[], captions: string[], options: TableOptions): TablePoint[] {
+/** What the captions say of a loss: that it is listed as a gain, and for what length of cable. */
+function lossHeadingOf([heading = "", title = ""]: string[]): { isGain: boolean; perM?: number } {
+  const [, count, unit] = /db\s?(?:\/|per)\s?(\d*)\s?(m|ft)\b/i.exec(`${heading} ${title}`) ?? [];
+  const perM = unit ? Number(count || 1) * (unit.toLowerCase() === "ft" ? 0.3048 : 1) : undefined;
+  return { isGain: /gain|s21/i.test(heading) && !/loss|atten/i.test(heading), perM };
+}
+
+function asLoss(points: TablePoint[], heading: ReturnType<typeof lossHeadingOf>, options: TableOptions): TablePoint[] {
   const above = points.find(({ value }) => value > NOISE_DB);
   const below = points.find(({ value }) => value < -NOISE_DB);
-  if (above && /gain|s21/i.test(captions[0] ?? "") && !/loss|atten/i.test(captions[0] ?? "")) {
-    throw new TableError("shows a gain, but only a loss can go here", above.line);
-  }
+  if (above && heading.isGain) throw new TableError("shows a gain, but only a loss can go here", above.line);
   if (above && below) {
     throw new TableError(
       `its sign is not that of line ${Math.min(above.line, below.line)}: a loss has one sign throughout`,
@@ -106,8 +113,7 @@ function asLoss(points: TablePoint[], captions: string[], options: TableOptions)
     );
   }
   const sign = points.reduce((sum, { value }) => sum + value, 0) < 0 ? -1 : 1;
-  const [, count, unit] = /db\s?(?:\/|per)\s?(\d*)\s?(m|ft)\b/i.exec(captions.slice(0, 2).join(" ")) ?? [];
-  const perM = unit && !options.unit ? Number(count || 1) * (unit.toLowerCase() === "ft" ? 0.3048 : 1) : undefined;
+  const perM = options.unit ? undefined : heading.perM;
   if (perM && !options.lengthM)
     throw new TableError("lists loss per length: set length, or unit: dB if it is the whole loss");
   if (!perM && options.lengthM) throw new TableError("length needs a heading with a unit such as dB/100m");
@@ -124,11 +130,8 @@ function ascending(given: TablePoint[]): TablePoint[] {
     if (point.frequencyHz < 0) throw new TableError("has a negative frequency", point.line);
     if (!previous || point.frequencyHz > previous.frequencyHz) kept.push(point);
     else if (point.frequencyHz < previous.frequencyHz) {
-      const fix = "sort the rows, and check the decimal mark";
-      throw new TableError(
-        `${formatHz(point.frequencyHz)} is out of order with line ${previous.line}: ${fix}`,
-        point.line,
-      );
+      const disorder = `${formatHz(point.frequencyHz)} is out of order with line ${previous.line}`;
+      throw new TableError(`${disorder}: sort the rows, and check the decimal mark`, point.line);
     } else if (point.value !== previous.value) {
       throw new TableError(`${formatHz(point.frequencyHz)} has another value on line ${previous.line}`, point.line);
     }

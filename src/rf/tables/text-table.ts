@@ -2,14 +2,14 @@ import { quoted } from "../../base/text.js";
 import { readNumber } from "../written-numbers.js";
 import { TableError, type TableOptions } from "./table-options.js";
 
-export interface Cell {
+interface Cell {
   text: string;
   value: number | null;
   /** Written in the cell, after the number. */
   unit: string;
 }
 
-export interface Row {
+interface Row {
   line: number;
   cells: Cell[];
 }
@@ -146,10 +146,7 @@ function refuseRagged(rows: Row[], question: string): void {
 function refuseSplitNumbers(rows: Row[], header: TextTable["header"]): void {
   const question = "does a comma split a number? Save the table with semicolons or decimal points";
   const widest = Math.max(0, ...header.slice(-2).map((row) => row.cells.length));
-  if (widest < 2) {
-    refuseRagged(rows, question);
-    return;
-  }
   const wide = rows.find((row) => row.cells.slice(widest).some((cell) => cell.value !== null));
-  if (wide) throw new TableError(`has more numbers than the header has columns: ${question}`, wide.line);
+  if (widest < 2) refuseRagged(rows, question);
+  else if (wide) throw new TableError(`has more numbers than the header has columns: ${question}`, wide.line);
 }
