@@ -1,4 +1,5 @@
 import type { LinkConfig } from "../config/links.js";
+import type { IqCapabilities } from "../devices/iq-source.js";
 import { TRANSITION_SHARE } from "../dsp/watch/channel.js";
 import type { WatchedLink, Zone } from "../dsp/watch/params.js";
 import type { Licence } from "../spec/licence.js";
@@ -7,12 +8,14 @@ import { limitsFor } from "../spec/rfs37.js";
 /** The top of the baseband: audio alone, or audio and a subcarrier at 38 kHz. */
 const BASEBAND_HZ = { mono: 15e3, composite: 53e3, dual_mono: 53e3 };
 const CENTRE_STEP_HZ = 5000;
+/** Of a neighbour's bandwidth, either side: its listed band, and a quarter more for its skirts. */
+const NEIGHBOUR_ZONE_SHARE = 0.75;
 
 /**
  * RFS 37 limits bandwidth, not deviation. This is the larger of what the designator implies by Carson's rule, and half
  * the -6 dB limit of clause 4.4, which a slow swing would just reach.
  */
-export function permittedDeviationHz(licence: Licence): number {
+function permittedDeviationHz(licence: Licence): number {
   const { bandwidthHz } = licence.emission;
   const carsonHz = Math.max(bandwidthHz / 2 - BASEBAND_HZ[licence.programme], bandwidthHz / 4);
   return Math.max(carsonHz, (limitsFor(licence).bandwidth6dbHz ?? 0) / 2);
@@ -36,16 +39,12 @@ export function knownZones(links: readonly LinkConfig[], scale: number): Zone[] 
     },
     ...link.neighbours.map((other) => ({
       frequencyHz: other.frequencyHz * scale,
-      halfWidthHz: 0.75 * other.bandwidthHz,
+      halfWidthHz: NEIGHBOUR_ZONE_SHARE * other.bandwidthHz,
     })),
   ]);
 }
 
-export interface ReceiverRange {
-  usableHalfSpanHz: number;
-  minHz: number;
-  maxHz: number;
-}
+type ReceiverRange = Pick<IqCapabilities, "usableHalfSpanHz" | "minHz" | "maxHz">;
 
 /** The centre nearest the links' middle that holds them all, clear of its own offset and of each other's images. */
 function centreFor(links: WatchedLink[], { usableHalfSpanHz, minHz, maxHz }: ReceiverRange): number | null {

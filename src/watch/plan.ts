@@ -49,12 +49,8 @@ export async function planWatch(post: Post, candidates: WatchCandidate[], signal
     return plan;
   }
   const opened = new Map<IqSource, IqCapabilities | DeviceError>();
-  const open = async (source: IqSource) => {
-    if (!opened.has(source)) opened.set(source, await source.open(signal).catch(asFault));
-    return opened.get(source);
-  };
-
   const groups: { route: Route<IqSource>; capabilities: IqCapabilities; members: WatchCandidate[] }[] = [];
+  /** Joins the link to the first route that hears it, its own analyser's first; or says why none does. */
   async function place(candidate: WatchCandidate, at: Position): Promise<string | null> {
     const { frequencyHz, analyser } = candidate.link;
     const routes = routesFor(post, frequencyHz).filter(
@@ -67,11 +63,12 @@ export async function planWatch(post: Post, candidates: WatchCandidate[], signal
         reason = astray;
         continue;
       }
-      const capabilities = await open(route.instrument);
+      const capabilities = opened.get(route.instrument) ?? (await route.instrument.open(signal).catch(asFault));
+      opened.set(route.instrument, capabilities);
       if (capabilities instanceof DeviceError) {
         reason = capabilities.message;
         plan.provisional = true;
-      } else if (capabilities && frequencyHz >= capabilities.minHz && frequencyHz <= capabilities.maxHz) {
+      } else if (frequencyHz >= capabilities.minHz && frequencyHz <= capabilities.maxHz) {
         const group = groups.find(
           (other) => other.route.path === route.path && other.route.analyser === route.analyser,
         );
@@ -103,14 +100,8 @@ export async function planWatch(post: Post, candidates: WatchCandidate[], signal
       return watchedLink(link, scale, capabilities.usableHalfSpanHz, expected);
     });
     const zones = knownZones(post.config.links, scale);
-    const tunings = packTunings(links, capabilities).map((packed) => ({
-      ...packed,
-      route,
-      capabilities,
-      zones,
-      scale,
-    }));
-    plan.tunings.push(...tunings);
+    const tunings = packTunings(links, capabilities);
+    plan.tunings.push(...tunings.map((packed) => ({ ...packed, route, capabilities, zones, scale })));
     for (const link of links.filter((one) => !tunings.some((tuning) => tuning.links.includes(one)))) {
       plan.unwatched.set(link.id, `the sample rate of ${route.analyser.id} is too low for it`);
     }

@@ -59,12 +59,7 @@ export class SampleRing {
 
   /** Drops the oldest pieces, which lie between the head and `upTo`. */
   #evict(upTo: number): void {
-    for (
-      let oldest = this.#pieces[0];
-      oldest && oldest.at >= this.#head && oldest.at < upTo;
-      oldest = this.#pieces[0]
-    ) {
-      this.#pieces.shift();
-    }
+    const inTheWay = (piece?: Piece) => piece && piece.at >= this.#head && piece.at < upTo;
+    while (inTheWay(this.#pieces[0])) this.#pieces.shift();
   }
 }

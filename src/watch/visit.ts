@@ -51,14 +51,8 @@ export async function visit(listening: Listening, tuning: WatchTuning, position:
     if (!memory.mayRaise({ link, kind }, post.clock.monotonicMs(), post.config.watch.repeatAfterS)) return;
     // The DSP thread may be seconds behind the receiver.
     const at = new Date(post.clock.now().getTime() - 1000 * (receivedS - endS + agoS)).toISOString();
-    const event = {
-      link,
-      kind,
-      at,
-      detail,
-      value: value === null ? null : Number(value.toFixed(1)),
-      unit: UNITS[kind],
-    };
+    const rounded = value === null ? null : Number(value.toFixed(1));
+    const event = { link, kind, at, detail, value: rounded, unit: UNITS[kind] };
     listening.onEvent({ ...event, evidence: recorder?.keep(event, endS - agoS, endS) ?? null });
   }
 

@@ -3,7 +3,7 @@ import type { WatchEvent, WatchStatus } from "../contract/watch-event.js";
 import type { Post } from "../post/post.js";
 import type { WatchCandidate } from "./beam.js";
 import { HeardShares } from "./heard-shares.js";
-import { WatchMemory } from "./memory.js";
+import type { WatchMemory } from "./memory.js";
 import { planWatch, type WatchPlan } from "./plan.js";
 import { type EvidenceOffer, Recorder } from "./recorder.js";
 import { type Listening, visit } from "./visit.js";
@@ -20,8 +20,8 @@ export interface WatchOptions {
   onProgress(status: WatchStatus): void;
   /** Asked for room whenever there is something to save; null to save nothing. */
   evidence: EvidenceOffer | null;
-  /** Pass the same one to each watch. Default: it starts knowing nothing. */
-  memory?: WatchMemory;
+  /** Pass the same one to each watch. */
+  memory: WatchMemory;
 }
 
 /**
@@ -29,7 +29,7 @@ export interface WatchOptions {
  * A failed device is named in the status and tried again.
  */
 export async function watchLinks(post: Post, links: WatchCandidate[], options: WatchOptions): Promise<void> {
-  const { signal, onEvent, onProgress, evidence, memory = new WatchMemory() } = options;
+  const { signal, onEvent, onProgress, evidence, memory } = options;
   const { clock } = post;
   const ids = links.map(({ link }) => link.id);
   const shares = new HeardShares(clock, ids);

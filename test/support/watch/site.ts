@@ -1,4 +1,5 @@
 // A post whose receiver is the synthesiser and whose clock is the count of samples, so that nothing waits.
+
 import { setImmediate } from "node:timers/promises";
 import type { Clock } from "../../../src/base/clock.js";
 import { silentLog } from "../../../src/base/log.js";
@@ -13,6 +14,7 @@ import { calibrationOf } from "../../../src/post/calibration/in-force.js";
 import type { Post } from "../../../src/post/post.js";
 import type { Arrival, Modulation } from "../../../src/sim/scene.js";
 import { CLEAN_DONGLE, type SimReceiver, Synthesiser } from "../../../src/sim/synthesiser.js";
+import { WatchMemory } from "../../../src/watch/memory.js";
 import { type WatchOptions, watchLinks } from "../../../src/watch/watch-links.js";
 
 export const START = Date.parse("2027-03-01T00:00:00Z");
@@ -119,6 +121,7 @@ ${extra}`,
     await watchLinks(post, candidates, {
       signal: stop.signal,
       evidence: null,
+      memory: new WatchMemory(),
       onEvent: (event) =>
         events.push({ ...event, atS: (Date.parse(event.at) - START) / 1000, raisedS: synthesiser.timeS }),
       onProgress(latest) {

@@ -3,7 +3,7 @@ import { seededRandom } from "../../../src/sim/random.js";
 import type { Arrival, Gate, Modulation } from "../../../src/sim/scene.js";
 import { carrier } from "./site.js";
 
-export interface Traffic {
+interface Traffic {
   seed: number;
   perSecond: number;
   /** Each packet takes a frequency and a level at random between these. */
