@@ -11,8 +11,11 @@ if (!Number.isInteger(sites) || sites < 1 || !Number.isInteger(firstSeed)) {
 const trials: Trial[] = [];
 for (let seed = firstSeed; seed < firstSeed + sites; seed++) trials.push(await runTrial(seed));
 
-function spread(values: number[], scale: number, decimals: number, unit: string): string {
-  const sorted = values.toSorted((a, b) => a - b);
+const UNITS = { dB: { scale: 1, decimals: 2 }, "%": { scale: 100, decimals: 1 }, s: { scale: 1, decimals: 0 } };
+
+function spread(value: (trial: Trial) => number, unit: keyof typeof UNITS, among = trials): string {
+  const { scale, decimals } = UNITS[unit];
+  const sorted = among.map(value).sort((a, b) => a - b);
   const at = (share: number) =>
     ((sorted[Math.ceil(share * sorted.length) - 1] ?? Number.NaN) * scale).toFixed(decimals);
   return `median ${at(0.5)}, 95 % ${at(0.95)}, worst ${at(1)} ${unit}`;
@@ -29,7 +32,6 @@ function row(title: string, among: Trial[], holds: (trial: Trial) => boolean, ta
   if (missed.length > 0) console.error(`  not on seeds ${missed.slice(0, 20).join(", ")}`);
 }
 
-const all = (value: (trial: Trial) => number) => trials.map(value);
 const rayed = trials.filter(({ directRay }) => directRay);
 const rayErrorDb = ({ directRay }: Trial) => Math.abs(directRay?.errorDb ?? 0);
 const rayWidthDb = ({ directRay }: Trial) => directRay?.halfWidthDb ?? 0;
@@ -40,48 +42,28 @@ row(
   trials,
   (t) => t.missDb <= 0.5,
   0.99,
-  spread(
-    all((t) => t.missDb),
-    1,
-    2,
-    "dB",
-  ),
+  spread((t) => t.missDb, "dB"),
 );
 row(
   "Takes at most a fifth of the grid's time",
   trials,
   (t) => t.gridShare <= 0.2,
   1,
-  spread(
-    all((t) => t.gridShare),
-    100,
-    1,
-    "%",
-  ),
+  spread((t) => t.gridShare, "%"),
 );
 row(
   "Repeat run ends within 0.5 dB",
   trials,
   (t) => t.repeatMissDb <= 0.5,
   0.99,
-  spread(
-    all((t) => t.repeatMissDb),
-    1,
-    2,
-    "dB",
-  ),
+  spread((t) => t.repeatMissDb, "dB"),
 );
 row(
   "Repeat run uses under a quarter of the travel",
   trials,
   (t) => t.travelShare < 0.25,
   0.99,
-  spread(
-    all((t) => t.travelShare),
-    100,
-    1,
-    "%",
-  ),
+  spread((t) => t.travelShare, "%"),
 );
 row(
   "Gives a direct ray, where the mast spans a lobe",
@@ -89,36 +71,19 @@ row(
   (t) => t.directRay !== null,
   0.95,
 );
-row("Direct ray within 1 dB", rayed, (t) => rayErrorDb(t) <= 1, 0.99, spread(rayed.map(rayErrorDb), 1, 2, "dB"));
+row("Direct ray within 1 dB", rayed, (t) => rayErrorDb(t) <= 1, 0.99, spread(rayErrorDb, "dB", rayed));
 row(
   "Its interval holds the truth",
   rayed,
   (t) => rayErrorDb(t) <= rayWidthDb(t),
   0.95,
-  `half-width ${spread(rayed.map(rayWidthDb), 1, 2, "dB")}`,
+  `half-width ${spread(rayWidthDb, "dB", rayed)}`,
 );
 row(
   "Pointing loss reaches the maximum and the direct ray",
   trials,
   (t) => t.lossCovered,
   0.95,
-  `stated ${spread(
-    all((t) => t.first.pointingLossDb),
-    1,
-    2,
-    "dB",
-  )}`,
+  `stated ${spread((t) => t.first.pointingLossDb, "dB")}`,
 );
-console.log(
-  `\nFirst search: ${spread(
-    all((t) => t.first.tookS),
-    1,
-    0,
-    "s",
-  )}. Repeat: ${spread(
-    all((t) => t.repeat.tookS),
-    1,
-    0,
-    "s",
-  )}.`,
-);
+console.log(`\nFirst search: ${spread((t) => t.first.tookS, "s")}. Repeat: ${spread((t) => t.repeat.tookS, "s")}.`);

@@ -1,3 +1,6 @@
+import { fromDb, toDb } from "../../rf/decibels.js";
+import { sum } from "../../rf/series.js";
+
 /** One reading of the wanted channel. */
 export interface MeterReading {
   /** The middle of the reading, on the post's monotonic clock. */
@@ -7,6 +10,12 @@ export interface MeterReading {
   /** Where nothing was heard, the weakest level that would have been. */
   levelDb: number;
   heard: boolean;
+}
+
+/** The mean power of some readings. The link counts as heard if it was in most of them. */
+export function averageOf(readings: readonly MeterReading[]): { levelDb: number; heard: boolean } {
+  const levelDb = toDb(sum(readings.map(({ levelDb }) => fromDb(levelDb))) / readings.length);
+  return { levelDb, heard: readings.filter(({ heard }) => heard).length > readings.length / 2 };
 }
 
 export interface MeterOptions {

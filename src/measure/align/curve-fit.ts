@@ -1,4 +1,4 @@
-export interface Observed {
+interface Observed {
   x: number;
   y: number;
   weight: number;
@@ -28,7 +28,7 @@ function fitThree(points: readonly Observed[], u: (x: number) => number, v: (x: 
   return [determinant(y, b, c) / whole, determinant(a, y, c) / whole, determinant(a, b, y) / whole];
 }
 
-export interface Parabola {
+interface Parabola {
   vertex: number;
   /** Negative where the vertex is a maximum. */
   curvature: number;
@@ -37,14 +37,11 @@ export interface Parabola {
 
 export function fitParabola(points: readonly Observed[]): Parabola | null {
   const origin = points.reduce((sum, { x }) => sum + x, 0) / points.length;
-  const terms = fitThree(
-    points,
-    (x) => x - origin,
-    (x) => (x - origin) ** 2,
-  );
+  const offset = (x: number) => x - origin;
+  const terms = fitThree(points, offset, (x) => offset(x) ** 2);
   if (!terms) return null;
   const [level, slope, curvature] = terms;
-  const at = (x: number) => level + slope * (x - origin) + curvature * (x - origin) ** 2;
+  const at = (x: number) => level + slope * offset(x) + curvature * offset(x) ** 2;
   return { vertex: origin - slope / (2 * curvature), curvature, at };
 }
 

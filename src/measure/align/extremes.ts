@@ -31,8 +31,12 @@ export function vertexOf(kind: Extreme["kind"], points: readonly ScanPoint[]): {
 export const pointsNear = ({ axis, points }: AxisProfile, place: number): ScanPoint[] =>
   points.filter(({ at }) => Math.abs(at - place) <= axis.step);
 
+/** The three that fix a parabola, and two to spare. */
+const DENSE_POINTS = 5;
+
 /** Whether the scan had enough readings near a place to fix the level there. */
-export const isDense = (profile: AxisProfile, { at }: { at: number }): boolean => pointsNear(profile, at).length >= 5;
+export const isDense = (profile: AxisProfile, { at }: { at: number }): boolean =>
+  pointsNear(profile, at).length >= DENSE_POINTS;
 
 /** Misplaced readings can bend a fit above anything that was seen. */
 const topSeenDb = (profile: AxisProfile, at: number): number =>
@@ -45,8 +49,10 @@ function smoothed({ axis, points }: AxisProfile): ScanPoint[] {
   }));
 }
 
+/** Two levels differ only if they are this far apart, beyond what their noise explains. */
+export const CLEAR_CHANGE_DB = 0.25;
 /** A ripple smaller than this share of the scan's range of field strength is no lobe. */
-const LEAST_LOBE = 0.12;
+const LEAST_LOBE_SHARE = 0.12;
 
 /** Indices of alternating maxima and minima. None if the level never clearly changes. */
 function turningPoints(points: readonly ScanPoint[], noiseDb: number): { index: number; kind: Extreme["kind"] }[] {
@@ -55,8 +61,8 @@ function turningPoints(points: readonly ScanPoint[], noiseDb: number): { index: 
   if (!first) return turns;
   const range = fieldOf(strongest(points).levelDb) - fieldOf(weakest(points).levelDb);
   const clearlyAbove = (a: ScanPoint, b: ScanPoint) =>
-    a.levelDb - b.levelDb > 0.25 + 4 * noiseDb * Math.sqrt(1 / a.count + 1 / b.count) &&
-    fieldOf(a.levelDb) - fieldOf(b.levelDb) > LEAST_LOBE * range;
+    a.levelDb - b.levelDb > CLEAR_CHANGE_DB + 4 * noiseDb * Math.sqrt(1 / a.count + 1 / b.count) &&
+    fieldOf(a.levelDb) - fieldOf(b.levelDb) > LEAST_LOBE_SHARE * range;
   let [high, low] = [first, first];
   let seeking: Extreme["kind"] | null = null;
   for (const point of points) {

@@ -1,5 +1,5 @@
 import { fromEnd, type SearchAxis } from "./axes.js";
-import type { Extreme } from "./extremes.js";
+import { CLEAR_CHANGE_DB, type Extreme } from "./extremes.js";
 import type { RestingLevel } from "./pointer.js";
 import { type AxisProfile, fieldOf, weakest } from "./profile.js";
 
@@ -58,10 +58,11 @@ export function groundGainOf(
   const { axis } = profile;
   // Readings at rest led to an end stop, so the scan's minimum was not a true one.
   if (fromEnd(axis, dip.position.height ?? axis.min) < axis.probe) return null;
-  if (!profile.points.some(({ heard }) => heard)) return null;
-  if (maximumDb - dip.levelDb < 0.25 + 3 * Math.hypot(top.errorDb, dip.errorDb)) return null;
+  const heardPoints = profile.points.filter(({ heard }) => heard);
+  if (heardPoints.length === 0) return null;
+  if (maximumDb - dip.levelDb < CLEAR_CHANGE_DB + 3 * Math.hypot(top.errorDb, dip.errorDb)) return null;
   // A minimum under the floor lies somewhere between nothing and the weakest level that was heard.
-  const faintest = fieldOf(weakest(profile.points.filter(({ heard }) => heard)).levelDb);
+  const faintest = fieldOf(weakest(heardPoints).levelDb);
   const [high, low] = [fieldOf(maximumDb), dip.heard ? fieldOf(dip.levelDb) : faintest / 2];
   const direct = (high + low) / 2;
   const doubtOfLow = (other: number) => Math.abs(fieldToDb((high + other) / 2 / direct));

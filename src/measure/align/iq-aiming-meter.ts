@@ -21,6 +21,8 @@ const GAIN_STEP_DB = 15;
 /** With less than this between the best level and the noise, a height minimum would be lost. */
 const RANGE_WANTED_DB = 18;
 const RAISED_PEAK_DBFS = -9;
+/** Each change of gain costs a scan, so a smaller rise is not made. */
+const LEAST_RISE_DB = 6;
 
 /** Clear of the line at 0 Hz, each with a different stretch of the band as its mirror. In channels. */
 const OFFSETS = [0.6, -0.6, 1.2, -1.2];
@@ -50,7 +52,7 @@ class IqAimingMeter implements AimingMeter {
   /** The lowest gain that has clipped. */
   private clipsAtDb = Number.POSITIVE_INFINITY;
   private attenuationDb = 0;
-  /** Some readings have been judged sound. */
+  /** Some readings have been judged fine. */
   private accepted = false;
   private seen = nothingSeen();
 
@@ -188,7 +190,7 @@ class IqAimingMeter implements AimingMeter {
     const riseDb = Math.min(RANGE_WANTED_DB + 10 - this.seen.rangeDb, RAISED_PEAK_DBFS - 2 * toDb(this.seen.peak));
     const mostDb = Math.min(this.gainDb + riseDb, this.clipsAtDb - 6);
     const gainDb = this.capabilities.gainsDb.findLast((db) => db <= mostDb);
-    if (gainDb === undefined || gainDb < this.gainDb + 6) return false;
+    if (gainDb === undefined || gainDb < this.gainDb + LEAST_RISE_DB) return false;
     this.gainDb = gainDb;
     return true;
   }

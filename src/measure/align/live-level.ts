@@ -2,9 +2,8 @@ import { messageOf } from "../../base/errors.js";
 import type { LinkConfig } from "../../config/links.js";
 import type { Post } from "../../post/post.js";
 import { openRoute } from "../../post/routes.js";
-import { fromDb, toDb } from "../../rf/decibels.js";
 import { isMissing } from "../../spec/readings.js";
-import type { MeterReading } from "./aiming-meter.js";
+import { averageOf, type MeterReading } from "./aiming-meter.js";
 import { openMeter } from "./open-meter.js";
 
 const AVERAGE_MS = 200;
@@ -73,7 +72,8 @@ export class LiveLevel {
     this.unit = route.instrument.kind === "iq" && isMissing(scale) ? "dB" : "dBm";
     const meter = await openMeter(context, route, this.link, { absolute: true });
     try {
-      for (this.gainSettled = false; ; ) {
+      this.gainSettled = false;
+      for (;;) {
         const untilMs = this.post.clock.monotonicMs() + (this.gainSettled ? REVIEW_MS : 0);
         const recent: MeterReading[] = [];
         await meter.listen((level) => {
@@ -97,8 +97,8 @@ export class LiveLevel {
   }
 
   private show(levels: MeterReading[]): void {
-    const meanDb = toDb(levels.reduce((sum, { levelDb }) => sum + fromDb(levelDb), 0) / levels.length);
-    this.levelDb = levels.filter(({ heard }) => heard).length > levels.length / 2 ? meanDb : null;
+    const { levelDb: meanDb, heard } = averageOf(levels);
+    this.levelDb = heard ? meanDb : null;
     if (this.levelDb !== null && this.gainSettled) this.peakDb = Math.max(this.peakDb ?? meanDb, meanDb);
     this.fromMs = (levels[0]?.atMs ?? 0) - (levels[0]?.spanMs ?? 0) / 2;
     this.fault = null;

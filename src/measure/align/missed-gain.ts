@@ -11,7 +11,7 @@ import { type AxisProfile, strongest } from "./profile.js";
 export type SoughtLink = Pick<LinkConfig, "frequencyHz" | "distanceM" | "bearingDeg" | "polarisationDeg">;
 
 /** How much stronger the link may be where the antenna could not go, or did not get to. */
-export interface MissedGain {
+interface MissedGain {
   db: number;
   note: string | null;
 }
@@ -20,10 +20,14 @@ export interface MissedGain {
 export const UNKNOWN_LOSS_DB = 25;
 /** A bearing is taken to be no further out than this. */
 export const BEARING_DOUBT_DEG = 30;
+/** Two polarisations this far apart are at right angles, within a rotator's tolerance at each. */
+const CROSSED_DEG = 80;
 const WORTH_A_NOTE_DB = 0.3;
 const LOWEST_TRANSMITTER_M = 3;
 /** A trough deeper than this under the direct ray is seldom flat. */
 const FLAT_SCAN_DB = 6;
+/** The least loss allowed on an axis whose level would not keep still. */
+const UNSTEADY_LOSS_DB = 6;
 
 function polarisationLossDb({ profile, peak }: Optimum): number {
   const { axis, points } = profile;
@@ -31,7 +35,7 @@ function polarisationLossDb({ profile, peak }: Optimum): number {
   if (fitted) return toDb(fitted.curve.at(fitted.curve.crest) / fitted.curve.at(peak.at));
   const [a, b] = points;
   // Two positions at right angles share the wave's whole power between them.
-  const crossed = a && b && apart(axis, a.at, b.at) > 80;
+  const crossed = a && b && apart(axis, a.at, b.at) > CROSSED_DEG;
   return crossed ? toDb(fromDb(a.levelDb) + fromDb(b.levelDb)) - peak.levelDb : UNKNOWN_LOSS_DB;
 }
 
@@ -95,10 +99,8 @@ function beyondReach(optimum: Optimum, link: SoughtLink): MissedGain {
   }
   const bearingDeg = link.bearingDeg ?? peak.at;
   if (apart(axis, reachable(axis, bearingDeg, peak.at), bearingDeg) > BEARING_DOUBT_DEG) {
-    return worded(
-      UNKNOWN_LOSS_DB,
-      `The rotator cannot reach the link's bearing of ${formatAxis("azimuth", bearingDeg)}`,
-    );
+    const bearing = formatAxis("azimuth", bearingDeg);
+    return worded(UNKNOWN_LOSS_DB, `The rotator cannot reach the link's bearing of ${bearing}`);
   }
   const open = atEnd && extremes.length > 0 && !coversPeriod(axis);
   return worded(open ? azimuthLossDb(optimum) : 0, `The level still rises at the rotator's limit, ${at}`);
@@ -108,7 +110,7 @@ export function missedGainOf(optimum: Optimum, link: SoughtLink): MissedGain {
   const { profile, peak, rest } = optimum;
   if (!optimum.steady) {
     return {
-      db: clamp(strongest(profile.points).levelDb - rest.levelDb, 6, UNKNOWN_LOSS_DB),
+      db: clamp(strongest(profile.points).levelDb - rest.levelDb, UNSTEADY_LOSS_DB, UNKNOWN_LOSS_DB),
       note: `The level kept changing while the ${profile.axis.name} was scanned, so its maximum is unsure.`,
     };
   }

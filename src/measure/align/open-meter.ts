@@ -16,14 +16,9 @@ function sweptMeter(context: RunContext, route: Route<SweptAnalyser>, link: Link
       for (;;) {
         signal.throwIfAborted();
         const fromMs = clock.monotonicMs();
-        const levelDb = await sweptLevelDb({ ...context, signal }, route, link);
+        const dbm = await sweptLevelDb({ ...context, signal }, route, link);
         const spanMs = clock.monotonicMs() - fromMs;
-        const level = {
-          atMs: fromMs + spanMs / 2,
-          spanMs,
-          levelDb: levelDb ?? SWEPT_FLOOR_DBM,
-          heard: levelDb !== null,
-        };
+        const level = { atMs: fromMs + spanMs / 2, spanMs, levelDb: dbm ?? SWEPT_FLOOR_DBM, heard: dbm !== null };
         levels.push(level);
         if (enough(level)) return levels;
       }
@@ -38,7 +33,7 @@ export async function openMeter(
   context: RunContext,
   route: Route,
   link: LinkConfig,
-  options: MeterOptions = {},
+  options: MeterOptions,
 ): Promise<AimingMeter> {
   const { instrument } = route;
   if (instrument.kind === "iq") return openIqMeter(context, { ...route, instrument }, link, options);

@@ -21,6 +21,8 @@ const ATTEMPTS = 3;
 const SETTLE_AGAIN_DB = 0.25;
 /** More than this between a scan and a reading at rest means that the signal itself changed. */
 const STEADY_DB = 1;
+/** Two scans of one site are silent over the same share of their points, to within this. */
+const SAME_SILENCE_SHARE = 0.15;
 
 /** A minimum counts by its field, so a deep one may be many dB out. A sparse scan never sees the bottom of one. */
 function hasMoved(profile: AxisProfile, { maximum, minimum }: Lobe, dip: RestingLevel, slackDb: number): boolean {
@@ -61,7 +63,7 @@ function agree(a: Optimum, b: Optimum): boolean {
     a.rest.gainDb === b.rest.gainDb &&
     Math.abs(a.rest.levelDb - b.rest.levelDb) <= STEADY_DB &&
     Math.abs((a.groundGain?.db ?? 0) - (b.groundGain?.db ?? 0)) <= STEADY_DB / 2 &&
-    Math.abs(silentShare(a.profile) - silentShare(b.profile)) <= 0.15 &&
+    Math.abs(silentShare(a.profile) - silentShare(b.profile)) <= SAME_SILENCE_SHARE &&
     (a.profile.axis.name === "height" || apart(a.profile.axis, a.peak.at, b.peak.at) <= a.profile.axis.step)
   );
 }

@@ -1,8 +1,7 @@
 import type { Clock } from "../../base/clock.js";
 import type { Position, Positioner } from "../../devices/positioner.js";
 import { stepDoubtDb } from "../../post/calibration/in-force.js";
-import { fromDb, toDb } from "../../rf/decibels.js";
-import type { AimingMeter, MeterReading } from "./aiming-meter.js";
+import { type AimingMeter, averageOf, type MeterReading } from "./aiming-meter.js";
 import { axesOf, clamp, restingPlace, type SearchAxis } from "./axes.js";
 import { strongest, weakest } from "./profile.js";
 import { requirePointed } from "./read-back.js";
@@ -72,7 +71,7 @@ export class Pointer {
   /** One move; the antenna may stop a little off. */
   async approach(target: Position): Promise<void> {
     const allowed = this.misses(target, 0.25).map((axis) => [axis.name, restingPlace(axis, target[axis.name] ?? 0)]);
-    if (allowed.length > 0) await this.move(Object.fromEntries(allowed), this.signal, () => {});
+    if (allowed.length > 0) await this.move(Object.fromEntries(allowed), this.signal);
   }
 
   /** Aims past the target by as much as the motor stopped short, while that helps. */
@@ -98,8 +97,7 @@ export class Pointer {
     for (let again = 0; again < 2 && hasStep(levels); again++) levels = await this.dwell(glance);
     await requirePointed(this.positioner, this.position, this.signal);
     const count = levels.length;
-    const levelDb = toDb(levels.reduce((sum, level) => sum + fromDb(level.levelDb), 0) / count);
-    const heard = levels.filter((level) => level.heard).length > count / 2;
+    const { levelDb, heard } = averageOf(levels);
     const noiseDb = glance ? this.noiseDb : spreadDb(levels);
     if (levels.every((level) => level.heard))
       this.noiseDb = Math.min(1, Math.hypot(noiseDb, this.noiseDb) / Math.SQRT2);
@@ -168,10 +166,10 @@ export class Pointer {
     return this.axes.filter((axis) => off(axis) > precisions * axis.precision);
   }
 
-  private async move(target: Position, signal: AbortSignal, moved: () => void): Promise<void> {
+  private async move(target: Position, signal: AbortSignal, moved?: () => void): Promise<void> {
     const onPosition = (position: Position) => {
       this.position = { ...this.position, ...position };
-      moved();
+      moved?.();
     };
     this.position = await this.positioner.moveTo(target, { signal, onPosition });
   }

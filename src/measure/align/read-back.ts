@@ -41,9 +41,6 @@ export async function requirePointed(positioner: Positioner | null, expected: Po
   requireFree();
   const where = here ? `is at ${formatPosition(here)}` : "has no known position";
   const detail = `the antenna ${where}, and should be at ${formatPosition(expected)}`;
-  throw new DeviceError(
-    "positioner",
-    "motion",
-    `${detail}; check the controllers' power, and the log for a failed move`,
-  );
+  const advice = "check the controllers' power, and the log for a failed move";
+  throw new DeviceError("positioner", "motion", `${detail}; ${advice}`);
 }

@@ -3,7 +3,7 @@ import { clamp } from "./axes.js";
 import type { Pointer, RestingLevel } from "./pointer.js";
 
 /** Wet ground and growing trees move the height lobes without always changing the level at the old maximum. */
-export const MEMORY_LIFE_MS = 24 * 3600_000;
+const MEMORY_LIFE_MS = 24 * 3600_000;
 /** A greater change may be the ground's rather than the transmitter's, and only a height scan can tell. */
 const SAME_LEVEL_DB = 0.75;
 /** A probe that gains this much shows that the maximum is about 0.25 dB away. */

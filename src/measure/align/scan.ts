@@ -17,7 +17,7 @@ const WORST_LAG_MS = 900;
 const MIN_READINGS_FOR_LAG = 8;
 const CONTRAST_FOR_LAG_DB = 3;
 
-export interface AxisScan {
+interface AxisScan {
   points: ScanPoint[];
   /** The transmitter may have stopped or changed power on the way. */
   interrupted: boolean;
@@ -60,7 +60,7 @@ export async function scanAxis(
   axis: SearchAxis,
   { ends = scanEnds(axis, pointer.at(axis)), stepwise = false }: { ends?: [number, number]; stepwise?: boolean } = {},
 ): Promise<AxisScan | null> {
-  const still = { points: [], broken: false, hurried: false };
+  const still: AxisScan = { points: [], interrupted: false, hurried: false };
   const moving = axis.stops || stepwise ? still : await traverseAxis(pointer, axis, ...ends);
   if (!moving) return null;
   const stops = axis.stops ?? gapsIn(axis, moving.points, ...ends);
@@ -73,6 +73,6 @@ export async function scanAxis(
     stepped.push(pointOf(axis, await pointer.read(!axis.stops)));
   }
   if (await pointer.spoilt()) return null;
-  const broken = moving.interrupted || (!axis.stops && hasDropout(stepped));
-  return { points: [...moving.points, ...stepped], interrupted: broken, hurried: moving.hurried };
+  const interrupted = moving.interrupted || (!axis.stops && hasDropout(stepped));
+  return { points: [...moving.points, ...stepped], interrupted, hurried: moving.hurried };
 }

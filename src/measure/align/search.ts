@@ -1,5 +1,6 @@
 import type { AntennaScan } from "../../contract/traces.js";
 import type { AxisName, Position } from "../../devices/positioner.js";
+import { sum } from "../../rf/series.js";
 import type { AlignmentMemory } from "../measurement.js";
 import { acquire } from "./acquire.js";
 import { apart, formatAxis, reachable, type SearchAxis } from "./axes.js";
@@ -28,6 +29,8 @@ export interface Alignment {
 /** An axis that was scanned this far under the final level was scanned in a null or on a side lobe. */
 const RESCAN_DB: Record<AxisName, number> = { azimuth: 12, polarisation: 12, height: 8 };
 const MAX_SCANS = 6;
+/** Clipping flattens the top of a lobe, so the antenna may rest this far down its side. */
+const CLIPPED_LOSS_DB = 6;
 
 /** The long azimuth scan is best made with the others already set, unless nothing says where the main lobe is. */
 const ORDER: Record<"aimed" | "blind", AxisName[]> = {
@@ -55,10 +58,8 @@ async function ascend(pointer: Pointer, order: AxisName[], start: RestingLevel):
     };
     const axis = axes.find((next) => !done.has(next)) ?? axes.find(stale);
     if (!axis) break;
-    pointer.activity = {
-      detail: `Scanning ${axis.name}`,
-      fraction: Math.min(0.9, (scans + 0.5) / (axes.length + 0.5)),
-    };
+    const fraction = Math.min(0.9, (scans + 0.5) / (axes.length + 0.5));
+    pointer.activity = { detail: `Scanning ${axis.name}`, fraction };
     const optimum = await optimiseAxis(pointer, axis, rest);
     if (!optimum) return null;
     // The latest scan comes last.
@@ -81,17 +82,14 @@ function conclude(pointer: Pointer, link: SoughtLink, optima: Optimum[], previou
     );
   }
   if (pointer.overloaded) {
-    missedGains.push({ db: 6, note: null });
+    missedGains.push({ db: CLIPPED_LOSS_DB, note: null });
     notes.push("The receiver clipped at its lowest gain during the antenna search; fit an attenuator.");
   }
   const groundGain = pointer.overloaded ? null : (height?.groundGain ?? null);
   if (height && !groundGain) notes.push("The height scan showed no true maximum and minimum, so no direct ray.");
   const { position } = pointer;
   const scans = pointer.axes.flatMap(({ name }) => of(name) ?? []).map(({ profile }) => toScan(profile));
-  const pointingLossDb = Math.min(
-    UNKNOWN_LOSS_DB,
-    missedGains.reduce((sum, { db }) => sum + db, 0),
-  );
+  const pointingLossDb = Math.min(UNKNOWN_LOSS_DB, sum(missedGains.map(({ db }) => db)));
   const { levelDb = 0, gainDb } = optima.at(-1)?.rest ?? {};
   const trusted = !pointer.overloaded && optima.every(({ steady }) => steady);
   const learnt = { position, groundGain, scans, pointingLossDb, notes };
@@ -128,18 +126,18 @@ export async function search(
   const memory = previous && fitsAxes(pointer, previous) ? previous : null;
   const stated = { azimuth: link.bearingDeg, polarisation: link.polarisationDeg };
   const home = startOf(pointer, memory?.position ?? stated);
-  let start: RestingLevel | null = null;
+  let heardAtHome = false;
   if (memory) {
     pointer.activity = { detail: "Checking the last maximum", fraction: 0.05 };
     await pointer.goTo(home);
     const centre = await pointer.readSound();
     const same = isFresh(memory, now) ? await revisit(pointer, memory, centre) : null;
     if (same) return remembered(memory, same);
-    if (centre.heard) start = centre;
+    heardAtHome = centre.heard;
   }
   pointer.activity = { detail: "Listening for the link", fraction: 0.05 };
   const aim = startOf(pointer, { ...stated, azimuth: link.bearingDeg ?? home.azimuth });
-  start = await acquire(pointer, start ? home : aim);
+  const start = await acquire(pointer, heardAtHome ? home : aim);
   const optima = start && (await ascend(pointer, ORDER[aim.azimuth === undefined ? "blind" : "aimed"], start));
   if (optima) return conclude(pointer, link, optima, previous, now);
 

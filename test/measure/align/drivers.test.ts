@@ -32,16 +32,16 @@ const neighbour = (offsetHz: number): Transmitter => ({
 });
 
 async function start(options: Parameters<typeof startBench>[0]) {
-  const bench = await startBench(options);
-  const config = loadStation(bench.path);
+  const site = await startBench(options);
+  const config = loadStation(site.path);
   const post = await openPost(config, { clock: systemClock, log: silentLog, dsp: inlineHost });
   onTestFinished(() => post.close());
   const reports: Progress[] = [];
   const context = { post, signal: new AbortController().signal, report: (one: Progress) => void reports.push(one) };
   const link = config.links[0]!;
   const route = await openRoute(context, link);
-  const missDb = () => GROUND_DB - positionGainDb(WANTED, bench.scene.antenna, bench.position());
-  return { ...bench, context, route, link, reports, missDb };
+  const missDb = () => GROUND_DB - positionGainDb(WANTED, site.scene.antenna, site.position());
+  return { ...site, context, route, link, reports, missDb };
 }
 
 describe("the search, through the real drivers", () => {

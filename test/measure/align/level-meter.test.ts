@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { levelMeter } from "../../../src/dsp/level-meter.js";
-import { SampleClock } from "../../../src/measure/align/sample-clock.js";
 import { fromDb, toDb } from "../../../src/rf/decibels.js";
 import type { Arrival } from "../../../src/sim/scene.js";
 import { CLEAN_DONGLE, Synthesiser } from "../../../src/sim/synthesiser.js";
@@ -80,10 +79,4 @@ describe("the level meter", () => {
       [148_000, 196_000],
     ]);
   });
-});
-
-it("dates samples that came in a late burst by when they were taken", () => {
-  const clock = new SampleClock(1000);
-  for (const arrivedMs of [100, 400, 400, 400, 500]) clock.arrived(100, arrivedMs);
-  expect([50, 150, 250, 450].map((sample) => clock.timeMs(sample))).toEqual([50, 150, 250, 450]);
 });

@@ -60,7 +60,7 @@ describe("a reading stands only at a position that was read back", () => {
     const { positioner, measure } = site(1.8);
     const { moveTo } = positioner;
     let [step, trialMoves] = ["", 0];
-    // Each sitting turns away and back once.
+    // The run, and then the run for evidence, each turn away and back once.
     positioner.moveTo = (target, options) =>
       step === "attribute" && ++trialMoves === 4
         ? Promise.reject(new DeviceError("head", "motion", "it stalled"))

@@ -198,7 +198,7 @@ describe("a later run", () => {
   };
 
   it.each<[string, (post: ModelPost) => unknown]>([
-    ["the memory is a day old", (post) => post.clock.run(post.clock.sleep(24 * 3600_000))],
+    ["the memory is a day old", (post) => post.clock.pass(24 * 3600_000)],
     ["the ground reflects more", moved({ ground: ground({ reflection: 0.7 }) }, 0)],
     ["the lobes have moved and more power hides it", moved({ ground: ground({ bestHeightM: 4.8 }) }, 1.4)],
     ["the mast has twisted and more power hides it", moved({ bearingDeg: 60 }, 0.9)],

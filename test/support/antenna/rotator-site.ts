@@ -24,7 +24,7 @@ export const WANTED: Transmitter = {
 const OTHER_AXES = `  polarisation: {controller: head, channel: el, min: 0 deg, max: 90 deg}
   height: {controller: mast, channel: el, min: 2 m, max: 6.5 m, channel_range: [0, 90]}`;
 
-interface BenchOptions {
+interface RotatorSiteOptions {
   transmitters?: Transmitter[];
   driver?: "rtl_tcp" | "scpi";
   degPerS?: number;
@@ -34,7 +34,7 @@ interface BenchOptions {
 }
 
 /** A station file whose rotators and analyser are emulators on loopback. It is cleared away with the test. */
-export async function startBench(options: BenchOptions = {}) {
+export async function startBench(options: RotatorSiteOptions = {}) {
   const { transmitters = [WANTED], driver = "rtl_tcp", degPerS = 45, bearing = "25 deg" } = options;
   const scene: Scene = { transmitters, antenna: { gainDbi: 10, beamwidthDeg: 40, lossDb: 12 } };
   const [head, mast] = await Promise.all([startRotctldEmulator({ degPerS }), startRotctldEmulator({ degPerS })]);
@@ -53,7 +53,7 @@ export async function startBench(options: BenchOptions = {}) {
   const scale = driver === "scpi" ? "" : "full_scale: -10 dBm, ";
   writeFileSync(
     path,
-    `station: {id: bench, data_dir: "${folder}/data"}
+    `station: {id: hill, data_dir: "${folder}/data"}
 antennas:
   - {id: yagi, gain: 10 dBi, from: 400 MHz, to: 1000 MHz, cable_loss: 12 dB, uncertainty: 1 dB}
 analysers:

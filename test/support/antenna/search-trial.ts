@@ -6,7 +6,7 @@ export async function runTrial(seed: number) {
   const site = randomSite(seed);
   const post = new ModelPost(site);
   const first = await post.align();
-  await post.clock.run(post.clock.sleep(3600_000));
+  await post.clock.pass(3600_000);
   const repeat = await post.align(first.memory);
   const bestDb = bestGainDb(site);
   const reachedDb = gainDb(site, first.position);
