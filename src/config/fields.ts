@@ -2,12 +2,22 @@ import { Cron } from "croner";
 import { z } from "zod";
 import { messageOf } from "../base/errors.js";
 import { quoted } from "../base/text.js";
-import { nearest } from "./nearest.js";
-import { quantity } from "./quantity.js";
+import { nearestWord } from "./nearest-word.js";
+import { type QuantityKind, quantity } from "./quantity.js";
 
 export const radioFrequency = quantity("frequency", { min: "1 MHz", max: "100 GHz" });
 
 export const uncertaintyDb = quantity("ratio", { min: "0.01 dB", max: "20 dB" });
+
+export const NEEDS_UNCERTAINTY = "is missing: a figure with no uncertainty cannot support a verdict";
+
+/** An antenna's largest dimension. */
+export const antennaSize = quantity("length", { min: "1 cm", max: "30 m" });
+
+export const nonNegative = (kind: QuantityKind) => quantity(kind).refine((value) => value >= 0, "cannot be negative");
+
+export const secondsUpTo = (maxS: number) =>
+  quantity("duration").refine((value) => value >= 0 && value <= maxS, `must be from 0 s to ${maxS} s`);
 
 export const host = z.string().regex(/^[\w.:%-]{1,253}$/, "must be a host name or an IP address");
 
@@ -30,7 +40,7 @@ export const timeZone = z.string().transform((name, context) => {
     return new Intl.DateTimeFormat("en", { timeZone: name }).resolvedOptions().timeZone;
   } catch {
     const zones = Intl.supportedValuesOf("timeZone");
-    const example = nearest(name, zones);
+    const example = nearestWord(name, zones);
     return refuse(context, `is not a time zone name such as ${example?.close ? example.word : "Pacific/Auckland"}`);
   }
 });

@@ -4,11 +4,13 @@ import { formatHz } from "../rf/format.js";
 import type { OpenFile } from "./file-bytes.js";
 import { factsInName } from "./file-name.js";
 import { refusePartSample } from "./formats.js";
-import type { Layout } from "./recording.js";
+import type { FileLayout } from "./recording.js";
 
 const MAX_CHUNKS = 256;
 const UNKNOWN_SIZE = 0xffff_ffff;
 const EXTENSIBLE = 0xfffe;
+/** Programs cut the centre in a name to whole kHz. */
+const NAME_ROUNDING_HZ = 1000;
 /** By format tag (1 integer, 3 float) and bits. */
 const FORMATS: Record<string, SampleFormat> = {
   "1/8": "cu8",
@@ -28,7 +30,7 @@ export const isWav = (head: Buffer): boolean => /^(RIFF|RF64|BW64)....WAVE/s.tes
  *     auxi   start year at 0, centre in Hz at 32
  *     data   I, then Q
  */
-export async function wavLayout(file: OpenFile): Promise<Layout> {
+export async function wavLayout(file: OpenFile): Promise<FileLayout> {
   const refuse = (cause: string) => new InputError(`${file.path}: ${cause}`);
   const chunks = new Map<string, Buffer>();
   let data: { offset: number; bytes: number; unfinished: boolean } | undefined;
@@ -71,18 +73,18 @@ export async function wavLayout(file: OpenFile): Promise<Layout> {
 
   const named = factsInName(file.path);
   const centreHz = auxiCentreHz(chunks.get("auxi"));
-  if (centreHz && named.centreHz && Math.abs(centreHz - named.centreHz) > 1000) {
+  if (centreHz && named.centreHz && Math.abs(centreHz - named.centreHz) > NAME_ROUNDING_HZ) {
     notes.push(`The file's name says ${formatHz(named.centreHz)}, but its header's ${formatHz(centreHz)} was used.`);
   }
   const centre = centreHz ? { centreHz } : { centreHz: named.centreHz, centreUncertaintyHz: named.centreUncertaintyHz };
-  const runs = [{ offset: data.offset, bytes: data.bytes, droppedSamples: 0 }];
+  const spans = [{ offset: data.offset, bytes: data.bytes, droppedSamples: 0 }];
   return {
     dataPath: file.path,
     format,
     rateHz: fmt.readUInt32LE(4),
     notes,
     startedAt: named.startedAt,
-    tunings: [{ ...centre, runs }],
+    tunings: [{ ...centre, spans }],
   };
 }
 

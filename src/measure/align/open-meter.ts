@@ -2,28 +2,23 @@ import type { LinkConfig } from "../../config/links.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
 import type { Route, RunContext } from "../../post/post.js";
 import { sweptLevelDb } from "../swept/level.js";
-import { openIqMeter } from "./iq-meter.js";
-import type { Level, LevelMeter, MeterOptions } from "./level-meter.js";
+import type { AimingMeter, MeterOptions, MeterReading } from "./aiming-meter.js";
+import { openIqMeter } from "./iq-aiming-meter.js";
 
 /** Stands for a swept analyser's floor, which a reading of "nothing there" does not give. */
 const SWEPT_FLOOR_DBM = -120;
 
-function sweptMeter(context: RunContext, route: Route<SweptAnalyser>, link: LinkConfig): LevelMeter {
+function sweptMeter(context: RunContext, route: Route<SweptAnalyser>, link: LinkConfig): AimingMeter {
   const { clock } = context.post;
   return {
     async listen(enough, signal) {
-      const levels: Level[] = [];
+      const levels: MeterReading[] = [];
       for (;;) {
         signal.throwIfAborted();
         const fromMs = clock.monotonicMs();
-        const levelDb = await sweptLevelDb({ ...context, signal }, route, link);
+        const dbm = await sweptLevelDb({ ...context, signal }, route, link);
         const spanMs = clock.monotonicMs() - fromMs;
-        const level = {
-          atMs: fromMs + spanMs / 2,
-          spanMs,
-          levelDb: levelDb ?? SWEPT_FLOOR_DBM,
-          heard: levelDb !== null,
-        };
+        const level = { atMs: fromMs + spanMs / 2, spanMs, levelDb: dbm ?? SWEPT_FLOOR_DBM, heard: dbm !== null };
         levels.push(level);
         if (enough(level)) return levels;
       }
@@ -38,8 +33,8 @@ export async function openMeter(
   context: RunContext,
   route: Route,
   link: LinkConfig,
-  options: MeterOptions = {},
-): Promise<LevelMeter> {
+  options: MeterOptions,
+): Promise<AimingMeter> {
   const { instrument } = route;
   if (instrument.kind === "iq") return openIqMeter(context, { ...route, instrument }, link, options);
   return sweptMeter(context, { ...route, instrument }, link);

@@ -10,7 +10,7 @@ import type { Calibration, LevelCalibration, Route, RunContext } from "../../pos
 import { toDb } from "../../rf/decibels.js";
 import { biasOf } from "../../rf/uncertainty.js";
 import { isMissing, type Reading } from "../../spec/readings.js";
-import type { Level, LevelMeter, MeterOptions } from "./level-meter.js";
+import type { AimingMeter, MeterOptions, MeterReading } from "./aiming-meter.js";
 import { SampleClock } from "./sample-clock.js";
 
 const READING_S = 0.02;
@@ -21,6 +21,8 @@ const GAIN_STEP_DB = 15;
 /** With less than this between the best level and the noise, a height minimum would be lost. */
 const RANGE_WANTED_DB = 18;
 const RAISED_PEAK_DBFS = -9;
+/** Each change of gain costs a scan, so a smaller rise is not made. */
+const LEAST_RISE_DB = 6;
 
 /** Clear of the line at 0 Hz, each with a different stretch of the band as its mirror. In channels. */
 const OFFSETS = [0.6, -0.6, 1.2, -1.2];
@@ -37,7 +39,7 @@ function offsetsHz({ usableHalfSpanHz }: IqCapabilities, channelHz: number): num
 /** The worst and best of the readings at one setting. */
 const nothingSeen = () => ({ heard: false, clipped: false, peak: 0, power: 0, mirrorPower: 0, rangeDb: 0 });
 
-class IqMeter implements LevelMeter {
+class IqAimingMeter implements AimingMeter {
   private readonly calibration: Calibration;
   private readonly carrierHz: number;
   /** Tunings not yet tried, and those that were, with how strong their mirror was against the link. */
@@ -50,7 +52,7 @@ class IqMeter implements LevelMeter {
   /** The lowest gain that has clipped. */
   private clipsAtDb = Number.POSITIVE_INFINITY;
   private attenuationDb = 0;
-  /** Some readings have been judged sound. */
+  /** Some readings have been judged fine. */
   private accepted = false;
   private seen = nothingSeen();
 
@@ -80,14 +82,14 @@ class IqMeter implements LevelMeter {
     return isMissing(scale) ? 0 : biasOf(scale.terms);
   }
 
-  async listen(enough: (level: Level) => boolean, signal: AbortSignal): Promise<Level[]> {
+  async listen(enough: (level: MeterReading) => boolean, signal: AbortSignal): Promise<MeterReading[]> {
     const { clock, dsp } = this.context.post;
     const { format, rateHz } = this.capabilities;
     const tuning = { centreHz: this.centreHz(), gainDb: this.gainDb };
     const scale = this.scale();
     const offsetDb = (isMissing(scale) ? -this.gainDb : scale.offsetDb) + this.attenuationDb;
     const times = new SampleClock(rateHz);
-    const levelOf = ({ fromSample, toSample, power, floor }: ChannelReading): Level => ({
+    const levelOf = ({ fromSample, toSample, power, floor }: ChannelReading): MeterReading => ({
       atMs: times.timeMs((fromSample + toSample) / 2),
       spanMs: ((toSample - fromSample) * 1000) / rateHz,
       levelDb: toDb(Math.max(power, floor)) + offsetDb,
@@ -188,7 +190,7 @@ class IqMeter implements LevelMeter {
     const riseDb = Math.min(RANGE_WANTED_DB + 10 - this.seen.rangeDb, RAISED_PEAK_DBFS - 2 * toDb(this.seen.peak));
     const mostDb = Math.min(this.gainDb + riseDb, this.clipsAtDb - 6);
     const gainDb = this.capabilities.gainsDb.findLast((db) => db <= mostDb);
-    if (gainDb === undefined || gainDb < this.gainDb + 6) return false;
+    if (gainDb === undefined || gainDb < this.gainDb + LEAST_RISE_DB) return false;
     this.gainDb = gainDb;
     return true;
   }
@@ -209,8 +211,8 @@ export async function openIqMeter(
   route: Route<IqSource>,
   link: LinkConfig,
   options: MeterOptions,
-): Promise<LevelMeter> {
-  const meter = new IqMeter(context, route, link, await route.instrument.open(context.signal), options);
+): Promise<AimingMeter> {
+  const meter = new IqAimingMeter(context, route, link, await route.instrument.open(context.signal), options);
   await meter.start();
   return meter;
 }
