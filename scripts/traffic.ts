@@ -8,7 +8,7 @@ import { measureLink } from "../src/measure/measure-link.js";
 import type { Measurement } from "../src/measure/measurement.js";
 import { startDemoSite } from "../src/sim/demo-site.js";
 import { startLink, startNoc, until } from "../test/support/agent/network.js";
-import { Bench } from "../test/support/agent/scripted-agent.js";
+import { ScriptedAgent } from "../test/support/agent/scripted-agent.js";
 import { freePort, startMosquitto } from "../test/support/mosquitto.js";
 
 const TARGET_BYTES = 2e6;
@@ -35,18 +35,18 @@ async function realMeasurements(): Promise<Measurement[]> {
 
 const real = await realMeasurements();
 const links = ["city-fm", "valley-fm", "harbour-fm", "ranges-fm"];
-const bench = new Bench({ links });
-const { folder } = bench;
-const script = fileURLToPath(new URL("../deploy/mosquitto/make-certificate.sh", import.meta.url));
-for (const words of [["ca"], ["broker", "127.0.0.1"]]) execFileSync("sh", [script, ...words], { cwd: folder });
+const agent = new ScriptedAgent({ links });
+const { folder } = agent;
+const makeCertificate = fileURLToPath(new URL("../deploy/mosquitto/make-certificate.sh", import.meta.url));
+for (const words of [["ca"], ["broker", "127.0.0.1"]]) execFileSync("sh", [makeCertificate, ...words], { cwd: folder });
 const tlsPort = await freePort();
 const broker = await startMosquitto({
   config: `allow_anonymous true\nlistener ${tlsPort} 127.0.0.1\ncertfile ${folder}/broker.crt\nkeyfile ${folder}/broker.key`,
 });
 const [link, noc] = [await startLink(tlsPort), await startNoc(broker.url)];
-bench.text.more = `mqtt: {url: "${link.url.replace("mqtt", "mqtts")}", ca_file: ca.crt}`;
+agent.text.more = `mqtt: {url: "${link.url.replace("mqtt", "mqtts")}", ca_file: ca.crt}`;
 
-await bench.start({
+await agent.start({
   async measure({ clock }, { id }, { header, onProgress, signal }) {
     for (let s = 0; s < RUN_S; s += 30) {
       onProgress({ step: "hold", detail: "Holding on the maximum, 12 s of 30 s", fraction: s / RUN_S });
@@ -60,18 +60,18 @@ await bench.start({
 /** Returns once the broker has all that the post has sent. */
 async function live(hours: number): Promise<void> {
   for (let s = 0; s < hours * 3600; s += 30) {
-    const before = bench.results.length;
-    await bench.clock.leap(30);
-    const latest = bench.results.at(-1);
-    if (!latest || bench.results.length === before) continue;
+    const before = agent.results.length;
+    await agent.clock.leap(30);
+    const latest = agent.results.at(-1);
+    if (!latest || agent.results.length === before) continue;
     await until("delivery", () => noc.last(`links/${latest.link}/spectrum`)?.result_id === latest.id);
-    await until("the outbox", () => bench.store.outbox.depth === 0);
+    await until("the outbox", () => agent.store.outbox.depth === 0);
   }
 }
 
 // The first hours hold the connection and the confirming runs of the faulty links.
 await live(2);
-const start = { bytes: link.bytes, writes: link.writes, heard: noc.heard.length, runs: bench.results.length };
+const start = { bytes: link.bytes, writes: link.writes, heard: noc.heard.length, runs: agent.results.length };
 await live(24);
 
 const topics: Record<string, { messages: number; bytes: number }> = {};
@@ -85,10 +85,10 @@ const segments = link.writes - start.writes + streamBytes / SEGMENT_BYTES;
 const totalBytes = Math.round(streamBytes + segments * 2 * HEADER_BYTES + KEEPALIVE_BYTES);
 console.table(topics);
 console.table({
-  runs: bench.results.length - start.runs,
+  runs: agent.results.length - start.runs,
   "MQTT and TLS bytes, both ways (counted)": streamBytes,
   "with TCP/IP headers and keep-alives (reckoned)": totalBytes,
 });
-await bench.close();
+await agent.close();
 await Promise.all([noc.close(), link.close(), broker.close()]);
 process.exitCode = totalBytes < TARGET_BYTES ? 0 : 1;

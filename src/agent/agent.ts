@@ -49,20 +49,20 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
   const { clock, log } = parts;
   const { env = process.env, notify = systemdNotify(env, log) } = options;
   const watch = options.watch ?? (await import("../watch/watch-links.js")).watchLinks;
-  const station = await openLedger(config, parts);
-  station.book.clear("station_file");
+  const ledger = await openLedger(config, parts);
+  ledger.alarms.clear("station_file");
   const watchdog = new Watchdog(clock, notify, env);
-  const runner = new Runner(station, { clock, log, watchdog, watch });
-  const commands = new Commands(station, runner, clock, log);
-  const line = new BrokerSession(station, { ...parts, networkClock: systemClock, commands });
-  await line.configure();
+  const runner = new Runner(ledger, { clock, log, watchdog, watch });
+  const commands = new Commands(ledger, runner, clock, log);
+  const session = new BrokerSession(ledger, { ...parts, networkClock: systemClock, commands });
+  await session.configure();
 
   const stopping = new AbortController();
   const { promise: failed, resolve: fail } = deferred();
   const running = runner.run().catch(fail);
-  keepHouse(station, runner, clock, stopping.signal).catch(fail);
+  keepHouse(ledger, runner, clock, stopping.signal).catch(fail);
   watchdog.ready();
-  log.info({ station: config.station.id, links: config.links.length, queued: station.store.outbox.depth }, "started");
+  log.info({ station: config.station.id, links: config.links.length, queued: ledger.store.outbox.depth }, "started");
 
   /** A shutdown waits only so long for a reload, so whatever opens after it has begun is closed here. */
   async function open(config: StationConfig): Promise<void> {
@@ -70,20 +70,20 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
     const post = await parts.openPost(config, parts);
     if (stopping.signal.aborted) await post.close();
     stopping.signal.throwIfAborted();
-    station.adopt(post);
+    ledger.adopt(post);
     runner.indicators.show();
   }
 
   async function replacePost(next: StationConfig): Promise<void> {
-    const old = station.config;
-    await station.post.close();
+    const old = ledger.config;
+    await ledger.post.close();
     try {
       await open(next);
     } catch (error) {
       await open(old).catch((cause) => stopping.signal.aborted || fail(cause));
       throw error;
     }
-    await line.configure(stopping.signal);
+    await session.configure(stopping.signal);
     stopping.signal.throwIfAborted();
   }
 
@@ -92,11 +92,11 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
     const serial = ++reloads;
     try {
       const next = load();
-      checkReloadable(station.config, next);
+      checkReloadable(ledger.config, next);
       if (runner.busy) log.info("the new station file is good, and takes effect when this run ends");
       await runner.between(() => replacePost(next));
-      if (serial === reloads) station.book.clear("station_file");
-      station.review();
+      if (serial === reloads) ledger.alarms.clear("station_file");
+      ledger.review();
       log.info("reloaded the station file");
       return true;
     } catch (error) {
@@ -105,8 +105,8 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
       // The cause may quote the file, so it stays on the post.
       const message =
         "The station file was changed and could not be loaded, so the old one is in force. The log says why.";
-      station.book.raise("station_file", { severity: "warning", message });
-      station.review();
+      ledger.alarms.raise("station_file", { severity: "warning", message });
+      ledger.review();
       return false;
     }
   }
@@ -115,17 +115,17 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
     stopping.abort();
     runner.stop(cause);
     await settlesWithin(systemClock, STOP_MS.run, running);
-    station.store.save();
-    await Promise.all([settlesWithin(systemClock, STOP_MS.rest, station.post.close()), line.finish(STOP_MS.rest)]);
-    const queued = station.store.outbox.depth;
-    station.store.close();
-    const unsaved = station.store.outbox.held.filter((entry) => entry.queued).length;
+    ledger.store.save();
+    await Promise.all([settlesWithin(systemClock, STOP_MS.rest, ledger.post.close()), session.finish(STOP_MS.rest)]);
+    const queued = ledger.store.outbox.depth;
+    ledger.store.close();
+    const unsaved = ledger.store.outbox.held.filter((entry) => entry.queued).length;
     if (unsaved > 0) log.error({ unsaved }, "results that neither the disk nor the broker took are lost");
     log.info({ queued }, "stopped");
   }
 
   let stopped: Promise<void> | undefined;
-  return { station, runner, failed, reload, stop: (cause = "a shutdown") => (stopped ??= stop(cause)) };
+  return { station: ledger, runner, failed, reload, stop: (cause = "a shutdown") => (stopped ??= stop(cause)) };
 }
 
 function deferred() {

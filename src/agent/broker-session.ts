@@ -14,50 +14,50 @@ export interface BrokerSessionParts extends Pick<UplinkParts, "log" | "timing"> 
   commands: Commands | null;
 }
 
-/** Joins a station to the broker that its station file names, if it names one. */
+/** Joins a ledger to the broker that its station file names, if it names one. */
 export class BrokerSession {
-  #line: { config: MqttConfig; uplink: Uplink; reporter: Reporter } | null = null;
+  #current: { config: MqttConfig; uplink: Uplink; reporter: Reporter } | null = null;
 
   constructor(
-    private readonly station: Ledger,
+    private readonly ledger: Ledger,
     private readonly parts: BrokerSessionParts,
   ) {}
 
   get uplink(): Uplink | null {
-    return this.#line?.uplink ?? null;
+    return this.#current?.uplink ?? null;
   }
 
   /** Call at the start, and after each reload. The connection stays up unless its own settings changed. */
   async configure(stopping?: AbortSignal): Promise<void> {
-    const config = this.station.config.mqtt;
-    if (this.#line && !isDeepStrictEqual(this.#line.config, config)) await this.finish(1500);
+    const config = this.ledger.config.mqtt;
+    if (this.#current && !isDeepStrictEqual(this.#current.config, config)) await this.finish(1500);
     if (stopping?.aborted) return;
-    const fresh = config && !this.#line ? this.#open(config) : null;
-    this.#line?.reporter.restore();
-    this.station.review();
-    this.#line?.uplink.reconsider();
+    const fresh = config && !this.#current ? this.#open(config) : null;
+    this.#current?.reporter.restore();
+    this.ledger.review();
+    this.#current?.uplink.reconsider();
     fresh?.start();
   }
 
   async finish(quietMs: number, atMostMs = quietMs): Promise<void> {
-    const line = this.#line;
-    if (!line) return;
-    await line.uplink.finish(quietMs, atMostMs);
-    this.station.listeners.delete(line.reporter);
-    this.#line = null;
+    const current = this.#current;
+    if (!current) return;
+    await current.uplink.finish(quietMs, atMostMs);
+    this.ledger.listeners.delete(current.reporter);
+    this.#current = null;
   }
 
   #open(config: MqttConfig): Uplink {
     const { clock, networkClock, log, timing, commands } = this.parts;
-    const { id } = this.station.config.station;
+    const { id } = this.ledger.config.station;
     const answer = async (request: Incoming) => {
       const reply = await commands?.handle(request);
       if (!reply) return;
       const topic = `${config.prefix}/${id}/response/${reply.name}`;
-      uplink.mailbox.post({ topic, payload: JSON.stringify(reply.response), qos: 1, retain: false, lane: "reply" });
+      uplink.queue.add({ topic, payload: JSON.stringify(reply.response), qos: 1, retain: false, lane: "reply" });
     };
-    const { store } = this.station;
-    const onRefusals = () => this.station.review();
+    const { store } = this.ledger;
+    const onRefusals = () => this.ledger.review();
     const uplink = new Uplink(config, id, {
       clock: networkClock,
       log,
@@ -66,9 +66,9 @@ export class BrokerSession {
       onRequest: commands && answer,
       onRefusals,
     });
-    const reporter = new Reporter(this.station, config, uplink, clock);
-    this.station.listeners.add(reporter);
-    this.#line = { config, uplink, reporter };
+    const reporter = new Reporter(this.ledger, config, uplink, clock);
+    this.ledger.listeners.add(reporter);
+    this.#current = { config, uplink, reporter };
     return uplink;
   }
 }

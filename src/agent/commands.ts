@@ -7,7 +7,7 @@ import type { Request, Response } from "../contract/payloads.js";
 import type { Result } from "../contract/result.js";
 import { summaryOf } from "../contract/summary.js";
 import type { Incoming } from "../mqtt/connection.js";
-import { type Command, Refuse, RequestGate, transactionOf } from "../mqtt/request-gate.js";
+import { type Command, RequestGate, RequestRefused, transactionOf } from "../mqtt/request-gate.js";
 import type { Ledger } from "./ledger.js";
 import type { Runner } from "./runner.js";
 
@@ -43,12 +43,12 @@ export class Commands {
   readonly #saves: TokenBucket;
 
   constructor(
-    private readonly station: Ledger,
+    private readonly ledger: Ledger,
     private readonly runner: Runner,
     private readonly clock: Clock,
     private readonly log: Log,
   ) {
-    this.#gate = new RequestGate(clock, station.store.state);
+    this.#gate = new RequestGate(clock, ledger.store.state);
     this.#refusals = new TokenBucket(clock, 100, 1);
     this.#saves = new TokenBucket(clock, 100, 10);
   }
@@ -59,21 +59,21 @@ export class Commands {
     if (payload.length === 0 || !/^[\w-]{1,64}$/.test(name)) return null;
     const head = { schema: "stlmon.response/1", transaction: transactionOf(payload) } as const;
     try {
-      const enabled = this.station.config.mqtt?.commands === true;
-      const clockWrong = this.station.trust.synchronised === false;
+      const enabled = this.ledger.config.mqtt?.commands === true;
+      const clockWrong = this.ledger.trust.synchronised === false;
       const command = this.#gate.admit(name, payload, { enabled, retained, clockWrong });
       const begun = this.#obey(command);
       const outcome = begun instanceof Promise ? await this.#gate.during(command, begun) : begun;
       this.#gate.obeyed(command);
       if (command.name !== "history" && this.#saves.take()) {
         this.log.info({ command: name, transaction: head.transaction }, "obeyed a request");
-        this.station.store.save();
+        this.ledger.store.save();
       }
       return { name, response: { ...head, status: "ok", reason: null, ...outcome } as Response };
     } catch (error) {
       if (!this.#refusals.take()) return null;
       const barred = error instanceof DeviceError && error.code === "interlock";
-      const reason = error instanceof Refuse ? error.reason : barred ? "interlock" : "failed";
+      const reason = error instanceof RequestRefused ? error.reason : barred ? "interlock" : "failed";
       this.log.warn({ command: name, reason }, "refused a request");
       return { name, response: { ...head, status: "refused", reason, message: messageOf(error), data: null } };
     }
@@ -81,7 +81,7 @@ export class Commands {
 
   /** Refuses before it returns; only parking takes time. */
   #obey({ name, request }: Command): Outcome | Promise<Outcome> {
-    const { station, runner } = this;
+    const { ledger, runner } = this;
     switch (name) {
       case "measure":
         return this.#measure(request.link);
@@ -90,26 +90,26 @@ export class Commands {
         return { message: link ? `The run on ${link} is stopping.` : "No run was in progress.", data: { link } };
       }
       case "park":
-        if (!station.post.positioner) throw new Refuse("unsupported", "This post has no positioner.");
+        if (!ledger.post.positioner) throw new RequestRefused("unsupported", "This post has no positioner.");
         this.#checkInterlock();
         return runner.park().then(() => ({ message: "Parked until the next run.", data: { parked: true } }));
       case "pause": {
         runner.abort("a pause command");
         const { duration_s } = request;
-        station.setPause(duration_s ?? null);
+        ledger.setPause(duration_s ?? null);
         runner.wake();
         const until = duration_s ? new Date(this.clock.now().getTime() + duration_s * 1000).toISOString() : null;
-        const doubt = station.store.pause.kept ? "" : " The disk cannot be written, so a restart would end the pause.";
+        const doubt = ledger.store.pause.kept ? "" : " The disk cannot be written, so a restart would end the pause.";
         return { message: `Paused until ${until ?? "a resume command"}.${doubt}`, data: { paused: true, until } };
       }
       case "resume":
-        station.setPause(undefined);
+        ledger.setPause(undefined);
         runner.wake();
         return { message: "Measuring on schedule.", data: { paused: false, until: null } };
       case "acknowledge": {
-        const alarm = station.book.acknowledge(request.key, request.by);
-        if (!alarm) throw new Refuse("not_found", `No active alarm has the key ${quoted(request.key)}.`);
-        station.review();
+        const alarm = ledger.alarms.acknowledge(request.key, request.by);
+        if (!alarm) throw new RequestRefused("not_found", `No active alarm has the key ${quoted(request.key)}.`);
+        ledger.review();
         return { message: "Acknowledged.", data: alarm };
       }
       case "history":
@@ -118,11 +118,11 @@ export class Commands {
   }
 
   #measure(link: string): Outcome {
-    const { station, runner } = this;
-    if (!station.config.links.some(({ id }) => id === link)) {
-      throw new Refuse("not_found", `This post has no link ${quoted(link)}.`);
+    const { ledger, runner } = this;
+    if (!ledger.config.links.some(({ id }) => id === link)) {
+      throw new RequestRefused("not_found", `This post has no link ${quoted(link)}.`);
     }
-    if (station.paused) throw new Refuse("paused", "The post is paused: send resume first.");
+    if (ledger.paused) throw new RequestRefused("paused", "The post is paused: send resume first.");
     this.#checkInterlock();
     runner.request(link, "command");
     const runs_ahead = runner.queue.commands - 1 + Number(runner.busy);
@@ -131,13 +131,13 @@ export class Commands {
   }
 
   #checkInterlock(): void {
-    const why = this.station.post.positioner?.interlock();
-    if (why) throw new Refuse("interlock", `The antenna may not move: ${why}`);
+    const why = this.ledger.post.positioner?.interlock();
+    if (why) throw new RequestRefused("interlock", `The antenna may not move: ${why}`);
   }
 
   #history({ link, from, to, before, full, limit: asked = PAGE.usual }: Request<"history">): Outcome {
     const limit = full ? Math.min(asked, PAGE.full) : asked;
-    const found = this.station.store.results({ link, from, to, before, limit: limit + 1 });
+    const found = this.ledger.store.results({ link, from, to, before, limit: limit + 1 });
     const page = full ? thatFit(found.slice(0, limit)) : found.slice(0, limit);
     const next = found.length > page.length ? (page.at(-1)?.id ?? null) : null;
     const data = { results: page.map(summaryOf), ...(full && { full: page }), next };

@@ -8,23 +8,23 @@ const REVIEW_MS = 15_000;
 const SAVE_MS = 3_600_000;
 
 /** What must go on during a long run too: noting due runs, reviewing health, retrying a disk that refused. */
-export async function keepHouse(station: Ledger, runner: Runner, clock: Clock, signal: AbortSignal): Promise<void> {
+export async function keepHouse(ledger: Ledger, runner: Runner, clock: Clock, signal: AbortSignal): Promise<void> {
   let reviewedMs = clock.monotonicMs();
   let savedMs = reviewedMs;
   for (;;) {
     await clock.sleep(TICK_MS, signal).catch(() => {});
-    if (!signal.aborted) await station.trust.refresh();
+    if (!signal.aborted) await ledger.trust.refresh();
     if (signal.aborted) return;
     runner.queueDue();
-    station.sampleBoard();
+    ledger.sampleBoard();
     const nowMs = clock.monotonicMs();
     if (nowMs - reviewedMs < REVIEW_MS) continue;
     reviewedMs = nowMs;
-    if (station.store.fault || nowMs - savedMs >= SAVE_MS) {
+    if (ledger.store.fault || nowMs - savedMs >= SAVE_MS) {
       savedMs = nowMs;
-      station.store.prune();
-      station.store.save();
+      ledger.store.prune();
+      ledger.store.save();
     }
-    station.review();
+    ledger.review();
   }
 }

@@ -7,14 +7,14 @@ export class Indicators {
   #measuring = false;
 
   constructor(
-    private readonly station: Ledger,
+    private readonly ledger: Ledger,
     private readonly log: Log,
   ) {}
 
   show(measuring = this.#measuring): void {
     this.#measuring = measuring;
-    const critical = this.station.book.all().filter(({ active, severity }) => active && severity === "critical");
-    const { switchgear } = this.station.post;
+    const critical = this.ledger.alarms.all().filter(({ active, severity }) => active && severity === "critical");
+    const { switchgear } = this.ledger.post;
     try {
       switchgear.setAlarmRelay(critical.some((alarm) => alarm.acknowledged_at === null));
       const faulty = critical.some(({ scope }) => scope === "post");

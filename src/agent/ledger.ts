@@ -37,10 +37,10 @@ export interface LedgerListener {
   health?(health: Health): void;
 }
 
-/** One post's books: each run becomes a stored result, alarms and health. `run` and `once` share it. */
+/** One post's record: each run becomes a stored result, alarms and health. `run` and `once` share it. */
 export class Ledger {
   readonly store: Store;
-  readonly book: AlarmRegister;
+  readonly alarms: AlarmRegister;
   readonly schedule: Schedule;
   readonly trust: ClockTrust;
   readonly listeners = new Set<LedgerListener>();
@@ -55,7 +55,7 @@ export class Ledger {
   ) {
     const { clock, log, store, syncProbe } = parts;
     this.store = store;
-    this.book = new AlarmRegister(post.config.station.id, store.state, clock, log);
+    this.alarms = new AlarmRegister(post.config.station.id, store.state, clock, log);
     this.schedule = new Schedule(clock, store.state);
     this.trust = new ClockTrust(clock, store.state, syncProbe);
     this.#startMs = clock.monotonicMs();
@@ -70,7 +70,7 @@ export class Ledger {
   adopt(post: Post): void {
     this.post = post;
     this.store.config = post.config.storage;
-    forgetRemoved(this.book, this.store, post.config);
+    forgetRemoved(this.alarms, this.store, post.config);
     this.schedule.configure(post.config);
   }
 
@@ -116,7 +116,7 @@ export class Ledger {
     const result = { ...run.result, simulated: run.result.simulated || this.config.station.simulated };
 
     if (run.alignment) store.state.set(`alignment/${link.id}`, run.alignment);
-    const again = judgeResult(this.book, store, this.post, result);
+    const again = judgeResult(this.alarms, store, this.post, result);
     // Cut short by a shutdown, a run is still owed; and a commanded one that was stopped stands in for no other.
     const owed = signal.reason instanceof Stop && result.fault && (signal.reason.shutdown || trigger === "command");
     if (!owed) {
@@ -149,7 +149,7 @@ export class Ledger {
   /** Takes stock of the post, updates its own alarms, and tells the listeners. */
   review(): void {
     const { clock } = this.parts;
-    const { post, store, schedule, book, paused } = this;
+    const { post, store, schedule, alarms, paused } = this;
     const health = healthOf({
       post,
       store,
@@ -162,11 +162,11 @@ export class Ledger {
       clockSynchronised: this.trust.synchronised,
     });
     this.#dipped = false;
-    judgePost(book, store, this.config, schedule, health);
-    if (book.changed) {
-      book.changed = false;
+    judgePost(alarms, store, this.config, schedule, health);
+    if (alarms.changed) {
+      alarms.changed = false;
       if (store.state.changed) store.save();
-      this.#tell((listener) => listener.alarms?.(book.all()));
+      this.#tell((listener) => listener.alarms?.(alarms.all()));
     }
     this.#tell((listener) => listener.health?.(health));
   }

@@ -19,17 +19,17 @@ export interface OnceOptions extends Partial<AgentParts> {
 const BROKER_MS = { quiet: 4000, backlog: 60_000, interrupted: 1000 };
 const CLOSE_MS = 3000;
 
-async function deliver(station: Ledger, parts: AgentParts, { signal, onNotice }: OnceOptions): Promise<void> {
+async function deliver(ledger: Ledger, parts: AgentParts, { signal, onNotice }: OnceOptions): Promise<void> {
   const { BrokerSession } = await import("./broker-session.js");
-  const line = new BrokerSession(station, { ...parts, networkClock: systemClock, commands: null });
-  await line.configure();
-  const { uplink } = line;
+  const session = new BrokerSession(ledger, { ...parts, networkClock: systemClock, commands: null });
+  await session.configure();
+  const { uplink } = session;
   const hurry = () => void uplink?.finish(BROKER_MS.interrupted);
   if (signal?.aborted) hurry();
   signal?.addEventListener("abort", hurry);
-  await line.finish(BROKER_MS.quiet, BROKER_MS.backlog);
+  await session.finish(BROKER_MS.quiet, BROKER_MS.backlog);
   signal?.removeEventListener("abort", hurry);
-  const { outbox, refused } = station.store;
+  const { outbox, refused } = ledger.store;
   const { depth } = outbox;
   const refusal = `it refused ${refused.latest}`;
   if (refused.topics.length > 0 && !uplink?.problem)
@@ -49,19 +49,19 @@ export async function measureOnce(config: StationConfig, options: OnceOptions = 
   });
   const { signal = new AbortController().signal, onNotice } = options;
   const parts = await withDefaults(options);
-  const station = await openLedger(config, parts);
-  const { store, post } = station;
+  const ledger = await openLedger(config, parts);
+  const { store, post } = ledger;
   const results: Result[] = [];
   try {
-    if (station.paused) onNotice?.("the service is paused by command; measuring all the same");
+    if (ledger.paused) onNotice?.("the service is paused by command; measuring all the same");
     for (const link of links) {
       post.switchgear.showStatus("measuring");
-      const { result, wedged } = await station.measure(link, "manual", signal);
+      const { result, wedged } = await ledger.measure(link, "manual", signal);
       results.push(result);
       if (wedged || signal.aborted) break;
     }
     post.switchgear.showStatus("idle");
-    if (config.mqtt) await deliver(station, parts, options);
+    if (config.mqtt) await deliver(ledger, parts, options);
     for (const loss of store.losses.reported) onNotice?.(loss);
   } finally {
     store.close();

@@ -44,13 +44,13 @@ export async function openLedger(config: StationConfig, parts: AgentParts): Prom
   const post = await parts.openPost(config, parts);
   try {
     const store = new Store(config.station.dataDir, config.storage, parts);
-    const station = new Ledger(post, { ...parts, store });
-    station.listeners.add({
+    const ledger = new Ledger(post, { ...parts, store });
+    ledger.listeners.add({
       progress: (link, _, progress) => parts.onProgress?.(link, progress),
       result: (result) => parts.onResult?.(result),
     });
-    await station.trust.refresh();
-    return station;
+    await ledger.trust.refresh();
+    return ledger;
   } catch (error) {
     await post.close();
     throw error;

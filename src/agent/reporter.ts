@@ -20,43 +20,43 @@ const COMMANDED_PROGRESS_S = 1;
 /** Nobody is known to be looking at a scheduled run, so it reports only that it is still going. */
 const ROUTINE_PROGRESS_S = 120;
 
-/** Turns what the station tells into messages, no more of them than a mobile link can afford. */
+/** Turns what the ledger tells into messages, no more of them than a mobile link can afford. */
 export class Reporter implements LedgerListener {
   #health = { urgent: "", routine: "", atMs: 0, wallMs: 0 };
   #progress = { id: "", step: "", atMs: 0 };
 
   constructor(
-    private readonly station: Ledger,
+    private readonly ledger: Ledger,
     private readonly mqtt: MqttConfig,
     private readonly uplink: Uplink,
     private readonly clock: Clock,
   ) {}
 
-  /** Posts every retained topic from what is stored, and withdraws those that no longer apply. */
+  /** Publishes every retained topic from what is stored, and withdraws those that no longer apply. */
   restore(): void {
-    const { store, config, book } = this.station;
-    this.uplink.mailbox.forgetRetained();
+    const { store, config, alarms } = this.ledger;
+    this.uplink.queue.forgetRetained();
     this.#health.urgent = "";
-    this.alarms(book.all());
+    this.alarms(alarms.all());
     for (const { id: link } of config.links) {
       const [latest] = store.results({ link, limit: 1 });
       if (latest?.station === config.station.id) this.#latest(latest, store.traces(latest.id) ?? NO_TRACES);
     }
     for (const { topic, payload } of this.mqtt.homeAssistant ? discoveryMessages(config) : []) {
-      this.uplink.mailbox.post({ topic, payload, qos: 1, retain: true, lane: "bulk" });
+      this.uplink.queue.add({ topic, payload, qos: 1, retain: true, lane: "bulk" });
     }
     // A link whose results cannot be read just now keeps what the broker has of it.
     const kept = [this.#topic("health"), ...config.links.map(({ id }) => this.#topic("state", id))];
     // A card copied from another post remembers that post's topics, and must leave them alone.
     const ours = (topic: string) => topic.includes(`/${config.station.id}/`);
-    this.uplink.mailbox.withdrawOthers((topic) => kept.includes(topic) || !ours(topic));
+    this.uplink.queue.withdrawOthers((topic) => kept.includes(topic) || !ours(topic));
   }
 
   result(result: Result, traces: Traces): void {
     this.#latest(result, traces);
     const { link, id: result_id, trigger, verdict: detail } = result;
     if (this.#progress.id === result_id) {
-      this.#postProgress({ link, result_id, trigger, step: "done", detail, fraction: 1 });
+      this.#publishProgress({ link, result_id, trigger, step: "done", detail, fraction: 1 });
     }
   }
 
@@ -66,7 +66,7 @@ export class Reporter implements LedgerListener {
 
   alarms(alarms: Alarm[]): void {
     const activeFirst = alarms.toSorted((a, b) => Number(b.active) - Number(a.active));
-    for (const alarm of activeFirst) this.post("alarm", alarm.key, alarm, "alarm");
+    for (const alarm of activeFirst) this.#publish("alarm", alarm.key, alarm, "alarm");
   }
 
   health(health: Health): void {
@@ -94,7 +94,7 @@ export class Reporter implements LedgerListener {
     const ageS = Math.max(atMs - last.atMs, Math.abs(wallMs - last.wallMs)) / 1000;
     if (urgent === last.urgent && ageS < (routine === last.routine ? HEALTH_EVERY_S : ROUTINE_HEALTH_S)) return;
     this.#health = { urgent, routine, atMs, wallMs };
-    this.post("health", "", health, "state");
+    this.#publish("health", "", health, "state");
   }
 
   progress(link: string, { id, trigger }: ResultHeader, { step, detail, fraction }: Progress): void {
@@ -105,27 +105,27 @@ export class Reporter implements LedgerListener {
     if (id === last.id && !due) return;
     this.#progress = { id, step, atMs };
     const share = fraction === undefined ? null : Math.round(fraction * 100) / 100;
-    this.#postProgress({ link, result_id: id, trigger, step, detail, fraction: share });
+    this.#publishProgress({ link, result_id: id, trigger, step, detail, fraction: share });
   }
 
-  post(name: TopicName, parameter: string, payload: object, lane: Lane): void {
+  #publish(name: TopicName, parameter: string, payload: object, lane: Lane): void {
     const { qos, retained: retain } = topicSpec(name);
     const topic = this.#topic(name, parameter);
-    this.uplink.mailbox.post({ topic, payload: JSON.stringify(payload), qos, retain, lane });
+    this.uplink.queue.add({ topic, payload: JSON.stringify(payload), qos, retain, lane });
   }
 
-  #postProgress(progress: Omit<RunProgress, "schema">): void {
-    this.post("progress", progress.link, { schema: "stlmon.progress/1", ...progress }, "state");
+  #publishProgress(progress: Omit<RunProgress, "schema">): void {
+    this.#publish("progress", progress.link, { schema: "stlmon.progress/1", ...progress }, "state");
   }
 
   #latest(result: Result, traces: Traces): void {
-    const staleAt = this.station.schedule.staleAt(result.link, new Date(result.started_at));
+    const staleAt = this.ledger.schedule.staleAt(result.link, new Date(result.started_at));
     const state: LinkState = { schema: "stlmon.state/1", ...summaryOf(result), stale_at: staleAt.toISOString() };
-    this.post("state", result.link, state, "state");
-    this.post("spectrum", result.link, spectrumOf(result, traces), "bulk");
+    this.#publish("state", result.link, state, "state");
+    this.#publish("spectrum", result.link, spectrumOf(result, traces), "bulk");
   }
 
   #topic(name: TopicName, parameter = ""): string {
-    return topicFor(this.mqtt.prefix, this.station.config.station.id, name, parameter);
+    return topicFor(this.mqtt.prefix, this.ledger.config.station.id, name, parameter);
   }
 }

@@ -7,7 +7,7 @@ interface Waiting {
   readyAtMs: number;
 }
 
-export interface Run extends Pick<Waiting, "link" | "trigger"> {
+export interface QueuedRun extends Pick<Waiting, "link" | "trigger"> {
   /** The post's own run of this link, which a commanded one stands in for unless it is stopped. */
   replaces?: Waiting;
 }
@@ -30,7 +30,7 @@ export class RunQueue {
   }
 
   /** A person's command goes first, but not twice running: commands cannot starve the schedule. */
-  take(nowMs: number): Run | null {
+  take(nowMs: number): QueuedRun | null {
     const commanded = new Set(this.#waiting.filter(isCommand).map(({ link }) => link));
     const ready = this.#waiting.filter((run) => run.readyAtMs <= nowMs && (isCommand(run) || !commanded.has(run.link)));
     const run = ready.find((one) => isCommand(one) !== this.#lastWasCommand) ?? ready[0];

@@ -5,7 +5,7 @@ import { letLoopTurn, Wakeup } from "../base/wakeup.js";
 import type { Trigger } from "../contract/result.js";
 import { Indicators } from "./indicators.js";
 import type { Ledger } from "./ledger.js";
-import { type Run, RunQueue } from "./run-queue.js";
+import { type QueuedRun, RunQueue } from "./run-queue.js";
 import { Stop } from "./supervised-run.js";
 import type { Watchdog } from "./watchdog.js";
 import { type Watch, Watcher } from "./watcher.js";
@@ -34,14 +34,14 @@ export class Runner {
   #aborts = 0;
 
   constructor(
-    private readonly station: Ledger,
+    private readonly ledger: Ledger,
     private readonly parts: RunnerParts,
   ) {
     const requestRun = (link: string) => this.request(link, "watch", AFTER_EVENT_S);
-    this.#watcher = new Watcher(station, { ...parts, requestRun });
-    this.indicators = new Indicators(station, parts.log);
-    station.listeners.add({ progress: () => parts.watchdog.progress(), alarms: () => this.indicators.show() });
-    for (const { id } of station.config.links) this.#recheck(id);
+    this.#watcher = new Watcher(ledger, { ...parts, requestRun });
+    this.indicators = new Indicators(ledger, parts.log);
+    ledger.listeners.add({ progress: () => parts.watchdog.progress(), alarms: () => this.indicators.show() });
+    for (const { id } of ledger.config.links) this.#recheck(id);
   }
 
   get busy(): boolean {
@@ -55,7 +55,7 @@ export class Runner {
     while (!this.#stopped) {
       watchdog.progress();
       this.queueDue();
-      const { paused, schedule } = this.station;
+      const { paused, schedule } = this.ledger;
       const task = this.#tasks.shift();
       const run = task || paused ? null : this.queue.take(clock.monotonicMs());
       if (task) await this.#exclusively(null, task.run);
@@ -70,8 +70,8 @@ export class Runner {
   }
 
   queueDue(): void {
-    if (this.station.paused) return;
-    for (const { link, trigger } of this.station.schedule.takeDue()) this.request(link, trigger);
+    if (this.ledger.paused) return;
+    for (const { link, trigger } of this.ledger.schedule.takeDue()) this.request(link, trigger);
   }
 
   request(link: string, trigger: Trigger, afterS = 0): void {
@@ -97,7 +97,7 @@ export class Runner {
     this.#aborts++;
     this.queue.dropCommands();
     this.#current?.scope.abort(new Stop(cause, this.#stopped));
-    if (this.#current) void this.station.post.positioner?.stop();
+    if (this.#current) void this.ledger.post.positioner?.stop();
     return this.#current?.link ?? null;
   }
 
@@ -111,8 +111,8 @@ export class Runner {
       // Parking reports nothing, but the positioner's stall rules and this deadline bound it.
       const beat = setInterval(() => watchdog.progress(), 1000);
       const work = withDeadline(clock, PARK_WITHIN_S * 1000, parent, late, async (signal) => {
-        await this.station.post.positioner?.open(signal);
-        await this.station.post.positioner?.park(signal);
+        await this.ledger.post.positioner?.open(signal);
+        await this.ledger.post.positioner?.park(signal);
       });
       await work.finally(() => clearInterval(beat));
     });
@@ -136,11 +136,11 @@ export class Runner {
     }
   }
 
-  async #measure({ link: id, trigger, replaces }: Run, signal: AbortSignal): Promise<void> {
-    const link = this.station.config.links.find((candidate) => candidate.id === id);
+  async #measure({ link: id, trigger, replaces }: QueuedRun, signal: AbortSignal): Promise<void> {
+    const link = this.ledger.config.links.find((candidate) => candidate.id === id);
     if (!link) return;
     this.indicators.show(true);
-    const { wedged, result } = await this.station.measure(link, trigger, signal);
+    const { wedged, result } = await this.ledger.measure(link, trigger, signal);
     this.indicators.show(false);
     if (wedged && !this.#stopped) throw new Error(`a run would not end (${result.fault?.message})`);
     // Whoever stopped a run does not want the antenna to start again by itself a minute later.
@@ -151,6 +151,6 @@ export class Runner {
   }
 
   #recheck(link: string): void {
-    if (this.station.wantsRecheck(link)) this.request(link, "confirm", this.station.config.alarms.confirmAfterS);
+    if (this.ledger.wantsRecheck(link)) this.request(link, "confirm", this.ledger.config.alarms.confirmAfterS);
   }
 }

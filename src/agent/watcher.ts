@@ -25,10 +25,10 @@ export class Watcher {
   readonly #unmeasured = new Set<string>();
 
   constructor(
-    private readonly station: Ledger,
+    private readonly ledger: Ledger,
     private readonly parts: { clock: Clock; log: Log; watch: Watch; requestRun(link: string): void },
   ) {
-    station.listeners.add({ result: ({ link, fault }) => fault?.code === "aborted" || this.#unmeasured.delete(link) });
+    ledger.listeners.add({ result: ({ link, fault }) => fault?.code === "aborted" || this.#unmeasured.delete(link) });
   }
 
   /** Starts the watch if it should be running, and starts again one that has gone quiet. */
@@ -36,11 +36,11 @@ export class Watcher {
     const { clock, log, watch } = this.parts;
     this.#askForRuns();
     if (this.#current && clock.monotonicMs() - this.#current.heardMs > STALL_S * 1000) await this.stop();
-    const { post, config, store } = this.station;
+    const { post, config, store } = this.ledger;
     if (this.#current || !config.watch.enabled || clock.monotonicMs() < this.#retryAtMs) return;
 
     const current = { scope: new AbortController(), done: Promise.resolve(), heardMs: clock.monotonicMs() };
-    const links = config.links.map((link) => ({ link, alignment: this.station.alignmentOf(link.id) }));
+    const links = config.links.map((link) => ({ link, alignment: this.ledger.alignmentOf(link.id) }));
     const memory = this.#memories.get(post) ?? new WatchMemory();
     this.#memories.set(post, memory);
     const listen = async () =>
@@ -49,7 +49,7 @@ export class Watcher {
         signal: current.scope.signal,
         onEvent: (event) => this.#heard(event),
         onProgress: (status) => {
-          this.station.watching = status;
+          this.ledger.watching = status;
           current.heardMs = clock.monotonicMs();
         },
         evidence: () => store.evidence.offer(store.newId(), "watch", store.config),
@@ -60,7 +60,7 @@ export class Watcher {
         if (!current.scope.signal.aborted) log.warn(`watching failed: ${messageOf(error)}`);
       })
       .then(() => {
-        this.station.watching = [];
+        this.ledger.watching = [];
         if (current.scope.signal.aborted) return;
         this.#current = null;
         this.#retryAtMs = clock.monotonicMs() + RETRY_MS;
@@ -79,7 +79,7 @@ export class Watcher {
   }
 
   #heard(event: WatchEvent): void {
-    this.station.recordEvent(event);
+    this.ledger.recordEvent(event);
     this.#unmeasured.add(event.link);
     this.#askForRuns();
   }
@@ -88,7 +88,7 @@ export class Watcher {
     const nowMs = this.parts.clock.monotonicMs();
     for (const link of this.#unmeasured) {
       const askedMs = this.#askedMs.get(link) ?? Number.NEGATIVE_INFINITY;
-      if (nowMs - askedMs < this.station.config.watch.measureEveryS * 1000) continue;
+      if (nowMs - askedMs < this.ledger.config.watch.measureEveryS * 1000) continue;
       this.#askedMs.set(link, nowMs);
       this.#unmeasured.delete(link);
       this.parts.requestRun(link);

@@ -75,9 +75,9 @@ export class AlarmRegister {
     this.#put({ ...old, active: false, result_id: resultId ?? null, cleared_at: this.clock.now().toISOString() });
   }
 
-  /** Raises with a finding, clears with null. */
-  set(key: AlarmKey, finding: AlarmCause | null): void {
-    if (finding) this.raise(key, finding);
+  /** Raises with a cause, clears with null. */
+  set(key: AlarmKey, cause: AlarmCause | null): void {
+    if (cause) this.raise(key, cause);
     else this.clear(key);
   }
 

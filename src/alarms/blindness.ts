@@ -14,25 +14,29 @@ const RELIED_ON_LEAD = { search: 6, other: 1 };
 /** A day of hourly runs, so that a post that has changed is soon judged as it now is. */
 const MOST_LEAD = 24;
 
-/** The last verdict. */
-interface Moment {
+interface LastVerdict {
   runningS: number;
   at: string;
   /** Why the runs since have given none. */
   why?: string;
 }
 
-interface CheckSight extends Moment {
+interface CheckVerdicts extends LastVerdict {
   lead: number;
   reliedOn: boolean;
 }
 
-interface Sight extends Moment {
+interface LinkVerdicts extends LastVerdict {
   resultId?: string;
-  checks?: Partial<Record<CheckName, CheckSight>>;
+  checks?: Partial<Record<CheckName, CheckVerdicts>>;
 }
 
-function checkSight(name: CheckName, check: Check, old: CheckSight | undefined, now: Moment): CheckSight | undefined {
+function checkVerdicts(
+  name: CheckName,
+  check: Check,
+  old: CheckVerdicts | undefined,
+  now: LastVerdict,
+): CheckVerdicts | undefined {
   if (check.verdict === "not_assessed") return undefined;
   const { lead = 0, reliedOn = false } = old ?? {};
   if (!isDecided(check.verdict)) {
@@ -45,27 +49,27 @@ function checkSight(name: CheckName, check: Check, old: CheckSight | undefined, 
 }
 
 /** Off air is something seen, and has its own alarm. So is a link that is heard, but has no limit to be held to. */
-export function noteSight({ state }: RuleContext, result: Result, runningS: number): void {
+export function noteVerdicts({ state }: RuleContext, result: Result, runningS: number): void {
   const key = `sight/${result.link}`;
   const now = { runningS, at: result.started_at };
-  const old = state.get<Sight>(key);
+  const old = state.get<LinkVerdicts>(key);
   const offAir = result.on_air === false && !result.fault;
   const unclear = ON_AIR_LIMITS.find((name) => result.checks[name].verdict === "inconclusive");
   if (!offAir && !judgedOnAir((name) => result.checks[name].verdict) && (unclear || !result.on_air)) {
     const why = result.fault?.message ?? (unclear && `${CHECK_TITLES[unclear]}: ${result.checks[unclear].reason}`);
-    state.set(key, { ...now, ...old, why } satisfies Sight);
+    state.set(key, { ...now, ...old, why } satisfies LinkVerdicts);
     return;
   }
   const checks = CHECK_NAMES.map((name) => {
     const last = old?.checks?.[name];
-    return [name, offAir ? last && { ...last, ...now } : checkSight(name, result.checks[name], last, now)];
+    return [name, offAir ? last && { ...last, ...now } : checkVerdicts(name, result.checks[name], last, now)];
   });
-  state.set(key, { ...now, resultId: result.id, checks: Object.fromEntries(checks) } satisfies Sight);
+  state.set(key, { ...now, resultId: result.id, checks: Object.fromEntries(checks) } satisfies LinkVerdicts);
 }
 
-const since = ({ at }: Moment) => `since ${at.slice(0, 16).replace("T", " ")} UTC.`;
+const since = ({ at }: LastVerdict) => `since ${at.slice(0, 16).replace("T", " ")} UTC.`;
 
-function lostChecks(link: string, lost: [CheckName, CheckSight][]): AlarmCause | null {
+function lostChecks(link: string, lost: [CheckName, CheckVerdicts][]): AlarmCause | null {
   const reasons = new Set(lost.flatMap(([, { why }]) => why ?? []));
   const lines = lost.map(([name, last]) => `${CHECK_TITLES[name]} has had no verdict ${since(last)}`);
   const message = [...lines, ...reasons].join(" ");
@@ -77,31 +81,31 @@ function lostChecks(link: string, lost: [CheckName, CheckSight][]): AlarmCause |
  * `allowanceS` gives the time that two scheduled runs after a moment need.
  */
 export function judgeBlindness(
-  { book, state, config }: RuleContext,
+  { alarms, state, config }: RuleContext,
   link: string,
   health: Health,
   runningS: number,
   allowanceS: (from: Date) => number,
 ): void {
   const key = `blind.${link}` as const;
-  const sight = state.get<Sight>(`sight/${link}`) ?? { runningS, at: health.at };
-  const overdue = (last: Moment) =>
+  const verdicts = state.get<LinkVerdicts>(`sight/${link}`) ?? { runningS, at: health.at };
+  const overdue = (last: LastVerdict) =>
     runningS - last.runningS > config.blindAfterS && runningS - last.runningS > allowanceS(new Date(last.at));
-  const alarm = book.get(key);
+  const alarm = alarms.get(key);
   const accepted = alarm?.active && alarm.acknowledged_at ? alarm.checks : [];
-  const lost: [CheckName, CheckSight][] = [];
+  const lost: [CheckName, CheckVerdicts][] = [];
   for (const name of CHECK_NAMES) {
-    const last = sight.checks?.[name];
+    const last = verdicts.checks?.[name];
     if (last && accepted.includes(name)) last.reliedOn = false;
     if (last?.reliedOn && overdue(last)) lost.push([name, last]);
   }
-  state.set(`sight/${link}`, sight);
+  state.set(`sight/${link}`, verdicts);
 
-  const why = health.paused ? "The post is paused." : sight.why;
-  const message = `The post has had no verdict on this link ${since(sight)}${why ? ` ${why}` : ""}`;
-  const finding: AlarmCause | null = overdue(sight) ? { severity: "critical", message, link } : lostChecks(link, lost);
-  if (!finding) book.clear(key, sight.resultId);
-  else if (health.uptime_s >= START_GRACE_S || (alarm?.active && finding.severity === "warning")) {
-    book.raise(key, finding);
+  const why = health.paused ? "The post is paused." : verdicts.why;
+  const message = `The post has had no verdict on this link ${since(verdicts)}${why ? ` ${why}` : ""}`;
+  const cause: AlarmCause | null = overdue(verdicts) ? { severity: "critical", message, link } : lostChecks(link, lost);
+  if (!cause) alarms.clear(key, verdicts.resultId);
+  else if (health.uptime_s >= START_GRACE_S || (alarm?.active && cause.severity === "warning")) {
+    alarms.raise(key, cause);
   }
 }

@@ -49,16 +49,16 @@ function project(points: Point[], today: number, limit: number, twoSided: boolea
 }
 
 /** Warns of a passing value that is heading for its limit. */
-export function judgeDrift({ book, state, config }: RuleContext, result: Result, licence: string, runningS: number) {
+export function judgeDrift({ alarms, state, config }: RuleContext, result: Result, licence: string, runningS: number) {
   const key = `drift.${result.link}` as const;
   const today = Math.floor(runningS / DAY_S);
   const { equipment } = result;
-  if (config.driftHorizonS === 0) book.clear(key);
+  if (config.driftHorizonS === 0) alarms.clear(key);
   if (!equipment || config.driftHorizonS === 0) return;
   const basis = JSON.stringify([licence, equipment.analyser, equipment.antenna, equipment.calibration.date]);
   const stored = state.get<Trend>(`drift/${result.link}`);
   const trend: Trend = stored?.basis === basis ? stored : { basis, days: {} };
-  const alarm = book.get(key);
+  const alarm = alarms.get(key);
   const raised = alarm?.active ? alarm.checks : [];
   const warnings = new Map<string, string>();
   const judged = new Set<string>();
@@ -91,9 +91,9 @@ export function judgeDrift({ book, state, config }: RuleContext, result: Result,
     warnings.set(name, trend.warnings?.[name] ?? `${CHECK_TITLES[name]} was heading for its limit when last read.`);
   }
   state.set(`drift/${result.link}`, { ...trend, warnings: Object.fromEntries(warnings) } satisfies Trend);
-  if (warnings.size === 0) return book.clear(key, result.id);
+  if (warnings.size === 0) return alarms.clear(key, result.id);
   const message = [...warnings.values()].join(" ");
-  book.raise(key, {
+  alarms.raise(key, {
     severity: "warning",
     message,
     link: result.link,

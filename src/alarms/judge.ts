@@ -6,7 +6,7 @@ import type { Post } from "../post/post.js";
 import { AFTER_ALL } from "../store/queries.js";
 import type { Store } from "../store/store.js";
 import type { AlarmRegister } from "./alarm-register.js";
-import { judgeBlindness, noteSight } from "./blindness.js";
+import { judgeBlindness, noteVerdicts } from "./blindness.js";
 import { judgeDevices } from "./device-rules.js";
 import { judgeDrift } from "./drift.js";
 import { judgeBreach, judgeOffAir } from "./link-rules.js";
@@ -16,13 +16,13 @@ import { judgeHealth, judgeLoss } from "./post-rules.js";
 const PER_LINK = ["breach/", "off_air/", "drift/", "sight/", "recheck/", "schedule/", "alignment/"];
 
 /** Applies one result to every rule. Returns true if the link should be measured again soon. */
-export function judgeResult(book: AlarmRegister, store: Store, post: Post, result: Result): boolean {
+export function judgeResult(alarms: AlarmRegister, store: Store, post: Post, result: Result): boolean {
   const { alarms: config, links } = post.config;
-  const context = { book, state: store.state, config };
+  const context = { alarms, state: store.state, config };
   const runningS = store.runningTime.seconds;
   const link = links.find(({ id }) => id === result.link);
   const licence = JSON.stringify([result.licence, link?.band, link?.limits, link?.receiver]);
-  noteSight(context, result, runningS);
+  noteVerdicts(context, result, runningS);
   judgeDrift(context, result, licence, runningS);
   const ids = links.map(({ id }) => id);
   const resultsUpTo = (id: string) => store.results({ link: result.link, before: id + AFTER_ALL, limit: 10 });
@@ -36,13 +36,13 @@ export function judgeResult(book: AlarmRegister, store: Store, post: Post, resul
 
 /** Applies the rules that time alone can trip. */
 export function judgePost(
-  book: AlarmRegister,
+  alarms: AlarmRegister,
   store: Store,
   station: StationConfig,
   schedule: Schedule,
   health: Health,
 ) {
-  const context = { book, state: store.state, config: station.alarms };
+  const context = { alarms, state: store.state, config: station.alarms };
   const runningS = store.runningTime.seconds;
   judgeHealth(context, health, runningS, station.storage.minFreeBytes);
   judgeLoss(context, store.losses.latest, runningS);
@@ -55,7 +55,7 @@ export function judgePost(
  * Drops the alarms and state of links and analysers that have left the station file, and all of them if the data
  * came from a post of another id. Results stay.
  */
-export function forgetRemoved(book: AlarmRegister, { state }: Store, config: StationConfig): void {
+export function forgetRemoved(alarms: AlarmRegister, { state }: Store, config: StationConfig): void {
   const { station, links, analysers } = config;
   const foreign = (state.get("station") ?? station.id) !== station.id;
   state.set("station", station.id);
@@ -67,8 +67,8 @@ export function forgetRemoved(book: AlarmRegister, { state }: Store, config: Sta
   for (const id of state.namesUnder("mismatch/")) {
     if (foreign || !analysers.some((analyser) => analyser.id === id)) state.set(`mismatch/${id}`, undefined);
   }
-  for (const { key, kind, link } of book.all()) {
+  for (const { key, kind, link } of alarms.all()) {
     const orphan = kind === "calibration" && !analysers.some(({ id }) => key === `calibration.${id}`);
-    if (foreign || orphan || (link !== null && !known(link))) book.forget(key);
+    if (foreign || orphan || (link !== null && !known(link))) alarms.forget(key);
   }
 }

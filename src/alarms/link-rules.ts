@@ -5,15 +5,15 @@ import { formatHz, formatValue } from "../rf/format.js";
 import type { State } from "../store/state.js";
 import type { AlarmRegister } from "./alarm-register.js";
 import { type Culprit, culpritsOf, type Fate, fateOf, isSearch } from "./culprits.js";
-import { isUnsettled, type RunOutcome, type Tally, tallied } from "./debounce.js";
+import { type Debounce, debounced, isUnsettled, type RunOutcome } from "./debounce.js";
 
 export interface RuleContext {
-  book: AlarmRegister;
+  alarms: AlarmRegister;
   state: State;
   config: AlarmsConfig;
 }
 
-interface Breach extends Tally {
+interface Breach extends Debounce {
   firm: boolean;
   description: string;
   /** The limits under which it last failed. */
@@ -27,7 +27,7 @@ interface Breach extends Tally {
 
 const failed = (check: Check) => isFailure(check.verdict);
 
-function describe(name: CheckName, { clause, verdict, value, limit, unit, reason }: Check): string {
+function failureText(name: CheckName, { clause, verdict, value, limit, unit, reason }: Check): string {
   const how = verdict === "fail" ? "fails" : "probably fails";
   const figures =
     value !== null && limit !== null && unit
@@ -43,7 +43,7 @@ const hiddenText = ({ description }: Breach) =>
   `${description} This post can no longer see whether that signal is there. ${CHECK_ON_SITE}`;
 
 /** `fate` is that of the signals of a confirmed breach. */
-function sight(check: Check, fate: Fate | undefined, relicensed: boolean): RunOutcome {
+function outcomeOf(check: Check, fate: Fate | undefined, relicensed: boolean): RunOutcome {
   if (failed(check)) return "bad";
   // What the post can no longer look for has not passed, unless the station file took its limit away.
   if (check.verdict === "not_assessed") return relicensed ? "good" : "unknown";
@@ -71,7 +71,7 @@ function withCulprits(name: CheckName, breach: Breach, raisedBy: () => Result[])
  * `resultsUpTo` gives the link's last few results up to an id, newest first.
  */
 export function judgeBreach(
-  { book, state, config }: RuleContext,
+  { alarms, state, config }: RuleContext,
   result: Result,
   licence: string,
   resultsUpTo: (id: string) => Result[],
@@ -83,35 +83,35 @@ export function judgeBreach(
   const isUnseen = (breach: Breach) => (breach.unseenRuns ?? 0) >= config.clearRuns;
   const textOf = ([name, breach]: [CheckName, Breach]) =>
     hasGone(breach) ? goneText(name) : isUnseen(breach) ? hiddenText(breach) : breach.description;
-  const acknowledged = Boolean(book.get(key)?.acknowledged_at);
-  const raisedBy = () => resultsUpTo(book.get(key)?.result_id ?? result.id);
+  const acknowledged = Boolean(alarms.get(key)?.acknowledged_at);
+  const raisedBy = () => resultsUpTo(alarms.get(key)?.result_id ?? result.id);
   let again = false;
   let asksAgain = false;
   for (const name of CHECK_NAMES) {
     const check = result.checks[name];
     const old = before[name] && withCulprits(name, before[name], raisedBy);
     const fate = old?.active && isSearch(name) ? fateOf(name, old.culprits ?? [], result.checks) : undefined;
-    const sighting = sight(check, fate, old !== undefined && old.licence !== licence);
-    const tally = tallied(old, sighting, config);
-    again ||= sighting !== "unknown" && isUnsettled(tally);
-    if (sighting === "bad") {
+    const outcome = outcomeOf(check, fate, old !== undefined && old.licence !== licence);
+    const debounce = debounced(old, outcome, config);
+    again ||= outcome !== "unknown" && isUnsettled(debounce);
+    if (outcome === "bad") {
       // Once firm, it stays so until it clears: a value near the edge must not swing the severity each run.
       const firm = check.verdict === "fail" || (old?.active === true && old.firm);
       const culprits = culpritsOf(name, result.checks, old?.culprits);
-      after.push([name, { ...tally, firm, description: describe(name, check), licence, culprits }]);
-    } else if (old && fate && sighting === "unknown") {
+      after.push([name, { ...debounce, firm, description: failureText(name, check), licence, culprits }]);
+    } else if (old && fate && outcome === "unknown") {
       const breach = counted(old, fate);
       // The post cannot pass this check, so only a person can end its alarm.
       if (acknowledged && isUnseen(old) && isUnseen(breach) && fate !== "unsought") continue;
       asksAgain ||= isUnseen(breach) && !isUnseen(old);
       after.push([name, breach]);
-    } else if (old && (tally.active || isUnsettled(tally))) after.push([name, { ...old, ...tally }]);
+    } else if (old && (debounce.active || isUnsettled(debounce))) after.push([name, { ...old, ...debounce }]);
   }
   state.set(`breach/${result.link}`, Object.fromEntries(after));
   const active = after.filter(([, breach]) => breach.active);
-  if (active.length === 0) book.clear(key, result.id);
+  if (active.length === 0) alarms.clear(key, result.id);
   else {
-    book.raise(key, {
+    alarms.raise(key, {
       severity: active.some(([, breach]) => breach.firm && !hasGone(breach)) ? "critical" : "warning",
       message: active.map(textOf).join(" "),
       link: result.link,
@@ -123,14 +123,14 @@ export function judgeBreach(
   return again;
 }
 
-export function judgeOffAir({ book, state, config }: RuleContext, result: Result): boolean {
+export function judgeOffAir({ alarms, state, config }: RuleContext, result: Result): boolean {
   // A carrier that was heard stays heard, whatever failed later in the run.
   if (result.on_air === null || (result.fault && !result.on_air)) return false;
-  const tally = tallied(state.get<Tally>(`off_air/${result.link}`), result.on_air ? "good" : "bad", config);
-  state.set(`off_air/${result.link}`, tally);
+  const debounce = debounced(state.get<Debounce>(`off_air/${result.link}`), result.on_air ? "good" : "bad", config);
+  state.set(`off_air/${result.link}`, debounce);
   const key = `off_air.${result.link}` as const;
   const message = `No carrier is heard at ${formatHz(result.licence.frequency_hz)}.`;
-  if (tally.active) book.raise(key, { severity: "critical", message, link: result.link, resultId: result.id });
-  else book.clear(key, result.id);
-  return isUnsettled(tally);
+  if (debounce.active) alarms.raise(key, { severity: "critical", message, link: result.link, resultId: result.id });
+  else alarms.clear(key, result.id);
+  return isUnsettled(debounce);
 }

@@ -18,35 +18,35 @@ function refusalText({ latest }: NonNullable<Health["refused"]>): string {
 
 /** What the post can tell of itself without measuring. */
 export function judgeHealth(context: RuleContext, health: Health, runningS: number, minFreeBytes: number): void {
-  const { book, state, config } = context;
+  const { alarms, state, config } = context;
   if (health.stow_fault) {
     const message = `The antenna could not be stowed in high wind, and is tried every minute: ${health.stow_fault}`;
-    book.raise("interlock", { severity: "critical", message });
-  } else book.set("interlock", health.interlock ? warning(`The antenna may not move: ${health.interlock}`) : null);
+    alarms.raise("interlock", { severity: "critical", message });
+  } else alarms.set("interlock", health.interlock ? warning(`The antenna may not move: ${health.interlock}`) : null);
 
   const wrongSinceS = health.clock_synchronised === false ? (state.get<number>("clock_wrong") ?? runningS) : undefined;
   state.set("clock_wrong", wrongSinceS);
-  if (wrongSinceS === undefined) book.clear("clock");
+  if (wrongSinceS === undefined) alarms.clear("clock");
   else if (runningS - wrongSinceS > CLOCK_GRACE_S) {
-    book.raise("clock", warning("The clock is not synchronised, so times and schedules may be wrong: check NTP."));
+    alarms.raise("clock", warning("The clock is not synchronised, so times and schedules may be wrong: check NTP."));
   }
 
   if (health.undervoltage) {
     state.set("undervoltage", runningS);
-    book.raise("power", warning("The board's supply has dipped too low: check the power supply and its lead."));
-  } else if (runningS - (state.get<number>("undervoltage") ?? 0) > UNDERVOLTAGE_HOLD_S) book.clear("power");
+    alarms.raise("power", warning("The board's supply has dipped too low: check the power supply and its lead."));
+  } else if (runningS - (state.get<number>("undervoltage") ?? 0) > UNDERVOLTAGE_HOLD_S) alarms.clear("power");
 
   // Evidence is trimmed to keep min_free, so only a disk well below it is filling with something else.
-  const low = (health.disk_free_bytes ?? minFreeBytes) < minFreeBytes * (book.get("storage")?.active ? 0.75 : 0.5);
+  const low = (health.disk_free_bytes ?? minFreeBytes) < minFreeBytes * (alarms.get("storage")?.active ? 0.75 : 0.5);
   if (health.storage_fault) {
     const meanwhile = health.paused
       ? "The post is paused, or cannot read whether it is. A resume command starts it."
       : "They are still published, from memory.";
     const message = `Results cannot be saved (${health.storage_fault}). ${meanwhile}`;
-    book.raise("storage", { severity: "critical", message });
-  } else book.set("storage", low ? warning("The disk is nearly full, and no evidence is being kept.") : null);
+    alarms.raise("storage", { severity: "critical", message });
+  } else alarms.set("storage", low ? warning("The disk is nearly full, and no evidence is being kept.") : null);
 
-  book.set("delivery", health.refused ? warning(refusalText(health.refused)) : null);
+  alarms.set("delivery", health.refused ? warning(refusalText(health.refused)) : null);
 
   const knowsDate = health.clock_synchronised !== false;
   for (const { analyser, due, expired, mismatch } of health.calibration) {
@@ -57,18 +57,18 @@ export function judgeHealth(context: RuleContext, health: Health, runningS: numb
     state.set(`mismatch/${analyser}`, mismatch);
     const soon = due !== null && Date.parse(due) - Date.parse(health.at) < config.calibrationNoticeS * 1000;
     const when = `${expired ? "expired" : "is due"}${due ? ` on ${due.slice(0, 10)}` : ""}`;
-    const finding = warning(mismatch ?? `The calibration of ${analyser} ${when}: run "stlmon calibrate".`);
-    book.set(`calibration.${analyser}`, mismatch || (knowsDate && (expired || soon)) ? finding : null);
+    const cause = warning(mismatch ?? `The calibration of ${analyser} ${when}: run "stlmon calibrate".`);
+    alarms.set(`calibration.${analyser}`, mismatch || (knowsDate && (expired || soon)) ? cause : null);
   }
 }
 
 /** A loss is over as soon as it happens, so its alarm stands until someone has seen it, or for a week. */
-export function judgeLoss({ book, state }: RuleContext, loss: Loss | undefined, runningS: number): void {
+export function judgeLoss({ alarms, state }: RuleContext, loss: Loss | undefined, runningS: number): void {
   const reported = state.get<{ serial: number; runningS: number }>("loss_reported");
   if (loss && loss.serial !== reported?.serial) {
     state.set("loss_reported", { serial: loss.serial, runningS });
-    book.raise("storage.loss", warning(`${loss.message}.`));
-  } else if (book.get("storage.loss")?.acknowledged_at || runningS - (reported?.runningS ?? 0) > LOSS_HOLD_S) {
-    book.clear("storage.loss");
+    alarms.raise("storage.loss", warning(`${loss.message}.`));
+  } else if (alarms.get("storage.loss")?.acknowledged_at || runningS - (reported?.runningS ?? 0) > LOSS_HOLD_S) {
+    alarms.clear("storage.loss");
   }
 }

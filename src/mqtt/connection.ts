@@ -27,7 +27,7 @@ export interface ConnectionSettings {
 }
 
 /** An MQTT 5 broker will not take one message, as for an ACL, a quota or its size. The connection is still good. */
-export class Refused extends Error {}
+export class BrokerRefused extends Error {}
 
 class Unanswered extends Error {}
 
@@ -104,7 +104,7 @@ export class Connection {
       await withDeadline(clock, answerWithinMs, this.broken, late, work);
     } catch (error) {
       // Every other failure breaks the connection first.
-      if (!(error instanceof Unanswered) && !this.broken.aborted) throw new Refused(messageOf(error));
+      if (!(error instanceof Unanswered) && !this.broken.aborted) throw new BrokerRefused(messageOf(error));
       this.destroy(error as Error);
       throw this.broken.reason;
     }

@@ -3,14 +3,14 @@ import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import type { OutboxEntry } from "../store/outbox.js";
 import type { Store } from "../store/store.js";
-import { type Connection, type Message, Refused } from "./connection.js";
+import { BrokerRefused, type Connection, type Message } from "./connection.js";
 import type { PublishQueue, QueuedMessage } from "./publish-queue.js";
 import { Retries, type Retry } from "./retries.js";
 
 /** MQTT 3.1.1 can refuse only by hanging up. A poor link seldom breaks this many times running on one message. */
 const HANG_UPS = 3;
 
-interface Parcel {
+interface Outgoing {
   message: Message | QueuedMessage;
   /** The same at every resend. */
   key: string;
@@ -20,14 +20,14 @@ interface Parcel {
 
 interface SetAside extends Retry {
   /** Null if it has gone since the round began. */
-  parcel(): Parcel | null;
+  outgoing(): Outgoing | null;
 }
 
 export interface DeliveryParts {
   clock: Clock;
   log: Log;
   store: Store;
-  mailbox: PublishQueue;
+  queue: PublishQueue;
   topicOf(entry: Pick<OutboxEntry, "kind" | "link">): string;
   retryWait: { firstMs: number; longestMs: number };
   /** Called when a refusal starts or ends, outside any write to the store. */
@@ -47,17 +47,17 @@ export class Delivery {
   #bulkTurn = false;
 
   constructor(private readonly parts: DeliveryParts) {
-    const { clock, store, mailbox, topicOf, retryWait } = parts;
+    const { clock, store, queue, topicOf, retryWait } = parts;
     this.#retries = new Retries<SetAside>(clock, retryWait, () => [
-      ...mailbox.heldBack.map((letter) => ({
-        topic: letter.topic,
+      ...queue.heldBack.map((message) => ({
+        topic: message.topic,
         id: "",
-        parcel: () => (mailbox.heldBack.includes(letter) ? this.#letter(letter) : null),
+        outgoing: () => (queue.heldBack.includes(message) ? this.#fromQueue(message) : null),
       })),
-      ...store.outbox.setAside().map((label) => ({
+      ...store.outbox.setAsideEntries().map((label) => ({
         topic: topicOf(label),
         id: label.id,
-        parcel: () => this.#entry(store.outbox.entry(label.id)),
+        outgoing: () => this.#fromOutbox(store.outbox.entry(label.id)),
       })),
     ]);
   }
@@ -68,8 +68,8 @@ export class Delivery {
 
   /** After a start or a reload: a refused topic may have left the station file. */
   reconsider(): void {
-    const { store, mailbox } = this.parts;
-    this.#changing(() => store.refused.forget((topic) => !mailbox.retains(topic)));
+    const { store, queue } = this.parts;
+    this.#changing(() => store.refused.forget((topic) => !queue.retains(topic)));
     this.#retries.now();
   }
 
@@ -82,15 +82,15 @@ export class Delivery {
   async sendNext(connection: Connection, stop: AbortSignal): Promise<boolean> {
     const fresh = this.#nextFresh();
     const retry = fresh ? null : this.#retries.take();
-    const parcel = fresh ?? retry?.parcel();
-    if (!parcel) return retry !== null;
-    const { key, message } = parcel;
+    const outgoing = fresh ?? retry?.outgoing();
+    if (!outgoing) return retry !== null;
+    const { key, message } = outgoing;
     const suspect = retry !== null || this.#refusing.has(message.topic);
     try {
       await connection.publish(message);
     } catch (error) {
-      if (error instanceof Refused) {
-        this.#refused(parcel, retry, error.message);
+      if (error instanceof BrokerRefused) {
+        this.#refused(outgoing, retry, error.message);
         return true;
       }
       // The status goes first on each connection: until it is answered, the link is to blame and not a message.
@@ -98,29 +98,29 @@ export class Delivery {
       this.hungUp = true;
       const count = (this.#hangUps.get(key) ?? 0) + 1;
       this.#hangUps.set(key, count);
-      if (suspect || count >= HANG_UPS) this.#refused(parcel, retry, `${messageOf(error)} each time that it was sent`);
+      if (suspect || count >= HANG_UPS)
+        this.#refused(outgoing, retry, `${messageOf(error)} each time that it was sent`);
       throw error;
     }
     this.settled++;
     this.#hangUps.delete(key);
     this.#refusing.delete(message.topic);
     if (suspect) this.#retries.soon();
-    if (suspect || message.retain) this.#changing(parcel.taken);
-    else parcel.taken();
+    if (suspect || message.retain) this.#changing(outgoing.taken);
+    else outgoing.taken();
     return true;
   }
 
-  #nextFresh(): Parcel | null {
-    const { store, mailbox } = this.parts;
-    const letter =
-      mailbox.take(["status", "alarm", "reply", "state"]) ?? (this.#bulkTurn ? mailbox.take(["bulk"]) : null);
-    const entry = letter ? null : store.outbox.first();
-    const next = entry ? null : (letter ?? mailbox.take(["bulk"]));
+  #nextFresh(): Outgoing | null {
+    const { store, queue } = this.parts;
+    const message = queue.take(["status", "alarm", "reply", "state"]) ?? (this.#bulkTurn ? queue.take(["bulk"]) : null);
+    const entry = message ? null : store.outbox.first();
+    const next = entry ? null : (message ?? queue.take(["bulk"]));
     if (entry || next?.lane === "bulk") this.#bulkTurn = entry !== null;
-    return next ? this.#letter(next) : this.#entry(entry);
+    return next ? this.#fromQueue(next) : this.#fromOutbox(entry);
   }
 
-  #entry(entry: OutboxEntry | null): Parcel | null {
+  #fromOutbox(entry: OutboxEntry | null): Outgoing | null {
     const { store, topicOf } = this.parts;
     if (!entry) return null;
     return {
@@ -128,31 +128,31 @@ export class Delivery {
       message: { topic: topicOf(entry), payload: entry.payload, qos: 1, retain: false },
       taken: () => store.outbox.acknowledge(entry.id),
       refused(cause) {
-        store.outbox.passOver(entry.id);
+        store.outbox.setAside(entry.id);
         store.refused.note(null, cause);
       },
     };
   }
 
-  #letter(letter: QueuedMessage): Parcel {
-    const { store, mailbox } = this.parts;
+  #fromQueue(message: QueuedMessage): Outgoing {
+    const { store, queue } = this.parts;
     return {
-      key: letter.topic,
-      message: letter,
+      key: message.topic,
+      message,
       taken() {
-        mailbox.delivered(letter);
-        store.refused.forget((topic) => topic === letter.topic);
+        queue.delivered(message);
+        store.refused.forget((topic) => topic === message.topic);
       },
       refused(cause) {
-        mailbox.holdBack(letter);
+        queue.holdBack(message);
         // A topic that is withdrawn, even while this was on its way, is nothing for a person to put right.
-        if (mailbox.retains(letter.topic)) store.refused.note(letter.topic, cause);
+        if (queue.retains(message.topic)) store.refused.note(message.topic, cause);
       },
     };
   }
 
-  #refused(parcel: Parcel, retry: SetAside | null, why: string): void {
-    const { topic, payload } = parcel.message;
+  #refused(outgoing: Outgoing, retry: SetAside | null, why: string): void {
+    const { topic, payload } = outgoing.message;
     const cause = `${topic} (${why})`;
     if (retry) this.#retries.refusedAgain(retry);
     else if (!this.#refusing.has(topic)) {
@@ -161,8 +161,8 @@ export class Delivery {
       this.#retries.soon();
     }
     this.settled++;
-    this.#hangUps.delete(parcel.key);
-    this.#changing(() => parcel.refused(cause));
+    this.#hangUps.delete(outgoing.key);
+    this.#changing(() => outgoing.refused(cause));
   }
 
   #changing(change: () => void): void {

@@ -2,23 +2,23 @@ import type { State } from "../store/state.js";
 import type { Message } from "./connection.js";
 
 /** Urgent messages pass the backlog; bulky ones take turns with it, so that a flapping link still drains it. */
-export const LANES = ["status", "alarm", "reply", "state", "bulk"] as const;
+const LANES = ["status", "alarm", "reply", "state", "bulk"] as const;
 export type Lane = (typeof LANES)[number];
 
-const MAX_PASSING = 100;
+const MAX_UNRETAINED = 100;
 const KEY = "retained_topics";
 
 export interface QueuedMessage extends Message {
   lane: Lane;
 }
 
-/** What waits for the broker besides the outbox: the latest of each retained topic, and passing messages. */
+/** What waits for the broker besides the outbox: the latest of each retained topic, and those not retained. */
 export class PublishQueue {
   readonly #retained = new Map<string, QueuedMessage>();
   readonly #unsent = new Set<string>();
   /** Refused, and so not sent again with each new connection. */
   readonly #heldBack = new Set<string>();
-  #passing: QueuedMessage[] = [];
+  #unretained: QueuedMessage[] = [];
   #connected = false;
 
   constructor(
@@ -27,22 +27,22 @@ export class PublishQueue {
   ) {}
 
   /** A retained message replaces its topic's last; any other is worth sending only now. */
-  post(letter: QueuedMessage): void {
-    if (letter.retain) {
-      if (this.#retained.get(letter.topic)?.payload === letter.payload) return;
-      this.#retained.set(letter.topic, letter);
-      this.#unsent.add(letter.topic);
-      this.#heldBack.delete(letter.topic);
+  add(message: QueuedMessage): void {
+    if (message.retain) {
+      if (this.#retained.get(message.topic)?.payload === message.payload) return;
+      this.#retained.set(message.topic, message);
+      this.#unsent.add(message.topic);
+      this.#heldBack.delete(message.topic);
       // The status is the last will too, so it is never withdrawn.
-      if (letter.payload && letter.lane !== "status") this.#remember(letter.topic, true);
-    } else if (this.#connected && this.#passing.length < MAX_PASSING) {
-      if (letter.qos === 0) this.#passing = this.#passing.filter(({ topic }) => topic !== letter.topic);
-      this.#passing.push(letter);
+      if (message.payload && message.lane !== "status") this.#remember(message.topic, true);
+    } else if (this.#connected && this.#unretained.length < MAX_UNRETAINED) {
+      if (message.qos === 0) this.#unretained = this.#unretained.filter(({ topic }) => topic !== message.topic);
+      this.#unretained.push(message);
     }
     this.onNews();
   }
 
-  /** Before everything that should be retained is posted again. */
+  /** Before everything that should be retained is added again. */
   forgetRetained(): void {
     for (const { topic, lane } of this.#retained.values()) {
       if (lane !== "status") for (const set of [this.#retained, this.#unsent, this.#heldBack]) set.delete(topic);
@@ -55,47 +55,47 @@ export class PublishQueue {
 
   /** The retained messages that the broker has refused, the most urgent first. */
   get heldBack(): QueuedMessage[] {
-    const letters = [...this.#heldBack].flatMap((topic) => this.#retained.get(topic) ?? []);
-    return letters.sort((a, b) => LANES.indexOf(a.lane) - LANES.indexOf(b.lane));
+    const messages = [...this.#heldBack].flatMap((topic) => this.#retained.get(topic) ?? []);
+    return messages.sort((a, b) => LANES.indexOf(a.lane) - LANES.indexOf(b.lane));
   }
 
-  holdBack(letter: QueuedMessage): void {
-    if (this.#retained.get(letter.topic) === letter) this.#heldBack.add(letter.topic);
+  holdBack(message: QueuedMessage): void {
+    if (this.#retained.get(message.topic) === message) this.#heldBack.add(message.topic);
   }
 
-  /** Removes from the broker each retained topic of an earlier station file that has not been posted since. */
+  /** Removes from the broker each retained topic of an earlier station file that has not been added since. */
   withdrawOthers(spare: (topic: string) => boolean): void {
     for (const topic of this.state.get<string[]>(KEY) ?? []) {
       if (this.#retained.has(topic) || spare(topic)) continue;
-      this.post({ topic, payload: "", qos: 1, retain: true, lane: "bulk" });
+      this.add({ topic, payload: "", qos: 1, retain: true, lane: "bulk" });
     }
   }
 
   /** A broker may have restarted without its retained messages, so each new connection sends them all. */
   setConnected(connected: boolean): void {
     this.#connected = connected;
-    this.#passing = [];
+    this.#unretained = [];
     for (const topic of this.#retained.keys()) if (!this.#heldBack.has(topic)) this.#unsent.add(topic);
   }
 
   take(lanes: readonly Lane[]): QueuedMessage | null {
-    const waiting = [...[...this.#unsent].flatMap((topic) => this.#retained.get(topic) ?? []), ...this.#passing];
+    const waiting = [...[...this.#unsent].flatMap((topic) => this.#retained.get(topic) ?? []), ...this.#unretained];
     for (const lane of lanes) {
-      const letter = waiting.find((candidate) => candidate.lane === lane);
-      if (!letter) continue;
-      if (letter.retain) this.#unsent.delete(letter.topic);
-      else this.#passing.splice(this.#passing.indexOf(letter), 1);
-      return letter;
+      const message = waiting.find((candidate) => candidate.lane === lane);
+      if (!message) continue;
+      if (message.retain) this.#unsent.delete(message.topic);
+      else this.#unretained.splice(this.#unretained.indexOf(message), 1);
+      return message;
     }
     return null;
   }
 
-  delivered(letter: QueuedMessage): void {
-    if (this.#retained.get(letter.topic) !== letter) return;
-    this.#heldBack.delete(letter.topic);
-    if (letter.payload) return;
-    this.#retained.delete(letter.topic);
-    this.#remember(letter.topic, false);
+  delivered(message: QueuedMessage): void {
+    if (this.#retained.get(message.topic) !== message) return;
+    this.#heldBack.delete(message.topic);
+    if (message.payload) return;
+    this.#retained.delete(message.topic);
+    this.#remember(message.topic, false);
   }
 
   #remember(topic: string, present: boolean): void {

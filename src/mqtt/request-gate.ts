@@ -13,7 +13,7 @@ import type { State } from "../store/state.js";
 
 export type Command = { [Name in CommandName]: { name: Name; request: Request<Name> } }[CommandName];
 
-export class Refuse extends Error {
+export class RequestRefused extends Error {
   constructor(
     readonly reason: Refusal,
     message: string,
@@ -53,15 +53,15 @@ export function transactionOf(payload: Buffer): string | null {
 
 function parse(name: CommandName, payload: Buffer): Command {
   if (payload.length > MAX_REQUEST_BYTES) {
-    throw new Refuse("oversized", `The request is ${payload.length} bytes; the limit is ${MAX_REQUEST_BYTES}.`);
+    throw new RequestRefused("oversized", `The request is ${payload.length} bytes; the limit is ${MAX_REQUEST_BYTES}.`);
   }
   const json = decode(payload);
-  if (json === undefined) throw new Refuse("malformed", "The request is not JSON in UTF-8; the least is {}.");
+  if (json === undefined) throw new RequestRefused("malformed", "The request is not JSON in UTF-8; the least is {}.");
   const parsed = REQUEST_SCHEMAS[name].safeParse(json);
   if (parsed.success) return { name, request: parsed.data } as Command;
   const [issue] = parsed.error.issues;
   const unknown = issue?.code === "unrecognized_keys" ? `unknown key ${quoted(issue.keys[0] ?? "")}` : null;
-  throw new Refuse("malformed", `${issue?.path.join(".") || "The request"}: ${unknown ?? issue?.message}.`);
+  throw new RequestRefused("malformed", `${issue?.path.join(".") || "The request"}: ${unknown ?? issue?.message}.`);
 }
 
 /** Decides whether a request may be obeyed. */
@@ -78,13 +78,17 @@ export class RequestGate {
     for (const [name, rate] of Object.entries(RATES)) this.#buckets.set(name, new TokenBucket(clock, ...rate));
   }
 
-  /** Throws Refuse. */
+  /** Throws RequestRefused. */
   admit(level: string, payload: Buffer, facts: { enabled: boolean; retained: boolean; clockWrong: boolean }): Command {
-    if (!facts.enabled) throw new Refuse("disabled", "Commands are off: the station file needs mqtt.commands: true.");
+    if (!facts.enabled)
+      throw new RequestRefused("disabled", "Commands are off: the station file needs mqtt.commands: true.");
     const name = COMMAND_NAMES.find((known) => known === level);
-    if (!name) throw new Refuse("unknown_command", `The commands are ${COMMAND_NAMES.join(", ")}.`);
+    if (!name) throw new RequestRefused("unknown_command", `The commands are ${COMMAND_NAMES.join(", ")}.`);
     if (facts.retained) {
-      throw new Refuse("retained", "A retained request is never obeyed. Publish an empty retained one to remove it.");
+      throw new RequestRefused(
+        "retained",
+        "A retained request is never obeyed. Publish an empty retained one to remove it.",
+      );
     }
     const command = parse(name, payload);
     const { expires_at, transaction } = command.request;
@@ -92,20 +96,26 @@ export class RequestGate {
     if (expires_at !== undefined) {
       const now = this.clock.now();
       if (facts.clockWrong && ["measure", "park", "resume"].includes(name)) {
-        throw new Refuse("expired", "The post's clock is not synchronised, so it cannot honour expires_at.");
+        throw new RequestRefused("expired", "The post's clock is not synchronised, so it cannot honour expires_at.");
       }
       if (!facts.clockWrong && Date.parse(expires_at) < now.getTime()) {
-        throw new Refuse("expired", `The request expired at ${expires_at}; the post's time is ${now.toISOString()}.`);
+        throw new RequestRefused(
+          "expired",
+          `The request expired at ${expires_at}; the post's time is ${now.toISOString()}.`,
+        );
       }
     }
     if (transaction !== undefined && this.#seen(name).includes(`${name} ${transaction}`)) {
-      throw new Refuse("repeated", "This transaction has been obeyed already.");
+      throw new RequestRefused("repeated", "This transaction has been obeyed already.");
     }
     if (transaction !== undefined && this.#underWay.has(`${name} ${transaction}`)) {
-      throw new Refuse("repeated", "This transaction is being obeyed now.");
+      throw new RequestRefused("repeated", "This transaction is being obeyed now.");
     }
     if (bucket && !bucket.take()) {
-      throw new Refuse("too_frequent", `The limit is ${bucket.burst} at once, then one every ${bucket.everyS} s.`);
+      throw new RequestRefused(
+        "too_frequent",
+        `The limit is ${bucket.burst} at once, then one every ${bucket.everyS} s.`,
+      );
     }
     return command;
   }

@@ -6,7 +6,7 @@ import type { MqttConfig } from "../config/mqtt.js";
 import { topicFor } from "../contract/topics.js";
 import type { Store } from "../store/store.js";
 import { type BrokerAccess, connectOptions } from "./connect-options.js";
-import { Connection, type Incoming, type Message, Refused } from "./connection.js";
+import { BrokerRefused, Connection, type Incoming, type Message } from "./connection.js";
 import { Delivery } from "./delivery.js";
 import { PublishQueue } from "./publish-queue.js";
 
@@ -33,9 +33,9 @@ export interface UplinkParts {
   timing?: Partial<UplinkTiming>;
 }
 
-/** Carries the outbox and the mailbox to the broker, one message at a time, through any number of connections. */
+/** Carries the outbox and the publish queue to the broker, one message at a time, through any number of connections. */
 export class Uplink {
-  readonly mailbox: PublishQueue;
+  readonly queue: PublishQueue;
   /** Why there is no connection, or null. */
   problem: string | null = null;
   readonly #timing: UplinkTiming;
@@ -56,15 +56,15 @@ export class Uplink {
   ) {
     this.#access = connectOptions(config);
     this.#timing = { ...TIMING, ...parts.timing };
-    this.mailbox = new PublishQueue(parts.store.state, () => this.wake());
+    this.queue = new PublishQueue(parts.store.state, () => this.wake());
     const { longestRetryMs } = this.#timing;
     this.#delivery = new Delivery({
       ...parts,
-      mailbox: this.mailbox,
+      queue: this.queue,
       topicOf: ({ kind, link }) => topicFor(config.prefix, station, kind, link),
       retryWait: { firstMs: REFUSED_WAIT.first * longestRetryMs, longestMs: REFUSED_WAIT.longest * longestRetryMs },
     });
-    if (parts.onRequest) this.mailbox.post({ ...this.#status("online"), lane: "status" });
+    if (parts.onRequest) this.queue.add({ ...this.#status("online"), lane: "status" });
   }
 
   get url(): string {
@@ -75,7 +75,7 @@ export class Uplink {
     this.#done = this.#connectForEver();
   }
 
-  /** Call when every retained topic has been posted anew. */
+  /** Call when every retained topic has been queued anew. */
   reconsider(): void {
     this.#delivery.reconsider();
     this.wake();
@@ -116,7 +116,7 @@ export class Uplink {
         this.problem = problem;
         this.#connection?.destroy(new Error(problem));
       } finally {
-        this.mailbox.setConnected(false);
+        this.queue.setConnected(false);
       }
       // A broker that hangs up on one message may still take the others.
       if (lastTry && !(this.#delivery.hungUp && this.#connections > connections)) return;
@@ -152,7 +152,7 @@ export class Uplink {
     this.#connections++;
     this.problem = null;
     log.info({ broker: this.url }, "connected to the broker");
-    this.mailbox.setConnected(true);
+    this.queue.setConnected(true);
     this.#delivery.connected();
     // Subscribed first, so that whoever sees `online` can send a request.
     const filter = `${this.config.prefix}/${this.station}/request/+`;
@@ -175,7 +175,7 @@ export class Uplink {
 
   async #unlessRefused(topic: string, answer: Promise<void>): Promise<void> {
     await answer.catch((error) => {
-      if (!(error instanceof Refused)) throw error;
+      if (!(error instanceof BrokerRefused)) throw error;
       this.parts.log.warn({ broker: this.url }, `the broker refused ${topic} (${error.message}): check its ACL`);
     });
   }

@@ -94,7 +94,7 @@ export function openDatabase(dataDir: string): Database {
 }
 
 /** Renames a damaged database, with its log, and returns the new path. Nothing is deleted or overwritten. */
-export function setAside(dataDir: string, now: Date): string {
+export function setDatabaseAside(dataDir: string, now: Date): string {
   const path = databasePath(dataDir);
   const stem = `${path}.corrupt-${now.toISOString().replace(/[-:]|\.\d+/g, "")}`;
   let aside = stem;

@@ -1,7 +1,7 @@
 import type { Clock } from "../base/clock.js";
 import { InputError, messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
-import { type Database, errorCode, isCorruption, openDatabase, setAside } from "./database.js";
+import { type Database, errorCode, isCorruption, openDatabase, setDatabaseAside } from "./database.js";
 import type { Losses } from "./losses.js";
 import { salvage } from "./salvage.js";
 import type { State } from "./state.js";
@@ -84,7 +84,7 @@ export class Disk {
   #replace(cause: unknown): void {
     const { clock, state, losses } = this.parts;
     this.close();
-    const aside = setAside(this.dataDir, clock.now());
+    const aside = setDatabaseAside(this.dataDir, clock.now());
     const story = `The database was damaged (${messageOf(cause)}) and is set aside as ${aside}`;
     let outcome = "; its unsent results remain in it";
     try {

@@ -14,14 +14,14 @@ const MIN_RECORDING_BYTES = 1e6;
 /** About a second of 8-bit samples at 2.4 MS/s. */
 const BRIEF_RECORDING_BYTES = 5e6;
 
-interface Recording {
+interface StoredRecording {
   id: string;
   files: string[];
   bytes: number;
 }
 
 const sizeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
-const isFinished = ({ files }: Recording) => files.some((file) => file.endsWith(".sigmf-meta"));
+const isFinished = ({ files }: StoredRecording) => files.some((file) => file.endsWith(".sigmf-meta"));
 
 export function freeBytes(folder: string): number | null {
   try {
@@ -102,7 +102,7 @@ export class Evidence {
     return (this.free() ?? Number.POSITIVE_INFINITY) + this.#releasingBytes;
   }
 
-  #remove({ files, bytes }: Recording, remove: (path: string) => Promise<void> | void = removeFile): boolean {
+  #remove({ files, bytes }: StoredRecording, remove: (path: string) => Promise<void> | void = removeFile): boolean {
     try {
       const releases = files.map((file) => remove(join(this.folder, file)));
       this.#releasingBytes += bytes;
@@ -117,8 +117,8 @@ export class Evidence {
   }
 
   /** Oldest first. */
-  #recordings(): Recording[] {
-    const found = new Map<string, Recording>();
+  #recordings(): StoredRecording[] {
+    const found = new Map<string, StoredRecording>();
     const finishedBytes = new Map<string, number>();
     try {
       for (const file of readdirSync(this.folder).sort()) {

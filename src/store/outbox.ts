@@ -8,7 +8,7 @@ import type { State } from "./state.js";
 export const MAX_HELD_ROWS = 1000;
 
 /** Entries are first offered in order, so any up to this id that is still queued has been refused. */
-const PASSED_OVER = "outbox_passed_over";
+const SET_ASIDE_UP_TO = "outbox_passed_over";
 
 export interface OutboxEntry {
   id: string;
@@ -52,10 +52,10 @@ export class Outbox {
   first(): OutboxEntry | null {
     for (;;) {
       // These are acknowledged in order, so all up to the last are done.
-      const after = [this.passedOver, ...this.#delivered].sort().at(-1);
+      const after = [this.setAsideUpToId, ...this.#delivered].sort().at(-1);
       const text = "SELECT id FROM outbox WHERE id > ? ORDER BY id LIMIT 1";
       const stored = this.disk.read((db) => sql(db, text).pluck().get(after) as string | undefined);
-      const held = this.held.find(({ row, queued }) => queued && row.id > this.passedOver)?.row.id;
+      const held = this.held.find(({ row, queued }) => queued && row.id > this.setAsideUpToId)?.row.id;
       // A disk that cannot be read must not hold up what is in memory.
       const entry = (stored && this.#read(stored)) || (held ? this.#read(held) : null);
       if (entry !== "damaged") return entry;
@@ -69,34 +69,34 @@ export class Outbox {
   }
 
   /** Sets aside the entry that `first` gave. It stays queued, and `first` goes on to the next. */
-  passOver(id: string): void {
-    if (id > this.passedOver) this.state.set(PASSED_OVER, id);
+  setAside(id: string): void {
+    if (id > this.setAsideUpToId) this.state.set(SET_ASIDE_UP_TO, id);
   }
 
   /** Oldest first. */
-  setAside(): Label[] {
+  setAsideEntries(): Label[] {
     const text = `SELECT id, kind, coalesce(results.link, events.link, '') AS link
                   FROM outbox LEFT JOIN results USING (id) LEFT JOIN events USING (id) WHERE id <= ? ORDER BY id`;
-    const stored = this.disk.read((db) => sql(db, text).all(this.passedOver) as Label[]) ?? [];
+    const stored = this.disk.read((db) => sql(db, text).all(this.setAsideUpToId) as Label[]) ?? [];
     return [...stored.filter(({ id }) => !this.#delivered.has(id)), ...this.#heldAside()];
   }
 
   get setAsideCount(): number {
-    const upTo = this.passedOver;
+    const upTo = this.setAsideUpToId;
     const text = "SELECT count(*) FROM outbox WHERE id <= ?";
     const stored = this.disk.read((db) => sql(db, text).pluck().get(upTo) as number) ?? 0;
     return Math.max(stored - [...this.#delivered].filter((id) => id <= upTo).length, 0) + this.#heldAside().length;
   }
 
   /** An entry that does not sort after this would be taken for a refused one. */
-  get passedOver(): string {
-    return this.state.get<string>(PASSED_OVER) ?? "";
+  get setAsideUpToId(): string {
+    return this.state.get<string>(SET_ASIDE_UP_TO) ?? "";
   }
 
   acknowledge(id: string): void {
     this.#remove(id);
     // Ids can go back, if the clock does while the database is shut, so the mark must not outlast its use.
-    if (id <= this.passedOver && this.setAsideCount === 0) this.state.set(PASSED_OVER, undefined);
+    if (id <= this.setAsideUpToId && this.setAsideCount === 0) this.state.set(SET_ASIDE_UP_TO, undefined);
   }
 
   write(db: Database): void {
@@ -127,7 +127,7 @@ export class Outbox {
   }
 
   #heldAside(): Row[] {
-    const upTo = this.passedOver;
+    const upTo = this.setAsideUpToId;
     return this.held.flatMap(({ row, queued }) => (queued && row.id <= upTo ? row : []));
   }
 

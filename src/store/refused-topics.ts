@@ -4,7 +4,7 @@ const KEY = "refused";
 /** Enough for every alarm and state of a large post; health must stay small whatever is refused. */
 const MOST_TOPICS = 500;
 
-interface Refused {
+interface Refusals {
   topics: string[];
   latest: string;
 }
@@ -14,22 +14,22 @@ export class RefusedTopics {
   constructor(private readonly state: State) {}
 
   get topics(): string[] {
-    return this.state.get<Refused>(KEY)?.topics ?? [];
+    return this.state.get<Refusals>(KEY)?.topics ?? [];
   }
 
   /** The topic and the cause. */
   get latest(): string | null {
-    return this.state.get<Refused>(KEY)?.latest ?? null;
+    return this.state.get<Refusals>(KEY)?.latest ?? null;
   }
 
   /** `topic` is null for a result or an event, which the outbox counts. */
   note(topic: string | null, latest: string): void {
     const topics = [...new Set([...this.topics, ...(topic ? [topic] : [])])].slice(-MOST_TOPICS);
-    this.state.set(KEY, { topics, latest } satisfies Refused);
+    this.state.set(KEY, { topics, latest } satisfies Refusals);
   }
 
   forget(over: (topic: string) => boolean): void {
-    const old = this.state.get<Refused>(KEY);
+    const old = this.state.get<Refusals>(KEY);
     if (old) this.state.set(KEY, { ...old, topics: old.topics.filter((topic) => !over(topic)) });
   }
 }

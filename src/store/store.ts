@@ -62,7 +62,7 @@ export class Store {
   }
 
   newId(): string {
-    const last = [this.state.get<string>("last_id") ?? "", this.outbox.passedOver].sort().at(-1);
+    const last = [this.state.get<string>("last_id") ?? "", this.outbox.setAsideUpToId].sort().at(-1);
     const id = nextId(this.#clock.now(), last);
     this.state.set("last_id", id);
     return id;
@@ -152,7 +152,7 @@ export class Store {
 
   #write(): boolean {
     const written = this.disk.write((db) => {
-      this.runningTime.mark();
+      this.runningTime.record();
       this.outbox.write(db);
       this.state.write(db);
     }, true);

@@ -11,11 +11,11 @@ import { openHistory } from "../../src/store/reader.js";
 import { launch } from "../support/agent/agent-process.js";
 import { owned } from "../support/agent/broker-site.js";
 import { startLink, startNoc, until } from "../support/agent/network.js";
-import { Bench, type StationText, stationText } from "../support/agent/scripted-agent.js";
+import { ScriptedAgent, type StationText, stationText } from "../support/agent/scripted-agent.js";
 import { startMosquitto } from "../support/mosquitto.js";
 
 function stationFile(text: StationText) {
-  const { folder, dataDir } = owned(new Bench());
+  const { folder, dataDir } = owned(new ScriptedAgent());
   const file = join(folder, "station.yaml");
   const write = (changes: StationText = {}) => writeFileSync(file, stationText(dataDir, { ...text, ...changes }));
   write();

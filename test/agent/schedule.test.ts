@@ -5,14 +5,14 @@ import { Schedule } from "../../src/agent/schedule.js";
 import { nextId } from "../../src/store/ids.js";
 import { State } from "../../src/store/state.js";
 import { DAY_S, HOUR_S, owned } from "../support/agent/broker-site.js";
-import { Bench } from "../support/agent/scripted-agent.js";
+import { ScriptedAgent } from "../support/agent/scripted-agent.js";
 import { FakeClock } from "../support/fake-clock.js";
 
 /** The times at which a schedule asks for runs, when it is asked every minute. */
 function runTimes(cron: string, from: string, hours: number): number[] {
   const clock = new FakeClock(from);
   const schedule = new Schedule(clock, new State());
-  schedule.configure(owned(new Bench({ schedule: cron })).config());
+  schedule.configure(owned(new ScriptedAgent({ schedule: cron })).config());
   schedule.takeDue();
   const times: number[] = [];
   for (let minute = 1; minute <= hours * 60; minute++) {
@@ -46,54 +46,54 @@ test("schedules are in the station's time zone", () => {
 });
 
 test("links share the antenna in turn, and a new post measures at once", async () => {
-  const bench = await owned(new Bench({ links: ["a", "b"] })).start();
-  await bench.pass(HOUR_S, 30);
+  const agent = await owned(new ScriptedAgent({ links: ["a", "b"] })).start();
+  await agent.pass(HOUR_S, 30);
   expect(
-    bench.results.map(({ link, trigger, started_at }) => `${link} ${trigger} ${started_at.slice(11, 16)}`),
+    agent.results.map(({ link, trigger, started_at }) => `${link} ${trigger} ${started_at.slice(11, 16)}`),
   ).toEqual(["a catch_up 00:10", "b catch_up 00:10", "a schedule 01:00", "b schedule 01:00"]);
 });
 
 test("a restart repeats no run, and a day switched off gets one catch-up", async () => {
-  const bench = await owned(new Bench()).start();
-  await bench.restart();
-  expect(bench.results).toHaveLength(1);
-  await bench.stop();
-  await bench.clock.leap(DAY_S);
-  await bench.start();
-  await bench.pass(600, 10);
-  expect(bench.results.map(({ trigger }) => trigger)).toEqual(["catch_up", "catch_up"]);
+  const agent = await owned(new ScriptedAgent()).start();
+  await agent.restart();
+  expect(agent.results).toHaveLength(1);
+  await agent.stop();
+  await agent.clock.leap(DAY_S);
+  await agent.start();
+  await agent.pass(600, 10);
+  expect(agent.results.map(({ trigger }) => trigger)).toEqual(["catch_up", "catch_up"]);
 });
 
 test.each([false, null])("it boots in the past, then jumps weeks ahead (the system says %s)", async (said) => {
-  const bench = await owned(new Bench({ more: "storage: {keep_results: 7 d}" })).start();
-  await bench.pass(5 * HOUR_S, 600);
-  await bench.stop();
-  const earlier = bench.results.length;
+  const agent = await owned(new ScriptedAgent({ more: "storage: {keep_results: 7 d}" })).start();
+  await agent.pass(5 * HOUR_S, 600);
+  await agent.stop();
+  const earlier = agent.results.length;
 
-  bench.clock = new FakeClock("2026-11-01T00:20:00Z");
-  bench.synchronised = said;
-  await bench.start();
-  await bench.pass(2 * HOUR_S, 60);
-  expect(bench.results.slice(earlier).map((result) => result.clock_synchronised)).toEqual([false, false]);
-  expect(bench.activeAlarms()).toEqual(["clock"]);
+  agent.clock = new FakeClock("2026-11-01T00:20:00Z");
+  agent.synchronised = said;
+  await agent.start();
+  await agent.pass(2 * HOUR_S, 60);
+  expect(agent.results.slice(earlier).map((result) => result.clock_synchronised)).toEqual([false, false]);
+  expect(agent.activeAlarms()).toEqual(["clock"]);
 
-  bench.clock.set("2027-02-20T05:20:00Z");
-  bench.synchronised = true;
-  await bench.pass(600, 5);
-  expect(bench.results.slice(earlier + 2)).toMatchObject([{ trigger: "catch_up", clock_synchronised: true }]);
-  expect(bench.activeAlarms()).toEqual([]);
+  agent.clock.set("2027-02-20T05:20:00Z");
+  agent.synchronised = true;
+  await agent.pass(600, 5);
+  expect(agent.results.slice(earlier + 2)).toMatchObject([{ trigger: "catch_up", clock_synchronised: true }]);
+  expect(agent.activeAlarms()).toEqual([]);
 
-  const ids = bench.results.map(({ id }) => id);
+  const ids = agent.results.map(({ id }) => id);
   expect([...new Set(ids)].sort()).toEqual(ids);
-  expect(bench.store.results({ limit: 100 }).map(({ id }) => id)).toEqual(ids.toReversed());
+  expect(agent.store.results({ limit: 100 }).map(({ id }) => id)).toEqual(ids.toReversed());
 });
 
 test("a clock stepped back a little does not repeat the run", async () => {
-  const bench = await owned(new Bench()).start();
-  await bench.next({});
-  bench.clock.set(bench.clock.now().getTime() - 120_000);
-  await bench.pass(600, 5);
-  expect(bench.results).toHaveLength(2);
+  const agent = await owned(new ScriptedAgent()).start();
+  await agent.next({});
+  agent.clock.set(agent.clock.now().getTime() - 120_000);
+  await agent.pass(600, 5);
+  expect(agent.results).toHaveLength(2);
 });
 
 test("ids rise whatever the clock does", () => {

@@ -2,13 +2,13 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { type AgentOptions, measureOnce } from "../../src/agent/agent.js";
 import { healthSchema } from "../../src/contract/health.js";
-import { Refused } from "../../src/mqtt/connection.js";
+import { BrokerRefused } from "../../src/mqtt/connection.js";
 import { Delivery } from "../../src/mqtt/delivery.js";
 import { PublishQueue } from "../../src/mqtt/publish-queue.js";
 import { HOUR_S, owned, site } from "../support/agent/broker-site.js";
 import { measurementOf } from "../support/agent/measurements.js";
 import { type Noc, startNoc, until } from "../support/agent/network.js";
-import { Bench } from "../support/agent/scripted-agent.js";
+import { ScriptedAgent } from "../support/agent/scripted-agent.js";
 import type { Mosquitto } from "../support/mosquitto.js";
 
 const ids = (results: { id: string }[]) => [...new Set(results.map(({ id }) => id))];
@@ -36,11 +36,11 @@ async function denying(...topics: string[]) {
 
 describe("an ACL that denies", () => {
   test("one link's results delays no other's; they are counted, alarmed, and sent once it allows", async () => {
-    const { bench, noc, link, allow } = await denying("links/a/result");
-    await bench.start();
-    await bench.pass(2 * HOUR_S, 600);
+    const { agent, noc, link, allow } = await denying("links/a/result");
+    await agent.start();
+    await agent.pass(2 * HOUR_S, 600);
     await until("the other link's results", () => heard(noc, "b").length === 3);
-    await bench.pass(600);
+    await agent.pass(600);
     const health = await until("the count", () => noc.json("health").find(({ refused }) => refused?.set_aside === 3));
     expect(healthSchema.parse(health)).toEqual(health);
     expect(noc.last("alarms/delivery")).toMatchObject({ active: true, scope: "post", severity: "warning" });
@@ -48,15 +48,15 @@ describe("an ACL that denies", () => {
 
     allow();
     await until("the alarm's end", () => noc.last("alarms/delivery").active === false);
-    expect(heard(noc, "a").sort()).toEqual(ids(bench.results.filter(({ link }) => link === "a")));
-    expect([bench.store.outbox.depth, link.connections]).toEqual([0, 1]);
+    expect(heard(noc, "a").sort()).toEqual(ids(agent.results.filter(({ link }) => link === "a")));
+    expect([agent.store.outbox.depth, link.connections]).toEqual([0, 1]);
   });
 
   test("alarms gets them again, and health says so meanwhile", async () => {
-    const { bench, noc, link, allow } = await denying("alarms/#");
-    bench.finding = (id) => (id === "a" ? { eirpDbm: 58 } : {});
-    await bench.start();
-    await bench.pass(120, 30);
+    const { agent, noc, link, allow } = await denying("alarms/#");
+    agent.script = (id) => (id === "a" ? { eirpDbm: 58 } : {});
+    await agent.start();
+    await agent.pass(120, 30);
     await until("the word in health", () => noc.last("health")?.refused?.latest.includes("alarms/"));
     allow();
     await until("the alarm", () => noc.last("alarms/breach.a")?.active);
@@ -65,45 +65,45 @@ describe("an ACL that denies", () => {
   });
 
   test("the status gets it again", async () => {
-    const { bench, noc, allow } = await denying("status");
-    await bench.start();
+    const { agent, noc, allow } = await denying("status");
+    await agent.start();
     await until("the alarm", () => noc.last("alarms/delivery")?.active);
     allow();
     await until("online", () => noc.status() === "online" && !noc.last("alarms/delivery").active);
   });
 
   test("a link that then leaves the station file holds no alarm for ever", async () => {
-    const { bench, noc } = await denying("links/b/state");
-    await bench.start();
+    const { agent, noc } = await denying("links/b/state");
+    await agent.start();
     await until("the alarm", () => noc.last("alarms/delivery")?.active);
-    bench.text.links = ["a"];
-    await bench.agent.reload(() => bench.config());
+    agent.text.links = ["a"];
+    await agent.reload();
     await until("the alarm's end", () => noc.last("alarms/delivery").active === false);
   });
 });
 
 test("a refusal that arrives after its topic has left the station file is not kept", async () => {
-  const { store } = await owned(new Bench()).start();
-  const mailbox = new PublishQueue(store.state, () => {});
+  const { store } = await owned(new ScriptedAgent()).start();
+  const queue = new PublishQueue(store.state, () => {});
   const retryWait = { firstMs: 1000, longestMs: 1000 };
   const delivery = new Delivery({
     clock: { monotonicMs: () => 0 },
     log: { warn() {} },
     store,
-    mailbox,
+    queue,
     topicOf: () => "",
     retryWait,
     onRefusals() {},
   });
   const refuse = (meanwhile: () => void) => {
-    mailbox.post({ topic: "links/b/state", payload: "{}", qos: 1, retain: true, lane: "state" });
+    queue.add({ topic: "links/b/state", payload: "{}", qos: 1, retain: true, lane: "state" });
     const publish = async () => {
       meanwhile();
-      throw new Refused("Not authorized");
+      throw new BrokerRefused("Not authorized");
     };
     return delivery.sendNext({ publish }, new AbortController().signal);
   };
-  await refuse(() => mailbox.forgetRetained());
+  await refuse(() => queue.forgetRetained());
   expect(store.refused.topics).toEqual([]);
   await refuse(() => {});
   expect(store.refused.topics).toEqual(["links/b/state"]);
@@ -133,32 +133,32 @@ describe.each([
     site({ mqtt: `version: ${version}`, broker: { config: `allow_anonymous true\n${setting} 30000` } });
 
   test("holds up no later one, stays set aside over a restart, and arrives when the limit is lifted", async () => {
-    const { bench, noc, broker, link } = await limited();
+    const { agent, noc, broker, link } = await limited();
     const measure = firstIsLarge();
-    await bench.start({ measure });
-    await bench.pass(2 * HOUR_S, 600);
+    await agent.start({ measure });
+    await agent.pass(2 * HOUR_S, 600);
     await until("the later results", () => heard(noc, "a").length === 2);
-    expect(heard(noc, "a")).toEqual(ids(bench.results.slice(1)));
+    expect(heard(noc, "a")).toEqual(ids(agent.results.slice(1)));
     await until("the alarm", () => noc.last("alarms/delivery")?.active);
     const { raised_at } = noc.last("alarms/delivery");
 
-    await bench.restart({ measure });
-    expect(bench.alarm("delivery")).toMatchObject({ active: true, raised_at });
+    await agent.restart({ measure });
+    expect(agent.alarm("delivery")).toMatchObject({ active: true, raised_at });
     link.state = "down";
     await liftLimit(broker, setting);
     const late = owned(await startNoc(broker.url));
     link.state = "up";
     await until("the alarm's end", () => late.last("alarms/delivery")?.active === false);
-    expect(heard(late, "a")).toContain(bench.results[0]!.id);
-    expect([bench.store.outbox.depth, bench.store.losses.dropped.unsent_results]).toEqual([0, 0]);
+    expect(heard(late, "a")).toContain(agent.results[0]!.id);
+    expect([agent.store.outbox.depth, agent.store.losses.dropped.unsent_results]).toEqual([0, 0]);
   });
 
   test("does not stop `once` from delivering the next", async () => {
-    const { bench, noc } = await limited();
+    const { agent, noc } = await limited();
     const notices: string[] = [];
-    const parts = { ...bench.parts(), measure: firstIsLarge(), onNotice: (notice: string) => notices.push(notice) };
-    await measureOnce(bench.config(), parts);
-    const second = await measureOnce(bench.config(), parts);
+    const parts = { ...agent.parts(), measure: firstIsLarge(), onNotice: (notice: string) => notices.push(notice) };
+    await measureOnce(agent.config(), parts);
+    const second = await measureOnce(agent.config(), parts);
     await until("the second result", () => heard(noc, "a").length === 1);
     expect(heard(noc, "a")).toEqual(ids(second));
     expect(notices.at(-1)).toMatch(/^1 result waits in the outbox .*links\/a\/result/);
@@ -169,10 +169,10 @@ test.each([
   ["its ACL denies", aclConfig(["links/a/result"]), /Denied PUBLISH .*links\/a\/result/],
   ["is over message_size_limit", "allow_anonymous true\nmessage_size_limit 30000\nlog_type all", /Dropped too large/],
 ])("on MQTT 3.1.1, Mosquitto acknowledges and drops what %s, and the post keeps it", async (_, config, logged) => {
-  const { bench, noc, broker, link } = await site({ broker: { config } });
-  await bench.start({ measure: firstIsLarge() });
-  await until("the acknowledgement", () => bench.results.length === 1 && bench.store.outbox.depth === 0);
+  const { agent, noc, broker, link } = await site({ broker: { config } });
+  await agent.start({ measure: firstIsLarge() });
+  await until("the acknowledgement", () => agent.results.length === 1 && agent.store.outbox.depth === 0);
   await until("the broker's word", () => logged.test(broker.log()));
-  expect([heard(noc, "a"), bench.activeAlarms(), link.connections]).toEqual([[], [], 1]);
-  expect(ids(bench.store.results({ limit: 9 }))).toEqual(ids(bench.results));
+  expect([heard(noc, "a"), agent.activeAlarms(), link.connections]).toEqual([[], [], 1]);
+  expect(ids(agent.store.results({ limit: 9 }))).toEqual(ids(agent.results));
 });

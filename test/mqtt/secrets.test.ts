@@ -7,7 +7,7 @@ import { describe, expect, test, vi } from "vitest";
 import { measureOnce } from "../../src/agent/agent.js";
 import { owned } from "../support/agent/broker-site.js";
 import { startNoc, until } from "../support/agent/network.js";
-import { Bench } from "../support/agent/scripted-agent.js";
+import { ScriptedAgent } from "../support/agent/scripted-agent.js";
 import { startMosquitto } from "../support/mosquitto.js";
 
 const SECRET = "hunter2 p@ss/é%";
@@ -31,25 +31,25 @@ describe("a password", () => {
   ])("from %s is accepted, and reaches no log, topic or stored file", async (_, settings) => {
     const broker = await passwordBroker();
     const noc = owned(await startNoc(broker.url, { username: "post", password: SECRET }));
-    const bench = owned(new Bench({ more: `mqtt: {${settings(broker.url)}}` }));
-    writeFileSync(join(bench.folder, "secret.txt"), `\ufeff${SECRET}\r\n`);
+    const agent = owned(new ScriptedAgent({ more: `mqtt: {${settings(broker.url)}}` }));
+    writeFileSync(join(agent.folder, "secret.txt"), `\ufeff${SECRET}\r\n`);
     vi.stubEnv("TEST_MQTT_PASSWORD", SECRET);
     const lines: string[] = [];
-    await bench.start({ log: pino({ level: "trace" }, { write: (line) => lines.push(line) }) });
+    await agent.start({ log: pino({ level: "trace" }, { write: (line) => lines.push(line) }) });
     await until("a result", () => noc.last("links/a/result"));
     await broker.stop();
     await until("the loss to be logged", () => lines.some((line) => line.includes("no broker")));
-    await bench.stop();
-    const stored = readdirSync(bench.dataDir).filter((name) => name.startsWith("stlmon.db"));
-    const files = stored.map((name) => readFileSync(join(bench.dataDir, name), "latin1"));
+    await agent.stop();
+    const stored = readdirSync(agent.dataDir).filter((name) => name.startsWith("stlmon.db"));
+    const files = stored.map((name) => readFileSync(join(agent.dataDir, name), "latin1"));
     expect([...lines, ...noc.heard.map(({ text }) => text), ...files].join()).not.toContain("hunter2");
   });
 
   test("that is wrong is named as the cause, and the result waits", async () => {
     const broker = await passwordBroker();
-    const bench = owned(new Bench({ more: `mqtt: {url: "${broker.url.replace("//", "//post:hunter2@")}"}` }));
+    const agent = owned(new ScriptedAgent({ more: `mqtt: {url: "${broker.url.replace("//", "//post:hunter2@")}"}` }));
     const notices: string[] = [];
-    await measureOnce(bench.config(), { ...bench.parts(), onNotice: (notice) => notices.push(notice) });
+    await measureOnce(agent.config(), { ...agent.parts(), onNotice: (notice) => notices.push(notice) });
     expect(notices).toEqual([`1 result waits in the outbox for ${broker.url}: Connection refused: Not authorized`]);
   });
 
@@ -70,31 +70,31 @@ describe("a password", () => {
     "mqtt:\n  url: mqtt://127.0.0.1\n  username: post\n  password: {hunter2}",
     "mqtt:\n  url: mqtt://127.0.0.1\n  username: post\n  password:hunter2",
   ])("is not quoted in the complaint about %j", (more) => {
-    const bench = owned(new Bench({ more }));
-    expect(() => bench.config()).toThrow(/line \d/);
-    expect(() => bench.config()).not.toThrow(/hunter2/);
+    const agent = owned(new ScriptedAgent({ more }));
+    expect(() => agent.config()).toThrow(/line \d/);
+    expect(() => agent.config()).not.toThrow(/hunter2/);
   });
 });
 
 describe("TLS", () => {
   async function tlsSite() {
-    const bench = owned(new Bench());
+    const agent = owned(new ScriptedAgent());
     for (const authority of ["ours", "theirs"]) {
-      const cwd = join(bench.folder, authority);
+      const cwd = join(agent.folder, authority);
       mkdirSync(cwd);
       for (const words of [["ca"], ["broker", "127.0.0.1"], ["client", "post"]]) {
         execFileSync("sh", [MAKE_CERTIFICATE, ...words], { cwd });
       }
     }
-    const ours = join(bench.folder, "ours");
+    const ours = join(agent.folder, "ours");
     const config = `cafile ${ours}/ca.crt\ncertfile ${ours}/broker.crt\nkeyfile ${ours}/broker.key
 require_certificate true\nuse_identity_as_username true`;
     const { port } = owned(await startMosquitto({ config }));
     /** What `once` has to say, which is nothing when the result was delivered. */
     return async (settings: string, host = "127.0.0.1") => {
-      bench.text = { more: `mqtt: {url: "mqtts://${host}:${port}", ${settings}}` };
+      agent.text = { more: `mqtt: {url: "mqtts://${host}:${port}", ${settings}}` };
       const notices: string[] = [];
-      await measureOnce(bench.config(), { ...bench.parts(), onNotice: (notice) => notices.push(notice) });
+      await measureOnce(agent.config(), { ...agent.parts(), onNotice: (notice) => notices.push(notice) });
       return notices.join();
     };
   }

@@ -17,13 +17,13 @@ import { Store } from "../../src/store/store.js";
 import { DAY_S, HOUR_S, owned, site } from "../support/agent/broker-site.js";
 import { measurementOf } from "../support/agent/measurements.js";
 import { until } from "../support/agent/network.js";
-import { Bench } from "../support/agent/scripted-agent.js";
+import { ScriptedAgent } from "../support/agent/scripted-agent.js";
 
-function shelf(settings: Partial<StorageConfig> = {}) {
-  const bench = owned(new Bench());
-  const { storage, links } = bench.config();
-  const { dataDir, clock } = bench;
-  const parts = { clock, log: silentLog, freeBytes: () => bench.freeBytes };
+function dataFolder(settings: Partial<StorageConfig> = {}) {
+  const agent = owned(new ScriptedAgent());
+  const { storage, links } = agent.config();
+  const { dataDir, clock } = agent;
+  const parts = { clock, log: silentLog, freeBytes: () => agent.freeBytes };
   const open = () => owned(new Store(dataDir, { ...storage, ...settings }, parts));
   function add(store: Store, queued = true): string {
     const started_at = clock.now().toISOString();
@@ -44,7 +44,7 @@ function shelf(settings: Partial<StorageConfig> = {}) {
     writeFileSync(`${base}.sigmf-meta`, "{}");
     return `${base}.sigmf-data`;
   }
-  return { bench, dataDir, clock, path: databasePath(dataDir), open, add, record };
+  return { agent, dataDir, clock, path: databasePath(dataDir), open, add, record };
 }
 
 function drain(store: Store): string[] {
@@ -74,7 +74,7 @@ const fill = (store: Store) => store.disk.read((db) => db.pragma("max_page_count
 const free = (store: Store) => store.disk.read((db) => db.pragma("max_page_count = 1000000"));
 
 test("a result, its outbox entry and the state stand or fall together", () => {
-  const { open, add, dataDir } = shelf();
+  const { open, add, dataDir } = dataFolder();
   const store = open();
   store.disk.read((db) =>
     db.exec("CREATE TEMP TRIGGER t BEFORE INSERT ON outbox BEGIN SELECT raise(ABORT, 'no'); END"),
@@ -90,7 +90,7 @@ test("a result, its outbox entry and the state stand or fall together", () => {
 
 describe("schema versions", () => {
   test.each(times(SCHEMA_VERSION, () => 0).map((_, i) => i + 1))("the kept fixture of version %i opens", (version) => {
-    const { open, add, path, dataDir } = shelf();
+    const { open, add, path, dataDir } = dataFolder();
     mkdirSync(dataDir);
     copyFileSync(new URL(`../fixtures/store/schema-${version}.sqlite`, import.meta.url), path);
     const store = open();
@@ -103,13 +103,13 @@ describe("schema versions", () => {
   });
 
   test.each(["closed", "killed"])("a database from a newer release, %s, is refused untouched", (how) => {
-    const { open, add, path, dataDir, bench } = shelf();
+    const { open, add, path, dataDir, agent } = dataFolder();
     const store = open();
     add(store);
     store.close();
     const newer = new Sqlite(path);
     newer.pragma(`user_version = ${SCHEMA_VERSION + 1}`);
-    const copy = join(bench.folder, "copy");
+    const copy = join(agent.folder, "copy");
     mkdirSync(copy);
     if (how === "closed") newer.close();
     for (const file of readdirSync(dataDir)) copyFileSync(join(dataDir, file), join(copy, file));
@@ -117,7 +117,7 @@ describe("schema versions", () => {
     // The -shm file is an index that any reader rebuilds.
     const contents = () => fingerprint(copy).filter(([file]) => !file!.endsWith("-shm"));
     const before = contents();
-    const parts = { clock: bench.clock, log: silentLog };
+    const parts = { clock: agent.clock, log: silentLog };
     expect(() => new Store(copy, store.config, parts)).toThrow(/newer stlmon \(schema 2.*left untouched/);
     expect(() => openHistory(copy)).toThrow(InputError);
     expect(contents()).toEqual(before);
@@ -126,18 +126,18 @@ describe("schema versions", () => {
 
 describe("damage", () => {
   test("power is cut mid-write: wherever the log ends, it starts, with whole results only", () => {
-    const { open, add, dataDir, bench } = shelf();
+    const { open, add, dataDir, agent } = dataFolder();
     const store = open();
     const ids = times(6, () => add(store));
     const log = readFileSync(`${databasePath(dataDir)}-wal`);
     const counts = new Set<number>();
     for (let length = log.length; length > 0; length -= 9973) {
-      const folder = join(bench.folder, `cut-${length}`);
+      const folder = join(agent.folder, `cut-${length}`);
       mkdirSync(folder);
       copyFileSync(databasePath(dataDir), databasePath(folder));
       // A card may leave rubbish where the last write should be.
       writeFileSync(`${databasePath(folder)}-wal`, Buffer.concat([log.subarray(0, length), Buffer.alloc(5000, 0xa5)]));
-      const survivor = new Store(folder, store.config, { clock: bench.clock, log: silentLog });
+      const survivor = new Store(folder, store.config, { clock: agent.clock, log: silentLog });
       const kept = storedIds(survivor);
       expect([kept, drain(survivor), survivor.losses.latest]).toEqual([ids.slice(0, kept.length), kept, undefined]);
       counts.add(kept.length);
@@ -147,21 +147,21 @@ describe("damage", () => {
   });
 
   test("a file that is no database is set aside and reported, never deleted", async () => {
-    const { bench, noc } = await site({ mqtt: "commands: true" });
-    mkdirSync(bench.dataDir);
-    writeFileSync(databasePath(bench.dataDir), "rubbish ".repeat(1000));
-    await bench.start();
+    const { agent, noc } = await site({ mqtt: "commands: true" });
+    mkdirSync(agent.dataDir);
+    writeFileSync(databasePath(agent.dataDir), "rubbish ".repeat(1000));
+    await agent.start();
     const alarm = await until("the alarm", () => noc.last("alarms/storage.loss"));
     const aside = /set aside as (\S+);/.exec(alarm.message)![1]!;
     expect(readFileSync(aside, "utf8")).toBe("rubbish ".repeat(1000));
     expect(alarm.message).toContain("an unknown number lost");
     await until("a result", () => noc.last("links/a/result"));
     await noc.request("acknowledge", { key: "storage.loss" });
-    expect(bench.activeAlarms()).toEqual([]);
+    expect(agent.activeAlarms()).toEqual([]);
   });
 
   test("from a torn database the readable unsent results are recovered, and the rest counted", () => {
-    const { open, add, path, dataDir } = shelf();
+    const { open, add, path, dataDir } = dataFolder();
     const store = open();
     const ids = times(20, () => add(store));
     store.state.set("alignment/a", { kept: true });
@@ -184,7 +184,7 @@ describe("damage", () => {
   });
 
   test("damage met while running does not lose the result being stored", () => {
-    const { open, add, path, dataDir } = shelf();
+    const { open, add, path, dataDir } = dataFolder();
     const store = open();
     add(store);
     store.disk.read((db) => db.exec("PRAGMA wal_checkpoint(TRUNCATE); PRAGMA shrink_memory"));
@@ -195,7 +195,7 @@ describe("damage", () => {
   });
 
   test("a result whose bytes have rotted is counted, and does not block the queue", () => {
-    const { open, add } = shelf();
+    const { open, add } = dataFolder();
     const store = open();
     const ids = times(3, () => add(store));
     store.disk.read((db) => db.prepare("UPDATE results SET result = substr(result, 1, 99) WHERE id = ?").run(ids[1]));
@@ -206,26 +206,26 @@ describe("damage", () => {
 
 describe("the disk fills", () => {
   test("measuring, alarming and publishing go on, and everything is stored when there is room", async () => {
-    const { bench, noc, link } = await site();
+    const { agent, noc, link } = await site();
     link.state = "down";
-    await bench.start();
-    fill(bench.store);
-    for (let run = 0; run < 3; run++) await bench.next({ eirpDbm: 58 });
-    expect([bench.activeAlarms().sort(), bench.hardware.relay]).toEqual([["breach.a", "storage"], true]);
+    await agent.start();
+    fill(agent.store);
+    for (let run = 0; run < 3; run++) await agent.next({ eirpDbm: 58 });
+    expect([agent.activeAlarms().sort(), agent.hardware.relay]).toEqual([["breach.a", "storage"], true]);
     link.state = "up";
-    await until("all four", () => noc.json("links/a/result").length === 4 && bench.store.outbox.depth === 0);
-    expect(noc.json("links/a/result")).toEqual(bench.results);
+    await until("all four", () => noc.json("links/a/result").length === 4 && agent.store.outbox.depth === 0);
+    expect(noc.json("links/a/result")).toEqual(agent.results);
     expect([noc.last("alarms/storage").active, noc.last("alarms/breach.a").active]).toEqual([true, true]);
-    free(bench.store);
-    await bench.pass(20, 2);
-    await bench.restart();
-    expect(bench.activeAlarms()).toEqual(["breach.a"]);
-    const { sent_results, unsent_results } = bench.store.losses.dropped;
-    expect([storedIds(bench.store).length + sent_results, unsent_results, bench.store.outbox.depth]).toEqual([4, 0, 0]);
+    free(agent.store);
+    await agent.pass(20, 2);
+    await agent.restart();
+    expect(agent.activeAlarms()).toEqual(["breach.a"]);
+    const { sent_results, unsent_results } = agent.store.losses.dropped;
+    expect([storedIds(agent.store).length + sent_results, unsent_results, agent.store.outbox.depth]).toEqual([4, 0, 0]);
   });
 
   test("evidence makes way first, then delivered results, never unsent ones", () => {
-    const { open, add, record } = shelf();
+    const { open, add, record } = dataFolder();
     const store = open();
     const sent = times(5, () => add(store, false));
     const unsent = times(2, () => add(store));
@@ -242,7 +242,7 @@ describe("the disk fills", () => {
   });
 
   test("with no broker either, memory has a cap, and the loss is counted", () => {
-    const { open } = shelf();
+    const { open } = dataFolder();
     const store = open();
     store.disk.read((db) => db.pragma("query_only = 1"));
     for (let n = 0; n < MAX_HELD_ROWS + 7; n++) store.addEvent({ id: store.newId(), link: "a" }, true);
@@ -252,7 +252,7 @@ describe("the disk fills", () => {
 
 describe("retention", () => {
   test("the queue hits its cap: delivered results go first, then the oldest unsent, counted and reported", () => {
-    const { open, add, path } = shelf({ databaseQuotaBytes: 300_000 });
+    const { open, add, path } = dataFolder({ databaseQuotaBytes: 300_000 });
     const store = open();
     times(20, () => add(store, false));
     const unsent: string[] = [];
@@ -269,7 +269,7 @@ describe("retention", () => {
   });
 
   test("age removes evidence, then delivered results, and never what is unsent", async () => {
-    const { open, add, record, clock } = shelf({ keepResultsS: 10 * DAY_S, keepEvidenceS: 2 * DAY_S });
+    const { open, add, record, clock } = dataFolder({ keepResultsS: 10 * DAY_S, keepEvidenceS: 2 * DAY_S });
     const store = open();
     const file = record(store, 1000);
     const [sent, unsent] = [add(store, false), add(store)];
@@ -283,7 +283,7 @@ describe("retention", () => {
   });
 
   test("a clock that jumps years ahead, running or not, prunes nothing", async () => {
-    const { open, add, record, clock } = shelf({ keepResultsS: 10 * DAY_S, keepEvidenceS: 2 * DAY_S });
+    const { open, add, record, clock } = dataFolder({ keepResultsS: 10 * DAY_S, keepEvidenceS: 2 * DAY_S });
     const store = open();
     const file = record(store, 1000);
     const ids = times(3, () => add(store, false));
@@ -298,39 +298,39 @@ describe("retention", () => {
   });
 
   test("evidence keeps to its quota and to free space, and leaves other files alone", () => {
-    const { open, record, bench } = shelf({ evidenceQuotaBytes: 10e6 });
+    const { open, record, agent } = dataFolder({ evidenceQuotaBytes: 10e6 });
     const store = open();
     const files = times(6, () => record(store, 2e6));
     const stranger = join(store.evidence.folder, "notes.txt");
     writeFileSync(stranger, "mine");
     expect(files.map((file) => existsSync(file))).toEqual([false, false, false, true, true, true]);
-    bench.freeBytes = store.config.minFreeBytes - 50e6;
+    agent.freeBytes = store.config.minFreeBytes - 50e6;
     expect(store.evidence.offer(store.newId(), "a", store.config)).toBeNull();
     expect([readdirSync(store.evidence.folder), store.losses.dropped.evidence]).toEqual([["notes.txt"], 6]);
   });
 
   test("space that is still being freed is not made a second time, and a growing recording is weighed again", async () => {
-    const { open, record, bench } = shelf();
+    const { open, record, agent } = dataFolder();
     const store = open();
     const files = times(3, () => record(store, 2e6));
-    bench.freeBytes = store.config.minFreeBytes - 1e6;
+    agent.freeBytes = store.config.minFreeBytes - 1e6;
     store.prune();
     store.prune();
     expect(files.map((file) => existsSync(file))).toEqual([false, true, true]);
 
-    bench.freeBytes = 1e12;
+    agent.freeBytes = 1e12;
     const growing = `${store.evidence.offer(store.newId(), "a", store.config)!.base}.sigmf-data`;
     for (const bytes of [1000, 3000]) {
       writeFileSync(growing, Buffer.alloc(bytes));
       expect(store.evidence.bytes).toBe(2 * (2e6 + "{}".length) + bytes);
     }
 
-    bench.freeBytes = store.config.minFreeBytes - 1e6;
+    agent.freeBytes = store.config.minFreeBytes - 1e6;
     await expect.poll(() => [store.prune(), existsSync(files[1]!)][1]).toBe(false);
   });
 
   test("a link that has written its day's evidence gets brief recordings, even once the quota has removed it", async () => {
-    const { open, record, clock } = shelf({ evidenceQuotaBytes: 14e6, evidencePerDayBytes: 10e6 });
+    const { open, record, clock } = dataFolder({ evidenceQuotaBytes: 14e6, evidencePerDayBytes: 10e6 });
     const store = open();
     const offer = (source: string) => store.evidence.offer(store.newId(), source, store.config);
     const first = record(store, 6e6);
@@ -352,7 +352,7 @@ describe("retention", () => {
   });
 
   test("a recording that a power cut left unfinished is removed at the next start", () => {
-    const { open, record } = shelf();
+    const { open, record } = dataFolder();
     const store = open();
     const whole = record(store, 1000);
     const torn = `${store.evidence.offer(store.newId(), "a", store.config)!.base}.sigmf-data`;
@@ -364,13 +364,13 @@ describe("retention", () => {
 });
 
 test("a backup made while the store is open is a whole data folder, and never overwrites", () => {
-  const { open, add, record, dataDir, bench } = shelf();
-  expect(() => backUp(dataDir, join(bench.folder, "early"), { evidence: false })).toThrow(/no results are stored/);
+  const { open, add, record, dataDir, agent } = dataFolder();
+  expect(() => backUp(dataDir, join(agent.folder, "early"), { evidence: false })).toThrow(/no results are stored/);
   const store = open();
   const ids = times(3, () => add(store));
   record(store, 1000);
   mkdirSync(join(dataDir, "calibration"));
-  const folder = join(bench.folder, "it's a backup");
+  const folder = join(agent.folder, "it's a backup");
   expect(backUp(dataDir, folder, { evidence: false })).toMatchObject({
     results: 3,
     unsent: 3,
@@ -378,23 +378,23 @@ test("a backup made while the store is open is a whole data folder, and never ov
   });
   expect(() => backUp(dataDir, folder, { evidence: true })).toThrow(/already exists/);
   expect(() => backUp(dataDir, join(dataDir, "b"), { evidence: true })).toThrow(/inside data_dir/);
-  expect(drain(owned(new Store(folder, store.config, { clock: bench.clock, log: silentLog })))).toEqual(ids);
+  expect(drain(owned(new Store(folder, store.config, { clock: agent.clock, log: silentLog })))).toEqual(ids);
 });
 
 test("whatever is refused, acknowledged or kept from the disk, each entry is either offered or set aside", () => {
   const steps = fc.array(fc.constantFrom("add", "add", "take", "refuse", "retry", "jam", "free"), { maxLength: 30 });
   const property = fc.property(steps, (all) => {
-    const store = shelf().open();
+    const store = dataFolder().open();
     const [fresh, aside]: [string[], string[]] = [[], []];
     for (const step of all) {
       const [next, last] = [fresh[0], aside.at(-1)];
       if (step === "add") store.addEvent({ id: fresh[fresh.push(store.newId()) - 1]!, link: "a" }, true);
       if (step === "take" && next) store.outbox.acknowledge(fresh.shift()!);
-      if (step === "refuse" && next) store.outbox.passOver(aside[aside.push(fresh.shift()!) - 1]!);
+      if (step === "refuse" && next) store.outbox.setAside(aside[aside.push(fresh.shift()!) - 1]!);
       if (step === "retry" && last) store.outbox.acknowledge(store.outbox.entry(aside.pop()!)!.id);
       if (step === "jam" || step === "free") store.disk.read((db) => db.pragma(`query_only = ${step === "jam"}`));
       const { outbox } = store;
-      expect([outbox.first()?.id, outbox.setAside().map(({ id }) => id)]).toEqual([fresh[0], aside]);
+      expect([outbox.first()?.id, outbox.setAsideEntries().map(({ id }) => id)]).toEqual([fresh[0], aside]);
       expect([outbox.setAsideCount, outbox.depth]).toEqual([aside.length, aside.length + fresh.length]);
     }
   });
@@ -402,11 +402,11 @@ test("whatever is refused, acknowledged or kept from the disk, each entry is eit
 });
 
 test("a result made while the database is locked and the clock is behind is not taken for a refused one", () => {
-  const { open, add, clock, path } = shelf();
+  const { open, add, clock, path } = dataFolder();
   const before = open();
   const ahead = vi.spyOn(clock, "now").mockReturnValue(new Date(+clock.now() + 30 * DAY_S * 1000));
   const refused = add(before);
-  before.outbox.passOver(refused);
+  before.outbox.setAside(refused);
   before.outbox.acknowledge(refused);
   before.close();
   ahead.mockRestore();
@@ -421,10 +421,10 @@ test("a result made while the database is locked and the clock is behind is not 
 });
 
 test("a new result sorts after those that are set aside, even if the last id was lost", () => {
-  const { open, add, clock } = shelf();
+  const { open, add, clock } = dataFolder();
   const store = open();
   const ahead = vi.spyOn(clock, "now").mockReturnValue(new Date(+clock.now() + 30 * DAY_S * 1000));
-  store.outbox.passOver(add(store));
+  store.outbox.setAside(add(store));
   ahead.mockRestore();
   store.state.set("last_id", undefined);
   const next = add(store);

@@ -16,7 +16,7 @@ import {
 } from "../../../src/spec/readings.js";
 
 /** What a made-up run finds. With nothing set, the link passes. */
-export interface Finding {
+export interface RunScript {
   errorHz?: number;
   eirpDbm?: number;
   /** The eirp rests on a gain step that was taken at its name. */
@@ -54,15 +54,20 @@ const quantity = (value: number, terms: Record<string, number>) => {
   return { ...estimate(value, budget), terms: budget };
 };
 
-function readingsOf(link: LinkConfig, finding: Finding): Readings {
-  const { errorHz = 300, eirpDbm = 44, widthHz = 170_000, uncalibrated, silent, floorDbc = -92, signal } = finding;
+function readingsOf(link: LinkConfig, script: RunScript): Readings {
+  const { errorHz = 300, eirpDbm = 44, widthHz = 170_000, uncalibrated, silent, floorDbc = -92, signal } = script;
   const bandwidth = (hz: number) =>
     silent ? inconclusive("No programme was heard.") : quantity(hz, { "Trace resolution": 1500, Programme: 2500 });
-  const sensitivityDbc = { programme: floorDbc, line: floorDbc - 3, noise: finding.noiseDbc ?? -76, burst: -72 };
+  const sensitivityDbc = { programme: floorDbc, line: floorDbc - 3, noise: script.noiseDbc ?? -76, burst: -72 };
   const [centreHz, edgeHz] = [link.frequencyHz, link.channelHz / 2];
   const emission = (offsetHz: number, levelDbc: number, source: Source): Emission => ({
-    ...{ frequencyHz: centreHz + offsetHz, levelDbc, source, uncertaintyDb: 1 },
-    ...{ widthHz: 180e3, kind: "programme", evidence: [] },
+    frequencyHz: centreHz + offsetHz,
+    levelDbc,
+    source,
+    uncertaintyDb: 1,
+    widthHz: 180e3,
+    kind: "programme",
+    evidence: [],
   });
   return {
     envelope: { envelope: "constant", ripple: 0.004 },
@@ -75,7 +80,7 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
             "Antenna and cable": 1,
             Distance: 0.2,
             Pointing: 0.3,
-            ...(finding.nominalStep && { "Gain step": 7 }),
+            ...(script.nominalStep && { "Gain step": 7 }),
           }),
           directRayDbm: eirpDbm - 2,
           fieldStrengthDbuvPerM: 99,
@@ -91,7 +96,7 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
     spurious: {
       emissions: [
         ...(signal ? [{ ...emission(600e3, signal.levelDbc, signal.source), ...signal }] : []),
-        ...(finding.lowerProductDbc ? [emission(-600e3, finding.lowerProductDbc, "transmitter")] : []),
+        ...(script.lowerProductDbc ? [emission(-600e3, script.lowerProductDbc, "transmitter")] : []),
       ],
       cells: [
         { fromHz: centreHz - 1.3e6, toHz: centreHz - edgeHz, sensitivityDbc },
@@ -99,19 +104,19 @@ function readingsOf(link: LinkConfig, finding: Finding): Readings {
         {
           fromHz: centreHz + 550e3,
           toHz: centreHz + 650e3,
-          sensitivityDbc: { ...sensitivityDbc, programme: finding.coveredDbc ?? floorDbc },
+          sensitivityDbc: { ...sensitivityDbc, programme: script.coveredDbc ?? floorDbc },
         },
         { fromHz: centreHz + 650e3, toHz: centreHz + 1.3e6, sensitivityDbc },
       ],
       skirtDbc: -66,
     },
-    harmonics: finding.harmonic
+    harmonics: script.harmonic
       ? [
-          { order: 2, frequencyHz: 2 * centreHz, probe: finding.harmonic },
-          ...(finding.thirdHarmonic ? [{ order: 3, frequencyHz: 3 * centreHz, probe: finding.thirdHarmonic }] : []),
+          { order: 2, frequencyHz: 2 * centreHz, probe: script.harmonic },
+          ...(script.thirdHarmonic ? [{ order: 3, frequencyHz: 3 * centreHz, probe: script.thirdHarmonic }] : []),
         ]
       : notAssessed("No antenna reaches a harmonic."),
-    receiverRadiation: finding.oscillator ?? NO_RECEIVER,
+    receiverRadiation: script.oscillator ?? NO_RECEIVER,
   };
 }
 
@@ -141,20 +146,20 @@ function tracesOf(link: LinkConfig): Traces {
 }
 
 /** Readings put through the real evaluator. */
-export function measurementOf(header: ResultHeader, link: LinkConfig, finding: Finding = {}): Measurement {
-  const blank = blankResult(header, link, finding.fault?.message ?? "No carrier was heard.");
+export function measurementOf(header: ResultHeader, link: LinkConfig, script: RunScript = {}): Measurement {
+  const blank = blankResult(header, link, script.fault?.message ?? "No carrier was heard.");
   const traces = drawn.get(link) ?? tracesOf(link);
   drawn.set(link, traces);
-  if (finding.fault || finding.offAir) {
-    const result = { ...blank, fault: finding.fault ?? null, on_air: finding.fault ? null : false };
+  if (script.fault || script.offAir) {
+    const result = { ...blank, fault: script.fault ?? null, on_air: script.fault ? null : false };
     return { result, traces, alignment: null };
   }
   const calibration = { source: "station_file", id: null, date: null, due: null, expired: false } as const;
   const result: Result = {
     ...blank,
-    ...evaluate(link, readingsOf(link, finding)),
+    ...evaluate(link, readingsOf(link, script)),
     on_air: true,
-    fault: finding.lateFault ?? null,
+    fault: script.lateFault ?? null,
     duration_s: 61.2,
     position: { azimuth_deg: 24, polarisation_deg: 70, height_m: 3.9 },
     equipment: { analyser: "sdr", driver: "rtl_tcp", antenna: "yagi", gain_db: 19.7, calibration, reference: null },

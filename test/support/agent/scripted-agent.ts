@@ -13,14 +13,14 @@ import { calibrationOf } from "../../../src/post/calibration/in-force.js";
 import type { ReceiverIdentity } from "../../../src/post/calibration/unit-match.js";
 import type { DeviceHealth, Post } from "../../../src/post/post.js";
 import { FakeClock } from "../fake-clock.js";
-import { type Finding, measurementOf } from "./measurements.js";
+import { measurementOf, type RunScript } from "./measurements.js";
 
 export interface StationText {
   id?: string;
   links?: string[];
   schedule?: string;
   emission?: string;
-  /** Further keys, in flow style, of the analyser, its calibration, and each link. A bench opens no analyser. */
+  /** Further keys, in flow style, of the analyser, its calibration, and each link. A scripted agent opens no analyser. */
   analyser?: string;
   calibration?: string;
   link?: string;
@@ -48,12 +48,12 @@ ${more}
  * The real agent, store and MQTT client on a fake clock, above a post whose measurements are scripted. The tests
  * that use real drivers are in agent-process.test.ts.
  */
-export class Bench {
+export class ScriptedAgent {
   readonly folder = mkdtempSync(join(tmpdir(), "stlmon-service-"));
   readonly dataDir = join(this.folder, "data");
   readonly results: Result[] = [];
   clock = new FakeClock();
-  finding: Finding | ((link: string) => Finding) = {};
+  script: RunScript | ((link: string) => RunScript) = {};
   synchronised: boolean | null = true;
   hardware = {
     relay: false,
@@ -70,17 +70,21 @@ export class Bench {
   opened: ReceiverIdentity | undefined;
   board = { temperatureC: 45, undervoltage: false };
   freeBytes = 10e9;
-  #agent: Agent | null = null;
+  #service: Agent | null = null;
 
   constructor(public text: StationText = {}) {}
 
-  get agent(): Agent {
-    if (!this.#agent) throw new Error("the agent is not running");
-    return this.#agent;
+  get service(): Agent {
+    if (!this.#service) throw new Error("the agent is not running");
+    return this.#service;
+  }
+
+  get ledger() {
+    return this.service.station;
   }
 
   get store() {
-    return this.agent.station.store;
+    return this.ledger.store;
   }
 
   config(): StationConfig {
@@ -88,11 +92,11 @@ export class Bench {
   }
 
   alarm(key: string) {
-    return this.agent.station.book.get(key);
+    return this.ledger.alarms.get(key);
   }
 
   activeAlarms(): string[] {
-    return this.agent.station.book.all().flatMap(({ active, key }) => (active ? key : []));
+    return this.ledger.alarms.all().flatMap(({ active, key }) => (active ? key : []));
   }
 
   parts(): AgentOptions {
@@ -103,7 +107,7 @@ export class Bench {
       openPost: async (config) => this.#post(config),
       measure: async (_, link, { header, onProgress }) => {
         onProgress({ step: "hold", detail: "holding", fraction: 0.5 });
-        return measurementOf(header, link, typeof this.finding === "function" ? this.finding(link.id) : this.finding);
+        return measurementOf(header, link, typeof this.script === "function" ? this.script(link.id) : this.script);
       },
       watch: (_post, _links, { signal }) => new Promise((end) => signal.addEventListener("abort", () => end())),
       syncProbe: async () => this.synchronised,
@@ -114,14 +118,14 @@ export class Bench {
   }
 
   async start(options: AgentOptions = {}): Promise<this> {
-    this.#agent = await startAgent(this.config(), { ...this.parts(), ...options });
+    this.#service = await startAgent(this.config(), { ...this.parts(), ...options });
     await this.settle();
     return this;
   }
 
   /** Lets every run that is due finish. A scripted run takes one turn of the event loop. */
   async settle(): Promise<void> {
-    for (let turns = 0; turns < 3 || (this.agent.runner.busy && turns < 50); turns++) await turn();
+    for (let turns = 0; turns < 3 || (this.service.runner.busy && turns < 50); turns++) await turn();
   }
 
   /** Passes the time in steps. */
@@ -133,20 +137,25 @@ export class Bench {
   }
 
   /** The next run that the agent starts by itself finds this. */
-  async next(finding: Finding): Promise<Result> {
-    this.finding = finding;
+  async next(script: RunScript): Promise<Result> {
+    this.script = script;
     const count = this.results.length;
     while (this.results.length === count) {
-      const { runner, station } = this.agent;
-      const dueMs = Math.min(station.schedule.msUntilNext, runner.queue.msUntilReady(this.clock.monotonicMs()));
+      const { queue } = this.service.runner;
+      const dueMs = Math.min(this.ledger.schedule.msUntilNext, queue.msUntilReady(this.clock.monotonicMs()));
       await this.pass(Math.max(dueMs / 1000, 1));
     }
     return this.results[count]!;
   }
 
+  /** Takes up `text` as it now is. */
+  reload(): Promise<boolean> {
+    return this.service.reload(() => this.config());
+  }
+
   async stop(): Promise<void> {
-    await this.#agent?.stop();
-    this.#agent = null;
+    await this.#service?.stop();
+    this.#service = null;
   }
 
   async restart(options: AgentOptions = {}): Promise<void> {

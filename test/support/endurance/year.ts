@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import mqtt from "mqtt";
 import { damageIn } from "../../../src/store/database.js";
 import { startLink } from "../agent/network.js";
-import { Bench } from "../agent/scripted-agent.js";
+import { ScriptedAgent } from "../agent/scripted-agent.js";
 import { startMosquitto } from "../mosquitto.js";
 
 export interface YearPlan {
@@ -32,21 +32,21 @@ const LINKS = ["a", "b", "c", "d"];
 const writtenBytes = () => Number(/^write_bytes: (\d+)/m.exec(readFileSync("/proc/self/io", "utf8"))?.[1]);
 
 /** A NOC that checks order as messages come, and keeps nothing, so that the memory seen is the agent's. */
-async function startTally(url: string) {
-  const tally = { results: 0, lastId: "", resultsBeforeAlarm: -1 };
+async function startCountingNoc(url: string) {
+  const counts = { results: 0, lastId: "", resultsBeforeAlarm: -1 };
   const client = await mqtt.connectAsync(url);
   client.on("message", (topic, payload) => {
     const message = JSON.parse(String(payload));
     if (!topic.endsWith("/result")) {
-      if (message.active && tally.resultsBeforeAlarm < 0) tally.resultsBeforeAlarm = tally.results;
-    } else if (message.id > tally.lastId) {
+      if (message.active && counts.resultsBeforeAlarm < 0) counts.resultsBeforeAlarm = counts.results;
+    } else if (message.id > counts.lastId) {
       // One that came out of order is not counted, and so shows as missing.
-      tally.results++;
-      tally.lastId = message.id;
+      counts.results++;
+      counts.lastId = message.id;
     }
   });
   await client.subscribeAsync(["stlmon/post/links/+/result", "stlmon/post/alarms/breach.a"], { qos: 0 });
-  return Object.assign(tally, { close: () => client.endAsync(true) });
+  return Object.assign(counts, { close: () => client.endAsync(true) });
 }
 
 /**
@@ -56,17 +56,17 @@ async function startTally(url: string) {
 export async function simulateYear({ days, outage, quotaMB, onDay }: YearPlan) {
   const broker = await startMosquitto({ config: "allow_anonymous true\nmax_queued_messages 0\nset_tcp_nodelay true" });
   const link = await startLink(broker.port);
-  const noc = await startTally(broker.url);
+  const noc = await startCountingNoc(broker.url);
   const more = `mqtt: {url: "${link.url}"}\nstorage: {database_quota: ${quotaMB} MB}`;
-  const bench = new Bench({ links: LINKS, more });
+  const agent = new ScriptedAgent({ links: LINKS, more });
   const samples: DaySample[] = [];
   const problems: string[] = [];
   let [measured, beforeOutage, backlog] = [0, 0, 0];
   try {
-    await bench.start({ onResult: () => measured++ });
+    await agent.start({ onResult: () => measured++ });
     const delivered = async () => {
       const endMs = performance.now() + 600_000;
-      while (bench.store.outbox.depth > 0 || noc.results < measured) {
+      while (agent.store.outbox.depth > 0 || noc.results < measured) {
         if (performance.now() > endMs) throw new Error(`${measured - noc.results} results did not arrive in order`);
         await sleep(1);
       }
@@ -77,43 +77,43 @@ export async function simulateYear({ days, outage, quotaMB, onDay }: YearPlan) {
       if (day === outage.fromDay) beforeOutage = measured;
       link.state = out ? "down" : "up";
       if (out) link.cut();
-      bench.finding = (id) => (id === "a" && (day === lastDayOut || day === lastDayOut + 1) ? { eirpDbm: 58 } : {});
+      agent.script = (id) => (id === "a" && (day === lastDayOut || day === lastDayOut + 1) ? { eirpDbm: 58 } : {});
       const startBytes = writtenBytes();
       for (let hour = 0; hour < 24; hour++) {
-        await bench.pass(bench.agent.station.schedule.msUntilNext / 1000);
-        await bench.pass(120, 60);
-        backlog = Math.max(backlog, bench.store.outbox.depth);
+        await agent.pass(agent.ledger.schedule.msUntilNext / 1000);
+        await agent.pass(120, 60);
+        backlog = Math.max(backlog, agent.store.outbox.depth);
         if (!out) await delivered();
       }
       globalThis.gc?.();
       const { heapUsed, rss } = process.memoryUsage();
-      const files = readdirSync(bench.dataDir).filter((name) => name.startsWith("stlmon.db"));
+      const files = readdirSync(agent.dataDir).filter((name) => name.startsWith("stlmon.db"));
       const sample = {
         day: day + 1,
         heapMB: heapUsed / 1e6,
         rssMB: rss / 1e6,
         handles:
-          readdirSync("/proc/self/fd").length + process.getActiveResourcesInfo().length + bench.clock.pendingTimers,
-        databaseMB: files.reduce((sum, name) => sum + statSync(join(bench.dataDir, name)).size, 0) / 1e6,
-        queued: bench.store.outbox.depth,
+          readdirSync("/proc/self/fd").length + process.getActiveResourcesInfo().length + agent.clock.pendingTimers,
+        databaseMB: files.reduce((sum, name) => sum + statSync(join(agent.dataDir, name)).size, 0) / 1e6,
+        queued: agent.store.outbox.depth,
         writtenMB: (writtenBytes() - startBytes) / 1e6,
       };
       samples.push(sample);
       onDay?.(sample);
     }
 
-    const { dropped } = bench.store.losses;
-    const damage = bench.store.disk.read((db) => damageIn(db, "integrity_check"));
+    const { dropped } = agent.store.losses;
+    const damage = agent.store.disk.read((db) => damageIn(db, "integrity_check"));
     if (measured < days * 24 * LINKS.length) problems.push(`only ${measured} runs were made`);
     if (noc.resultsBeforeAlarm !== beforeOutage) problems.push("the new alarm did not go before the backlog");
     if (dropped.unsent_results > 0) problems.push(`${dropped.unsent_results} unsent results were dropped`);
-    if (bench.activeAlarms().length > 0) problems.push(`alarms still stand: ${bench.activeAlarms()}`);
+    if (agent.activeAlarms().length > 0) problems.push(`alarms still stand: ${agent.activeAlarms()}`);
     if (damage !== null) problems.push(`the integrity check says: ${damage}`);
     // The write-ahead log is outside the quota, and is folded in at 4 MB.
     if (samples.some(({ databaseMB }) => databaseMB > quotaMB + 5)) problems.push("the database outgrew its quota");
     return { measured, arrived: noc.results, backlog, pruned: dropped.sent_results, samples, problems };
   } finally {
-    await bench.close();
+    await agent.close();
     await Promise.all([noc.close(), link.close(), broker.close()]);
   }
 }
