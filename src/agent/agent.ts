@@ -34,6 +34,7 @@ export interface Agent {
   stop(cause?: string): Promise<void>;
 }
 
+/** For the run to end, then for the hardware and the broker together. */
 const STOP_MS = { run: 2400, rest: 1500 };
 
 function checkReloadable(old: StationConfig, next: StationConfig): void {
@@ -54,11 +55,14 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
   const watchdog = new Watchdog(clock, notify, env);
   const runner = new Runner(ledger, { clock, log, watchdog, watch });
   const commands = new Commands(ledger, runner, clock, log);
-  const session = new BrokerSession(ledger, { ...parts, networkClock: systemClock, commands });
+  const session = new BrokerSession(ledger, parts, commands);
   await session.configure();
 
   const stopping = new AbortController();
-  const { promise: failed, resolve: fail } = deferred();
+  let fail: (cause: unknown) => void = () => {};
+  const failed = new Promise((resolve) => {
+    fail = resolve;
+  });
   const running = runner.run().catch(fail);
   keepHouse(ledger, runner, clock, stopping.signal).catch(fail);
   watchdog.ready();
@@ -126,12 +130,4 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
 
   let stopped: Promise<void> | undefined;
   return { station: ledger, runner, failed, reload, stop: (cause = "a shutdown") => (stopped ??= stop(cause)) };
-}
-
-function deferred() {
-  let resolve: (value: unknown) => void = () => {};
-  const promise = new Promise((settle) => {
-    resolve = settle;
-  });
-  return { promise, resolve };
 }

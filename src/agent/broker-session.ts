@@ -1,18 +1,15 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Clock } from "../base/clock.js";
+import { systemClock } from "../base/clock.js";
 import type { MqttConfig } from "../config/mqtt.js";
 import type { Incoming } from "../mqtt/connection.js";
-import { Uplink, type UplinkParts } from "../mqtt/uplink.js";
+import { Uplink } from "../mqtt/uplink.js";
 import type { Commands } from "./commands.js";
 import type { Ledger } from "./ledger.js";
+import type { AgentParts } from "./parts.js";
 import { Reporter } from "./reporter.js";
 
-export interface BrokerSessionParts extends Pick<UplinkParts, "log" | "timing"> {
-  clock: Clock;
-  networkClock: Clock;
-  /** Null for a process that only delivers. */
-  commands: Commands | null;
-}
+/** For the old broker to take what waits, when a reload changes its settings. */
+const LEAVE_WITHIN_MS = 1500;
 
 /** Joins a ledger to the broker that its station file names, if it names one. */
 export class BrokerSession {
@@ -20,7 +17,9 @@ export class BrokerSession {
 
   constructor(
     private readonly ledger: Ledger,
-    private readonly parts: BrokerSessionParts,
+    private readonly parts: Pick<AgentParts, "clock" | "log" | "timing">,
+    /** Null for a process that only delivers. */
+    private readonly commands: Commands | null,
   ) {}
 
   get uplink(): Uplink | null {
@@ -30,7 +29,7 @@ export class BrokerSession {
   /** Call at the start, and after each reload. The connection stays up unless its own settings changed. */
   async configure(stopping?: AbortSignal): Promise<void> {
     const config = this.ledger.config.mqtt;
-    if (this.#current && !isDeepStrictEqual(this.#current.config, config)) await this.finish(1500);
+    if (this.#current && !isDeepStrictEqual(this.#current.config, config)) await this.finish(LEAVE_WITHIN_MS);
     if (stopping?.aborted) return;
     const fresh = config && !this.#current ? this.#open(config) : null;
     this.#current?.reporter.restore();
@@ -48,26 +47,25 @@ export class BrokerSession {
   }
 
   #open(config: MqttConfig): Uplink {
-    const { clock, networkClock, log, timing, commands } = this.parts;
-    const { id } = this.ledger.config.station;
+    const { ledger, commands } = this;
+    const { clock, log, timing } = this.parts;
+    const { id } = ledger.config.station;
     const answer = async (request: Incoming) => {
       const reply = await commands?.handle(request);
       if (!reply) return;
       const topic = `${config.prefix}/${id}/response/${reply.name}`;
       uplink.queue.add({ topic, payload: JSON.stringify(reply.response), qos: 1, retain: false, lane: "reply" });
     };
-    const { store } = this.ledger;
-    const onRefusals = () => this.ledger.review();
     const uplink = new Uplink(config, id, {
-      clock: networkClock,
+      clock: systemClock,
       log,
-      store,
+      store: ledger.store,
       timing,
       onRequest: commands && answer,
-      onRefusals,
+      onRefusals: () => ledger.review(),
     });
-    const reporter = new Reporter(this.ledger, config, uplink, clock);
-    this.ledger.listeners.add(reporter);
+    const reporter = new Reporter(ledger, config, uplink, clock);
+    ledger.listeners.add(reporter);
     this.#current = { config, uplink, reporter };
     return uplink;
   }

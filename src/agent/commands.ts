@@ -16,18 +16,18 @@ interface Outcome {
   data: NonNullable<Response["data"]>;
 }
 
-export interface Reply {
+interface Reply {
   /** The last level of the response's topic. */
   name: string;
   response: Response;
 }
 
-const PAGE = { usual: 24, full: 10 };
+const PAGE_RESULTS = { usual: 24, full: 10 };
 /** The broker and the dashboard take 256 KiB. The rest is for the flat results, at under 2 kB each. */
 const MOST_FULL_BYTES = 224 * 1024;
 
 /** As many whole results as fit in one message, and always the first. A crowded site's are several times the usual size. */
-function thatFit(results: Result[]): Result[] {
+function resultsThatFit(results: Result[]): Result[] {
   let bytes = 0;
   return results.filter((result, index) => {
     bytes += Buffer.byteLength(JSON.stringify(result));
@@ -96,14 +96,14 @@ export class Commands {
       case "pause": {
         runner.abort("a pause command");
         const { duration_s } = request;
-        ledger.setPause(duration_s ?? null);
+        ledger.pause(duration_s);
         runner.wake();
         const until = duration_s ? new Date(this.clock.now().getTime() + duration_s * 1000).toISOString() : null;
         const doubt = ledger.store.pause.kept ? "" : " The disk cannot be written, so a restart would end the pause.";
         return { message: `Paused until ${until ?? "a resume command"}.${doubt}`, data: { paused: true, until } };
       }
       case "resume":
-        ledger.setPause(undefined);
+        ledger.resume();
         runner.wake();
         return { message: "Measuring on schedule.", data: { paused: false, until: null } };
       case "acknowledge": {
@@ -135,10 +135,10 @@ export class Commands {
     if (why) throw new RequestRefused("interlock", `The antenna may not move: ${why}`);
   }
 
-  #history({ link, from, to, before, full, limit: asked = PAGE.usual }: Request<"history">): Outcome {
-    const limit = full ? Math.min(asked, PAGE.full) : asked;
+  #history({ link, from, to, before, full, limit: asked = PAGE_RESULTS.usual }: Request<"history">): Outcome {
+    const limit = full ? Math.min(asked, PAGE_RESULTS.full) : asked;
     const found = this.ledger.store.results({ link, from, to, before, limit: limit + 1 });
-    const page = full ? thatFit(found.slice(0, limit)) : found.slice(0, limit);
+    const page = full ? resultsThatFit(found.slice(0, limit)) : found.slice(0, limit);
     const next = found.length > page.length ? (page.at(-1)?.id ?? null) : null;
     const data = { results: page.map(summaryOf), ...(full && { full: page }), next };
     return { message: `${page.length} results.`, data };

@@ -22,7 +22,6 @@ import { type Measure, Stop, type SupervisedRun, supervisedRun } from "./supervi
 export interface LedgerParts {
   clock: Clock;
   log: Log;
-  store: Store;
   measure: Measure;
   syncProbe: SyncProbe;
   readBoard(): BoardReadings;
@@ -39,7 +38,6 @@ export interface LedgerListener {
 
 /** One post's record: each run becomes a stored result, alarms and health. `run` and `once` share it. */
 export class Ledger {
-  readonly store: Store;
   readonly alarms: AlarmRegister;
   readonly schedule: Schedule;
   readonly trust: ClockTrust;
@@ -51,10 +49,10 @@ export class Ledger {
 
   constructor(
     public post: Post,
+    readonly store: Store,
     private readonly parts: LedgerParts,
   ) {
-    const { clock, log, store, syncProbe } = parts;
-    this.store = store;
+    const { clock, log, syncProbe } = parts;
     this.alarms = new AlarmRegister(post.config.station.id, store.state, clock, log);
     this.schedule = new Schedule(clock, store.state);
     this.trust = new ClockTrust(clock, store.state, syncProbe);
@@ -78,11 +76,15 @@ export class Ledger {
     return this.store.pause.active;
   }
 
-  /** Null seconds: until resumed. Undefined: resume. A pause outlasts a restart: someone may be on the mast. */
-  setPause(seconds: number | null | undefined): void {
-    this.store.pause.set(seconds);
+  /** A pause outlasts a restart: someone may be on the mast. */
+  pause(seconds = Number.POSITIVE_INFINITY): void {
+    this.store.pause.endIn(seconds);
     if (!this.store.pause.inFile) this.store.save();
     this.review();
+  }
+
+  resume(): void {
+    this.pause(0);
   }
 
   alignmentOf(link: string): AlignmentMemory | null {
@@ -95,7 +97,8 @@ export class Ledger {
   }
 
   async measure(link: LinkConfig, trigger: Trigger, signal: AbortSignal): Promise<SupervisedRun> {
-    const { clock, log, store, measure } = this.parts;
+    const { store } = this;
+    const { clock, log, measure } = this.parts;
     await this.trust.refresh();
     const startedAt = clock.now();
     const header: ResultHeader = {
@@ -146,23 +149,13 @@ export class Ledger {
     return { ...board, undervoltage: this.#dipped || board.undervoltage };
   }
 
-  /** Takes stock of the post, updates its own alarms, and tells the listeners. */
+  /** Reads the post's health, updates its own alarms, and tells the listeners. */
   review(): void {
     const { clock } = this.parts;
-    const { post, store, schedule, alarms, paused } = this;
-    const health = healthOf({
-      post,
-      store,
-      schedule,
-      paused,
-      watching: this.watching,
-      board: this.sampleBoard(),
-      now: clock.now(),
-      uptimeS: (clock.monotonicMs() - this.#startMs) / 1000,
-      clockSynchronised: this.trust.synchronised,
-    });
+    const { store, schedule, alarms } = this;
+    const health = healthOf(this, this.sampleBoard(), clock.now(), (clock.monotonicMs() - this.#startMs) / 1000);
     this.#dipped = false;
-    judgePost(alarms, store, this.config, schedule, health);
+    judgePost(alarms, store, this.config, health, (link, from) => schedule.staleAt(link, from));
     if (alarms.changed) {
       alarms.changed = false;
       if (store.state.changed) store.save();

@@ -7,7 +7,7 @@ import type { Result } from "../contract/result.js";
 import type { Ledger } from "./ledger.js";
 import { type AgentParts, openLedger, withDefaults } from "./parts.js";
 
-export interface OnceOptions extends Partial<AgentParts> {
+interface OnceOptions extends Partial<AgentParts> {
   /** Ids. Default: every link, in the order of the station file. */
   links?: string[];
   /** Aborting stops the motors; the run is stored as inconclusive, and no other starts. */
@@ -21,7 +21,7 @@ const CLOSE_MS = 3000;
 
 async function deliver(ledger: Ledger, parts: AgentParts, { signal, onNotice }: OnceOptions): Promise<void> {
   const { BrokerSession } = await import("./broker-session.js");
-  const session = new BrokerSession(ledger, { ...parts, networkClock: systemClock, commands: null });
+  const session = new BrokerSession(ledger, parts, null);
   await session.configure();
   const { uplink } = session;
   const hurry = () => void uplink?.finish(BROKER_MS.interrupted);

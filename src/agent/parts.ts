@@ -4,21 +4,15 @@ import type { StationConfig } from "../config/station.js";
 import type { Result } from "../contract/result.js";
 import { connectOptions } from "../mqtt/connect-options.js";
 import type { UplinkTiming } from "../mqtt/uplink.js";
-import { type BoardReadings, readBoard } from "../post/board.js";
-import { type SyncProbe, systemSyncProbe } from "../post/clock-trust.js";
+import { readBoard } from "../post/board.js";
+import { systemSyncProbe } from "../post/clock-trust.js";
 import type { Post, Progress } from "../post/post.js";
 import { Store } from "../store/store.js";
-import { Ledger } from "./ledger.js";
-import type { Measure } from "./supervised-run.js";
+import { Ledger, type LedgerParts } from "./ledger.js";
 
 /** What `run` and `once` are built from. Each part defaults to the real one. */
-export interface AgentParts {
-  clock: Clock;
-  log: Log;
+export interface AgentParts extends LedgerParts {
   openPost(config: StationConfig, parts: { clock: Clock; log: Log }): Promise<Post>;
-  measure: Measure;
-  syncProbe: SyncProbe;
-  readBoard(): BoardReadings;
   freeBytes?: () => number | null;
   timing?: Partial<UplinkTiming>;
   onProgress?(link: string, progress: Progress): void;
@@ -44,7 +38,7 @@ export async function openLedger(config: StationConfig, parts: AgentParts): Prom
   const post = await parts.openPost(config, parts);
   try {
     const store = new Store(config.station.dataDir, config.storage, parts);
-    const ledger = new Ledger(post, { ...parts, store });
+    const ledger = new Ledger(post, store, parts);
     ledger.listeners.add({
       progress: (link, _, progress) => parts.onProgress?.(link, progress),
       result: (result) => parts.onResult?.(result),

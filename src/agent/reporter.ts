@@ -1,6 +1,8 @@
 import type { Clock } from "../base/clock.js";
 import type { MqttConfig } from "../config/mqtt.js";
-import type { Alarm, Health, LinkState, RunProgress } from "../contract/payloads.js";
+import type { Alarm } from "../contract/alarm.js";
+import type { Health } from "../contract/health.js";
+import type { LinkState, RunProgress } from "../contract/payloads.js";
 import type { Result, ResultHeader } from "../contract/result.js";
 import { summaryOf } from "../contract/summary.js";
 import { type TopicName, topicFor, topicSpec } from "../contract/topics.js";
@@ -40,7 +42,7 @@ export class Reporter implements LedgerListener {
     this.alarms(alarms.all());
     for (const { id: link } of config.links) {
       const [latest] = store.results({ link, limit: 1 });
-      if (latest?.station === config.station.id) this.#latest(latest, store.traces(latest.id) ?? NO_TRACES);
+      if (latest?.station === config.station.id) this.#publishLatest(latest, store.traces(latest.id) ?? NO_TRACES);
     }
     for (const { topic, payload } of this.mqtt.homeAssistant ? discoveryMessages(config) : []) {
       this.uplink.queue.add({ topic, payload, qos: 1, retain: true, lane: "bulk" });
@@ -53,7 +55,7 @@ export class Reporter implements LedgerListener {
   }
 
   result(result: Result, traces: Traces): void {
-    this.#latest(result, traces);
+    this.#publishLatest(result, traces);
     const { link, id: result_id, trigger, verdict: detail } = result;
     if (this.#progress.id === result_id) {
       this.#publishProgress({ link, result_id, trigger, step: "done", detail, fraction: 1 });
@@ -70,22 +72,18 @@ export class Reporter implements LedgerListener {
   }
 
   health(health: Health): void {
-    const { paused, devices, interlock, clock_synchronised, undervoltage, storage_fault, queue_depth } = health;
-    const calibration = health.calibration.map(({ id, expired }) => [id, expired]);
-    const facts = [paused, devices, interlock, clock_synchronised, undervoltage, storage_fault, calibration];
+    const { paused, devices, interlock, stow_fault, clock_synchronised, undervoltage, storage_fault } = health;
+    const { links, queue_depth, refused } = health;
+    // Fingerprints: a change in the first is sent at once, and one in the second can wait.
     const urgent = JSON.stringify([
-      ...facts,
-      queue_depth > health.links.length,
-      Boolean(health.refused),
-      health.stow_fault,
+      [paused, devices, interlock, stow_fault, clock_synchronised, undervoltage, storage_fault],
+      health.calibration.map(({ id, expired }) => [id, expired]),
+      queue_depth > links.length,
+      Boolean(refused),
     ]);
-    const unheard = health.watching?.map(({ note }) => note);
     const routine = JSON.stringify([
-      health.links,
-      unheard,
-      health.refused?.set_aside,
-      health.refused?.topics,
-      health.dropped.unsent_results,
+      [links, refused?.set_aside, refused?.topics, health.dropped.unsent_results],
+      health.watching?.map(({ note }) => note),
       queue_depth > 1 && queue_depth,
     ]);
     const [atMs, wallMs] = [this.clock.monotonicMs(), Date.parse(health.at)];
@@ -118,7 +116,7 @@ export class Reporter implements LedgerListener {
     this.#publish("progress", progress.link, { schema: "stlmon.progress/1", ...progress }, "state");
   }
 
-  #latest(result: Result, traces: Traces): void {
+  #publishLatest(result: Result, traces: Traces): void {
     const staleAt = this.ledger.schedule.staleAt(result.link, new Date(result.started_at));
     const state: LinkState = { schema: "stlmon.state/1", ...summaryOf(result), stale_at: staleAt.toISOString() };
     this.#publish("state", result.link, state, "state");

@@ -1,25 +1,25 @@
 import type { Trigger } from "../contract/result.js";
 
-interface Waiting {
+interface QueuedRun {
   link: string;
   trigger: Trigger;
   /** Monotonic. */
   readyAtMs: number;
 }
 
-export interface QueuedRun extends Pick<Waiting, "link" | "trigger"> {
+export interface NextRun extends QueuedRun {
   /** The post's own run of this link, which a commanded one stands in for unless it is stopped. */
-  replaces?: Waiting;
+  replaces?: QueuedRun;
 }
 
-const isCommand = ({ trigger }: Waiting) => trigger === "command";
+const isCommand = ({ trigger }: QueuedRun) => trigger === "command";
 
 /**
  * The runs that wait for the antenna. A link has at most one by command and one of the post's own, and one run serves
  * for both, so a slow post falls behind but never piles up.
  */
 export class RunQueue {
-  #waiting: Waiting[] = [];
+  #waiting: QueuedRun[] = [];
   #lastWasCommand = false;
 
   add(link: string, trigger: Trigger, readyAtMs: number): void {
@@ -30,7 +30,7 @@ export class RunQueue {
   }
 
   /** A person's command goes first, but not twice running: commands cannot starve the schedule. */
-  take(nowMs: number): QueuedRun | null {
+  take(nowMs: number): NextRun | null {
     const commanded = new Set(this.#waiting.filter(isCommand).map(({ link }) => link));
     const ready = this.#waiting.filter((run) => run.readyAtMs <= nowMs && (isCommand(run) || !commanded.has(run.link)));
     const run = ready.find((one) => isCommand(one) !== this.#lastWasCommand) ?? ready[0];
@@ -38,7 +38,7 @@ export class RunQueue {
     if (!run) return null;
     const replaces = this.#waiting.find((other) => other.link === run.link && other !== run);
     this.#waiting = this.#waiting.filter(({ link }) => link !== run.link);
-    return { link: run.link, trigger: run.trigger, ...(replaces && { replaces }) };
+    return { ...run, replaces };
   }
 
   dropCommands(): void {

@@ -5,7 +5,7 @@ import { letLoopTurn, Wakeup } from "../base/wakeup.js";
 import type { Trigger } from "../contract/result.js";
 import { Indicators } from "./indicators.js";
 import type { Ledger } from "./ledger.js";
-import { type QueuedRun, RunQueue } from "./run-queue.js";
+import { type NextRun, RunQueue } from "./run-queue.js";
 import { Stop } from "./supervised-run.js";
 import type { Watchdog } from "./watchdog.js";
 import { type Watch, Watcher } from "./watcher.js";
@@ -15,7 +15,7 @@ const IDLE_MS = 5000;
 const AFTER_EVENT_S = 5;
 const PARK_WITHIN_S = 600;
 
-export interface RunnerParts {
+interface RunnerParts {
   clock: Clock;
   log: Log;
   watchdog: Watchdog;
@@ -136,7 +136,7 @@ export class Runner {
     }
   }
 
-  async #measure({ link: id, trigger, replaces }: QueuedRun, signal: AbortSignal): Promise<void> {
+  async #measure({ link: id, trigger, replaces }: NextRun, signal: AbortSignal): Promise<void> {
     const link = this.ledger.config.links.find((candidate) => candidate.id === id);
     if (!link) return;
     this.indicators.show(true);

@@ -12,12 +12,12 @@ const FIRST_LOOK_BACK_MS = 86_400_000;
 /** Time for the runs themselves, which share one antenna. */
 const STALE_GRACE_MS = 15 * 60_000;
 
-export interface Due {
+interface DueRun {
   link: string;
   trigger: "schedule" | "catch_up";
 }
 
-interface Entry {
+interface LinkSchedule {
   cron: Cron;
   /** Every time up to here has had its run queued. */
   cursorMs: number;
@@ -26,7 +26,7 @@ interface Entry {
 
 /** Turns each link's cron expression into runs. It holds no timer: it is asked, so a clock jump cannot strand it. */
 export class Schedule {
-  #entries = new Map<string, Entry>();
+  #entries = new Map<string, LinkSchedule>();
 
   constructor(
     private readonly clock: Clock,
@@ -35,24 +35,24 @@ export class Schedule {
 
   configure({ links, station }: Pick<StationConfig, "links" | "station">): void {
     const firstMs = this.clock.now().getTime() - FIRST_LOOK_BACK_MS;
-    const entries = links.map(({ id, schedule }): [string, Entry] => {
+    const entries = links.map(({ id, schedule }): [string, LinkSchedule] => {
       const cron = new Cron(schedule, { timezone: station.timeZone });
       const cursorMs = this.#entries.get(id)?.cursorMs ?? this.state.get<number>(`schedule/${id}`) ?? firstMs;
-      return [id, { cron, cursorMs, nextMs: after(cron, cursorMs) }];
+      return [id, { cron, cursorMs, nextMs: nextRunMs(cron, cursorMs) }];
     });
     this.#entries = new Map(entries);
   }
 
   /** The links whose time has come since the last call: each once, however many times it missed. */
-  takeDue(): Due[] {
+  takeDue(): DueRun[] {
     const nowMs = this.clock.now().getTime();
-    const due: Due[] = [];
+    const due: DueRun[] = [];
     for (const [link, entry] of this.#entries) {
       if (entry.nextMs !== null && entry.nextMs <= nowMs) {
         due.push({ link, trigger: nowMs - entry.nextMs > ON_TIME_MS ? "catch_up" : "schedule" });
       } else if (entry.cursorMs - nowMs <= SMALL_STEP_MS) continue;
       entry.cursorMs = nowMs;
-      entry.nextMs = after(entry.cron, nowMs);
+      entry.nextMs = nextRunMs(entry.cron, nowMs);
     }
     return due;
   }
@@ -76,11 +76,11 @@ export class Schedule {
   staleAt(link: string, from: Date): Date {
     const cron = this.#entries.get(link)?.cron;
     let atMs = from.getTime();
-    for (let run = 0; cron && run < 2; run++) atMs = after(cron, atMs) ?? atMs;
+    for (let run = 0; cron && run < 2; run++) atMs = nextRunMs(cron, atMs) ?? atMs;
     return new Date(atMs + STALE_GRACE_MS);
   }
 }
 
-function after(cron: Cron, ms: number): number | null {
+function nextRunMs(cron: Cron, ms: number): number | null {
   return cron.nextRun(new Date(ms))?.getTime() ?? null;
 }

@@ -2,6 +2,9 @@ import { execFile } from "node:child_process";
 import type { Clock } from "../base/clock.js";
 import type { Log } from "../base/log.js";
 
+/** Several reports may be late or lost before systemd restarts the agent. */
+const REPORTS_PER_LIMIT = 6;
+
 export type Notify = (message: string) => void;
 
 /** Node cannot send to a datagram socket, so systemd's own program does; the unit needs NotifyAccess=all. */
@@ -18,7 +21,8 @@ export function systemdNotify(env: NodeJS.ProcessEnv, log: Log): Notify {
 
 /** Has no timer of its own: systemd hears from it only when the agent reports that work has advanced. */
 export class Watchdog {
-  readonly #everyMs: number | null;
+  /** The longest that an idle loop may sleep between reports. Infinite if systemd keeps no watch. */
+  readonly intervalMs: number;
   #sentAtMs = Number.NEGATIVE_INFINITY;
 
   constructor(
@@ -27,12 +31,7 @@ export class Watchdog {
     env: NodeJS.ProcessEnv,
   ) {
     const limitMs = Number(env.WATCHDOG_USEC) / 1000;
-    this.#everyMs = limitMs > 0 ? limitMs / 6 : null;
-  }
-
-  /** The longest that an idle loop may sleep between reports. */
-  get intervalMs(): number {
-    return this.#everyMs ?? Number.POSITIVE_INFINITY;
+    this.intervalMs = limitMs > 0 ? limitMs / REPORTS_PER_LIMIT : Number.POSITIVE_INFINITY;
   }
 
   ready(): void {
@@ -41,7 +40,7 @@ export class Watchdog {
 
   progress(): void {
     const nowMs = this.clock.monotonicMs();
-    if (this.#everyMs === null || nowMs - this.#sentAtMs < this.#everyMs) return;
+    if (!Number.isFinite(this.intervalMs) || nowMs - this.#sentAtMs < this.intervalMs) return;
     this.#sentAtMs = nowMs;
     this.notify("WATCHDOG=1");
   }

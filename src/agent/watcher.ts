@@ -47,7 +47,7 @@ export class Watcher {
       watch(post, links, {
         memory,
         signal: current.scope.signal,
-        onEvent: (event) => this.#heard(event),
+        onEvent: (event) => this.#onEvent(event),
         onProgress: (status) => {
           this.ledger.watching = status;
           current.heardMs = clock.monotonicMs();
@@ -78,7 +78,7 @@ export class Watcher {
     this.#current = null;
   }
 
-  #heard(event: WatchEvent): void {
+  #onEvent(event: WatchEvent): void {
     this.ledger.recordEvent(event);
     this.#unmeasured.add(event.link);
     this.#askForRuns();

@@ -1,5 +1,6 @@
 import type { Clock } from "../base/clock.js";
 import type { Log } from "../base/log.js";
+import type { AlarmsConfig } from "../config/alarms.js";
 import { type Alarm, type AlarmKind, LINK_ALARM_KINDS } from "../contract/alarm.js";
 import type { State } from "../store/state.js";
 
@@ -13,14 +14,23 @@ export interface AlarmCause {
   asksAgain?: boolean;
 }
 
-export type AlarmKey = AlarmKind | `${AlarmKind}.${string}`;
+type AlarmKey = AlarmKind | `${AlarmKind}.${string}`;
+
+/** What every rule works with. */
+export interface RuleContext {
+  alarms: AlarmRegister;
+  state: State;
+  config: AlarmsConfig;
+  /** The post's running time, in which ages are measured whatever the wall clock does. */
+  runningS: number;
+}
 
 const PREFIX = "alarm/";
 
 /** Every alarm's present state, kept with the store's state so that it survives a restart. */
 export class AlarmRegister {
   constructor(
-    private readonly station: string,
+    private readonly stationId: string,
     private readonly state: State,
     private readonly clock: Clock,
     private readonly log: Log,
@@ -52,7 +62,7 @@ export class AlarmRegister {
     this.#put({
       schema: "stlmon.alarm/1",
       key,
-      station: this.station,
+      station: this.stationId,
       kind,
       scope: LINK_ALARM_KINDS.some((name) => name === kind) ? "link" : "post",
       link: link ?? null,

@@ -2,17 +2,21 @@ import { isFailure } from "../contract/failure.js";
 import type { Health } from "../contract/health.js";
 import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../contract/result.js";
 import { isDecided, judgedOnAir, ON_AIR_LIMITS } from "../spec/judged.js";
-import type { AlarmCause } from "./alarm-register.js";
-import type { RuleContext } from "./link-rules.js";
+import type { AlarmCause, RuleContext } from "./alarm-register.js";
+import { isSearch } from "./culprits.js";
 
 /** After a long power cut, the catch-up runs get their chance before the relay closes. */
 const START_GRACE_S = 1800;
-/** Whether these can reach their limit depends on the instrument and the site, so a pass or two may be luck. */
-const SEARCHES: readonly CheckName[] = ["spurious", "harmonics", "receiver_radiation"];
-/** The lead of passing runs over inconclusive ones at which the NOC is taken to rely on a check. */
+/**
+ * The lead of passing runs over inconclusive ones at which the NOC is taken to rely on a check. Whether a search can
+ * reach its limit depends on the instrument and the site, so a pass or two may be luck.
+ */
 const RELIED_ON_LEAD = { search: 6, other: 1 };
 /** A day of hourly runs, so that a post that has changed is soon judged as it now is. */
 const MOST_LEAD = 24;
+
+/** When the second scheduled run of a link after `from` should have ended. */
+export type StaleAt = (link: string, from: Date) => Date;
 
 interface LastVerdict {
   runningS: number;
@@ -44,12 +48,12 @@ function checkVerdicts(
   }
   // A failure shows only that the signal was strong, not that the post can see down to the limit.
   if (isFailure(check.verdict)) return { ...now, lead, reliedOn };
-  const needed = RELIED_ON_LEAD[SEARCHES.includes(name) ? "search" : "other"];
+  const needed = RELIED_ON_LEAD[isSearch(name) ? "search" : "other"];
   return { ...now, lead: Math.min(lead + 1, MOST_LEAD), reliedOn: reliedOn || lead + 1 >= needed };
 }
 
 /** Off air is something seen, and has its own alarm. So is a link that is heard, but has no limit to be held to. */
-export function noteVerdicts({ state }: RuleContext, result: Result, runningS: number): void {
+export function noteVerdicts({ state, runningS }: RuleContext, result: Result): void {
   const key = `sight/${result.link}`;
   const now = { runningS, at: result.started_at };
   const old = state.get<LinkVerdicts>(key);
@@ -76,21 +80,14 @@ function lostChecks(link: string, lost: [CheckName, CheckVerdicts][]): AlarmCaus
   return lost.length > 0 ? { severity: "warning", message, link, checks: lost.map(([name]) => name) } : null;
 }
 
-/**
- * Critical with no verdict on anything measured; a warning with none on a check that the post usually passes.
- * `allowanceS` gives the time that two scheduled runs after a moment need.
- */
-export function judgeBlindness(
-  { alarms, state, config }: RuleContext,
-  link: string,
-  health: Health,
-  runningS: number,
-  allowanceS: (from: Date) => number,
-): void {
+/** Critical with no verdict on anything measured; a warning with none on a check that the post usually passes. */
+export function judgeBlindness(context: RuleContext, link: string, health: Health, staleAt: StaleAt): void {
+  const { alarms, state, config, runningS } = context;
   const key = `blind.${link}` as const;
   const verdicts = state.get<LinkVerdicts>(`sight/${link}`) ?? { runningS, at: health.at };
+  const twoRunsS = (from: Date) => (staleAt(link, from).getTime() - from.getTime()) / 1000;
   const overdue = (last: LastVerdict) =>
-    runningS - last.runningS > config.blindAfterS && runningS - last.runningS > allowanceS(new Date(last.at));
+    runningS - last.runningS > config.blindAfterS && runningS - last.runningS > twoRunsS(new Date(last.at));
   const alarm = alarms.get(key);
   const accepted = alarm?.active && alarm.acknowledged_at ? alarm.checks : [];
   const lost: [CheckName, CheckVerdicts][] = [];

@@ -1,17 +1,9 @@
-import type { AlarmsConfig } from "../config/alarms.js";
 import { isFailure } from "../contract/failure.js";
 import { CHECK_NAMES, CHECK_TITLES, type Check, type CheckName, type Result } from "../contract/result.js";
-import { formatHz, formatValue } from "../rf/format.js";
-import type { State } from "../store/state.js";
-import type { AlarmRegister } from "./alarm-register.js";
+import { formatValue } from "../rf/format.js";
+import type { RuleContext } from "./alarm-register.js";
 import { type Culprit, culpritsOf, type Fate, fateOf, isSearch } from "./culprits.js";
 import { type Debounce, debounced, isUnsettled, type RunOutcome } from "./debounce.js";
-
-export interface RuleContext {
-  alarms: AlarmRegister;
-  state: State;
-  config: AlarmsConfig;
-}
 
 interface Breach extends Debounce {
   firm: boolean;
@@ -24,8 +16,6 @@ interface Breach extends Debounce {
   /** Runs since then that could not pass the check and did not find them, if only because they were hidden. */
   unseenRuns?: number;
 }
-
-const failed = (check: Check) => isFailure(check.verdict);
 
 function failureText(name: CheckName, { clause, verdict, value, limit, unit, reason }: Check): string {
   const how = verdict === "fail" ? "fails" : "probably fails";
@@ -44,7 +34,7 @@ const hiddenText = ({ description }: Breach) =>
 
 /** `fate` is that of the signals of a confirmed breach. */
 function outcomeOf(check: Check, fate: Fate | undefined, relicensed: boolean): RunOutcome {
-  if (failed(check)) return "bad";
+  if (isFailure(check.verdict)) return "bad";
   // What the post can no longer look for has not passed, unless the station file took its limit away.
   if (check.verdict === "not_assessed") return relicensed ? "good" : "unknown";
   if (check.verdict === "inconclusive" || (fate && fate !== "gone")) return "unknown";
@@ -62,7 +52,7 @@ function counted(old: Breach, fate: Fate): Breach {
 /** Release 0.1.0 stored no culprits, but the results that raised the alarm name them. */
 function withCulprits(name: CheckName, breach: Breach, raisedBy: () => Result[]): Breach {
   if (breach.culprits) return breach;
-  const failure = raisedBy().find(({ checks }) => failed(checks[name]));
+  const failure = raisedBy().find(({ checks }) => isFailure(checks[name].verdict));
   return { ...breach, culprits: failure ? culpritsOf(name, failure.checks) : [] };
 }
 
@@ -121,16 +111,4 @@ export function judgeBreach(
     });
   }
   return again;
-}
-
-export function judgeOffAir({ alarms, state, config }: RuleContext, result: Result): boolean {
-  // A carrier that was heard stays heard, whatever failed later in the run.
-  if (result.on_air === null || (result.fault && !result.on_air)) return false;
-  const debounce = debounced(state.get<Debounce>(`off_air/${result.link}`), result.on_air ? "good" : "bad", config);
-  state.set(`off_air/${result.link}`, debounce);
-  const key = `off_air.${result.link}` as const;
-  const message = `No carrier is heard at ${formatHz(result.licence.frequency_hz)}.`;
-  if (debounce.active) alarms.raise(key, { severity: "critical", message, link: result.link, resultId: result.id });
-  else alarms.clear(key, result.id);
-  return isUnsettled(debounce);
 }

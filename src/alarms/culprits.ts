@@ -1,5 +1,6 @@
 import { isFailure } from "../contract/failure.js";
-import type { CheckName, Checks, SignalKind } from "../contract/result.js";
+import type { CheckName, Checks, SignalKind, Verdict } from "../contract/result.js";
+import type { GapCause } from "../spec/coverage.js";
 
 /** A signal that failed one of the searches. */
 export interface Culprit {
@@ -26,7 +27,9 @@ const SAME_HARMONIC_HZ = 10e6;
 /** A product that wanders beneath neighbours would otherwise add one at every run. */
 const MOST_CULPRITS = 24;
 const ANY = Number.POSITIVE_INFINITY;
+const SKIRT: GapCause = "the carrier's skirt";
 
+const isPass = (verdict: Verdict) => verdict === "pass" || verdict === "conditional_pass";
 export const isSearch = (name: CheckName) =>
   name === "spurious" || name === "harmonics" || name === "receiver_radiation";
 
@@ -50,8 +53,8 @@ function viewInScan(
     .map(({ source, level_dbc }) => ({ source, level: level_dbc }));
   const inGaps = gaps.filter((gap) => gap.from_hz <= hz && hz <= gap.to_hz);
   // A pass has searched beneath whatever it lists, and leaves the carrier's skirt to the bandwidth checks.
-  const bounds = verdict.endsWith("pass")
-    ? inGaps.flatMap((gap) => (gap.cause === "the carrier's skirt" ? [] : [gap.sensitivity_dbc]))
+  const bounds = isPass(verdict)
+    ? inGaps.flatMap((gap) => (gap.cause === SKIRT ? [] : [gap.sensitivity_dbc]))
     : [
         sensitivity_dbc.programme,
         sensitivity_dbc.line,
@@ -85,9 +88,8 @@ function fateOfOne(name: CheckName, culprit: Culprit, checks: Checks): Fate {
   const view = viewOf(name, checks, culprit);
   if (!view) return "unsought";
   const { verdict, limit } = checks[name];
-  const passes = verdict.endsWith("pass");
   const isOver = (source: string) =>
-    !passes && view.signals.some((one) => one.source === source && (one.level ?? -ANY) >= (limit ?? ANY));
+    !isPass(verdict) && view.signals.some((one) => one.source === source && (one.level ?? -ANY) >= (limit ?? ANY));
   if (isOver("transmitter")) return "failing";
   if (isOver("unknown")) return "suspect";
   if (view.bound > Math.max(culprit.level - CLEARLY_WEAKER_DB, limit ?? -ANY)) return "hidden";
@@ -118,7 +120,7 @@ export function culpritsOf(name: CheckName, checks: Checks, earlier: Culprit[] =
 /** The worst of their fates, in a run that does not fail this search. */
 export function fateOf(name: CheckName, culprits: Culprit[], checks: Checks): Fate {
   const { verdict } = checks[name];
-  if (!verdict.endsWith("pass") && failingIn(name, checks).length > 0) return "failing";
+  if (!isPass(verdict) && failingIn(name, checks).length > 0) return "failing";
   // With none on record, only a firm pass speaks for every frequency.
   if (culprits.length === 0 && verdict !== "pass")
     return viewOf(name, checks, { frequencyHz: 0, level: 0 }) ? "hidden" : "unsought";

@@ -1,7 +1,7 @@
 import type { Result } from "../contract/result.js";
 import type { DeviceHealth } from "../post/post.js";
+import type { RuleContext } from "./alarm-register.js";
 import { type Debounce, debounced, isUnsettled, type RunOutcome } from "./debounce.js";
-import type { RuleContext } from "./link-rules.js";
 
 interface DeviceFault extends Debounce {
   /** The link whose run first met the fault: only its runs are sure to try the device again. */
@@ -12,7 +12,12 @@ interface DeviceFault extends Debounce {
 const topicLevel = (device: string): string => device.replace(/[^\w.-]+/g, "_");
 
 /** The post's own faults, one alarm for each device. Returns true if the link should be measured again soon. */
-export function judgeDevices(context: RuleContext, result: Result, devices: DeviceHealth[], links: string[]): boolean {
+export function judgeDevices(
+  context: RuleContext,
+  result: Result,
+  devices: DeviceHealth[],
+  linkIds: string[],
+): boolean {
   const { alarms, state, config } = context;
   const { fault } = result;
   // Stopped by a person or an interlock: the run says nothing of any device.
@@ -29,7 +34,7 @@ export function judgeDevices(context: RuleContext, result: Result, devices: Devi
   for (const id of new Set([...faults.keys(), ...state.namesUnder("device/")])) {
     const old = state.get<DeviceFault>(`device/${id}`);
     const message = faults.get(id);
-    const link = old && links.includes(old.link) ? old.link : result.link;
+    const link = old && linkIds.includes(old.link) ? old.link : result.link;
     const answered = devices.some((device) => topicLevel(device.id) === id && device.state === "ok");
     let outcome: RunOutcome = "unknown";
     if (message !== undefined) outcome = link === result.link || id === fatal ? "bad" : "unknown";

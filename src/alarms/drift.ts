@@ -1,7 +1,7 @@
 import { CHECK_TITLES, type Result } from "../contract/result.js";
 import { STEP_DOUBT_DB } from "../post/calibration/in-force.js";
 import { formatValue } from "../rf/format.js";
-import type { RuleContext } from "./link-rules.js";
+import type { RuleContext } from "./alarm-register.js";
 
 const TRENDED = ["eirp", "frequency", "bandwidth_6db", "bandwidth_26db"] as const;
 const DAY_S = 86_400;
@@ -10,6 +10,8 @@ const WINDOW_DAYS = 21;
 const MIN_DAYS = 7;
 /** Standard errors of slope to raise, and to stay raised. Tested daily on four checks, so it is set high. */
 const SIGNIFICANCE = { raise: 6, hold: 2 };
+/** Of the whole window's slope, which each half must show for the trend to be steady. */
+const STEADY_SHARE = 1 / 3;
 
 type Day = [day: number, count: number, sum: number];
 type Point = [x: number, y: number];
@@ -41,7 +43,9 @@ function project(points: Point[], today: number, limit: number, twoSided: boolea
   if (!first || points.length < MIN_DAYS) return null;
   const { slope, at, slopeError } = fitLine(points);
   const half = Math.floor(points.length / 2);
-  const steady = [points.slice(0, half), points.slice(-half)].every((part) => fitLine(part).slope / slope > 1 / 3);
+  const steady = [points.slice(0, half), points.slice(-half)].every(
+    (part) => fitLine(part).slope / slope > STEADY_SHARE,
+  );
   const significant = Math.abs(slope) > slopeError * SIGNIFICANCE[held ? "hold" : "raise"];
   const large = Math.abs(slope) * (today - first[0]) > halfWidth;
   if (!significant || !(held || (steady && large)) || (slope < 0 && !twoSided)) return null;
@@ -49,7 +53,7 @@ function project(points: Point[], today: number, limit: number, twoSided: boolea
 }
 
 /** Warns of a passing value that is heading for its limit. */
-export function judgeDrift({ alarms, state, config }: RuleContext, result: Result, licence: string, runningS: number) {
+export function judgeDrift({ alarms, state, config, runningS }: RuleContext, result: Result, licence: string) {
   const key = `drift.${result.link}` as const;
   const today = Math.floor(runningS / DAY_S);
   const { equipment } = result;

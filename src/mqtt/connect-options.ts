@@ -1,24 +1,18 @@
 import { readFileSync } from "node:fs";
 import { createSecureContext } from "node:tls";
 import type { IClientOptions } from "mqtt";
+import { attempt } from "../base/attempt.js";
 import { InputError, messageOf } from "../base/errors.js";
 import { decodeText } from "../base/text.js";
 import { brokerUrlFault, type MqttConfig } from "../config/mqtt.js";
 
-export type BrokerSettings = Pick<MqttConfig, "url"> & Partial<MqttConfig>;
+type BrokerSettings = Pick<MqttConfig, "url"> & Partial<MqttConfig>;
 
 export interface BrokerAccess {
-  /** With no credentials in it, so it is safe to show. */
+  /** With no user, password or query, so it is safe to show. */
   url: string;
   /** For mqtt.connect(url, options). These hold the secrets: never log them. */
   options: IClientOptions;
-}
-
-/** The address alone: no user, password or query. */
-export function publicUrl(text: string): string {
-  if (brokerUrlFault(text)) return "(not a broker address)";
-  const url = new URL(text);
-  return `${url.protocol}//${url.host}${url.protocol.startsWith("ws") ? url.pathname : ""}`;
 }
 
 function read(key: string, path: string): Buffer {
@@ -31,16 +25,10 @@ function read(key: string, path: string): Buffer {
   }
 }
 
-function unescaped(text: string): string | undefined {
-  try {
-    return decodeURIComponent(text) || undefined;
-  } catch {
-    // A bare % is a character of the password.
-    return text;
-  }
-}
+/** A bare % is a character of the password. */
+const unescaped = (text: string) => (attempt(() => decodeURIComponent(text)) ?? text) || undefined;
 
-function passwordOf(settings: BrokerSettings, env: NodeJS.ProcessEnv): string | undefined {
+function passwordOf(settings: BrokerSettings): string | undefined {
   if (settings.passwordFile) {
     const bytes = read("password_file", settings.passwordFile);
     // Editors add a byte-order mark and a line end; neither is part of the password.
@@ -49,9 +37,10 @@ function passwordOf(settings: BrokerSettings, env: NodeJS.ProcessEnv): string | 
     return password;
   }
   if (settings.passwordEnv) {
+    const password = process.env[settings.passwordEnv];
     // The name is not echoed: a password is sometimes put there by mistake.
-    if (!env[settings.passwordEnv]) throw new InputError("the variable that mqtt password_env names is not set");
-    return env[settings.passwordEnv];
+    if (!password) throw new InputError("the variable that mqtt password_env names is not set");
+    return password;
   }
   return settings.password;
 }
@@ -70,17 +59,17 @@ function certificatesOf({ caFile, certFile, keyFile }: BrokerSettings) {
 }
 
 /** Reads the password and certificates. Throws InputError, whose message never holds a secret. */
-export function connectOptions(settings: BrokerSettings, env: NodeJS.ProcessEnv = process.env): BrokerAccess {
+export function connectOptions(settings: BrokerSettings): BrokerAccess {
   const fault = brokerUrlFault(settings.url);
   if (fault) throw new InputError(`the broker's address ${fault}`);
   const url = new URL(settings.url);
   return {
-    url: publicUrl(settings.url),
+    url: `${url.protocol}//${url.host}${url.protocol.startsWith("ws") ? url.pathname : ""}`,
     options: {
       protocolVersion: settings.version === "5" ? 5 : 4,
       keepalive: settings.keepaliveS ?? 120,
       username: settings.username ?? unescaped(url.username),
-      password: passwordOf(settings, env) ?? unescaped(url.password),
+      password: passwordOf(settings) ?? unescaped(url.password),
       rejectUnauthorized: true,
       ...certificatesOf(settings),
     },

@@ -16,7 +16,7 @@ export interface Incoming {
   retained: boolean;
 }
 
-export interface ConnectionSettings {
+interface ConnectionSettings {
   access: BrokerAccess;
   clientId: string;
   will: Message | null;

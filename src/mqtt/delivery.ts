@@ -18,19 +18,20 @@ interface Outgoing {
   refused(cause: string): void;
 }
 
-interface SetAside extends Retry {
+interface RefusedMessage extends Retry {
   /** Null if it has gone since the round began. */
   outgoing(): Outgoing | null;
 }
 
 export interface DeliveryParts {
+  /** Real time, since it waits on a network. */
   clock: Clock;
   log: Log;
   store: Store;
   queue: PublishQueue;
   topicOf(entry: Pick<OutboxEntry, "kind" | "link">): string;
   retryWait: { firstMs: number; longestMs: number };
-  /** Called when a refusal starts or ends, outside any write to the store. */
+  /** The broker has begun to refuse messages, or has taken the last of them. Never called inside a write. */
   onRefusals(): void;
 }
 
@@ -40,7 +41,7 @@ export class Delivery {
   settled = 0;
   /** Whether the last connection ended while a message awaited its answer. */
   hungUp = false;
-  readonly #retries: Retries<SetAside>;
+  readonly #retries: Retries<RefusedMessage>;
   /** The topics whose last new message was refused. */
   readonly #refusing = new Set<string>();
   readonly #hangUps = new Map<string, number>();
@@ -48,7 +49,7 @@ export class Delivery {
 
   constructor(private readonly parts: DeliveryParts) {
     const { clock, store, queue, topicOf, retryWait } = parts;
-    this.#retries = new Retries<SetAside>(clock, retryWait, () => [
+    this.#retries = new Retries<RefusedMessage>(clock, retryWait, () => [
       ...queue.heldBack.map((message) => ({
         topic: message.topic,
         id: "",
@@ -69,7 +70,7 @@ export class Delivery {
   /** After a start or a reload: a refused topic may have left the station file. */
   reconsider(): void {
     const { store, queue } = this.parts;
-    this.#changing(() => store.refused.forget((topic) => !queue.retains(topic)));
+    this.#reportingChange(() => store.refused.forget((topic) => !queue.retains(topic)));
     this.#retries.now();
   }
 
@@ -106,7 +107,7 @@ export class Delivery {
     this.#hangUps.delete(key);
     this.#refusing.delete(message.topic);
     if (suspect) this.#retries.soon();
-    if (suspect || message.retain) this.#changing(outgoing.taken);
+    if (suspect || message.retain) this.#reportingChange(outgoing.taken);
     else outgoing.taken();
     return true;
   }
@@ -151,7 +152,7 @@ export class Delivery {
     };
   }
 
-  #refused(outgoing: Outgoing, retry: SetAside | null, why: string): void {
+  #refused(outgoing: Outgoing, retry: RefusedMessage | null, why: string): void {
     const { topic, payload } = outgoing.message;
     const cause = `${topic} (${why})`;
     if (retry) this.#retries.refusedAgain(retry);
@@ -162,10 +163,10 @@ export class Delivery {
     }
     this.settled++;
     this.#hangUps.delete(outgoing.key);
-    this.#changing(() => outgoing.refused(cause));
+    this.#reportingChange(() => outgoing.refused(cause));
   }
 
-  #changing(change: () => void): void {
+  #reportingChange(change: () => void): void {
     const { store, onRefusals } = this.parts;
     const standing = () => `${store.outbox.setAsideCount > 0} ${store.refused.topics.length > 0}`;
     const before = standing();

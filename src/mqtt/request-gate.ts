@@ -1,3 +1,4 @@
+import { attempt } from "../base/attempt.js";
 import type { Clock } from "../base/clock.js";
 import { quoted } from "../base/text.js";
 import { TokenBucket } from "../base/token-bucket.js";
@@ -35,11 +36,7 @@ const RATES: Partial<Record<CommandName, [number, number]>> = {
 
 /** Undefined unless it is JSON in UTF-8. An empty payload is no request: it is how a retained one is removed. */
 function decode(payload: Buffer): unknown {
-  try {
-    return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(payload));
-  } catch {
-    return undefined;
-  }
+  return attempt(() => JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(payload)));
 }
 
 /** For the response, even to a request that is refused. */
@@ -68,7 +65,7 @@ function parse(name: CommandName, payload: Buffer): Command {
 export class RequestGate {
   readonly #buckets = new Map<string, TokenBucket>();
   /** Reading history changes nothing, so its transactions need not outlast a restart, nor push out those that do. */
-  #read: string[] = [];
+  #historyTransactions: string[] = [];
   readonly #underWay = new Set<string>();
 
   constructor(
@@ -79,10 +76,14 @@ export class RequestGate {
   }
 
   /** Throws RequestRefused. */
-  admit(level: string, payload: Buffer, facts: { enabled: boolean; retained: boolean; clockWrong: boolean }): Command {
+  admit(
+    topicLevel: string,
+    payload: Buffer,
+    facts: { enabled: boolean; retained: boolean; clockWrong: boolean },
+  ): Command {
     if (!facts.enabled)
       throw new RequestRefused("disabled", "Commands are off: the station file needs mqtt.commands: true.");
-    const name = COMMAND_NAMES.find((known) => known === level);
+    const name = COMMAND_NAMES.find((known) => known === topicLevel);
     if (!name) throw new RequestRefused("unknown_command", `The commands are ${COMMAND_NAMES.join(", ")}.`);
     if (facts.retained) {
       throw new RequestRefused(
@@ -130,11 +131,11 @@ export class RequestGate {
   obeyed({ name, request: { transaction } }: Command): void {
     if (transaction === undefined) return;
     const seen = [...this.#seen(name), `${name} ${transaction}`].slice(-REMEMBERED_TRANSACTIONS);
-    if (name === "history") this.#read = seen;
+    if (name === "history") this.#historyTransactions = seen;
     else this.state.set("transactions", seen);
   }
 
   #seen(name: CommandName): string[] {
-    return name === "history" ? this.#read : (this.state.get<string[]>("transactions") ?? []);
+    return name === "history" ? this.#historyTransactions : (this.state.get<string[]>("transactions") ?? []);
   }
 }

@@ -1,13 +1,10 @@
-import type { Clock } from "../base/clock.js";
 import { messageOf } from "../base/errors.js";
-import type { Log } from "../base/log.js";
 import { settlesWithin, Wakeup } from "../base/wakeup.js";
 import type { MqttConfig } from "../config/mqtt.js";
 import { topicFor } from "../contract/topics.js";
-import type { Store } from "../store/store.js";
 import { type BrokerAccess, connectOptions } from "./connect-options.js";
 import { BrokerRefused, Connection, type Incoming, type Message } from "./connection.js";
-import { Delivery } from "./delivery.js";
+import { Delivery, type DeliveryParts } from "./delivery.js";
 import { PublishQueue } from "./publish-queue.js";
 
 export interface UplinkTiming {
@@ -21,15 +18,9 @@ const TIMING: UplinkTiming = { answerWithinMs: 30_000, firstRetryMs: 500, longes
 /** Against `longestRetryMs`, the waits before a refused message is offered again: 15 s at first, and 1 h at most. */
 const REFUSED_WAIT = { first: 1 / 4, longest: 60 };
 
-export interface UplinkParts {
-  /** Real time, since it waits on a network. */
-  clock: Clock;
-  log: Log;
-  store: Store;
+interface UplinkParts extends Pick<DeliveryParts, "clock" | "log" | "store" | "onRefusals"> {
   /** A service announces itself and takes requests; `once` only delivers. */
   onRequest: ((request: Incoming) => void) | null;
-  /** The broker has begun to refuse messages, or has taken the last of them. */
-  onRefusals(): void;
   timing?: Partial<UplinkTiming>;
 }
 
@@ -51,7 +42,7 @@ export class Uplink {
   /** Throws InputError if the password or a certificate cannot be read. */
   constructor(
     private readonly config: MqttConfig,
-    private readonly station: string,
+    private readonly stationId: string,
     private readonly parts: UplinkParts,
   ) {
     this.#access = connectOptions(config);
@@ -61,7 +52,7 @@ export class Uplink {
     this.#delivery = new Delivery({
       ...parts,
       queue: this.queue,
-      topicOf: ({ kind, link }) => topicFor(config.prefix, station, kind, link),
+      topicOf: ({ kind, link }) => topicFor(config.prefix, stationId, kind, link),
       retryWait: { firstMs: REFUSED_WAIT.first * longestRetryMs, longestMs: REFUSED_WAIT.longest * longestRetryMs },
     });
     if (parts.onRequest) this.queue.add({ ...this.#status("online"), lane: "status" });
@@ -108,7 +99,7 @@ export class Uplink {
       const [startMs, queued] = [clock.monotonicMs(), this.parts.store.outbox.first()?.id];
       const [lastTry, connections] = [this.#finishing, this.#connections];
       try {
-        await this.#session();
+        await this.#useOneConnection();
         return;
       } catch (error) {
         const problem = messageOf(error) || String((error as NodeJS.ErrnoException).code);
@@ -134,13 +125,13 @@ export class Uplink {
     }
   }
 
-  async #session(): Promise<void> {
+  async #useOneConnection(): Promise<void> {
     const { clock, log, onRequest } = this.parts;
     // Read afresh, so that a renewed certificate or password needs no restart.
     this.#access = connectOptions(this.config);
     const connection = new Connection({
       access: this.#access,
-      clientId: this.config.clientId ?? `stlmon-${this.station}`,
+      clientId: this.config.clientId ?? `stlmon-${this.stationId}`,
       will: onRequest && this.#status("offline"),
       answerWithinMs: this.#timing.answerWithinMs,
       clock,
@@ -155,16 +146,16 @@ export class Uplink {
     this.queue.setConnected(true);
     this.#delivery.connected();
     // Subscribed first, so that whoever sees `online` can send a request.
-    const filter = `${this.config.prefix}/${this.station}/request/+`;
+    const filter = `${this.config.prefix}/${this.stationId}/request/+`;
     if (onRequest) await this.#unlessRefused(filter, connection.subscribe(filter));
-    await this.#pump(connection);
+    await this.#sendAll(connection);
     const goodbye = this.#status("offline");
     if (onRequest) await this.#unlessRefused(goodbye.topic, connection.publish(goodbye));
     await connection.end();
   }
 
   /** Returns when finishing with nothing left that the broker will take; throws when the connection breaks. */
-  async #pump(connection: Connection): Promise<void> {
+  async #sendAll(connection: Connection): Promise<void> {
     for (;;) {
       connection.broken.throwIfAborted();
       if (await this.#delivery.sendNext(connection, this.#stop.signal)) continue;
@@ -185,6 +176,6 @@ export class Uplink {
   }
 
   #status(payload: "online" | "offline"): Message {
-    return { topic: topicFor(this.config.prefix, this.station, "status"), payload, qos: 1, retain: true };
+    return { topic: topicFor(this.config.prefix, this.stationId, "status"), payload, qos: 1, retain: true };
   }
 }

@@ -1,10 +1,10 @@
 import { cpSync, existsSync, mkdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { InputError, messageOf } from "../base/errors.js";
-import { damageIn, databasePath, openReadOnly, sql } from "./database.js";
+import { damageIn, databasePath, openReadOnly, selectValue } from "./database.js";
 import { openForReading } from "./reader.js";
 
-export interface Backup {
+interface Backup {
   folder: string;
   results: number;
   unsent: number;
@@ -48,7 +48,7 @@ function verify(path: string): Pick<Backup, "results" | "unsent"> {
   try {
     const damage = damageIn(copy, "integrity_check");
     if (damage) throw new Error(`the copy failed its integrity check (${damage})`);
-    const count = (table: string) => sql(copy, `SELECT count(*) FROM ${table}`).pluck().get() as number;
+    const count = (table: string) => selectValue<number>(copy, `SELECT count(*) FROM ${table}`);
     return { results: count("results"), unsent: count("outbox") };
   } finally {
     copy.close();

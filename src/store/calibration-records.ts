@@ -1,8 +1,9 @@
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { attempt } from "../base/attempt.js";
 import { readText } from "../base/text.js";
 import { type CalibrationRecord, calibrationRecordSchema } from "../contract/calibration-record.js";
-import { handToOwnerOf } from "./database.js";
+import { handToOwnerOf } from "./ownership.js";
 
 const MAX_RECORD_BYTES = 1_000_000;
 
@@ -10,33 +11,18 @@ const folderOf = (dataDir: string, analyserId: string) => join(dataDir, "calibra
 
 /** Newest first, by serial number: the date came from a clock that may have been wrong. */
 function filesIn(folder: string): { path: string; serial: number }[] {
-  let names: string[];
-  try {
-    names = readdirSync(folder);
-  } catch {
-    return [];
-  }
-  return names
+  return (attempt(() => readdirSync(folder)) ?? [])
     .filter((name) => /^\d{1,9}-.*\.json$/.test(name))
     .map((name) => ({ path: join(folder, name), serial: Number.parseInt(name, 10) }))
     .sort((a, b) => b.serial - a.serial);
-}
-
-function read(path: string, analyserId: string): CalibrationRecord | null {
-  try {
-    const record = calibrationRecordSchema.parse(JSON.parse(readText(path, MAX_RECORD_BYTES)));
-    return record.analyser === analyserId ? record : null;
-  } catch {
-    return null;
-  }
 }
 
 /** The newest record that can be read, and the paths of any newer ones that cannot. */
 export function findCalibrationRecord(dataDir: string, analyserId: string) {
   const damaged: string[] = [];
   for (const { path } of filesIn(folderOf(dataDir, analyserId))) {
-    const record = read(path, analyserId);
-    if (record) return { record, damaged };
+    const record = attempt(() => calibrationRecordSchema.parse(JSON.parse(readText(path, MAX_RECORD_BYTES))));
+    if (record?.analyser === analyserId) return { record, damaged };
     damaged.push(path);
   }
   return { record: null, damaged };

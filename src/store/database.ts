@@ -1,7 +1,8 @@
-import { closeSync, existsSync, lchownSync, mkdirSync, openSync, readSync, renameSync, statSync } from "node:fs";
+import { closeSync, existsSync, mkdirSync, openSync, readSync, renameSync, statSync } from "node:fs";
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { InputError } from "../base/errors.js";
+import { handToOwnerOf } from "./ownership.js";
 import { MIGRATIONS, SCHEMA_VERSION } from "./schema.js";
 
 export type Database = Sqlite.Database;
@@ -18,7 +19,7 @@ export const errorCode = (error: unknown): string => String((error as { code?: u
 export const isCorruption = (error: unknown): boolean => /^SQLITE_(CORRUPT|NOTADB)/.test(errorCode(error));
 export const isNoRoom = (error: unknown): boolean => /^(SQLITE_FULL|ENOSPC|EDQUOT)/.test(errorCode(error));
 
-export const versionOf = (db: Database): number => db.pragma("user_version", { simple: true }) as number;
+const versionOf = (db: Database): number => db.pragma("user_version", { simple: true }) as number;
 
 function refuseVersion(path: string, version: number): void {
   if (version <= SCHEMA_VERSION) return;
@@ -40,9 +41,9 @@ function headerVersion(path: string): number {
   return header.toString("latin1", 0, 15) === "SQLite format 3" ? header.readInt32BE(60) : 0;
 }
 
-export function openReadOnly(path: string, timeout = 5000): Database {
+export function openReadOnly(path: string, lockWaitMs = 5000): Database {
   refuseVersion(path, headerVersion(path));
-  const db = new Sqlite(path, { readonly: true, fileMustExist: true, timeout });
+  const db = new Sqlite(path, { readonly: true, fileMustExist: true, timeout: lockWaitMs });
   try {
     refuseVersion(path, versionOf(db));
     return db;
@@ -56,12 +57,6 @@ export function openReadOnly(path: string, timeout = 5000): Database {
 export function damageIn(db: Database, check: "quick_check" | "integrity_check"): string | null {
   const verdict = String(db.pragma(`${check}(1)`, { simple: true }));
   return verdict === "ok" ? null : verdict.replace(/\s+/g, " ");
-}
-
-/** What a run under sudo creates must stay usable by the service. SQLite gives its log the database's owner. */
-export function handToOwnerOf(dataDir: string, path: string): void {
-  const { uid, gid } = statSync(dataDir);
-  if (process.getuid?.() === 0 && uid !== 0) lchownSync(path, uid, gid);
 }
 
 /** Opens, creating or migrating as needed. Throws InputError for a newer schema, and SQLite's own errors. */
@@ -116,8 +111,15 @@ export function sql(db: Database, text: string): Sqlite.Statement {
   return statement;
 }
 
+/** The first column of the first row. */
+export function selectValue<T>(db: Database, text: string, ...parameters: unknown[]): T {
+  return sql(db, text)
+    .pluck()
+    .get(...parameters) as T;
+}
+
 export function usedBytes(db: Database): number {
   const text = `SELECT (page_count - freelist_count) * page_size
                 FROM pragma_page_count, pragma_freelist_count, pragma_page_size`;
-  return sql(db, text).pluck().get() as number;
+  return selectValue(db, text);
 }

@@ -70,15 +70,14 @@ export class Disk {
     if (isCorruption(error)) {
       try {
         this.#replace(error);
-        return;
       } catch (second) {
         this.failure = second;
       }
-    } else {
-      const known = this.failure !== null || error instanceof InputError || MISPLACED.test(errorCode(error));
-      if (!known) this.parts.log.error({ code: errorCode(error) }, `storage failed: ${messageOf(error)}`);
-      this.failure = error;
+      return;
     }
+    const known = this.failure !== null || error instanceof InputError || MISPLACED.test(errorCode(error));
+    if (!known) this.parts.log.error({ code: errorCode(error) }, `storage failed: ${messageOf(error)}`);
+    this.failure = error;
   }
 
   #replace(cause: unknown): void {

@@ -1,12 +1,13 @@
 import { mkdirSync, readdirSync, rmSync, statfsSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { attempt } from "../base/attempt.js";
 import type { Clock } from "../base/clock.js";
 import { removeFile } from "../base/remove-file.js";
 import type { StorageConfig } from "../config/storage.js";
-import { handToOwnerOf } from "./database.js";
 import { EvidenceRation } from "./evidence-ration.js";
 import { ID_PATTERN } from "./ids.js";
 import type { Losses } from "./losses.js";
+import { handToOwnerOf } from "./ownership.js";
 
 /** A 30 s hold at 2.4 MS/s is 144 MB in 8 bits; this leaves room for the retuned captures. */
 const MAX_RECORDING_BYTES = 500e6;
@@ -21,15 +22,12 @@ interface StoredRecording {
 }
 
 const sizeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+const totalBytes = (recordings: StoredRecording[]) => recordings.reduce((sum, { bytes }) => sum + bytes, 0);
 const isFinished = ({ files }: StoredRecording) => files.some((file) => file.endsWith(".sigmf-meta"));
 
 export function freeBytes(folder: string): number | null {
-  try {
-    const { bavail, bsize } = statfsSync(folder);
-    return bavail * bsize;
-  } catch {
-    return null;
-  }
+  const disk = attempt(() => statfsSync(folder));
+  return disk ? disk.bavail * disk.bsize : null;
 }
 
 /** The folder of IQ recordings. Only files whose names start with an id are ever counted or removed. */
@@ -44,7 +42,7 @@ export class Evidence {
   constructor(
     dataDir: string,
     private readonly losses: Losses,
-    readonly free: () => number | null,
+    readonly freeBytes: () => number | null,
     clock: Clock,
   ) {
     this.#ration = new EvidenceRation(clock);
@@ -52,15 +50,15 @@ export class Evidence {
   }
 
   get bytes(): number {
-    return this.#recordings().reduce((sum, recording) => sum + recording.bytes, 0);
+    return totalBytes(this.#recordings());
   }
 
   /** Makes room for one more recording by `source`, a link or the watch. Null if there can be none. */
   offer(id: string, source: string, config: StorageConfig): { base: string; maxBytes: number; brief: boolean } | null {
-    const wanted = Math.min(config.evidenceQuotaBytes / 2, MAX_RECORDING_BYTES);
+    const wantedBytes = Math.min(config.evidenceQuotaBytes / 2, MAX_RECORDING_BYTES);
     // Old evidence gives way to the quota for a recording that may never be made, but not to a tight disk.
-    this.trim({ ...config, evidenceQuotaBytes: config.evidenceQuotaBytes - wanted });
-    const maxBytes = Math.floor(Math.min(wanted, this.#roomBytes() - config.minFreeBytes));
+    this.trim({ ...config, evidenceQuotaBytes: config.evidenceQuotaBytes - wantedBytes });
+    const maxBytes = Math.floor(Math.min(wantedBytes, this.#roomBytes() - config.minFreeBytes));
     if (maxBytes < MIN_RECORDING_BYTES) return null;
     try {
       mkdirSync(this.folder, { recursive: true });
@@ -77,9 +75,8 @@ export class Evidence {
   trim(config: StorageConfig, agedUpToId = ""): void {
     const recordings = this.#recordings();
     if (recordings.length === 0) return;
-    const held = recordings.reduce((sum, recording) => sum + recording.bytes, 0);
     const shortBytes = config.minFreeBytes - this.#roomBytes();
-    let excessBytes = Math.max(held - config.evidenceQuotaBytes, shortBytes);
+    let excessBytes = Math.max(totalBytes(recordings) - config.evidenceQuotaBytes, shortBytes);
     for (const recording of recordings) {
       if (excessBytes <= 0 && recording.id > agedUpToId) break;
       if (this.#remove(recording)) excessBytes -= recording.bytes;
@@ -99,7 +96,7 @@ export class Evidence {
   }
 
   #roomBytes(): number {
-    return (this.free() ?? Number.POSITIVE_INFINITY) + this.#releasingBytes;
+    return (this.freeBytes() ?? Number.POSITIVE_INFINITY) + this.#releasingBytes;
   }
 
   #remove({ files, bytes }: StoredRecording, remove: (path: string) => Promise<void> | void = removeFile): boolean {

@@ -1,4 +1,4 @@
-import { type Database, sql } from "./database.js";
+import { type Database, selectValue, sql } from "./database.js";
 import type { Disk } from "./disk.js";
 import type { Losses } from "./losses.js";
 import { insertRow, type Row, readRow, unpackText } from "./rows.js";
@@ -34,7 +34,7 @@ export class Outbox {
   ) {}
 
   get depth(): number {
-    const stored = this.disk.read((db) => sql(db, "SELECT count(*) FROM outbox").pluck().get() as number) ?? 0;
+    const stored = this.disk.read((db) => selectValue<number>(db, "SELECT count(*) FROM outbox")) ?? 0;
     return Math.max(stored - this.#delivered.size, 0) + this.held.filter(({ queued }) => queued).length;
   }
 
@@ -54,7 +54,7 @@ export class Outbox {
       // These are acknowledged in order, so all up to the last are done.
       const after = [this.setAsideUpToId, ...this.#delivered].sort().at(-1);
       const text = "SELECT id FROM outbox WHERE id > ? ORDER BY id LIMIT 1";
-      const stored = this.disk.read((db) => sql(db, text).pluck().get(after) as string | undefined);
+      const stored = this.disk.read((db) => selectValue<string | undefined>(db, text, after));
       const held = this.held.find(({ row, queued }) => queued && row.id > this.setAsideUpToId)?.row.id;
       // A disk that cannot be read must not hold up what is in memory.
       const entry = (stored && this.#read(stored)) || (held ? this.#read(held) : null);
@@ -84,7 +84,7 @@ export class Outbox {
   get setAsideCount(): number {
     const upTo = this.setAsideUpToId;
     const text = "SELECT count(*) FROM outbox WHERE id <= ?";
-    const stored = this.disk.read((db) => sql(db, text).pluck().get(upTo) as number) ?? 0;
+    const stored = this.disk.read((db) => selectValue<number>(db, text, upTo)) ?? 0;
     return Math.max(stored - [...this.#delivered].filter((id) => id <= upTo).length, 0) + this.#heldAside().length;
   }
 
@@ -145,7 +145,7 @@ export class Outbox {
   }
 
   #stored(db: Database, id: string): { kind: Row["kind"]; row?: Row } | undefined {
-    const kind = sql(db, "SELECT kind FROM outbox WHERE id = ?").pluck().get(id) as Row["kind"] | undefined;
+    const kind = selectValue<Row["kind"] | undefined>(db, "SELECT kind FROM outbox WHERE id = ?", id);
     return kind && !this.#delivered.has(id) ? { kind, row: readRow(db, kind, id) } : undefined;
   }
 }

@@ -15,8 +15,9 @@ import { attempt } from "../base/attempt.js";
 import type { Clock } from "../base/clock.js";
 import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
-import { databasePath, handToOwnerOf } from "./database.js";
+import { databasePath } from "./database.js";
 import type { Disk } from "./disk.js";
+import { handToOwnerOf } from "./ownership.js";
 import { type RunningTime, resumedS } from "./running-time.js";
 import type { State } from "./state.js";
 
@@ -27,13 +28,14 @@ const REFRESH_MS = 3_600_000;
 /** In the database: the text of a file that could be neither brought up to date nor removed. */
 const OUTDATED = "pause_file_outdated";
 
+/** `untilS` is a running time, or null for a pause until further notice. */
 const pauseSchema = z.object({ untilS: z.number().nullable() });
 const fileSchema = z.object({
   pause: pauseSchema.optional(),
   runningTime: z.object({ runningS: z.number(), wallMs: z.number() }),
 });
 
-export interface PauseParts {
+interface PauseParts {
   clock: Clock;
   log: Log;
   state: State;
@@ -77,10 +79,9 @@ export class Pause {
     return endMs === null || this.#doubted !== undefined || this.parts.clock.monotonicMs() < endMs;
   }
 
-  /** Null seconds: until resumed. Undefined: resume. */
-  set(seconds: number | null | undefined): void {
-    const forMs = seconds === undefined ? Number.NEGATIVE_INFINITY : (seconds ?? Number.POSITIVE_INFINITY) * 1000;
-    this.#endMs = this.parts.clock.monotonicMs() + forMs;
+  /** Infinite seconds pause the post until further notice, and zero ends a pause. */
+  endIn(seconds: number): void {
+    this.#endMs = seconds > 0 ? this.parts.clock.monotonicMs() + seconds * 1000 : Number.NEGATIVE_INFINITY;
     this.#doubted = undefined;
     this.keep();
   }

@@ -1,5 +1,5 @@
 import type { Result } from "../contract/result.js";
-import { type Database, sql } from "./database.js";
+import { type Database, selectValue, sql } from "./database.js";
 import { unpack } from "./rows.js";
 
 export interface HistoryQuery {
@@ -19,6 +19,8 @@ export const rangeMs = ({ from, to }: HistoryQuery): [number, number] => [
   to === undefined ? Number.MAX_SAFE_INTEGER : new Date(to).getTime(),
 ];
 
+const IDS_PER_QUERY = 5000;
+
 /** Sorts after every id. */
 export const AFTER_ALL = "~";
 
@@ -32,7 +34,7 @@ export function* selectResults(db: Database, query: HistoryQuery): Generator<Res
   let before = query.before ?? AFTER_ALL;
   let wanted = query.limit ?? Number.POSITIVE_INFINITY;
   while (wanted > 0) {
-    const limit = Math.min(wanted, 5000);
+    const limit = Math.min(wanted, IDS_PER_QUERY);
     const ids = sql(db, text).pluck().all({ link: query.link, before, fromMs, toMs, limit }) as string[];
     for (const id of ids) {
       before = id;
@@ -46,5 +48,5 @@ export function* selectResults(db: Database, query: HistoryQuery): Generator<Res
 }
 
 export function selectColumn<T>(db: Database, column: "result" | "traces", id: string): T | null {
-  return unpack<T>(sql(db, `SELECT ${column} FROM results WHERE id = ?`).pluck().get(id) as Buffer | undefined);
+  return unpack<T>(selectValue(db, `SELECT ${column} FROM results WHERE id = ?`, id));
 }

@@ -5,8 +5,6 @@ import type { Traces } from "../contract/traces.js";
 import { type Database, databasePath, errorCode, isCorruption, openReadOnly } from "./database.js";
 import { type HistoryQuery, selectColumn, selectResults } from "./queries.js";
 
-export type { HistoryQuery } from "./queries.js";
-
 export interface History {
   /** Newest first. */
   list(query?: HistoryQuery): Result[];

@@ -1,13 +1,9 @@
-import { type Database, sql, usedBytes } from "./database.js";
+import { type Database, selectValue, sql, usedBytes } from "./database.js";
 
 /** The most rows that one call removes, so that it never holds the event loop for long. */
 const BATCH = 100;
-
-export interface Removed {
-  sentResults: number;
-  unsentResults: number;
-  unsentEvents: number;
-}
+/** Free pages that stay in the file, for the next result to reuse. */
+const SPARE_PAGES = 128;
 
 const SENT = "id NOT IN (SELECT id FROM outbox)";
 // A link's latest result stays: its retained state is made from it.
@@ -26,7 +22,7 @@ function removeOldest(db: Database, table: string, where: string, limit: number,
 /** The newest result that was stored by that running time: everything up to its id is at least as old. */
 export function idAtRunningTime(db: Database, runningS: number): string | undefined {
   const text = "SELECT id FROM results WHERE running_s <= ? ORDER BY running_s DESC, id DESC LIMIT 1";
-  return sql(db, text).pluck().get(runningS) as string | undefined;
+  return selectValue(db, text, runningS);
 }
 
 /** Age never removes what the broker has not had. Returns the number of results removed. */
@@ -42,35 +38,30 @@ export function removeSent(db: Database, results: number): number {
   return removeOldest(db, "results", `${SENT} AND ${SUPERSEDED}`, results);
 }
 
+/** What gives way to the quota, in order, and how many rows at a time. */
+const QUOTA_STAGES = [
+  { kind: "sentResults", table: "results", where: `${SENT} AND ${SUPERSEDED}`, rows: 1 },
+  { kind: "sentEvents", table: "events", where: SENT, rows: 10 },
+  { kind: "unsentEvents", table: "events", where: "1", rows: 10 },
+  { kind: "unsentResults", table: "results", where: SUPERSEDED, rows: 1 },
+] as const;
+
 /** Oldest first: delivered results, then events, and unsent results only when nothing else is left. */
-export function removeOverQuota(db: Database, quotaBytes: number): Removed {
-  const removed: Removed = { sentResults: 0, unsentResults: 0, unsentEvents: 0 };
-  const shed = (table: string, where: string, step: number) => {
-    let total = 0;
-    while (usedBytes(db) > quotaBytes) {
-      if (total >= BATCH * step) return { total, exhausted: false };
-      const number = removeOldest(db, table, where, step);
-      if (number === 0) return { total, exhausted: true };
-      total += number;
+export function removeOverQuota(db: Database, quotaBytes: number) {
+  const removed = { sentResults: 0, sentEvents: 0, unsentEvents: 0, unsentResults: 0 };
+  for (const { kind, table, where, rows } of QUOTA_STAGES) {
+    for (;;) {
+      if (usedBytes(db) <= quotaBytes || removed[kind] >= BATCH * rows) return removed;
+      const count = removeOldest(db, table, where, rows);
+      if (count === 0) break;
+      removed[kind] += count;
     }
-    return { total, exhausted: false };
-  };
-  const stages = [
-    { table: "results", where: `${SENT} AND ${SUPERSEDED}`, step: 1, tally: "sentResults" },
-    { table: "events", where: SENT, step: 10, tally: null },
-    { table: "events", where: "1", step: 10, tally: "unsentEvents" },
-    { table: "results", where: SUPERSEDED, step: 1, tally: "unsentResults" },
-  ] as const;
-  for (const { table, where, step, tally } of stages) {
-    const { total, exhausted } = shed(table, where, step);
-    if (tally) removed[tally] = total;
-    if (!exhausted) break;
   }
   return removed;
 }
 
-/** Gives space back to the file system after a quota is lowered. The few pages that the next result reuses stay. */
+/** Gives space back to the file system after a quota is lowered. */
 export function shrink(db: Database): void {
-  const free = sql(db, "SELECT * FROM pragma_freelist_count").pluck().get() as number;
-  if (free > 128) db.exec("PRAGMA incremental_vacuum(512)");
+  const freePages = selectValue<number>(db, "SELECT * FROM pragma_freelist_count");
+  if (freePages > SPARE_PAGES) db.exec("PRAGMA incremental_vacuum(512)");
 }

@@ -1,4 +1,5 @@
 import { deflateSync, inflateSync } from "node:zlib";
+import { attempt } from "../base/attempt.js";
 import type { Result } from "../contract/result.js";
 import type { Traces } from "../contract/traces.js";
 import { type Database, sql } from "./database.js";
@@ -14,7 +15,7 @@ export interface ResultRow {
   traces: Buffer;
 }
 
-export interface EventRow {
+interface EventRow {
   kind: "event";
   id: string;
   link: string;
@@ -30,11 +31,7 @@ const pack = (value: unknown): Buffer => Buffer.from(deflateSync(JSON.stringify(
 
 /** Null if the bytes fail zlib's checksum: SQLite does not notice damage inside a value. */
 export function unpackText(packed: Buffer): string | null {
-  try {
-    return inflateSync(packed).toString();
-  } catch {
-    return null;
-  }
+  return attempt(() => inflateSync(packed).toString()) ?? null;
 }
 
 export function unpack<T>(packed: Buffer | undefined): T | null {

@@ -3,7 +3,7 @@ import { type Database, openReadOnly, sql } from "./database.js";
 import { insertRow, type Row, readRow, unpackText } from "./rows.js";
 import type { State } from "./state.js";
 
-export interface Salvage {
+interface Salvage {
   recovered: number;
   lost: Record<Row["kind"], number>;
   /** False if the outbox itself could not be read to its end, so that more may be lost than was counted. */

@@ -18,7 +18,7 @@ import { type ResultRow, resultRow, unpack } from "./rows.js";
 import { RunningTime } from "./running-time.js";
 import { State } from "./state.js";
 
-export interface StoreOptions {
+interface StoreOptions {
   clock: Clock;
   log: Log;
   /** Default: the free space of the file system that holds the data. */
@@ -77,10 +77,8 @@ export class Store {
 
   addEvent(event: { id: string; link: string }, queued: boolean): void {
     const { id, link } = event;
-    this.outbox.add(
-      { kind: "event", id, link, running_s: this.runningTime.seconds, event: JSON.stringify(event) },
-      queued,
-    );
+    const running_s = this.runningTime.seconds;
+    this.outbox.add({ kind: "event", id, link, running_s, event: JSON.stringify(event) }, queued);
     this.save();
   }
 
