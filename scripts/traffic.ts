@@ -2,7 +2,7 @@
 // Measures the demo site for real results, then counts the bytes of a day of them, for four hourly links, over TLS.
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { measureOnce } from "../src/agent/agent.js";
+import { measureOnce } from "../src/agent/measure-once.js";
 import { loadStation } from "../src/config/load.js";
 import { measureLink } from "../src/measure/measure-link.js";
 import type { Measurement } from "../src/measure/measurement.js";

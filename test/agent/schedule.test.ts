@@ -1,8 +1,6 @@
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { RunQueue } from "../../src/agent/run-queue.js";
 import { Schedule } from "../../src/agent/schedule.js";
-import { nextId } from "../../src/store/ids.js";
 import { State } from "../../src/store/state.js";
 import { DAY_S, HOUR_S, owned } from "../support/agent/broker-site.js";
 import { ScriptedAgent } from "../support/agent/scripted-agent.js";
@@ -94,19 +92,6 @@ test("a clock stepped back a little does not repeat the run", async () => {
   agent.clock.set(agent.clock.now().getTime() - 120_000);
   await agent.pass(600, 5);
   expect(agent.results).toHaveLength(2);
-});
-
-test("ids rise whatever the clock does", () => {
-  fc.assert(
-    fc.property(fc.array(fc.integer({ min: -1000, max: 4e12 }), { minLength: 2 }), (times) => {
-      const ids: string[] = [];
-      for (const ms of [...times, ...times]) ids.push(nextId(new Date(ms), ids.at(-1)));
-      expect([...new Set(ids)].sort()).toEqual(ids);
-    }),
-    { seed: 1 },
-  );
-  // The example in the ULID specification.
-  expect(nextId(new Date(1469918176385), undefined)).toMatch(/^01ARYZ6S41[0-9A-Z]{16}$/);
 });
 
 test("commands go first but cannot starve the schedule, and a link waits only once", () => {

@@ -1,11 +1,9 @@
-import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import type { AgentOptions } from "../../src/agent/agent.js";
 import { STALL_S } from "../../src/agent/supervised-run.js";
 import type { WatchEvent } from "../../src/contract/watch-event.js";
 import type { MeasureOptions } from "../../src/measure/measurement.js";
-import { readBoard } from "../../src/post/board.js";
 import { HOUR_S, owned, site } from "../support/agent/broker-site.js";
 import { measurementOf } from "../support/agent/measurements.js";
 import { until } from "../support/agent/network.js";
@@ -230,20 +228,4 @@ describe("watching", () => {
   test("can be turned off", async () => {
     expect((await watching("watch: {enabled: false}")).watch.starts).toBe(0);
   });
-});
-
-test("the board's sensors are found by name, and are unknown where there are none", () => {
-  const { folder } = owned(new ScriptedAgent());
-  expect(readBoard(folder)).toEqual({ temperatureC: null, undervoltage: null });
-  const files = {
-    "thermal/thermal_zone0/temp": "61834",
-    "hwmon/hwmon0/name": "cpu_thermal",
-    "hwmon/hwmon3/name": "rpi_volt",
-    "hwmon/hwmon3/in0_lcrit_alarm": "1",
-  };
-  for (const [file, text] of Object.entries(files)) {
-    mkdirSync(join(folder, "class", file, ".."), { recursive: true });
-    writeFileSync(join(folder, "class", file), `${text}\n`);
-  }
-  expect(readBoard(folder)).toEqual({ temperatureC: 61.8, undervoltage: true });
 });

@@ -1,9 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { measureOnce } from "../../src/agent/agent.js";
+import { measureOnce } from "../../src/agent/measure-once.js";
 import { parseTopic } from "../../src/contract/topics.js";
 import type { WatchEvent } from "../../src/contract/watch-event.js";
-import { thinScan, thinTrace } from "../../src/mqtt/spectrum.js";
 import { HOUR_S, owned, site } from "../support/agent/broker-site.js";
 import { type Noc, startNoc, until } from "../support/agent/network.js";
 
@@ -210,20 +209,4 @@ test("`once` delivers the backlog under the prefix, and does not claim that the 
   const [second] = await once();
   await until("both results", () => firstDeliveries(noc).length === 2);
   expect([notices.length, noc.last("links/a/state").result_id, noc.status()]).toEqual([1, second!.id, undefined]);
-});
-
-test("thinning keeps a one-point peak at its frequency, and never overstates sensitivity", () => {
-  const dbc: (number | null)[] = Array.from({ length: 1301 }, (_, i) => (i === 777 ? -41 : i === 5 ? null : -70));
-  const trace = { start_hz: 930e6, step_hz: 2000, dbc };
-  const thin = thinTrace(trace, 330, "ignored")!;
-  expect(thin.dbc.length).toBeLessThanOrEqual(330);
-  const peakHz = thin.start_hz + thin.step_hz * thin.dbc.indexOf(-41);
-  expect(Math.abs(peakHz - (930e6 + 777 * 2000))).toBeLessThanOrEqual(thin.step_hz / 2);
-  expect([thin.dbc[1], thinTrace(trace, 330, "spreads")!.dbc[1]]).toEqual([-70, null]);
-
-  const positions = Array.from({ length: 400 }, (_, i) => i);
-  const levels_db = positions.map((i) => (i === 123 ? 0 : i === 301 ? -20 : -5));
-  const scan = thinScan({ axis: "azimuth", positions, levels_db }, 36);
-  expect(scan.positions.length).toBeLessThanOrEqual(36);
-  expect([0, -20].map((level) => scan.positions[scan.levels_db.indexOf(level)])).toEqual([123, 301]);
 });

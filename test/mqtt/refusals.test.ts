@@ -1,8 +1,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { type AgentOptions, measureOnce } from "../../src/agent/agent.js";
+import type { AgentOptions } from "../../src/agent/agent.js";
+import { measureOnce } from "../../src/agent/measure-once.js";
+import { silentLog } from "../../src/base/log.js";
 import { healthSchema } from "../../src/contract/health.js";
-import { BrokerRefused } from "../../src/mqtt/connection.js";
+import { BrokerRefused, type Connection } from "../../src/mqtt/connection.js";
 import { Delivery } from "../../src/mqtt/delivery.js";
 import { PublishQueue } from "../../src/mqtt/publish-queue.js";
 import { HOUR_S, owned, site } from "../support/agent/broker-site.js";
@@ -83,12 +85,12 @@ describe("an ACL that denies", () => {
 });
 
 test("a refusal that arrives after its topic has left the station file is not kept", async () => {
-  const { store } = await owned(new ScriptedAgent()).start();
+  const { store, clock } = await owned(new ScriptedAgent()).start();
   const queue = new PublishQueue(store.state, () => {});
   const retryWait = { firstMs: 1000, longestMs: 1000 };
   const delivery = new Delivery({
-    clock: { monotonicMs: () => 0 },
-    log: { warn() {} },
+    clock,
+    log: silentLog,
     store,
     queue,
     topicOf: () => "",
@@ -101,7 +103,7 @@ test("a refusal that arrives after its topic has left the station file is not ke
       meanwhile();
       throw new BrokerRefused("Not authorized");
     };
-    return delivery.sendNext({ publish }, new AbortController().signal);
+    return delivery.sendNext({ publish } as unknown as Connection, new AbortController().signal);
   };
   await refuse(() => queue.forgetRetained());
   expect(store.refused.topics).toEqual([]);

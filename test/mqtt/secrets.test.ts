@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { pino } from "pino";
 import { describe, expect, test, vi } from "vitest";
-import { measureOnce } from "../../src/agent/agent.js";
+import { measureOnce } from "../../src/agent/measure-once.js";
 import { owned } from "../support/agent/broker-site.js";
 import { startNoc, until } from "../support/agent/network.js";
 import { ScriptedAgent } from "../support/agent/scripted-agent.js";

@@ -44,12 +44,12 @@ function keepOnlyTheDatabase({ dataDir }: ScriptedAgent): void {
 describe("while the database will not open", () => {
   test("a pause from before the restart holds, and a post that was not paused measures", async () => {
     const agent = await owned(new ScriptedAgent()).start();
-    agent.ledger.setPause(null);
+    agent.ledger.pause();
     const before = agent.results.length;
     const other = await restartLockedOut(agent);
     await runsIn(agent, 1);
     expect(agent.results.length).toBe(before);
-    agent.ledger.setPause(undefined);
+    agent.ledger.resume();
     await agent.restart();
     expect(await runsIn(agent, 1)).toBeGreaterThan(0);
     other.close();
@@ -67,7 +67,7 @@ describe("while the database will not open", () => {
     await agent.stop();
     prepare(agent);
     const other = await restartLockedOut(agent);
-    agent.ledger.setPause(3 * HOUR_S);
+    agent.ledger.pause(3 * HOUR_S);
     other.close();
     expect([await runsIn(agent, 1), agent.store.fault]).toEqual([0, null]);
     await agent.restart();
@@ -79,7 +79,7 @@ describe("while the database will not open", () => {
     "a post that cannot tell if it is paused waits until it can (paused: %s)",
     async (paused) => {
       const agent = await owned(new ScriptedAgent()).start();
-      if (paused) agent.ledger.setPause(null);
+      if (paused) agent.ledger.pause();
       await agent.stop();
       keepOnlyTheDatabase(agent);
       const other = await restartLockedOut(agent);
@@ -92,7 +92,7 @@ describe("while the database will not open", () => {
 
 test("a pause outlasts a database that is damaged beyond reading", async () => {
   const agent = await owned(new ScriptedAgent()).start();
-  agent.ledger.setPause(null);
+  agent.ledger.pause();
   await agent.stop();
   writeFileSync(databasePath(agent.dataDir), "rubbish ".repeat(1000));
   await agent.start();
@@ -106,7 +106,7 @@ describe("a pause.json", () => {
     "that is damaged (%#) is written anew from the database",
     async (text) => {
       const agent = await owned(new ScriptedAgent()).start();
-      agent.ledger.setPause(null);
+      agent.ledger.pause();
       await agent.stop();
       writeFileSync(pathIn(agent), text);
       await agent.start();
@@ -122,7 +122,7 @@ describe("a pause.json", () => {
     const agent = await owned(new ScriptedAgent()).start();
     onTestFinished(() => void Object.assign(file, { frozen: false }));
     file.frozen = true;
-    agent.ledger.setPause(null);
+    agent.ledger.pause();
     for (let start = 0; start < 2; start++) {
       await agent.restart();
       expect(agent.ledger.paused).toBe(true);
@@ -133,7 +133,7 @@ describe("a pause.json", () => {
     const agent = await owned(new ScriptedAgent()).start();
     onTestFinished(() => void Object.assign(file, { frozen: false }));
     file.frozen = true;
-    agent.ledger.setPause(null);
+    agent.ledger.pause();
     await agent.stop();
     const other = await restartLockedOut(agent);
     expect(await runsIn(agent, 2)).toBe(0);
@@ -148,10 +148,10 @@ describe("a pause.json", () => {
     const agent = await owned(new ScriptedAgent()).start();
     rmSync(pathIn(agent));
     mkdirSync(pathIn(agent));
-    agent.ledger.setPause(null);
+    agent.ledger.pause();
     expect([agent.store.pause.kept, agent.store.state.changed]).toEqual([true, false]);
     agent.store.disk.read((db) => db.pragma("query_only = true"));
-    agent.ledger.setPause(HOUR_S);
+    agent.ledger.pause(HOUR_S);
     expect(agent.store.pause.kept).toBe(false);
   });
 });

@@ -89,18 +89,21 @@ test("a result, its outbox entry and the state stand or fall together", () => {
 });
 
 describe("schema versions", () => {
-  test.each(times(SCHEMA_VERSION, () => 0).map((_, i) => i + 1))("the kept fixture of version %i opens", (version) => {
-    const { open, add, path, dataDir } = dataFolder();
-    mkdirSync(dataDir);
-    copyFileSync(new URL(`../fixtures/store/schema-${version}.sqlite`, import.meta.url), path);
-    const store = open();
-    const verdicts = store.results({ limit: 9 }).map((result) => resultSchema.parse(result).verdict);
-    expect(verdicts).toEqual(["fail", "fail", "pass"]);
-    expect(store.state.get("alarm/breach.a")).toMatchObject({ active: true });
-    expect(store.outbox.depth).toBe(3);
-    const id = add(store);
-    expect(drain(store).slice(3)).toEqual([id]);
-  });
+  test.each(Array.from({ length: SCHEMA_VERSION }, (_, i) => i + 1))(
+    "the kept fixture of version %i opens",
+    (version) => {
+      const { open, add, path, dataDir } = dataFolder();
+      mkdirSync(dataDir);
+      copyFileSync(new URL(`../support/agent/schema-${version}.sqlite`, import.meta.url), path);
+      const store = open();
+      const verdicts = store.results({ limit: 9 }).map((result) => resultSchema.parse(result).verdict);
+      expect(verdicts).toEqual(["fail", "fail", "pass"]);
+      expect(store.state.get("alarm/breach.a")).toMatchObject({ active: true });
+      expect(store.outbox.depth).toBe(3);
+      const id = add(store);
+      expect(drain(store).slice(3)).toEqual([id]);
+    },
+  );
 
   test.each(["closed", "killed"])("a database from a newer release, %s, is refused untouched", (how) => {
     const { open, add, path, dataDir, agent } = dataFolder();

@@ -24,7 +24,6 @@ export interface Mosquitto {
 export interface MosquittoOptions {
   /** Text: the lines after the loopback listener (default `allow_anonymous true`). Function: the whole file. */
   config?: string | ((place: { port: number; folder: string }) => string);
-  port?: number;
 }
 
 export async function freePort(): Promise<number> {
@@ -48,7 +47,7 @@ const answers = (port: number) =>
 /** A real Mosquitto on a free loopback port. */
 export async function startMosquitto(options: MosquittoOptions = {}): Promise<Mosquitto> {
   const { config = "allow_anonymous true" } = options;
-  const port = options.port ?? (await freePort());
+  const port = await freePort();
   const folder = mkdtempSync(join(tmpdir(), "stlmon-mosquitto-"));
   const file = join(folder, "mosquitto.conf");
   const text = typeof config === "string" ? `listener ${port} 127.0.0.1\n${config}` : config({ port, folder });

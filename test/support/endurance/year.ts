@@ -7,7 +7,7 @@ import { startLink } from "../agent/network.js";
 import { ScriptedAgent } from "../agent/scripted-agent.js";
 import { startMosquitto } from "../mosquitto.js";
 
-export interface YearPlan {
+interface YearPlan {
   days: number;
   outage: { fromDay: number; days: number };
   /** Small enough that retention is at work for much of the run. */
