@@ -22,7 +22,6 @@ import { type Measure, Stop, type SupervisedRun, supervisedRun } from "./supervi
 export interface LedgerParts {
   clock: Clock;
   log: Log;
-  store: Store;
   measure: Measure;
   syncProbe: SyncProbe;
   readBoard(): BoardReadings;
@@ -37,10 +36,9 @@ export interface LedgerListener {
   health?(health: Health): void;
 }
 
-/** One post's books: each run becomes a stored result, alarms and health. `run` and `once` share it. */
+/** One post's record: each run becomes a stored result, alarms and health. `run` and `once` share it. */
 export class Ledger {
-  readonly store: Store;
-  readonly book: AlarmRegister;
+  readonly alarms: AlarmRegister;
   readonly schedule: Schedule;
   readonly trust: ClockTrust;
   readonly listeners = new Set<LedgerListener>();
@@ -51,11 +49,11 @@ export class Ledger {
 
   constructor(
     public post: Post,
+    readonly store: Store,
     private readonly parts: LedgerParts,
   ) {
-    const { clock, log, store, syncProbe } = parts;
-    this.store = store;
-    this.book = new AlarmRegister(post.config.station.id, store.state, clock, log);
+    const { clock, log, syncProbe } = parts;
+    this.alarms = new AlarmRegister(post.config.station.id, store.state, clock, log);
     this.schedule = new Schedule(clock, store.state);
     this.trust = new ClockTrust(clock, store.state, syncProbe);
     this.#startMs = clock.monotonicMs();
@@ -70,7 +68,7 @@ export class Ledger {
   adopt(post: Post): void {
     this.post = post;
     this.store.config = post.config.storage;
-    forgetRemoved(this.book, this.store, post.config);
+    forgetRemoved(this.alarms, this.store, post.config);
     this.schedule.configure(post.config);
   }
 
@@ -78,11 +76,15 @@ export class Ledger {
     return this.store.pause.active;
   }
 
-  /** Null seconds: until resumed. Undefined: resume. A pause outlasts a restart: someone may be on the mast. */
-  setPause(seconds: number | null | undefined): void {
-    this.store.pause.set(seconds);
+  /** A pause outlasts a restart: someone may be on the mast. */
+  pause(seconds = Number.POSITIVE_INFINITY): void {
+    this.store.pause.endIn(seconds);
     if (!this.store.pause.inFile) this.store.save();
     this.review();
+  }
+
+  resume(): void {
+    this.pause(0);
   }
 
   alignmentOf(link: string): AlignmentMemory | null {
@@ -95,7 +97,8 @@ export class Ledger {
   }
 
   async measure(link: LinkConfig, trigger: Trigger, signal: AbortSignal): Promise<SupervisedRun> {
-    const { clock, log, store, measure } = this.parts;
+    const { store } = this;
+    const { clock, log, measure } = this.parts;
     await this.trust.refresh();
     const startedAt = clock.now();
     const header: ResultHeader = {
@@ -116,7 +119,7 @@ export class Ledger {
     const result = { ...run.result, simulated: run.result.simulated || this.config.station.simulated };
 
     if (run.alignment) store.state.set(`alignment/${link.id}`, run.alignment);
-    const again = judgeResult(this.book, store, this.post, result);
+    const again = judgeResult(this.alarms, store, this.post, result);
     // Cut short by a shutdown, a run is still owed; and a commanded one that was stopped stands in for no other.
     const owed = signal.reason instanceof Stop && result.fault && (signal.reason.shutdown || trigger === "command");
     if (!owed) {
@@ -146,27 +149,17 @@ export class Ledger {
     return { ...board, undervoltage: this.#dipped || board.undervoltage };
   }
 
-  /** Takes stock of the post, updates its own alarms, and tells the listeners. */
+  /** Reads the post's health, updates its own alarms, and tells the listeners. */
   review(): void {
     const { clock } = this.parts;
-    const { post, store, schedule, book, paused } = this;
-    const health = healthOf({
-      post,
-      store,
-      schedule,
-      paused,
-      watching: this.watching,
-      board: this.sampleBoard(),
-      now: clock.now(),
-      uptimeS: (clock.monotonicMs() - this.#startMs) / 1000,
-      clockSynchronised: this.trust.synchronised,
-    });
+    const { store, schedule, alarms } = this;
+    const health = healthOf(this, this.sampleBoard(), clock.now(), (clock.monotonicMs() - this.#startMs) / 1000);
     this.#dipped = false;
-    judgePost(book, store, this.config, schedule, health);
-    if (book.changed) {
-      book.changed = false;
+    judgePost(alarms, store, this.config, health, (link, from) => schedule.staleAt(link, from));
+    if (alarms.changed) {
+      alarms.changed = false;
       if (store.state.changed) store.save();
-      this.#tell((listener) => listener.alarms?.(book.all()));
+      this.#tell((listener) => listener.alarms?.(alarms.all()));
     }
     this.#tell((listener) => listener.health?.(health));
   }

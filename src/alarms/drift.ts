@@ -1,7 +1,7 @@
 import { CHECK_TITLES, type Result } from "../contract/result.js";
 import { STEP_DOUBT_DB } from "../post/calibration/in-force.js";
 import { formatValue } from "../rf/format.js";
-import type { RuleContext } from "./link-rules.js";
+import type { RuleContext } from "./alarm-register.js";
 
 const TRENDED = ["eirp", "frequency", "bandwidth_6db", "bandwidth_26db"] as const;
 const DAY_S = 86_400;
@@ -10,6 +10,8 @@ const WINDOW_DAYS = 21;
 const MIN_DAYS = 7;
 /** Standard errors of slope to raise, and to stay raised. Tested daily on four checks, so it is set high. */
 const SIGNIFICANCE = { raise: 6, hold: 2 };
+/** Of the whole window's slope, which each half must show for the trend to be steady. */
+const STEADY_SHARE = 1 / 3;
 
 type Day = [day: number, count: number, sum: number];
 type Point = [x: number, y: number];
@@ -41,7 +43,9 @@ function project(points: Point[], today: number, limit: number, twoSided: boolea
   if (!first || points.length < MIN_DAYS) return null;
   const { slope, at, slopeError } = fitLine(points);
   const half = Math.floor(points.length / 2);
-  const steady = [points.slice(0, half), points.slice(-half)].every((part) => fitLine(part).slope / slope > 1 / 3);
+  const steady = [points.slice(0, half), points.slice(-half)].every(
+    (part) => fitLine(part).slope / slope > STEADY_SHARE,
+  );
   const significant = Math.abs(slope) > slopeError * SIGNIFICANCE[held ? "hold" : "raise"];
   const large = Math.abs(slope) * (today - first[0]) > halfWidth;
   if (!significant || !(held || (steady && large)) || (slope < 0 && !twoSided)) return null;
@@ -49,16 +53,16 @@ function project(points: Point[], today: number, limit: number, twoSided: boolea
 }
 
 /** Warns of a passing value that is heading for its limit. */
-export function judgeDrift({ book, state, config }: RuleContext, result: Result, licence: string, runningS: number) {
+export function judgeDrift({ alarms, state, config, runningS }: RuleContext, result: Result, licence: string) {
   const key = `drift.${result.link}` as const;
   const today = Math.floor(runningS / DAY_S);
   const { equipment } = result;
-  if (config.driftHorizonS === 0) book.clear(key);
+  if (config.driftHorizonS === 0) alarms.clear(key);
   if (!equipment || config.driftHorizonS === 0) return;
   const basis = JSON.stringify([licence, equipment.analyser, equipment.antenna, equipment.calibration.date]);
   const stored = state.get<Trend>(`drift/${result.link}`);
   const trend: Trend = stored?.basis === basis ? stored : { basis, days: {} };
-  const alarm = book.get(key);
+  const alarm = alarms.get(key);
   const raised = alarm?.active ? alarm.checks : [];
   const warnings = new Map<string, string>();
   const judged = new Set<string>();
@@ -91,9 +95,9 @@ export function judgeDrift({ book, state, config }: RuleContext, result: Result,
     warnings.set(name, trend.warnings?.[name] ?? `${CHECK_TITLES[name]} was heading for its limit when last read.`);
   }
   state.set(`drift/${result.link}`, { ...trend, warnings: Object.fromEntries(warnings) } satisfies Trend);
-  if (warnings.size === 0) return book.clear(key, result.id);
+  if (warnings.size === 0) return alarms.clear(key, result.id);
   const message = [...warnings.values()].join(" ");
-  book.raise(key, {
+  alarms.raise(key, {
     severity: "warning",
     message,
     link: result.link,

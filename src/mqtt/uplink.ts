@@ -1,13 +1,10 @@
-import type { Clock } from "../base/clock.js";
 import { messageOf } from "../base/errors.js";
-import type { Log } from "../base/log.js";
 import { settlesWithin, Wakeup } from "../base/wakeup.js";
 import type { MqttConfig } from "../config/mqtt.js";
 import { topicFor } from "../contract/topics.js";
-import type { Store } from "../store/store.js";
 import { type BrokerAccess, connectOptions } from "./connect-options.js";
-import { Connection, type Incoming, type Message, Refused } from "./connection.js";
-import { Delivery } from "./delivery.js";
+import { BrokerRefused, Connection, type Incoming, type Message } from "./connection.js";
+import { Delivery, type DeliveryParts } from "./delivery.js";
 import { PublishQueue } from "./publish-queue.js";
 
 export interface UplinkTiming {
@@ -21,21 +18,15 @@ const TIMING: UplinkTiming = { answerWithinMs: 30_000, firstRetryMs: 500, longes
 /** Against `longestRetryMs`, the waits before a refused message is offered again: 15 s at first, and 1 h at most. */
 const REFUSED_WAIT = { first: 1 / 4, longest: 60 };
 
-export interface UplinkParts {
-  /** Real time, since it waits on a network. */
-  clock: Clock;
-  log: Log;
-  store: Store;
+interface UplinkParts extends Pick<DeliveryParts, "clock" | "log" | "store" | "onRefusals"> {
   /** A service announces itself and takes requests; `once` only delivers. */
   onRequest: ((request: Incoming) => void) | null;
-  /** The broker has begun to refuse messages, or has taken the last of them. */
-  onRefusals(): void;
   timing?: Partial<UplinkTiming>;
 }
 
-/** Carries the outbox and the mailbox to the broker, one message at a time, through any number of connections. */
+/** Carries the outbox and the publish queue to the broker, one message at a time, through any number of connections. */
 export class Uplink {
-  readonly mailbox: PublishQueue;
+  readonly queue: PublishQueue;
   /** Why there is no connection, or null. */
   problem: string | null = null;
   readonly #timing: UplinkTiming;
@@ -51,20 +42,20 @@ export class Uplink {
   /** Throws InputError if the password or a certificate cannot be read. */
   constructor(
     private readonly config: MqttConfig,
-    private readonly station: string,
+    private readonly stationId: string,
     private readonly parts: UplinkParts,
   ) {
     this.#access = connectOptions(config);
     this.#timing = { ...TIMING, ...parts.timing };
-    this.mailbox = new PublishQueue(parts.store.state, () => this.wake());
+    this.queue = new PublishQueue(parts.store.state, () => this.wake());
     const { longestRetryMs } = this.#timing;
     this.#delivery = new Delivery({
       ...parts,
-      mailbox: this.mailbox,
-      topicOf: ({ kind, link }) => topicFor(config.prefix, station, kind, link),
+      queue: this.queue,
+      topicOf: ({ kind, link }) => topicFor(config.prefix, stationId, kind, link),
       retryWait: { firstMs: REFUSED_WAIT.first * longestRetryMs, longestMs: REFUSED_WAIT.longest * longestRetryMs },
     });
-    if (parts.onRequest) this.mailbox.post({ ...this.#status("online"), lane: "status" });
+    if (parts.onRequest) this.queue.add({ ...this.#status("online"), lane: "status" });
   }
 
   get url(): string {
@@ -75,7 +66,7 @@ export class Uplink {
     this.#done = this.#connectForEver();
   }
 
-  /** Call when every retained topic has been posted anew. */
+  /** Call when every retained topic has been queued anew. */
   reconsider(): void {
     this.#delivery.reconsider();
     this.wake();
@@ -108,7 +99,7 @@ export class Uplink {
       const [startMs, queued] = [clock.monotonicMs(), this.parts.store.outbox.first()?.id];
       const [lastTry, connections] = [this.#finishing, this.#connections];
       try {
-        await this.#session();
+        await this.#useOneConnection();
         return;
       } catch (error) {
         const problem = messageOf(error) || String((error as NodeJS.ErrnoException).code);
@@ -116,7 +107,7 @@ export class Uplink {
         this.problem = problem;
         this.#connection?.destroy(new Error(problem));
       } finally {
-        this.mailbox.setConnected(false);
+        this.queue.setConnected(false);
       }
       // A broker that hangs up on one message may still take the others.
       if (lastTry && !(this.#delivery.hungUp && this.#connections > connections)) return;
@@ -134,13 +125,13 @@ export class Uplink {
     }
   }
 
-  async #session(): Promise<void> {
+  async #useOneConnection(): Promise<void> {
     const { clock, log, onRequest } = this.parts;
     // Read afresh, so that a renewed certificate or password needs no restart.
     this.#access = connectOptions(this.config);
     const connection = new Connection({
       access: this.#access,
-      clientId: this.config.clientId ?? `stlmon-${this.station}`,
+      clientId: this.config.clientId ?? `stlmon-${this.stationId}`,
       will: onRequest && this.#status("offline"),
       answerWithinMs: this.#timing.answerWithinMs,
       clock,
@@ -152,19 +143,19 @@ export class Uplink {
     this.#connections++;
     this.problem = null;
     log.info({ broker: this.url }, "connected to the broker");
-    this.mailbox.setConnected(true);
+    this.queue.setConnected(true);
     this.#delivery.connected();
     // Subscribed first, so that whoever sees `online` can send a request.
-    const filter = `${this.config.prefix}/${this.station}/request/+`;
+    const filter = `${this.config.prefix}/${this.stationId}/request/+`;
     if (onRequest) await this.#unlessRefused(filter, connection.subscribe(filter));
-    await this.#pump(connection);
+    await this.#sendAll(connection);
     const goodbye = this.#status("offline");
     if (onRequest) await this.#unlessRefused(goodbye.topic, connection.publish(goodbye));
     await connection.end();
   }
 
   /** Returns when finishing with nothing left that the broker will take; throws when the connection breaks. */
-  async #pump(connection: Connection): Promise<void> {
+  async #sendAll(connection: Connection): Promise<void> {
     for (;;) {
       connection.broken.throwIfAborted();
       if (await this.#delivery.sendNext(connection, this.#stop.signal)) continue;
@@ -175,7 +166,7 @@ export class Uplink {
 
   async #unlessRefused(topic: string, answer: Promise<void>): Promise<void> {
     await answer.catch((error) => {
-      if (!(error instanceof Refused)) throw error;
+      if (!(error instanceof BrokerRefused)) throw error;
       this.parts.log.warn({ broker: this.url }, `the broker refused ${topic} (${error.message}): check its ACL`);
     });
   }
@@ -185,6 +176,6 @@ export class Uplink {
   }
 
   #status(payload: "online" | "offline"): Message {
-    return { topic: topicFor(this.config.prefix, this.station, "status"), payload, qos: 1, retain: true };
+    return { topic: topicFor(this.config.prefix, this.stationId, "status"), payload, qos: 1, retain: true };
   }
 }
