@@ -1,8 +1,8 @@
 import type { IqCapabilities } from "../iq-source.js";
 import type { Caution } from "../receiver.js";
-import type { Complaint } from "./child.js";
+import type { Complaint } from "./program-run.js";
 import type { Decimation } from "./decimator.js";
-import { loadedLibrary } from "./loaded-library.js";
+import { loadedLibrary } from "./kernel-facts.js";
 import type { SampleProgram } from "./program-source.js";
 import { USB_FOLDER, usbSerials } from "./usb-devices.js";
 

@@ -2,7 +2,7 @@ import { DeviceError } from "../../base/errors.js";
 import { unitChanges } from "../../contract/receiver-unit.js";
 import type { IqBlock } from "../../dsp/samples.js";
 import type { IqCapabilities, IqSource, IqTuning } from "../iq-source.js";
-import { type Complaint, type ProgramRules, SampleChild } from "./child.js";
+import { type Complaint, type ProgramRules, SampleChild } from "./program-run.js";
 import { alreadyStreaming, checkTuning, type SourceOptions } from "./source-rules.js";
 
 /** Runs the program until it ends, for what it says. `ending` is that end as a fault. */

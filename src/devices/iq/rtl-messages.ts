@@ -1,4 +1,4 @@
-import type { Complaint } from "./child.js";
+import type { Complaint } from "./program-run.js";
 import { dongleInUse } from "./rtl-listing.js";
 import { NO_MANUAL_GAIN } from "./rtl-tuners.js";
 

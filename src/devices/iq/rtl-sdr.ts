@@ -1,6 +1,6 @@
 import type { Caution } from "../receiver.js";
-import type { Complaint } from "./child.js";
-import { loadedLibrary } from "./loaded-library.js";
+import type { Complaint } from "./program-run.js";
+import { loadedLibrary } from "./kernel-facts.js";
 import type { SampleProgram } from "./program-source.js";
 import { type Dongle, dongleInUse, donglesNamed, listedDongles } from "./rtl-listing.js";
 import { NO_PERMISSION, rtlComplaint, rtlLibrary } from "./rtl-messages.js";

@@ -4,7 +4,7 @@ import type { Log } from "../../base/log.js";
 import type { Position } from "../positioner.js";
 import type { Axis } from "./axis.js";
 import type { ChannelValues, Controller, Sample } from "./controller.js";
-import { Travel } from "./travel.js";
+import { Travel } from "./move-monitor.js";
 
 const POLL_MS = 100;
 const RESEND_MS = 1500;

@@ -11,7 +11,7 @@ import {
 } from "../positioner.js";
 import type { Drive, Errand } from "./drive.js";
 import type { Bar, Interlocks } from "./interlocks.js";
-import { Turns, together } from "./turns.js";
+import { Turns, together } from "./job-queue.js";
 
 const STOP_RETRY_MS = 2000;
 /** Long enough not to cook a jammed motor; a controller that comes back is still stowed during the same gale. */

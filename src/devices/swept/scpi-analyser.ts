@@ -2,7 +2,7 @@ import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
 import type { Sweep, SweepRequest, SweptAnalyser, SweptCapabilities } from "../swept-analyser.js";
 import type { Connector } from "../wire/transport.js";
-import { checkRequest } from "./request.js";
+import { checkRequest } from "./sweep-checks.js";
 import { type Dialect, identify } from "./scpi-dialects.js";
 import { ScpiLink } from "./scpi-link.js";
 import { clearOffsets, UNREAD_FREQUENCY_OFFSET } from "./scpi-offsets.js";

@@ -1,4 +1,4 @@
-import { plausibleDbm } from "./request.js";
+import { plausibleDbm } from "./sweep-checks.js";
 
 /*
  * A reply is one line, ended by LF. A trace is its levels, separated by commas:

@@ -1,4 +1,4 @@
-import { plausibleDbm } from "./request.js";
+import { plausibleDbm } from "./sweep-checks.js";
 
 /*
  * A text exchange is the echo of the command, CR LF, any lines of output, and the prompt "ch> ".

@@ -4,10 +4,10 @@ import type { Log } from "../../base/log.js";
 import type { Sweep, SweepRequest, SweptAnalyser, SweptCapabilities } from "../swept-analyser.js";
 import type { Connector } from "../wire/transport.js";
 import { Wire } from "../wire/wire.js";
-import { checkRequest } from "./request.js";
+import { checkRequest } from "./sweep-checks.js";
 import { pointTimeS, ultraCapabilities } from "./tinysa-models.js";
 import { MAX_TEXT_BYTES, PROMPT, parseExchange, parseSetting, ScanParser } from "./tinysa-replies.js";
-import { readTinySaUnit, type Shell, setUpTinySa } from "./tinysa-set-up.js";
+import { readTinySaUnit, type Shell, setUpTinySa } from "./tinysa-setup.js";
 
 const REPLY_MS = 3000;
 const QUIET_MS = 150;

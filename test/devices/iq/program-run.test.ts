@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { systemClock } from "../../../src/base/clock.js";
-import { SampleChild } from "../../../src/devices/iq/child.js";
+import { SampleChild } from "../../../src/devices/iq/program-run.js";
 import { signal } from "../../support/devices/iq-sources.js";
 
 test("what a program said before its first samples is heard before they are given, however busy the post was", async () => {

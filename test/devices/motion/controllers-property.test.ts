@@ -7,7 +7,7 @@ import { createMechanics } from "../../../src/devices/motion/open.js";
 import type { Motor } from "../../../src/sim/motor.js";
 import { type ControllerRig, RIGS, type TrueAxis } from "../../support/motion/controller-rigs.js";
 import { buildBench, FakeClock, failureOf } from "../../support/motion/mechanics.js";
-import { PoorLine } from "../../support/motion/poor-line.js";
+import { PoorLine } from "../../support/motion/poor-connection.js";
 import { scratchFolder } from "../../support/scratch.js";
 
 const HOLD_MS = 8000;

@@ -1,11 +1,11 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { systemClock as clock } from "../../src/base/clock.js";
-import { serial } from "../../src/devices/wire/serial.js";
-import { tcp } from "../../src/devices/wire/tcp.js";
-import type { Connector } from "../../src/devices/wire/transport.js";
-import { Wire, type WireOptions } from "../../src/devices/wire/wire.js";
-import { type Emulator, serveTcp } from "../../src/sim/wire.js";
-import { attachMock, attachPty, splitReplies } from "../support/devices/wire.js";
+import { systemClock as clock } from "../../../src/base/clock.js";
+import { serial } from "../../../src/devices/wire/serial.js";
+import { tcp } from "../../../src/devices/wire/tcp.js";
+import type { Connector } from "../../../src/devices/wire/transport.js";
+import { Wire, type WireOptions } from "../../../src/devices/wire/wire.js";
+import { type Emulator, serveTcp } from "../../../src/sim/wire.js";
+import { attachMock, attachPty, splitReplies } from "../../support/devices/wire.js";
 
 const echo: Emulator = (send) => ({ receive: send, close() {} });
 const wait = { timeoutMs: 30_000 };

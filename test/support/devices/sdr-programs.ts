@@ -35,7 +35,7 @@ let bundle: string | undefined;
 
 /** Installs a stand-in program for this test, in a folder whose name a shell would trip over. */
 export function installSdrProgram(name: "rtl_sdr" | "hackrf_transfer") {
-  const entryPoints = [fileURLToPath(new URL("sdr-program.ts", import.meta.url))];
+  const entryPoints = [fileURLToPath(new URL("sdr-stand-in.ts", import.meta.url))];
   bundle ??= buildSync({ entryPoints, bundle: true, platform: "node", write: false }).outputFiles[0]!.text;
   const folder = mkdtempSync(join(tmpdir(), "stlmon sdr; '"));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
