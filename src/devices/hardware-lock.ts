@@ -1,6 +1,7 @@
 import { lchownSync, mkdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
+import { attempt } from "../base/attempt.js";
 import { DeviceError, messageOf } from "../base/errors.js";
 
 export interface HardwareLock {
@@ -31,15 +32,15 @@ export function lockHardware(dataDir: string): HardwareLock {
   }
   held.add(database);
   // The owner's name only improves a message, so a full disk must not cost the lock.
-  optionally(() => handToFolderOwner(lockPath, dataDir));
-  optionally(() => {
+  attempt(() => handToFolderOwner(lockPath, dataDir));
+  attempt(() => {
     rmSync(ownerPath, { force: true });
     writeFileSync(ownerPath, `${process.pid} ${process.argv[2] ?? ""}`, { flag: "wx" });
   });
   return {
     release() {
       if (!held.delete(database)) return;
-      optionally(() => rmSync(ownerPath, { force: true }));
+      attempt(() => rmSync(ownerPath, { force: true }));
       database.close();
     },
   };
@@ -70,17 +71,9 @@ export function handToFolderOwner(path: string, folder: string): void {
 }
 
 function describeOwner(path: string): string {
-  const [, pid, command] = /^(\d+) ([a-z]*)/.exec(optionally(() => readFileSync(path, "utf8")) ?? "") ?? [];
+  const [, pid, command] = /^(\d+) ([a-z]*)/.exec(attempt(() => readFileSync(path, "utf8")) ?? "") ?? [];
   if (!pid) return "another stlmon process";
   return command ? `stlmon ${command} (process ${pid})` : `process ${pid}`;
 }
 
 const codeOf = (error: unknown) => (error as { code?: string }).code;
-
-function optionally<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
-}

@@ -1,11 +1,10 @@
 import { DeviceError } from "../base/errors.js";
 import type { Positioner } from "./positioner.js";
-import type { Recovering } from "./recovering.js";
-import type { DeviceHealth } from "./recovery.js";
+import type { DeviceHealth, WithHealth } from "./recovery.js";
 import type { Generator } from "./swept-analyser.js";
 
 /** The health of a device that recovers by itself, from the outcome of its calls. */
-function createRecord(id: string) {
+function trackHealth(id: string) {
   let health: DeviceHealth = { id, state: "unused", message: null };
   return {
     health: () => health,
@@ -25,8 +24,8 @@ function createRecord(id: string) {
   };
 }
 
-export function observedPositioner(positioner: Positioner): Recovering<Positioner> {
-  const { health, note } = createRecord("positioner");
+export function observedPositioner(positioner: Positioner): WithHealth<Positioner> {
+  const { health, note } = trackHealth("positioner");
   return {
     axes: positioner.axes,
     open: (signal) => note(positioner.open(signal), false),
@@ -42,8 +41,8 @@ export function observedPositioner(positioner: Positioner): Recovering<Positione
   };
 }
 
-export function observedGenerator(generator: Generator): Recovering<Generator> {
-  const { health, note } = createRecord(generator.id);
+export function observedGenerator(generator: Generator): WithHealth<Generator> {
+  const { health, note } = trackHealth(generator.id);
   return {
     id: generator.id,
     get mayBeOn() {

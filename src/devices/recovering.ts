@@ -2,19 +2,19 @@ import { withDeadline } from "../base/clock.js";
 import { DeviceError } from "../base/errors.js";
 import type { IqSource } from "./iq-source.js";
 import type { ReceiverFacts } from "./receiver.js";
-import { type DeviceHealth, Recovery, type RecoveryOptions } from "./recovery.js";
+import { FaultRecovery, type RecoveryOptions, type WithHealth } from "./recovery.js";
 import type { SweptAnalyser } from "./swept-analyser.js";
 
-export type Recovering<Instrument> = Instrument & { health(): DeviceHealth };
-export type RecoveringReceiver<Instrument> = Recovering<Instrument> & { lastOpened(): ReceiverFacts | undefined };
+export type RecoveringReceiver<Instrument> = WithHealth<Instrument> & { lastOpened(): ReceiverFacts | undefined };
 
 const BLOCK_MS = 30_000;
 const RELEASE_MS = 3000;
 /** A healthy narrow sweep can take 25 minutes. The drivers work out the real deadline from span and RBW. */
 const SWEEP_MS = 3_600_000;
 
+/** Each call has a deadline, and a fault is recovered from at the next use. */
 export function recoveringSource(source: IqSource, options: RecoveryOptions): RecoveringReceiver<IqSource> {
-  const recovery = new Recovery(source, options);
+  const recovery = new FaultRecovery(source, options);
   return {
     kind: "iq",
     id: source.id,
@@ -23,6 +23,10 @@ export function recoveringSource(source: IqSource, options: RecoveryOptions): Re
       await recovery.open(signal);
       const scope = new AbortController();
       const blocks = source.stream(tuning, scope.signal)[Symbol.asyncIterator]();
+      const unreleased = async (error: unknown) => {
+        if (error instanceof DeviceError && !signal.aborted) throw await recovery.failed(error);
+        await recovery.close();
+      };
       // True while the caller has a block: a stream that ends then has worked.
       let delivered = false;
       try {
@@ -38,15 +42,13 @@ export function recoveringSource(source: IqSource, options: RecoveryOptions): Re
         scope.abort(signal.reason);
         // The next stream needs the driver free; one that does not come free is closed.
         const late = () => new Error("still streaming");
-        await withDeadline(options.clock, RELEASE_MS, undefined, late, async () => blocks.return?.()).catch((error) =>
-          error instanceof DeviceError && !signal.aborted ? recovery.reject(error) : recovery.close(),
-        );
+        await withDeadline(options.clock, RELEASE_MS, undefined, late, async () => blocks.return?.()).catch(unreleased);
         if (delivered) recovery.worked();
       }
     },
     close: () => recovery.close(),
     health: () => recovery.health(),
-    lastOpened: () => recovery.lastOpened ?? undefined,
+    lastOpened: () => recovery.lastOpened,
   };
 }
 
@@ -54,7 +56,7 @@ export function recoveringAnalyser(
   analyser: SweptAnalyser,
   options: RecoveryOptions,
 ): RecoveringReceiver<SweptAnalyser> {
-  const recovery = new Recovery(analyser, options);
+  const recovery = new FaultRecovery(analyser, options);
   async function run<T>(signal: AbortSignal, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     // Opening sets it up afresh, which each step of a run does once, and is too slow to do for each sweep.
     if (!recovery.isOpen) await recovery.open(signal);
@@ -71,6 +73,6 @@ export function recoveringAnalyser(
     countHz: countHz && ((request, signal) => run(signal, (scope) => countHz(request, scope))),
     close: () => recovery.close(),
     health: () => recovery.health(),
-    lastOpened: () => recovery.lastOpened ?? undefined,
+    lastOpened: () => recovery.lastOpened,
   };
 }

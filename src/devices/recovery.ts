@@ -9,13 +9,15 @@ export interface DeviceHealth {
   message: string | null;
 }
 
+export type WithHealth<Device> = Device & { health(): DeviceHealth };
+
 export interface RecoveryOptions {
   clock: Clock;
   log: Log;
   switchgear: Pick<Switchgear, "powerCycle">;
 }
 
-interface Device<Capabilities> {
+interface Reopenable<Capabilities> {
   readonly id: string;
   open(signal: AbortSignal): Promise<Capabilities>;
   close(): Promise<void>;
@@ -25,6 +27,8 @@ const OPEN_MS = 20_000;
 const CLOSE_MS = 3000;
 /** After a power cycle, a device that is not yet there is asked again every second for this long. */
 const BOOT_MS = 10_000;
+/** One fault earns only a reopening. */
+const FAULTS_BEFORE_POWER_CYCLE = 2;
 /** Each wait doubles from the first figure to the second. */
 const RETRY_MS = [1000, 60_000] as const;
 const POWER_CYCLE_MS = [60_000, 3_600_000] as const;
@@ -57,10 +61,10 @@ class BackOff {
  * Keeps one instrument going. A fault closes it, so the next use reopens it. If that fails too, its power is cycled;
  * and if it stays dead, callers are refused at once for a while, so that it cannot hold up the rest of the post.
  */
-export class Recovery<Capabilities> {
-  #capabilities: Capabilities | null = null;
+export class FaultRecovery<Capabilities> {
+  isOpen = false;
   /** From its latest opening, whatever has happened since. */
-  lastOpened: Capabilities | null = null;
+  lastOpened: Capabilities | undefined;
   #fault: DeviceError | null = null;
   /** Since it last did real work. Opening is no proof: some dead instruments still greet. */
   #faultsInARow = 0;
@@ -68,7 +72,7 @@ export class Recovery<Capabilities> {
   readonly #powerCycle: BackOff;
 
   constructor(
-    private readonly device: Device<Capabilities>,
+    private readonly device: Reopenable<Capabilities>,
     private readonly options: RecoveryOptions,
   ) {
     this.#retry = new BackOff(options.clock, RETRY_MS);
@@ -80,15 +84,11 @@ export class Recovery<Capabilities> {
     return { id: this.device.id, state, message: this.#fault?.detail ?? null };
   }
 
-  get isOpen(): boolean {
-    return this.#capabilities !== null;
-  }
-
   async open(signal: AbortSignal): Promise<Capabilities> {
     signal.throwIfAborted();
-    if (this.#fault && !this.#capabilities && this.#retry.waiting) throw this.#fault;
+    if (this.#fault && !this.isOpen && this.#retry.waiting) throw this.#fault;
     try {
-      return await this.#climb(signal);
+      return await this.#openOrPowerCycle(signal);
     } catch (error) {
       if (!signal.aborted) this.#retry.begin();
       throw error;
@@ -101,13 +101,22 @@ export class Recovery<Capabilities> {
       return await this.#within(ms, signal, work);
     } catch (error) {
       const refused = error instanceof DeviceError && (error.code === "unsupported" || error.code === "busy");
-      throw signal.aborted || refused ? error : await this.#failed(error);
+      throw signal.aborted || refused ? error : await this.failed(error);
     }
   }
 
-  /** A fault that showed outside a call. Closes the instrument, and rejects with it. */
-  async reject(error: DeviceError): Promise<never> {
-    throw await this.#failed(error);
+  /** Notes a fault and closes the instrument. Resolves to the fault, for the caller to throw. */
+  async failed(error: unknown): Promise<DeviceError> {
+    const { id } = this.device;
+    const fault =
+      error instanceof DeviceError ? error : new DeviceError(id, "internal", messageOf(error), { cause: error });
+    if (fault.message !== this.#fault?.message) {
+      this.options.log.warn({ device: id, code: fault.code, cause: fault.detail }, "the instrument failed");
+    }
+    this.#fault = fault;
+    this.#faultsInARow++;
+    await this.close();
+    return fault;
   }
 
   /** It gave a whole sweep or capture. */
@@ -120,21 +129,22 @@ export class Recovery<Capabilities> {
   }
 
   async close(): Promise<void> {
-    this.#capabilities = null;
+    this.isOpen = false;
     await this.#within(CLOSE_MS, undefined, () => this.device.close()).catch((error) => {
       this.options.log.warn({ device: this.device.id, cause: messageOf(error) }, "the instrument did not close");
     });
   }
 
-  async #climb(signal: AbortSignal): Promise<Capabilities> {
+  async #openOrPowerCycle(signal: AbortSignal): Promise<Capabilities> {
     // A power cycle takes effect at most once a call, so the time to give up is bounded.
-    if (!this.#capabilities && this.#faultsInARow >= 2 && (await this.#cyclePower(signal))) return this.#boot(signal);
+    const keepsFailing = () => this.#faultsInARow >= FAULTS_BEFORE_POWER_CYCLE;
+    if (!this.isOpen && keepsFailing() && (await this.#cyclePower(signal))) return this.#boot(signal);
     for (;;) {
       try {
         return await this.#openOnce(signal);
       } catch (error) {
         if (signal.aborted || this.#fault?.code === "unsupported") throw error;
-        if (this.#faultsInARow < 2) continue;
+        if (!keepsFailing()) continue;
         if (await this.#cyclePower(signal)) return this.#boot(signal);
         throw error;
       }
@@ -157,12 +167,12 @@ export class Recovery<Capabilities> {
   async #openOnce(signal: AbortSignal): Promise<Capabilities> {
     try {
       const capabilities = await this.#within(OPEN_MS, signal, (scope) => this.device.open(scope));
-      this.#capabilities = capabilities;
+      this.isOpen = true;
       this.lastOpened = capabilities;
       this.#fault = null;
       return capabilities;
     } catch (error) {
-      throw signal.aborted ? error : await this.#failed(error);
+      throw signal.aborted ? error : await this.failed(error);
     }
   }
 
@@ -175,22 +185,10 @@ export class Recovery<Capabilities> {
       log.error({ device, cause: messageOf(error) }, "the instrument's power could not be cycled");
       return false;
     });
-    if (cycled) log.warn({ device }, "the instrument's power was cycled");
-    if (cycled) this.#powerCycle.begin();
-    return cycled;
-  }
-
-  async #failed(error: unknown): Promise<DeviceError> {
-    const { id } = this.device;
-    const fault =
-      error instanceof DeviceError ? error : new DeviceError(id, "internal", messageOf(error), { cause: error });
-    if (fault.message !== this.#fault?.message) {
-      this.options.log.warn({ device: id, code: fault.code, cause: fault.detail }, "the instrument failed");
-    }
-    this.#fault = fault;
-    this.#faultsInARow++;
-    await this.close();
-    return fault;
+    if (!cycled) return false;
+    log.warn({ device }, "the instrument's power was cycled");
+    this.#powerCycle.begin();
+    return true;
   }
 
   #within<T>(ms: number, signal: AbortSignal | undefined, work: (signal: AbortSignal) => Promise<T>): Promise<T> {

@@ -3,7 +3,7 @@ import { DeviceError, messageOf } from "../../base/errors.js";
 import type { Pin, PinUse } from "../../config/pins.js";
 
 /** One line, in electrical levels: true is high. */
-export interface Line {
+interface GpioLine {
   read(): boolean;
   write(high: boolean): void;
   /** An output stays driven at its last level. */
@@ -11,7 +11,7 @@ export interface Line {
 }
 
 /** `high` and `low` make an output that starts at that level, with no glitch. */
-export type OpenLine = (bcm: number, mode: "in" | "high" | "low") => Line;
+export type OpenLine = (bcm: number, mode: "in" | "high" | "low") => GpioLine;
 
 const RETRY_MS = 250;
 /** udev takes a moment to let the gpio group at a pin that has just been exported. */
@@ -19,7 +19,7 @@ const UDEV_MS = 2000;
 
 /** The post's GPIO lines, by whether they are active. Every output is safe when inactive, and is opened that way. */
 export class Pins {
-  readonly #lines = new Map<number, Line>();
+  readonly #lines = new Map<number, GpioLine>();
   readonly #failures = new Map<number, { error: DeviceError; atMs: number }>();
   readonly #stuck = new Set<number>();
   #closed = false;
@@ -73,7 +73,7 @@ export class Pins {
     return faults;
   }
 
-  #on<T>(pin: Pin, work: (line: Line) => T): T {
+  #on<T>(pin: Pin, work: (line: GpioLine) => T): T {
     const line = this.#line(pin);
     try {
       return work(line);
@@ -82,7 +82,7 @@ export class Pins {
     }
   }
 
-  #line(pin: Pin): Line {
+  #line(pin: Pin): GpioLine {
     if (this.#closed) throw new DeviceError("gpio", "disconnected", "it has been closed");
     const known = this.#lines.get(pin.bcm);
     if (known) return known;

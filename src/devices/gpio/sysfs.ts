@@ -7,14 +7,14 @@ const ROOT = "/sys/class/gpio";
 /** The chips behind the 40-pin header of a Pi 5, a Pi 4, and a Pi 3 or Zero. */
 const HEADER_LABELS = ["pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835"];
 
-export interface Chip {
+interface GpioChip {
   label: string;
   /** The kernel's number for the chip's line 0. It changes between kernels, and on a Pi 5, 512 is another chip. */
   base: number;
   lines: number;
 }
 
-export function findChip(label?: string): Chip {
+function findChip(label?: string): GpioChip {
   if (!existsSync(`${ROOT}/export`)) {
     const advice = "boot a kernel built with CONFIG_GPIO_SYSFS, as Raspberry Pi OS's is, or use no GPIO parts";
     throw new DeviceError("gpio", "unsupported", `this kernel has no sysfs GPIO (${ROOT}); ${advice}`);
@@ -55,7 +55,7 @@ function loadOnoff(): GpioClass {
 
 /** The kernel's GPIO lines, through onoff, which is loaded at the first opening. */
 export function sysfsLines(label?: string): OpenLine {
-  let chip: Chip | undefined;
+  let chip: GpioChip | undefined;
   return (bcm, mode) => {
     chip ??= findChip(label);
     if (bcm >= chip.lines) throw new Error(`${chip.label} has only ${chip.lines} lines`);

@@ -10,9 +10,6 @@ import type { SourceOptions } from "./source-rules.js";
 /** Idle until it is opened. */
 export function createIqSource(config: IqDriverConfig & { id: string }, options: SourceOptions): IqSource {
   if (config.driver === "rtl_tcp") return new RtlTcp(config.id, tcp(config.host, config.port), options);
-  return new ProgramSource(
-    config.id,
-    config.driver === "hackrf" ? hackrfProgram(config) : rtlSdrProgram(config),
-    options,
-  );
+  const program = config.driver === "hackrf" ? hackrfProgram(config) : rtlSdrProgram(config);
+  return new ProgramSource(config.id, program, options);
 }

@@ -1,10 +1,10 @@
+import { SAMPLE_BYTES } from "../../dsp/samples.js";
 import type { IqCapabilities } from "../iq-source.js";
 import type { Caution } from "../receiver.js";
-import type { Complaint } from "./program-run.js";
 import type { Decimation } from "./decimator.js";
-import { loadedLibrary } from "./kernel-facts.js";
+import { loadedLibrary, USB_FOLDER, usbSerials } from "./kernel-facts.js";
+import { type Complaint, SETTLE_S } from "./program-run.js";
 import type { SampleProgram } from "./program-source.js";
-import { USB_FOLDER, usbSerials } from "./usb-devices.js";
 
 /** Its converter is not specified under 8 MS/s, and its filters are too gentle to keep aliases out of a lower rate. */
 const DECIMATION: Decimation = { rateHz: 10_000_000, factor: 4, flatHz: 1_000_000 };
@@ -37,8 +37,8 @@ const NO_COUNT: Caution = {
 };
 
 /** The count runs from the start, and comes each second and at a clean exit. */
-function lossIn(said: string): string | undefined {
-  const [, overruns, bytes] = /\b([1-9]\d*) overruns, longest (\d+) bytes/.exec(said) ?? [];
+function lossIn(stderr: string): string | undefined {
+  const [, overruns, bytes] = /\b([1-9]\d*) overruns, longest (\d+) bytes/.exec(stderr) ?? [];
   if (!overruns) return undefined;
   const loss = `the HackRF lost samples (${overruns} overruns, the longest of ${bytes} bytes)`;
   return `${loss}; give it a USB port of its own, and lighten the computer's load`;
@@ -58,7 +58,7 @@ export function hackrfProgram(config: { program?: string; serial?: string }, usb
   return {
     program: config.program ?? "hackrf_transfer",
     debianPackage: "hackrf",
-    settleBytes: 0.05 * 4 * CAPABILITIES.rateHz,
+    settleBytes: SETTLE_S * SAMPLE_BYTES.ci16_le * CAPABILITIES.rateHz,
     decimation: DECIMATION,
     select: async () => ({ args: config.serial === undefined ? [] : ["-d", config.serial] }),
     args({ centreHz, gainDb }) {
@@ -75,13 +75,13 @@ export function hackrfProgram(config: { program?: string; serial?: string }, usb
       };
       return [...Object.entries(flags).flatMap(([flag, value]) => [`-${flag}`, String(value)]), "-r", "-", "-B"];
     },
-    complaint(said) {
-      const found = COMPLAINTS.find(([pattern]) => pattern.test(said));
+    complaint(stderr) {
+      const found = COMPLAINTS.find(([pattern]) => pattern.test(stderr));
       if (found) return [found[1], found[2]];
-      return /HackRF not found/.test(said) ? notFound() : undefined;
+      return /HackRF not found/.test(stderr) ? notFound() : undefined;
     },
     loss: lossIn,
-    capabilities({ said, pid }) {
+    capabilities({ stderr, pid }) {
       const serials = plugged();
       const several = {
         message: `it is whichever comes first of ${serials.length} HackRFs (serials ${serials.join(", ")})`,
@@ -97,7 +97,7 @@ export function hackrfProgram(config: { program?: string; serial?: string }, usb
         },
         cautions: [
           ...(serials.length > 1 ? [several] : []),
-          ...(said.includes("hackrf_get_m0_state() failed") ? [NO_COUNT] : []),
+          ...(stderr.includes("hackrf_get_m0_state() failed") ? [NO_COUNT] : []),
         ],
       };
     },

@@ -20,21 +20,23 @@ export interface ProgramRules {
   /** Discarded at the start, after any decimation, while the tuner settles. */
   settleBytes: number;
   /** The cause, if what the program has said shows that it failed or that its samples are not as asked. */
-  complaint(said: string): Complaint | undefined;
+  complaint(stderr: string): Complaint | undefined;
   /** What it has said of samples that it lost, if it tells of them. */
-  loss?(said: string): string | undefined;
+  loss?(stderr: string): string | undefined;
 }
 
-const MAX_SAID_CHARS = 8192;
+/** For a tuner to settle after the program starts it. */
+export const SETTLE_S = 0.05;
+const MAX_STDERR_CHARS = 8192;
 const LAST_CHARS = 1024;
 const GRACE_MS = 1000;
 /** For its pipes to empty once it has gone. */
-const LAST_WORDS_MS = 500;
+const PIPES_EMPTY_MS = 500;
 
 /** One run of such a program, with no shell. */
-export class SampleChild {
+export class ProgramRun {
   /** The first whole lines of its standard error. */
-  said = "";
+  stderr = "";
   readonly #child: ChildProcess;
   readonly #queue: BlockQueue;
   readonly #activity: Activity;
@@ -99,7 +101,7 @@ export class SampleChild {
     return this.#child.pid;
   }
 
-  /** By the first block, `said` holds all that came before it. */
+  /** By the first block, `stderr` holds all that came before it. */
   async next(signal: AbortSignal): Promise<IqBlock> {
     const block = await this.#nextBlock(signal);
     if (this.#gaveBlock) return block;
@@ -117,8 +119,8 @@ export class SampleChild {
       if (this.#fault) throw this.#fault;
       const block = this.#queue.take();
       if (block) return block;
-      const stirred = await this.#activity.wait(stallMs, signal);
-      if (!stirred) this.#fail("timeout", `no samples for ${stallMs / 1000} s; replug the receiver`);
+      const active = await this.#activity.wait(stallMs, signal);
+      if (!active) this.#fail("timeout", `no samples for ${stallMs / 1000} s; replug the receiver`);
     }
   }
 
@@ -130,7 +132,7 @@ export class SampleChild {
       this.#child.kill(signal);
       await this.#exit.wait(GRACE_MS);
     }
-    if (!this.#running && this.#speaking) await this.#exit.wait(LAST_WORDS_MS);
+    if (!this.#running && this.#speaking) await this.#exit.wait(PIPES_EMPTY_MS);
     this.#speaking = false;
     // One stuck in the kernel outlives even SIGKILL, and must not keep this process alive.
     this.#child.stdout?.destroy();
@@ -145,18 +147,18 @@ export class SampleChild {
 
   /** A long run says more than is kept, so its later lines are judged as they come. */
   #hear(lines: string): void {
-    const kept = this.said.length < MAX_SAID_CHARS;
-    if (kept) this.said += lines;
-    this.#complaint ??= this.#complaintIn(kept ? this.said : lines);
+    const kept = this.stderr.length < MAX_STDERR_CHARS;
+    if (kept) this.stderr += lines;
+    this.#complaint ??= this.#complaintIn(kept ? this.stderr : lines);
     this.#fault ??= this.#complaint;
     if (this.#fault) this.#activity.notify();
   }
 
-  #complaintIn(said: string): DeviceError | null {
+  #complaintIn(stderr: string): DeviceError | null {
     const { id, rules } = this;
-    const complaint = rules.complaint(said);
+    const complaint = rules.complaint(stderr);
     if (complaint) return new DeviceError(id, complaint[0], `${rules.program}: ${complaint[1]}`);
-    const loss = rules.loss?.(said);
+    const loss = rules.loss?.(stderr);
     return loss ? new LostSamples(id, "protocol", `${rules.program}: ${loss}`) : null;
   }
 

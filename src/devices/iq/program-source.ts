@@ -2,18 +2,18 @@ import { DeviceError } from "../../base/errors.js";
 import { unitChanges } from "../../contract/receiver-unit.js";
 import type { IqBlock } from "../../dsp/samples.js";
 import type { IqCapabilities, IqSource, IqTuning } from "../iq-source.js";
-import { type Complaint, type ProgramRules, SampleChild } from "./program-run.js";
+import { type Complaint, type ProgramRules, ProgramRun } from "./program-run.js";
 import { alreadyStreaming, checkTuning, type SourceOptions } from "./source-rules.js";
 
 /** Runs the program until it ends, for what it says. `ending` is that end as a fault. */
-export type Enquiry = (args: string[]) => Promise<{ said: string; ending: DeviceError }>;
+type Enquiry = (args: string[]) => Promise<{ stderr: string; ending: DeviceError }>;
 
 export interface SampleProgram extends ProgramRules {
   /** The arguments that open the wanted receiver and no other. */
   select(run: Enquiry): Promise<{ args: string[] } | { refusal: Complaint }>;
   args(tuning: IqTuning): string[];
   /** From a run that has given samples. */
-  capabilities(run: Pick<SampleChild, "said" | "pid">): IqCapabilities;
+  capabilities(run: Pick<ProgramRun, "stderr" | "pid">): IqCapabilities;
 }
 
 /** Within every receiver's reach. */
@@ -23,7 +23,7 @@ const TRIAL: IqTuning = { centreHz: 410e6, gainDb: 0 };
 export class ProgramSource implements IqSource {
   readonly kind = "iq";
   #opened: { capabilities: IqCapabilities; selection: string[] } | null = null;
-  #child: SampleChild | null = null;
+  #run: ProgramRun | null = null;
   #streaming = false;
 
   constructor(
@@ -39,31 +39,31 @@ export class ProgramSource implements IqSource {
   async *stream(tuning: IqTuning, signal: AbortSignal): AsyncGenerator<IqBlock> {
     if (this.#streaming) throw alreadyStreaming(this.id);
     this.#streaming = true;
-    let child: SampleChild | undefined;
+    let run: ProgramRun | undefined;
     let failed = false;
     try {
       const { capabilities, selection } = await this.#open(signal);
       checkTuning(this.id, capabilities, tuning);
-      child = await this.#start([...selection, ...this.program.args(tuning)], signal);
-      const first = await child.next(signal);
-      this.#requireSameUnit(capabilities, child);
+      run = await this.#start([...selection, ...this.program.args(tuning)], signal);
+      const first = await run.next(signal);
+      this.#requireSameUnit(capabilities, run);
       yield first;
-      for (;;) yield await child.next(signal);
+      for (;;) yield await run.next(signal);
     } catch (error) {
       failed = true;
-      if (child && error instanceof DeviceError && !signal.aborted) this.#opened = null;
+      if (run && error instanceof DeviceError && !signal.aborted) this.#opened = null;
       throw error;
     } finally {
-      await child?.stop();
+      await run?.stop();
       this.#streaming = false;
       // A short run tells of its losses only as it ends.
-      if (!failed) child?.throwIfItComplained();
+      if (!failed) run?.throwIfItComplained();
     }
   }
 
   async close(): Promise<void> {
     this.#opened = null;
-    await this.#child?.stop();
+    await this.#run?.stop();
   }
 
   /** A short trial run shows that the receiver is there, and which it is. */
@@ -71,41 +71,41 @@ export class ProgramSource implements IqSource {
     if (this.#opened) return this.#opened;
     const selected = await this.program.select((args) => this.#enquire(args, signal));
     if ("refusal" in selected) throw this.#fault(...selected.refusal);
-    const child = await this.#start([...selected.args, ...this.program.args(TRIAL)], signal);
+    const run = await this.#start([...selected.args, ...this.program.args(TRIAL)], signal);
     // Which library it has loaded shows only while it runs, and whether it counts its losses only as it ends.
-    const { unit } = await child
+    const { unit } = await run
       .next(signal)
-      .then(() => this.program.capabilities(child))
-      .finally(() => child.stop());
-    child.throwIfItComplained();
-    this.#opened = { capabilities: { ...this.program.capabilities(child), unit }, selection: selected.args };
+      .then(() => this.program.capabilities(run))
+      .finally(() => run.stop());
+    run.throwIfItComplained();
+    this.#opened = { capabilities: { ...this.program.capabilities(run), unit }, selection: selected.args };
     return this.#opened;
   }
 
   async #enquire(args: string[], signal: AbortSignal): ReturnType<Enquiry> {
-    const child = await this.#start(args, signal);
+    const run = await this.#start(args, signal);
     try {
-      await child.next(signal);
-      return { said: child.said, ending: this.#fault("protocol", "it gave samples where it should have listed") };
+      await run.next(signal);
+      return { stderr: run.stderr, ending: this.#fault("protocol", "it gave samples where it should have listed") };
     } catch (ending) {
       if (!(ending instanceof DeviceError)) throw ending;
-      return { said: child.said, ending };
+      return { stderr: run.stderr, ending };
     } finally {
-      await child.stop();
+      await run.stop();
     }
   }
 
   /** The calibration in use was chosen for the unit that was opened. */
-  #requireSameUnit(opened: IqCapabilities, child: SampleChild): void {
-    const changes = unitChanges(opened.unit ?? {}, this.program.capabilities(child).unit ?? {});
+  #requireSameUnit(opened: IqCapabilities, run: ProgramRun): void {
+    const changes = unitChanges(opened.unit ?? {}, this.program.capabilities(run).unit ?? {});
     if (changes.length > 0) throw this.#fault("disconnected", `it changed while in use: ${changes.join(", ")}`);
   }
 
-  async #start(args: string[], signal: AbortSignal): Promise<SampleChild> {
-    await this.#child?.stop();
+  async #start(args: string[], signal: AbortSignal): Promise<ProgramRun> {
+    await this.#run?.stop();
     signal.throwIfAborted();
-    this.#child = new SampleChild(this.id, this.program, args, this.options);
-    return this.#child;
+    this.#run = new ProgramRun(this.id, this.program, args, this.options);
+    return this.#run;
   }
 
   #fault(...[code, what]: Complaint): DeviceError {

@@ -40,15 +40,15 @@ const NEWER_DONGLES = [
 /** By any of these, the library has finished looking at the dongle. */
 const OPENED = /Sampling at|Tuned to|WARNING: Failed to|No supported tuner found/;
 
-export function rtlComplaint(said: string): Complaint | undefined {
-  const newer = NEWER_DONGLES.find(({ product }) => product === dongleInUse(said)?.product);
-  if (newer && OPENED.test(said) && !said.includes(`${newer.name} Detected`)) {
+export function rtlComplaint(stderr: string): Complaint | undefined {
+  const newer = NEWER_DONGLES.find(({ product }) => product === dongleInUse(stderr)?.product);
+  if (newer && OPENED.test(stderr) && !stderr.includes(`${newer.name} Detected`)) {
     return ["unsupported", `its library is too old for an ${newer.name}, which is deaf on it; install ${newer.needs}`];
   }
-  const found = COMPLAINTS.find(([pattern]) => pattern.test(said));
+  const found = COMPLAINTS.find(([pattern]) => pattern.test(stderr));
   return found && [found[1], found[2]];
 }
 
 /** Only the maker's library puts an R820T into direct sampling on its way to the first frequency. */
-export const rtlLibrary = (said: string): string =>
-  said.includes("direct sampling mode, input 2") ? "RTL-SDR Blog librtlsdr" : "librtlsdr";
+export const rtlLibrary = (stderr: string): string =>
+  stderr.includes("direct sampling mode, input 2") ? "RTL-SDR Blog librtlsdr" : "librtlsdr";

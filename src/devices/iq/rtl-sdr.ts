@@ -1,8 +1,9 @@
+import { SAMPLE_BYTES } from "../../dsp/samples.js";
 import type { Caution } from "../receiver.js";
-import type { Complaint } from "./program-run.js";
 import { loadedLibrary } from "./kernel-facts.js";
+import { type Complaint, SETTLE_S } from "./program-run.js";
 import type { SampleProgram } from "./program-source.js";
-import { type Dongle, dongleInUse, donglesNamed, listedDongles } from "./rtl-listing.js";
+import { dongleInUse, donglesNamed, type ListedDongle, listedDongles } from "./rtl-listing.js";
 import { NO_PERMISSION, rtlComplaint, rtlLibrary } from "./rtl-messages.js";
 import { R820T, RTL_RATE_HZ, rtlCapabilities, TUNERS } from "./rtl-tuners.js";
 
@@ -10,10 +11,10 @@ import { R820T, RTL_RATE_HZ, rtlCapabilities, TUNERS } from "./rtl-tuners.js";
 const LIST_ONLY = ["-d", "stlmon lists", "-"];
 const OWN_SERIAL = "give each dongle a serial of its own with rtl_eeprom -s, and set `device` to it";
 
-const serialsOf = (dongles: readonly Dongle[]) => dongles.map(({ serial }) => serial).join(", ");
+const serialsOf = (dongles: readonly ListedDongle[]) => dongles.map(({ serial }) => serial).join(", ");
 
-function choose(device: string, said: string): Dongle | Complaint {
-  const dongles = listedDongles(said);
+function choose(device: string, stderr: string): ListedDongle | Complaint {
+  const dongles = listedDongles(stderr);
   const named = donglesNamed(device, dongles);
   if (named.length > 1) {
     return ["unsupported", `${named.length} dongles answer to ${device} (serials ${serialsOf(named)}); ${OWN_SERIAL}`];
@@ -26,8 +27,8 @@ function choose(device: string, said: string): Dongle | Complaint {
 }
 
 /** With more than one dongle, an index names whichever the system happened to find in that place. */
-function cautionsOf(device: string | undefined, said: string): Caution[] {
-  const [dongles, used] = [listedDongles(said), dongleInUse(said)];
+function cautionsOf(device: string | undefined, stderr: string): Caution[] {
+  const [dongles, used] = [listedDongles(stderr), dongleInUse(stderr)];
   if (!used || dongles.length < 2 || (device !== undefined && device !== String(used.index))) return [];
   const message = `it is chosen by its place among ${dongles.length} dongles (serials ${serialsOf(dongles)}), which a replug can change`;
   return [{ message, fix: OWN_SERIAL }];
@@ -37,12 +38,12 @@ export function rtlSdrProgram({ program = "rtl_sdr", device }: { program?: strin
   return {
     program,
     debianPackage: "rtl-sdr",
-    settleBytes: 0.05 * 2 * RTL_RATE_HZ,
+    settleBytes: SETTLE_S * SAMPLE_BYTES.cu8 * RTL_RATE_HZ,
     async select(run) {
       if (device === undefined) return { args: [] };
-      const { said, ending } = await run(LIST_ONLY);
-      if (listedDongles(said).length === 0) throw ending;
-      const chosen = choose(device, said);
+      const { stderr, ending } = await run(LIST_ONLY);
+      if (listedDongles(stderr).length === 0) throw ending;
+      const chosen = choose(device, stderr);
       return "index" in chosen ? { args: ["-d", String(chosen.index)] } : { refusal: chosen };
     },
     args: ({ centreHz, gainDb }) => [
@@ -50,19 +51,19 @@ export function rtlSdrProgram({ program = "rtl_sdr", device }: { program?: strin
       // A gain of 0 would mean automatic. It takes the nearest step, so 0.1 gives a manual 0.
       ...["-g", String(gainDb === 0 ? 0.1 : gainDb), "-"],
     ],
-    complaint(said) {
-      const used = dongleInUse(said);
-      const chosen = used && device !== undefined ? choose(device, said) : used;
+    complaint(stderr) {
+      const used = dongleInUse(stderr);
+      const chosen = used && device !== undefined ? choose(device, stderr) : used;
       if (chosen && !("index" in chosen)) return chosen;
       if (chosen?.index !== used?.index) return ["disconnected", "the dongles changed places; check their USB leads"];
-      return rtlComplaint(said);
+      return rtlComplaint(stderr);
     },
-    capabilities({ said, pid }) {
-      const tuner = TUNERS.find(({ name }) => said.includes(`${name} tuner`)) ?? R820T;
-      const { maker, product, serial } = dongleInUse(said) ?? {};
+    capabilities({ stderr, pid }) {
+      const tuner = TUNERS.find(({ name }) => stderr.includes(`${name} tuner`)) ?? R820T;
+      const { maker, product, serial } = dongleInUse(stderr) ?? {};
       const build = loadedLibrary(pid, "librtlsdr");
-      const unit = { maker, product, serial, tuner: tuner.name, library: rtlLibrary(said), build };
-      return { ...rtlCapabilities(tuner), unit, cautions: cautionsOf(device, said) };
+      const unit = { maker, product, serial, tuner: tuner.name, library: rtlLibrary(stderr), build };
+      return { ...rtlCapabilities(tuner), unit, cautions: cautionsOf(device, stderr) };
     },
   };
 }

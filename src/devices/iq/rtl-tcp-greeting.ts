@@ -16,16 +16,11 @@ export function readGreeting(greeting: Buffer): IqCapabilities | { refusal: stri
   const tuner = TUNERS.find(({ type }) => type === greeting.readUInt32BE(4));
   const gains = greeting.readUInt32BE(8);
   if (!tuner) return { refusal: NO_MANUAL_GAIN };
-  const advice = "use librtlsdr's own rtl_tcp, with an RTL-SDR";
+  const refuse = (cause: string) => ({ refusal: `${cause}; use librtlsdr's own rtl_tcp, with an RTL-SDR` });
   if (tuner === R820T && gains === RSP_TCP_GAINS) {
-    return {
-      refusal: `this is SDRplay's rsp_tcp, which turns its AGC on at each retune and so cannot measure; ${advice}`,
-    };
+    return refuse("this is SDRplay's rsp_tcp, which turns its AGC on at each retune and so cannot measure");
   }
-  if (gains !== tuner.gainTenths.length) {
-    return {
-      refusal: `it claims ${gains} gain steps, where an ${tuner.name} has ${tuner.gainTenths.length}; ${advice}`,
-    };
-  }
+  const steps = tuner.gainTenths.length;
+  if (gains !== steps) return refuse(`it claims ${gains} gain steps, where an ${tuner.name} has ${steps}`);
   return { ...rtlCapabilities(tuner), hiddenDeafness: tuner.name === "R828D" ? UNRECOGNISED_V4 : undefined };
 }

@@ -22,7 +22,7 @@ export const COMMAND = {
   directSampling: 0x09,
   biasTee: 0x0e,
 } as const;
-export type Command = [code: (typeof COMMAND)[keyof typeof COMMAND], value: number];
+export type RtlTcpCommand = [code: (typeof COMMAND)[keyof typeof COMMAND], value: number];
 
 export const BYTES_PER_MS = (2 * RTL_RATE_HZ) / 1000;
 const GREETING_BYTES = 12;
@@ -67,18 +67,18 @@ export class RtlTcpLink {
       });
     } catch (error) {
       signal.throwIfAborted();
-      throw new DeviceError(
-        this.id,
-        "unreachable",
-        `cannot reach rtl_tcp at ${this.connector.place}: ${messageOf(error)}`,
-      );
+      const detail = `cannot reach rtl_tcp at ${this.connector.place}: ${messageOf(error)}`;
+      throw new DeviceError(this.id, "unreachable", detail);
     }
     await this.until(() => this.greeting.length === GREETING_BYTES, signal);
-    if (this.greeting.toString("latin1", 0, 4) !== "RTL0")
-      throw this.fail("protocol", "this is not rtl_tcp; check the port");
+    if (!this.isRtlTcp) throw this.fail("protocol", "this is not rtl_tcp; check the port");
   }
 
-  send(...commands: Command[]): void {
+  get isRtlTcp(): boolean {
+    return this.greeting.toString("latin1", 0, 4) === "RTL0";
+  }
+
+  send(...commands: RtlTcpCommand[]): void {
     const bytes = Buffer.alloc(5 * commands.length);
     commands.forEach(([code, value], index) => {
       bytes.writeUInt8(code, 5 * index);

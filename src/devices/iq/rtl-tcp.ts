@@ -3,7 +3,7 @@ import type { IqCapabilities, IqSource, IqTuning } from "../iq-source.js";
 import type { Connector } from "../wire/transport.js";
 import { BlockQueue } from "./block-queue.js";
 import { readGreeting } from "./rtl-tcp-greeting.js";
-import { BYTES_PER_MS, COMMAND, type Command, RtlTcpLink } from "./rtl-tcp-link.js";
+import { BYTES_PER_MS, COMMAND, type RtlTcpCommand, RtlTcpLink } from "./rtl-tcp-link.js";
 import { RTL_RATE_HZ } from "./rtl-tuners.js";
 import { alreadyStreaming, checkTuning, type SourceOptions, STALL_MS } from "./source-rules.js";
 
@@ -14,7 +14,7 @@ const RETUNE_MS = 220;
 /** A server that has shown no counter this long after being asked has none. */
 const COUNTER_WITHIN_MS = 1000;
 
-interface Session {
+interface RtlTcpSession {
   link: RtlTcpLink;
   capabilities: IqCapabilities;
 }
@@ -27,7 +27,7 @@ interface Session {
 export class RtlTcp implements IqSource {
   readonly kind = "iq";
   #link: RtlTcpLink | null = null;
-  #session: Session | null = null;
+  #session: RtlTcpSession | null = null;
   #hasCounter = false;
   #streaming = false;
   /** The last fence. One that its caller abandoned runs on, or its counter would be taken for the next one's. */
@@ -67,12 +67,12 @@ export class RtlTcp implements IqSource {
 
   async close(): Promise<void> {
     // The mode outlives the connection, and would puzzle the next client.
-    if (this.#link?.greeting.toString("latin1").startsWith("RTL0")) this.#link.send([COMMAND.testMode, 0]);
+    if (this.#link?.isRtlTcp) this.#link.send([COMMAND.testMode, 0]);
     this.#link?.fail("disconnected", "it was closed");
     this.#link = null;
   }
 
-  async #open(signal: AbortSignal): Promise<Session> {
+  async #open(signal: AbortSignal): Promise<RtlTcpSession> {
     if (this.#session && !this.#session.link.fault) return this.#session;
     await this.close();
     const link = new RtlTcpLink(this.id, this.connector, this.options);
@@ -99,7 +99,7 @@ export class RtlTcp implements IqSource {
   }
 
   /** Resolves when everything still to come from the link was taken after these commands. */
-  async #change(link: RtlTcpLink, signal: AbortSignal, tryCounter: boolean, commands: Command[]): Promise<void> {
+  async #change(link: RtlTcpLink, signal: AbortSignal, tryCounter: boolean, commands: RtlTcpCommand[]): Promise<void> {
     let done = false;
     this.#fence = this.#fence
       .then(() => this.#sendFenced(link, tryCounter, commands))
@@ -111,7 +111,7 @@ export class RtlTcp implements IqSource {
     await link.until(() => done, signal);
   }
 
-  async #sendFenced(link: RtlTcpLink, tryCounter: boolean, commands: Command[]): Promise<void> {
+  async #sendFenced(link: RtlTcpLink, tryCounter: boolean, commands: RtlTcpCommand[]): Promise<void> {
     const { clock, stallMs = STALL_MS } = this.options;
     const dueMs = clock.monotonicMs() + 3 * stallMs;
     const until = (reached: () => boolean) =>

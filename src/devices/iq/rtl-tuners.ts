@@ -3,7 +3,7 @@ import type { IqCapabilities } from "../iq-source.js";
 /** Exact on a 28.8 MHz crystal, and under the rate at which samples are lost on USB. */
 export const RTL_RATE_HZ = 2_400_000;
 
-export interface Tuner {
+interface RtlTuner {
   name: string;
   /** Its number in rtl_tcp's greeting. */
   type: number;
@@ -35,9 +35,9 @@ const R82XX = {
   tuningErrorHz: r82xxErrorHz,
 };
 
-export const R820T: Tuner = { name: "R820T", type: 5, ...R82XX };
+export const R820T: RtlTuner = { name: "R820T", type: 5, ...R82XX };
 
-export const TUNERS: readonly Tuner[] = [
+export const TUNERS: readonly RtlTuner[] = [
   R820T,
   { name: "R828D", type: 6, ...R82XX },
   {
@@ -64,7 +64,7 @@ export const TUNERS: readonly Tuner[] = [
 
 export const NO_MANUAL_GAIN = "its tuner is unknown or has no manual gain; use a dongle with an R820T or R828D";
 
-export function rtlCapabilities({ name, minHz, maxHz, gainTenths, tuningErrorHz }: Tuner): IqCapabilities {
+export function rtlCapabilities({ name, minHz, maxHz, gainTenths, tuningErrorHz }: RtlTuner): IqCapabilities {
   return {
     model: `RTL-SDR (${name})`,
     unit: { tuner: name },

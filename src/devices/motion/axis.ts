@@ -7,7 +7,7 @@ import { DutyCycle, type RunLog } from "./duty.js";
 const CONTINUOUS_DEG = 45;
 
 /** One axis: its units, its limits, and what is remembered of its motor. */
-export class Axis {
+export class MotorAxis {
   readonly range: AxisRange;
   readonly duty: DutyCycle;
   /** 1 if the controller's count grows from `min` to `max`, and -1 if it falls. */

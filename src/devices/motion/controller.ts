@@ -1,9 +1,9 @@
 import type { Channel } from "../../config/motion-axes.js";
-import type { SetupProblem } from "./setup.js";
+import type { AxisName } from "../positioner.js";
 
 export type ChannelValues = Partial<Record<Channel, number>>;
 
-export interface Sample {
+export interface ControllerReading {
   /** Holds at least every channel that an axis uses. */
   values: ChannelValues;
   /** Undefined where the protocol cannot say, and rest has to be seen in the readings. */
@@ -24,7 +24,7 @@ export interface Controller {
   open(signal: AbortSignal): Promise<void>;
   /** By what it said on opening, and its latest reading. */
   problems?(): SetupProblem[];
-  read(signal: AbortSignal): Promise<Sample>;
+  read(signal: AbortSignal): Promise<ControllerReading>;
   /** The nearest targets that its protocol can name. */
   attainable?(targets: ChannelValues): ChannelValues;
   /**
@@ -49,6 +49,20 @@ export interface Homing {
   /** The caller stops the controller afterwards, whatever the outcome. */
   home(signal: AbortSignal): Promise<void>;
 }
+
+/** Something in a controller's own set-up, or its firmware's ways, that is at odds with the station file. */
+export interface SetupProblem {
+  /** It bars motion. Otherwise it is a warning. */
+  bars: boolean;
+  /** The one axis that it concerns. Without it, all of the controller's. */
+  axis?: AxisName;
+  /** No semicolon: the first one in a fault's message parts the cause from the fix. */
+  cause: string;
+  fix: string;
+}
+
+export const barring = (cause: string, fix: string, axis?: AxisName) => ({ bars: true, axis, cause, fix });
+export const caution = (cause: string, fix: string, axis?: AxisName) => ({ bars: false, axis, cause, fix });
 
 /** Short enough that a service with a dead controller still exits within 5 s. */
 export const STOP_DEADLINE_MS = 2500;

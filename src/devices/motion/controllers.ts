@@ -8,7 +8,7 @@ import { type SerialBinding, serial } from "../wire/serial.js";
 import { tcp } from "../wire/tcp.js";
 import type { Connector } from "../wire/transport.js";
 import { Wire } from "../wire/wire.js";
-import { Axis } from "./axis.js";
+import { MotorAxis } from "./axis.js";
 import type { Controller } from "./controller.js";
 import { Drive } from "./drive.js";
 import { EasyComm } from "./easycomm.js";
@@ -17,10 +17,11 @@ import { Gs232 } from "./gs232.js";
 import type { MotionMemory } from "./memory.js";
 import { Polariser } from "./polariser.js";
 import { Relays } from "./relays.js";
-import { MAX_REPLY_BYTES, Rotator } from "./rotator.js";
+import { MAX_REPLY_BYTES, Rotator, type RotatorProtocol } from "./rotator.js";
+import type { RotatorConfig } from "./rotator-setup.js";
 import { Rotctld } from "./rotctld.js";
 
-export interface Surroundings {
+export interface DriveOptions {
   clock: Clock;
   log: Log;
   /** In place of the operating system's serial ports. */
@@ -34,44 +35,36 @@ export function createDrives(
   config: PositionerConfig | undefined,
   pins: Pins,
   memory: MotionMemory,
-  around: Surroundings,
+  options: DriveOptions,
 ): Drive[] {
   return (config?.controllers ?? []).map((controller) => {
     const axes = AXES.flatMap((name) => {
       const axis = config?.[name];
       return axis?.controller === controller.id
-        ? new Axis(name, axis, controller.driver === "polariser", memory.runLog(name))
+        ? new MotorAxis(name, axis, controller.driver === "polariser", memory.runLog(name))
         : [];
     });
-    return new Drive(createController(controller, axes, pins, around), axes, around.clock, around.log);
+    return new Drive(createController(controller, axes, pins, options), axes, options.clock, options.log);
   });
 }
 
-function createController(config: ControllerConfig, axes: Axis[], pins: Pins, around: Surroundings): Controller {
-  const { clock } = around;
+function createController(config: ControllerConfig, axes: MotorAxis[], pins: Pins, options: DriveOptions): Controller {
+  const { clock } = options;
   const { id } = config;
   if (config.driver === "relays") return new Relays(config, axes[0], pins, clock);
   if (config.driver === "polariser") return new Polariser(config, pins, clock);
 
   const connector =
-    around.connectors?.[id] ??
-    (config.driver === "rotctld" ? tcp(config.host, config.port) : serial(config.path, config.baud, around.binding));
+    options.connectors?.[id] ??
+    (config.driver === "rotctld" ? tcp(config.host, config.port) : serial(config.path, config.baud, options.binding));
   const wire = new Wire(connector, { device: id, clock, maxBufferBytes: MAX_REPLY_BYTES });
+  if (config.driver === "grbl") return new Grbl(config, axes, wire, clock);
+  return new Rotator(config, axes, wire, createProtocol(config, axes, wire, clock), clock);
+}
+
+function createProtocol(config: RotatorConfig, axes: MotorAxis[], wire: Wire, clock: Clock): RotatorProtocol {
   const channels = axes.map((axis) => axis.config.channel);
-  switch (config.driver) {
-    case "rotctld":
-      return new Rotator(config, axes, wire, new Rotctld(config, wire), clock);
-    case "gs232":
-      return new Rotator(config, axes, wire, new Gs232(config, channels, wire, clock), clock);
-    case "easycomm":
-      return new Rotator(
-        config,
-        axes,
-        wire,
-        new EasyComm(config, channels.length ? channels : ["az"], wire, clock),
-        clock,
-      );
-    case "grbl":
-      return new Grbl(config, axes, wire, clock);
-  }
+  if (config.driver === "rotctld") return new Rotctld(config, wire);
+  if (config.driver === "gs232") return new Gs232(config, channels, wire, clock);
+  return new EasyComm(config, channels.length ? channels : ["az"], wire, clock);
 }

@@ -31,7 +31,7 @@ const MOST_BLIND_QUERIES = 3;
  * fill a booting Arduino's 63 bytes, and at this pace they fit within a stop's deadline on a good line. On a poor one,
  * a first stop is sent but goes unconfirmed.
  */
-const HAILS_BEFORE_LONE_QUERY = { count: 14, eachMs: 120 };
+const VERSION_QUERIES_BEFORE_LONE_QUERY = { count: 14, eachMs: 120 };
 const ANGLE = String.raw`\d{1,3}(?:\.\d{1,6})?`;
 const AZ = new RegExp(String.raw`(?<![A-Z])AZ([+-]?${ANGLE})(?=\s|EL)`, "g");
 const EL = new RegExp(String.raw`(?<![A-Z])EL([+-]?${ANGLE})\s`, "g");
@@ -70,7 +70,7 @@ export class EasyComm implements RotatorProtocol {
   }
 
   async identify(signal: AbortSignal): Promise<Firmware> {
-    for (let attempt = 0; attempt < 2 && this.#version === undefined; attempt++) await this.#hail(signal);
+    for (let attempt = 0; attempt < 2 && this.#version === undefined; attempt++) await this.#askVersion(signal);
     this.#version ??= null;
     if (this.#isSatnogs) return { make: "satnogs" };
     if (this.#version !== "002" && !this.#signsNumbers) return {};
@@ -83,11 +83,11 @@ export class EasyComm implements RotatorProtocol {
 
   async query(signal: AbortSignal): Promise<ChannelValues> {
     if (this.config.askSeparately && this.#version === undefined) {
-      const { count, eachMs } = HAILS_BEFORE_LONE_QUERY;
-      for (let sent = 0; sent < count && this.#version === undefined; sent++) await this.#hail(signal, eachMs);
+      const { count, eachMs } = VERSION_QUERIES_BEFORE_LONE_QUERY;
+      for (let sent = 0; sent < count && this.#version === undefined; sent++) await this.#askVersion(signal, eachMs);
       // A boot buffer may have kept the last of them without its line end, which would swallow the query.
-      if (this.#version) await this.#hail(signal);
-    } else if (this.#outOfStep && this.#version !== null) await this.#hail(signal);
+      if (this.#version) await this.#askVersion(signal);
+    } else if (this.#outOfStep && this.#version !== null) await this.#askVersion(signal);
     this.#outOfStep = true;
     this.#blindQueries++;
     const values: ChannelValues = {};
@@ -123,7 +123,7 @@ export class EasyComm implements RotatorProtocol {
   }
 
   /** Replies come in order, so none is owed once VE is answered. Silence passes only if the firmware may lack VE. */
-  async #hail(signal: AbortSignal, withinMs = REPLY_MS): Promise<void> {
+  async #askVersion(signal: AbortSignal, withinMs = REPLY_MS): Promise<void> {
     try {
       this.#version = await this.#ask("\nVE", signal, (text) => /VE(\S+)\s/.exec(text)?.[1], withinMs);
     } catch (error) {
@@ -160,14 +160,10 @@ export class EasyComm implements RotatorProtocol {
         if (signal.aborted || !isTimeout(error)) throw error;
         const what = heard.trim() ? `${quoted(heard)} is no answer` : "no answer";
         const detail = `${what} to EasyComm "${command.trim()}"; check its power, baud and protocol (most SatNOGS builds use 19200 baud)`;
-        throw this.#fault(heard.trim() ? "protocol" : "timeout", detail);
+        throw new DeviceError(this.config.id, heard.trim() ? "protocol" : "timeout", `${this.config.path}: ${detail}`);
       }
       const taken = take(heard);
       if (taken !== undefined) return taken;
     }
-  }
-
-  #fault(code: "protocol" | "timeout", what: string): DeviceError {
-    return new DeviceError(this.config.id, code, `${this.config.path}: ${what}`);
   }
 }

@@ -5,7 +5,7 @@
  * The single byte ? gets <Idle|MPos:0.000,0.000,0.000|FS:0,0>, or WPos, which is MPos less an occasional WCO.
  */
 
-export type Triple = [number, number, number];
+export type Xyz = [number, number, number];
 
 export type GrblReply =
   | { kind: "ok" }
@@ -13,10 +13,10 @@ export type GrblReply =
   | { kind: "error" | "alarm"; code: number }
   | { kind: "setting"; key: number; value: number }
   | { kind: "build"; options: string }
-  | { kind: "status"; state: string; machine?: Triple; work?: Triple; offset?: Triple }
+  | { kind: "status"; state: string; machine?: Xyz; work?: Xyz; offset?: Xyz }
   | { kind: "other" };
 
-function tripleIn(line: string, name: string): Triple | undefined {
+function xyzIn(line: string, name: string): Xyz | undefined {
   const number = String.raw`(-?\d{1,9}\.\d{1,6})`;
   const [, x, y, z] = new RegExp(`\\|${name}:${number},${number},${number}[,|>]`).exec(line) ?? [];
   return z === undefined ? undefined : [Number(x), Number(y), Number(z)];
@@ -37,9 +37,9 @@ export function parseGrbl(line: string): GrblReply {
   return {
     kind: "status",
     state,
-    machine: tripleIn(line, "MPos"),
-    work: tripleIn(line, "WPos"),
-    offset: tripleIn(line, "WCO"),
+    machine: xyzIn(line, "MPos"),
+    work: xyzIn(line, "WPos"),
+    offset: xyzIn(line, "WCO"),
   };
 }
 

@@ -1,6 +1,6 @@
 import type { Channel } from "../../config/motion-axes.js";
-import type { Axis } from "./axis.js";
-import { barring, caution, type SetupProblem } from "./setup.js";
+import type { MotorAxis } from "./axis.js";
+import { barring, caution, type SetupProblem } from "./controller.js";
 
 /** What a board said of itself: its settings, from $$, and its build options, from $I. */
 export interface GrblBoard {
@@ -9,16 +9,17 @@ export interface GrblBoard {
 }
 
 const CHANNELS: readonly Channel[] = ["x", "y", "z"];
-const [INVERT, PULL_OFF, TRAVEL] = [23, 27, 130];
+/** The numbers of its settings. X's travel is followed by Y's and Z's. */
+const KEY = { idleDelay: 1, inches: 13, hardLimits: 21, homing: 22, invert: 23, pullOff: 27, travel: 130 };
 /** Homing may pass a soft limit by this share of the axis's range without a warning: the switch has to be somewhere. */
 const USUAL_OVERRUN = 0.1;
 
 /** The settings without which nothing can be said of where homing leads. */
-export const settingsNeeded = (axes: readonly Axis[]): number[] => [
-  22,
-  INVERT,
-  PULL_OFF,
-  ...axes.map(({ config }) => TRAVEL + CHANNELS.indexOf(config.channel)),
+export const settingsNeeded = (axes: readonly MotorAxis[]): number[] => [
+  KEY.homing,
+  KEY.invert,
+  KEY.pullOff,
+  ...axes.map(({ config }) => KEY.travel + CHANNELS.indexOf(config.channel)),
 ];
 
 /**
@@ -27,19 +28,20 @@ export const settingsNeeded = (axes: readonly Axis[]): number[] => [
  */
 export function spaceOf({ settings, build }: GrblBoard, channel: Channel) {
   const index = CHANNELS.indexOf(channel);
-  const [mask = 0, pullOff = 0, travel = 0] = [INVERT, PULL_OFF, TRAVEL + index].map((key) => settings.get(key));
+  const travelKey = KEY.travel + index;
+  const [mask = 0, pullOff = 0, travel = 0] = [KEY.invert, KEY.pullOff, travelKey].map((key) => settings.get(key));
   const bit = 1 << index;
   const toward = mask & bit ? -1 : 1;
   const low = build.includes("Z") && toward < 0 ? 0 : -travel;
   const home = build.includes("Z") ? 0 : toward < 0 ? pullOff - travel : -pullOff;
-  return { toward, low, high: low + travel, home, pullOff, travelKey: TRAVEL + index, otherMask: mask ^ bit };
+  return { toward, low, high: low + travel, home, pullOff, travelKey, otherMask: mask ^ bit };
 }
 
 /** $HX, $HY and $HZ are compiled in. */
 export const homesSingly = ({ build }: GrblBoard): boolean => build.includes("H");
 
 /** No query reports the homing cycles, so a board that uses fewer than three axes may be waiting for the others. */
-export function missingSwitches(board: GrblBoard, axes: readonly Axis[]): SetupProblem | undefined {
+export function missingSwitches(board: GrblBoard, axes: readonly MotorAxis[]): SetupProblem | undefined {
   const unused = CHANNELS.filter((channel) => axes.every(({ config }) => config.channel !== channel));
   if (unused.length === 0 || homesSingly(board)) return undefined;
   return caution(
@@ -48,7 +50,7 @@ export function missingSwitches(board: GrblBoard, axes: readonly Axis[]): SetupP
   );
 }
 
-function axisProblems(board: GrblBoard, axis: Axis): SetupProblem[] {
+function axisProblems(board: GrblBoard, axis: MotorAxis): SetupProblem[] {
   const { name, config } = axis;
   const { toward, low, high, home, pullOff, travelKey, otherMask } = spaceOf(board, config.channel);
   const range = `channel_range [${config.channelRange.join(", ")}]`;
@@ -79,14 +81,14 @@ function axisProblems(board: GrblBoard, axis: Axis): SetupProblem[] {
   return problems;
 }
 
-export function grblProblems(board: GrblBoard, axes: readonly Axis[]): SetupProblem[] {
+export function grblProblems(board: GrblBoard, axes: readonly MotorAxis[]): SetupProblem[] {
   const { settings } = board;
   return [
-    settings.get(22) !== 1 && barring("homing is off", "fit home switches and set $22=1"),
-    settings.get(13) === 1 && barring("it reports in inches", "set $13=0"),
+    settings.get(KEY.homing) !== 1 && barring("homing is off", "fit home switches and set $22=1"),
+    settings.get(KEY.inches) === 1 && barring("it reports in inches", "set $13=0"),
     ...axes.flatMap((axis) => axisProblems(board, axis)),
     missingSwitches(board, axes),
-    settings.get(1) !== 255 && caution("GRBL releases its motors at rest", "set $1=255"),
-    settings.get(21) !== 1 && caution("GRBL's hard limits are off", "set $21=1"),
+    settings.get(KEY.idleDelay) !== 255 && caution("GRBL releases its motors at rest", "set $1=255"),
+    settings.get(KEY.hardLimits) !== 1 && caution("GRBL's hard limits are off", "set $21=1"),
   ].flatMap((problem) => problem || []);
 }

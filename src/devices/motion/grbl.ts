@@ -3,12 +3,18 @@ import { DeviceError, type FaultCode } from "../../base/errors.js";
 import type { Channel } from "../../config/motion-axes.js";
 import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
-import type { Axis } from "./axis.js";
-import { type ChannelValues, type Controller, type Homing, type Sample, STOP_DEADLINE_MS } from "./controller.js";
-import { explainGrbl, type GrblReply, parseGrbl, type Triple } from "./grbl-replies.js";
+import type { MotorAxis } from "./axis.js";
+import {
+  type ChannelValues,
+  type Controller,
+  type ControllerReading,
+  type Homing,
+  type SetupProblem,
+  STOP_DEADLINE_MS,
+} from "./controller.js";
+import { explainGrbl, type GrblReply, parseGrbl, type Xyz } from "./grbl-replies.js";
 import { type GrblBoard, grblProblems, homesSingly, missingSwitches, settingsNeeded, spaceOf } from "./grbl-setup.js";
 import { isTimeout, readLines } from "./replies.js";
-import type { SetupProblem } from "./setup.js";
 import { writeSerialNow } from "./stop-on-exit.js";
 
 /** The only command that ends homing or a hard-limit alarm. It costs the position if anything was moving. */
@@ -21,6 +27,11 @@ const GENTLE_STOP_MS = 1200;
 /** The homed position is rounded to a whole step, and no drive has less than one step to the millimetre. */
 const HOME_SLACK = 0.6;
 const SWITCH_ALARMS = [8, 9];
+/** The work offset comes with only one report in thirty. */
+const MOST_REPORTS = 40;
+const MOST_LOST_REPORTS = 3;
+/** Opening the port reboots most boards, which are deaf for a few seconds. */
+const RESET_ATTEMPTS = 6;
 
 /** A GRBL 1.1 stepper controller, moved by jogs in machine coordinates, which can be cancelled without losing steps. */
 export class Grbl implements Controller, Homing {
@@ -29,12 +40,12 @@ export class Grbl implements Controller, Homing {
   readonly drifted = false;
   lost = true;
   #ready = false;
-  #offset: Triple | undefined;
+  #offset: Xyz | undefined;
   #board: GrblBoard = { settings: new Map(), build: "" };
 
   constructor(
     private readonly config: ControllerOf<"grbl">,
-    private readonly axes: readonly Axis[],
+    private readonly axes: readonly MotorAxis[],
     private readonly wire: Wire,
     private readonly clock: Clock,
   ) {
@@ -78,7 +89,8 @@ export class Grbl implements Controller, Homing {
     for (const line of homesSingly(this.#board) ? singly : ["$H"]) await this.#command(line, HOMING_MS, signal);
     const { values } = await this.read(signal);
     for (const { channel } of this.axes.map(({ config }) => config)) {
-      const [at = Number.NaN, { home }] = [values[channel], spaceOf(this.#board, channel)];
+      const at = values[channel] ?? Number.NaN;
+      const { home } = spaceOf(this.#board, channel);
       if (Math.abs(at - home) <= HOME_SLACK) continue;
       const cause = `${channel.toUpperCase()} reads ${at} after homing, where its settings put home at ${home}`;
       throw this.#fault("motion", `${cause}; check that GRBL was built with that axis in a HOMING_CYCLE`);
@@ -86,9 +98,8 @@ export class Grbl implements Controller, Homing {
     this.lost = false;
   }
 
-  async read(signal: AbortSignal): Promise<Sample> {
-    // The work offset comes with only one report in thirty.
-    for (let reports = 0, failures = 0; reports < 40 && failures < 3; reports++) {
+  async read(signal: AbortSignal): Promise<ControllerReading> {
+    for (let reports = 0, failures = 0; reports < MOST_REPORTS && failures < MOST_LOST_REPORTS; reports++) {
       const status = await this.#status(signal).catch((error) => {
         if (!isTimeout(error) || signal.aborted) throw error;
         failures++;
@@ -146,7 +157,7 @@ export class Grbl implements Controller, Homing {
     }
   }
 
-  /** Resolves to the version. It is repeated because opening the port reboots most boards, deaf for a few seconds. */
+  /** Resolves to the version. */
   async #reset(signal: AbortSignal): Promise<string> {
     this.lost = true;
     this.#ready = false;
@@ -162,7 +173,7 @@ export class Grbl implements Controller, Homing {
         });
       } catch (error) {
         signal.throwIfAborted();
-        if (attempt < 6) continue;
+        if (attempt < RESET_ATTEMPTS) continue;
         throw isTimeout(error) ? this.#fault("timeout", "no greeting from GRBL; check its power and baud") : error;
       }
     }
@@ -193,12 +204,7 @@ export class Grbl implements Controller, Homing {
     return status;
   }
 
-  async #command(
-    line: string,
-    timeoutMs: number,
-    signal: AbortSignal,
-    note?: (reply: GrblReply) => void,
-  ): Promise<void> {
+  async #command(line: string, timeoutMs: number, signal: AbortSignal, note?: (reply: GrblReply) => void) {
     await this.#exchange(`${line}\n`, timeoutMs, signal, (reply) => {
       note?.(reply);
       if (reply.kind === "error") throw this.#fault("motion", `"${line}" was refused with ${explainGrbl(reply)}`);

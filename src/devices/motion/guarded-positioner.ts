@@ -9,9 +9,9 @@ import {
   type Position,
   type Positioner,
 } from "../positioner.js";
-import type { Drive, Errand } from "./drive.js";
-import type { Bar, Interlocks } from "./interlocks.js";
-import { Turns, together } from "./job-queue.js";
+import type { Drive, MoveContext } from "./drive.js";
+import type { Interlocks, MotionBar } from "./interlocks.js";
+import { JobQueue, together } from "./job-queue.js";
 
 const STOP_RETRY_MS = 2000;
 /** Long enough not to cook a jammed motor; a controller that comes back is still stowed during the same gale. */
@@ -24,11 +24,11 @@ const READ_BACK_MS = 10_000;
 /** The drives of a post, behind the rules that concern them all: one move at a time, interlocks, and stopping. */
 export class GuardedPositioner implements Positioner {
   readonly axes: Partial<Record<AxisName, AxisRange>>;
-  readonly #turns = new Turns();
+  readonly #jobs = new JobQueue();
   readonly #life = new AbortController();
   #moving = false;
   #stows = 0;
-  #chasing = false;
+  #retryingStops = false;
   /** When every axis was last read at rest, with nothing asked of them since. */
   #restedMs = -Infinity;
   #gale: AbortController | undefined;
@@ -40,26 +40,26 @@ export class GuardedPositioner implements Positioner {
     private readonly clock: Clock,
     private readonly log: Log,
   ) {
-    this.axes = Object.fromEntries(this.#all.map(({ name, range }) => [name, range]));
-    interlocks.onChange((bar) => this.#obey(bar));
+    this.axes = Object.fromEntries(this.#motorAxes.map(({ name, range }) => [name, range]));
+    interlocks.onChange((bar) => this.#onInterlock(bar));
   }
 
   async open(signal: AbortSignal): Promise<void> {
     await this.interlocks.start(signal);
     if (this.#stows > 0) return;
     await this.#run(signal, async (scope) => {
-      await this.#each(scope, (drive, each) => drive.prepare(each));
+      await together(this.drives, scope, (drive, each) => drive.prepare(each));
       // Between runs, homing spoils no scan and no alignment.
       for (const { controller } of this.drives) if (controller.homing?.drifted) controller.homing.forget();
     });
   }
 
   async position(signal: AbortSignal): Promise<Position> {
-    const known = this.#all.every(({ position }) => Number.isFinite(position));
+    const known = this.#motorAxes.every(({ position }) => Number.isFinite(position));
     const lost = this.drives.some(({ controller }) => controller.homing?.lost);
     if ((this.#moving || this.#stows > 0) && known && !lost) return this.#latest();
-    if (this.#stows > 0) this.#errand(signal).permit();
-    await this.#run(signal, (scope) => this.#each(scope, (drive, each) => drive.locate(this.#errand(each))));
+    if (this.#stows > 0) this.#context(signal).permit();
+    await this.#run(signal, (scope) => this.#locateAll(scope));
     return this.#latest();
   }
 
@@ -72,7 +72,7 @@ export class GuardedPositioner implements Positioner {
     const late = () => new DeviceError("positioner", "timeout", detail);
     try {
       await withDeadline(this.clock, READ_BACK_MS, signal, late, (within) =>
-        this.#run(within, (scope) => this.#each(scope, (drive, each) => drive.look(each))),
+        this.#run(within, (scope) => together(this.drives, scope, (drive, each) => drive.look(each))),
       );
     } catch (error) {
       // An interlock cancels whatever is under way, a reading too.
@@ -90,13 +90,13 @@ export class GuardedPositioner implements Positioner {
     this.#moving = true;
     try {
       await this.interlocks.start(signal);
-      this.#errand(signal).permit();
+      this.#context(signal).permit();
       await this.#run(signal, async (scope) => {
-        await this.#each(scope, (drive, each) => drive.prepare(each));
-        await this.#each(scope, (drive, each) => drive.locate(this.#errand(each)));
-        const onSample = () => onPosition?.(this.#latest());
+        await together(this.drives, scope, (drive, each) => drive.prepare(each));
+        await this.#locateAll(scope);
+        const onReading = () => onPosition?.(this.#latest());
         const named = this.drives.filter(({ axes }) => axes.some(({ name }) => name in admitted));
-        await this.#each(scope, (drive, each) => drive.moveTo(admitted, { ...this.#errand(each), onSample }), named);
+        await together(named, scope, (drive, each) => drive.moveTo(admitted, { ...this.#context(each), onReading }));
       });
       return this.#latest();
     } finally {
@@ -105,7 +105,7 @@ export class GuardedPositioner implements Positioner {
   }
 
   async park(signal: AbortSignal): Promise<void> {
-    await this.moveTo(Object.fromEntries(this.#all.map(({ name, config }) => [name, config.park])), { signal });
+    await this.moveTo(Object.fromEntries(this.#motorAxes.map(({ name, config }) => [name, config.park])), { signal });
   }
 
   stop(): Promise<void> {
@@ -138,12 +138,12 @@ export class GuardedPositioner implements Positioner {
     await Promise.all(this.drives.map(({ controller }) => controller.close()));
   }
 
-  get #all() {
+  get #motorAxes() {
     return this.drives.flatMap(({ axes }) => axes);
   }
 
   #latest(): Position {
-    return Object.fromEntries(this.#all.map(({ name, position }) => [name, Number(position.toFixed(6))]));
+    return Object.fromEntries(this.#motorAxes.map(({ name, position }) => [name, Number(position.toFixed(6))]));
   }
 
   #admit(target: Position): Position {
@@ -151,14 +151,14 @@ export class GuardedPositioner implements Positioner {
     for (const name of AXES) {
       const wanted = target[name];
       if (wanted === undefined) continue;
-      const axis = this.#all.find((other) => other.name === name);
+      const axis = this.#motorAxes.find((other) => other.name === name);
       if (!axis) throw new InputError(`this post has no ${name} axis`);
       admitted[name] = axis.admit(wanted);
     }
     return admitted;
   }
 
-  #errand(signal: AbortSignal, stowing = false): Errand {
+  #context(signal: AbortSignal, stowing = false): MoveContext {
     const permit = () => {
       const bar = this.interlocks.bar();
       if (bar && !(stowing && bar.kind === "wind")) throw barred(bar);
@@ -166,45 +166,42 @@ export class GuardedPositioner implements Positioner {
     return { signal, permit, urgent: stowing };
   }
 
-  #each(scope: AbortSignal, job: (drive: Drive, signal: AbortSignal) => Promise<unknown>, drives = this.drives) {
-    return together(
-      scope,
-      drives.map((drive) => (signal) => job(drive, signal)),
-    );
+  #locateAll(scope: AbortSignal): Promise<void> {
+    return together(this.drives, scope, (drive, each) => drive.locate(this.#context(each)));
   }
 
   async #run(signal: AbortSignal, job: (scope: AbortSignal) => Promise<unknown>): Promise<void> {
     this.#life.signal.throwIfAborted();
     await this.interlocks.start(signal);
-    await this.#turns.run(signal, async (scope) => {
+    await this.#jobs.run(signal, async (scope) => {
       this.#restedMs = -Infinity;
       try {
         this.#life.signal.throwIfAborted();
         await job(scope);
       } finally {
-        if (this.drives.some((drive) => drive.mayBeRunning)) void this.#chase();
+        if (this.drives.some((drive) => drive.mayBeRunning)) void this.#retryStops();
       }
     });
   }
 
   async #halt(reason: DeviceError): Promise<void> {
-    this.#turns.cancel(reason);
-    // A drive whose own stop has just failed is closed; it is chased, so as not to double the wait.
-    await this.#turns.always(() => Promise.all(this.drives.map((drive) => drive.controller.isOpen && drive.halt())));
+    this.#jobs.cancel(reason);
+    // A drive whose own stop has just failed is closed; its stop is retried later, so as not to double the wait.
+    await this.#jobs.always(() => Promise.all(this.drives.map((drive) => drive.controller.isOpen && drive.halt())));
   }
 
   /** A controller that could not be told to stop is told as soon as it can hear again. */
-  async #chase(): Promise<void> {
-    if (this.#chasing) return;
-    this.#chasing = true;
+  async #retryStops(): Promise<void> {
+    if (this.#retryingStops) return;
+    this.#retryingStops = true;
     const unstopped = () => this.drives.filter((drive) => drive.mayBeRunning);
     while (unstopped().length > 0 && (await this.#pause(STOP_RETRY_MS, this.#life.signal))) {
-      await this.#turns.always(() => Promise.all(unstopped().map((drive) => drive.halt())));
+      await this.#jobs.always(() => Promise.all(unstopped().map((drive) => drive.halt())));
     }
-    this.#chasing = false;
+    this.#retryingStops = false;
   }
 
-  #obey(bar: Bar | null): void {
+  #onInterlock(bar: MotionBar | null): void {
     this.#gale?.abort();
     this.#unstowed.clear();
     if (!bar || this.#life.signal.aborted) return;
@@ -226,7 +223,7 @@ export class GuardedPositioner implements Positioner {
       retryMs = STOW_RESUME_MS;
       const stowOne = async (drive: Drive, scope: AbortSignal) => {
         try {
-          await drive.stow(this.#errand(scope, true));
+          await drive.stow(this.#context(scope, true));
           left.delete(drive);
           this.#unstowed.delete(drive);
         } catch (error) {
@@ -250,4 +247,4 @@ export class GuardedPositioner implements Positioner {
   }
 }
 
-const barred = (bar: Bar) => new DeviceError("positioner", "interlock", bar.reason);
+const barred = (bar: MotionBar) => new DeviceError("positioner", "interlock", bar.reason);

@@ -1,3 +1,4 @@
+import { attempt } from "../../base/attempt.js";
 import type { Clock } from "../../base/clock.js";
 import { messageOf } from "../../base/errors.js";
 import type { Log } from "../../base/log.js";
@@ -5,7 +6,7 @@ import type { GpioConfig } from "../../config/gpio.js";
 import type { Pins } from "../gpio/pins.js";
 import type { MotionMemory } from "./memory.js";
 
-export interface Bar {
+export interface MotionBar {
   kind: "emergency" | "maintenance" | "unreadable" | "wind";
   reason: string;
 }
@@ -17,7 +18,7 @@ const POLLS_PER_BEAT = 5;
 /** Watches the safety inputs, and beats the heartbeat for as long as it is doing so. */
 export class Interlocks {
   readonly #life = new AbortController();
-  readonly #listeners: ((bar: Bar | null) => void)[] = [];
+  readonly #listeners: ((bar: MotionBar | null) => void)[] = [];
   #watching = false;
 
   constructor(
@@ -28,7 +29,7 @@ export class Interlocks {
     private readonly log: Log,
   ) {}
 
-  onChange(listener: (bar: Bar | null) => void): void {
+  onChange(listener: (bar: MotionBar | null) => void): void {
     this.#listeners.push(listener);
   }
 
@@ -45,7 +46,7 @@ export class Interlocks {
   }
 
   /** Read afresh. */
-  bar(): Bar | null {
+  bar(): MotionBar | null {
     if (!this.config) return null;
     const { emergencyStop, maintenance, highWind } = this.config;
     try {
@@ -71,7 +72,7 @@ export class Interlocks {
   async #watch(): Promise<void> {
     this.#watching = true;
     const { signal } = this.#life;
-    let kind: Bar["kind"] | undefined;
+    let kind: MotionBar["kind"] | undefined;
     for (let poll = 0; !signal.aborted; poll++) {
       const bar = this.bar();
       if (bar?.kind !== kind) {
@@ -88,10 +89,8 @@ export class Interlocks {
   }
 
   #beat(level: boolean): void {
-    try {
-      if (this.config?.heartbeat) this.pins.write(this.config.heartbeat, level);
-    } catch {
-      // A missing beat is its own alarm: the cut-out opens.
-    }
+    const heartbeat = this.config?.heartbeat;
+    // A missing beat is its own alarm: the cut-out opens.
+    if (heartbeat) attempt(() => this.pins.write(heartbeat, level));
   }
 }

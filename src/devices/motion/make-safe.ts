@@ -26,12 +26,8 @@ export async function makeSafe(
   const release = (use: PinUse) => step(`GPIO${use.bcm} ${use.path.slice(1).join(".")}`, () => pins.open([use]));
 
   const released = outputs.filter((use) => !inSwitch(use)).map(release);
-  const stopped = createDrives(
-    config.positioner,
-    pins,
-    new MotionMemory(undefined, options.clock, options.log),
-    options,
-  )
+  const memory = new MotionMemory(undefined, options.clock, options.log);
+  const stopped = createDrives(config.positioner, pins, memory, options)
     .filter((_, i) => !["relays", "polariser"].includes(config.positioner?.controllers[i]?.driver ?? ""))
     .map(({ controller }) =>
       step(`${controller.id} motors`, () => controller.stop().finally(() => controller.close())),

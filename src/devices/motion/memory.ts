@@ -1,6 +1,7 @@
 import { readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
+import { attempt } from "../../base/attempt.js";
 import type { Clock } from "../../base/clock.js";
 import { messageOf } from "../../base/errors.js";
 import type { Log } from "../../base/log.js";
@@ -26,12 +27,8 @@ const DAY_MS = 86_400_000;
 
 /** The most that a file which cannot be read could have said: a gale, and every motor running, until it was written. */
 function worstOf(path: string, nowMs: number): MotionFile {
-  let wall_ms = nowMs;
-  try {
-    wall_ms = statSync(path).mtimeMs;
-  } catch {
-    // It may have been written a moment ago.
-  }
+  // With no date, it may have been written a moment ago.
+  const wall_ms = attempt(() => statSync(path).mtimeMs) ?? nowMs;
   const runs_ms = Object.fromEntries(AXES.map((name): [string, [number, number][]] => [name, [[-DAY_MS, 0]]]));
   return { schema: "stlmon.motion/1", wall_ms, gust_ms: GUST_AHEAD_MS, runs_ms };
 }

@@ -1,10 +1,12 @@
 import { DeviceError } from "../../base/errors.js";
-import type { Axis } from "./axis.js";
+import type { MotorAxis } from "./axis.js";
 
 /** With no new reading for this long, an axis that is near its target has stopped there. */
 const SETTLE_MS = 700;
 /** In the controller's units: what a target loses in being written with one decimal. */
-const EXACT = 0.051;
+const TARGET_ROUNDING = 0.051;
+/** In the controller's units: a reading in whole degrees can flicker by one while the motor stands. */
+const FLICKER = 1.5;
 
 /** From the target, and outside the soft limits by each way of counting. */
 type Distances = Record<"target" | "sensed" | "counted", number>;
@@ -12,7 +14,7 @@ type Distances = Record<"target" | "sensed" | "counted", number>;
 const shortest = (degrees: number) => degrees - 360 * Math.round(degrees / 360);
 
 /** Judges one axis's readings during one move: arrived, still going, stalled or running away. */
-export class Travel {
+export class MoveMonitor {
   /** Distances from the start, and their extremes: a flickering sensor soon stops adding to them, a turning motor never. */
   #offsets: [number, number, number] = [0, 0, 0];
   #least = 0;
@@ -26,8 +28,8 @@ export class Travel {
   readonly #eitherWay: boolean;
 
   constructor(
-    readonly axis: Axis,
-    readonly target: number,
+    private readonly axis: MotorAxis,
+    private readonly target: number,
     nowMs: number,
   ) {
     const { min, max, tolerance } = axis.config;
@@ -39,7 +41,7 @@ export class Travel {
   }
 
   get hasBegun(): boolean {
-    return this.#most - this.#least > this.axis.fromChannelSize(1.5);
+    return this.#most - this.#least > this.axis.fromChannelSize(FLICKER);
   }
 
   /** Call after each reading. True when the axis is at rest at its target; throws when the move must end. */
@@ -61,7 +63,7 @@ export class Travel {
     const error = Math.abs(axis.sensed - target);
     if (error <= tolerance) {
       if (moving !== undefined) return !moving;
-      return stillMs >= SETTLE_MS || (step === 0 && error <= axis.fromChannelSize(EXACT));
+      return stillMs >= SETTLE_MS || (step === 0 && error <= axis.fromChannelSize(TARGET_ROUNDING));
     }
     // The same bearing a turn away counts, but not while a full turn may only be slow to begin.
     if (axis.wraps && Math.abs(shortest(error)) <= tolerance) {

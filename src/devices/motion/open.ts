@@ -9,11 +9,11 @@ import { type OpenLine, Pins } from "../gpio/pins.js";
 import { sysfsLines } from "../gpio/sysfs.js";
 import type { Positioner } from "../positioner.js";
 import type { Switchgear } from "../switchgear.js";
-import { createDrives, type Surroundings } from "./controllers.js";
-import { guardExit } from "./exit-guard.js";
+import { createDrives, type DriveOptions } from "./controllers.js";
 import { GuardedPositioner } from "./guarded-positioner.js";
 import { Interlocks } from "./interlocks.js";
 import { MotionMemory } from "./memory.js";
+import { guardExit } from "./stop-on-exit.js";
 
 /** The parts of a station file that concern moving and switching. */
 export interface MechanicsConfig {
@@ -24,12 +24,12 @@ export interface MechanicsConfig {
   reference?: Pick<ReferenceConfig, "driver" | "switchPort">;
 }
 
-export interface MechanicsOptions extends Surroundings {
+export interface MechanicsOptions extends DriveOptions {
   /** In place of the kernel's GPIO. */
   openLine?: OpenLine;
 }
 
-export interface Mechanics {
+interface Mechanics {
   positioner: Positioner | null;
   switchgear: Switchgear;
   /**

@@ -2,7 +2,7 @@ import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
 import { type ControllerOf, controllerPins } from "../../config/motion-controllers.js";
 import type { Pins } from "../gpio/pins.js";
-import type { ChannelValues, Controller, Sample } from "./controller.js";
+import type { ChannelValues, Controller, ControllerReading } from "./controller.js";
 
 /** A coaxial relay or spring-return actuator on one output: inactive is the axis's min, active its max. */
 export class Polariser implements Controller {
@@ -27,7 +27,7 @@ export class Polariser implements Controller {
     this.isOpen = true;
   }
 
-  async read(): Promise<Sample> {
+  async read(): Promise<ControllerReading> {
     const { changeS, minSwitch, maxSwitch } = this.config;
     const [ahead, behind] = this.#active ? [maxSwitch, minSwitch] : [minSwitch, maxSwitch];
     const share = (this.clock.monotonicMs() - this.#changedMs) / (changeS * 1e3);

@@ -2,8 +2,8 @@ import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
 import { type ControllerOf, controllerPins } from "../../config/motion-controllers.js";
 import type { Pins } from "../gpio/pins.js";
-import type { Axis } from "./axis.js";
-import type { ChannelValues, Controller, Homing, Sample } from "./controller.js";
+import type { MotorAxis } from "./axis.js";
+import type { ChannelValues, Controller, ControllerReading, Homing } from "./controller.js";
 import { Odometer } from "./odometer.js";
 
 const TICK_MS = 5;
@@ -14,7 +14,9 @@ const BOUNCE_MS = 100;
 const SWITCH_SLACK = 10;
 /** A switch must release within this much of the travel, or within a second's run if that is more. */
 const RELEASE_PERCENT = 5;
-const MOST_DOUBT = 3;
+const MOST_DOUBT_PERCENT = 3;
+/** It has stalled when no edge comes for this long, or for the time of six edges if that is more. */
+const LEAST_STALL_MS = 2000;
 
 /** A motor behind an up and a down relay, between two limit switches. Here the software is the controller. */
 export class Relays implements Controller, Homing {
@@ -30,7 +32,7 @@ export class Relays implements Controller, Homing {
 
   constructor(
     private readonly config: ControllerOf<"relays">,
-    private readonly axis: Axis | undefined,
+    private readonly axis: MotorAxis | undefined,
     private readonly pins: Pins,
     private readonly clock: Clock,
   ) {
@@ -39,7 +41,7 @@ export class Relays implements Controller, Homing {
   }
 
   get drifted(): boolean {
-    return this.#odometer.doubt > MOST_DOUBT;
+    return this.#odometer.doubt > MOST_DOUBT_PERCENT;
   }
 
   forget(): void {
@@ -72,7 +74,7 @@ export class Relays implements Controller, Homing {
     this.lost = false;
   }
 
-  async read(): Promise<Sample> {
+  async read(): Promise<ControllerReading> {
     if (this.#fault) throw this.#fault;
     return { values: { travel: this.#odometer.percent }, moving: this.#run !== null };
   }
@@ -156,7 +158,7 @@ export class Relays implements Controller, Homing {
         } else if (Math.abs(odometer.percent - (100 - end)) > Math.max(RELEASE_PERCENT, 100 / fullS)) {
           throw this.#problem(`it does not leave the ${behindName} limit switch; check the motor and the switch`);
         }
-        if (tickMs - pulsedMs > Math.max(2000, 60 * odometer.step * fullS)) {
+        if (tickMs - pulsedMs > Math.max(LEAST_STALL_MS, 60 * odometer.step * fullS)) {
           throw this.#problem("it stalled: no pulses come; check for ice, the motor's supply and the sensor");
         }
         if (!ran) pins.write(relay, true);

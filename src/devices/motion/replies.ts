@@ -26,8 +26,7 @@ export const missingFrom = (values: ChannelValues, channels: readonly Channel[])
   channels.filter((channel) => values[channel] === undefined);
 
 /** A device's words, short and safe to print. */
-export const quoted = (reply: string): string =>
-  `"${reply
-    .trim()
-    .slice(0, 60)
-    .replace(/[^ -~]/g, "?")}"`;
+export function quoted(reply: string): string {
+  const start = reply.trim().slice(0, 60);
+  return `"${start.replace(/[^ -~]/g, "?")}"`;
+}

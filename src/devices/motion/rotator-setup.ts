@@ -1,7 +1,7 @@
 import type { Channel } from "../../config/motion-axes.js";
 import type { ControllerOf, EndStops } from "../../config/motion-controllers.js";
-import type { Axis } from "./axis.js";
-import { barring, caution, type SetupProblem } from "./setup.js";
+import type { MotorAxis } from "./axis.js";
+import { barring, caution, type SetupProblem } from "./controller.js";
 
 export type RotatorConfig = ControllerOf<"rotctld" | "gs232" | "easycomm">;
 
@@ -24,7 +24,7 @@ const GIVE_STOPS = "give end_stop and rotation for this controller";
 export const stopsOf = ({ make, stops }: Firmware, stated: EndStops | undefined): EndStops | undefined =>
   make === "satnogs" ? undefined : (stops ?? stated ?? (make === "k3ng" ? ONE_TURN : undefined));
 
-function stopProblem({ make, stops }: Firmware, stated: EndStops | undefined, { name, config }: Axis) {
+function stopProblem({ make, stops }: Firmware, stated: EndStops | undefined, { name, config }: MotorAxis) {
   if (stated && make === "satnogs") return barring("SatNOGS firmware counts its own turns", "remove end_stop", name);
   if (stated && stops && (stated.startDeg !== stops.startDeg || stated.rotationDeg !== stops.rotationDeg)) {
     const fix = `set end_stop: ${stops.startDeg} deg and rotation: ${stops.rotationDeg} deg, or correct the controller`;
@@ -39,7 +39,7 @@ function stopProblem({ make, stops }: Firmware, stated: EndStops | undefined, { 
   return caution("it does not say where its stop is, which is taken to be north", GIVE_STOPS, name);
 }
 
-function selfHoming(axis: Axis): SetupProblem {
+function selfHoming(axis: MotorAxis): SetupProblem {
   const { name, config } = axis;
   const home = axis.fromChannel(0);
   const raises = name === "height" && axis.rise < 0;
@@ -52,7 +52,7 @@ function selfHoming(axis: Axis): SetupProblem {
   );
 }
 
-function beyondReach({ reach }: Firmware, { name, config }: Axis) {
+function beyondReach({ reach }: Firmware, { name, config }: MotorAxis) {
   const [low, high] = reach?.[config.channel] ?? [-Infinity, Infinity];
   if (config.channelRange.every((value) => value >= low && value <= high)) return undefined;
   const cause = `it takes ${config.channel} only from ${low} to ${high}, and will refuse the rest of the ${name}'s range`;
@@ -63,13 +63,13 @@ function beyondReach({ reach }: Firmware, { name, config }: Axis) {
  * The key is ignored once the firmware has named itself, but that reply may be lost at some later start. A mast is not
  * barred for it, so that it can still stow.
  */
-function bareQueries({ make }: Firmware, config: RotatorConfig, { name }: Axis) {
+function bareQueries({ make }: Firmware, config: RotatorConfig, { name }: MotorAxis) {
   if (make !== "satnogs" || config.driver !== "easycomm" || !config.askSeparately) return undefined;
   const grade = name === "height" ? caution : barring;
   return grade("SatNOGS firmware takes a lone AZ or EL for a move to 0", "remove ask_separately", name);
 }
 
-export function rotatorProblems(firmware: Firmware, config: RotatorConfig, axes: readonly Axis[]) {
+export function rotatorProblems(firmware: Firmware, config: RotatorConfig, axes: readonly MotorAxis[]) {
   const stated = config.stops;
   return axes
     .flatMap((axis) => [

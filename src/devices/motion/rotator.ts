@@ -2,11 +2,16 @@ import { isDeepStrictEqual } from "node:util";
 import { type Clock, withDeadline } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
 import type { Wire } from "../wire/wire.js";
-import type { Axis } from "./axis.js";
-import { type ChannelValues, type Controller, type Sample, STOP_DEADLINE_MS } from "./controller.js";
+import type { MotorAxis } from "./axis.js";
+import {
+  type ChannelValues,
+  type Controller,
+  type ControllerReading,
+  type SetupProblem,
+  STOP_DEADLINE_MS,
+} from "./controller.js";
 import { isTimeout } from "./replies.js";
 import { type Firmware, type RotatorConfig, rotatorProblems, stopsOf } from "./rotator-setup.js";
-import type { SetupProblem } from "./setup.js";
 import { Winding } from "./winding.js";
 
 /** The bytes of one azimuth-elevation protocol. Each call is one attempt, and only `move` can start a motor. */
@@ -41,7 +46,7 @@ export class Rotator implements Controller {
 
   constructor(
     private readonly config: RotatorConfig,
-    private readonly axes: readonly Axis[],
+    private readonly axes: readonly MotorAxis[],
     private readonly wire: Wire,
     private readonly protocol: RotatorProtocol,
     private readonly clock: Clock,
@@ -76,7 +81,7 @@ export class Rotator implements Controller {
     return [...rotatorProblems(this.#firmware, this.config, this.axes), ...(this.#winding?.problems() ?? [])];
   }
 
-  read(signal: AbortSignal): Promise<Sample> {
+  read(signal: AbortSignal): Promise<ControllerReading> {
     return this.#attempt(signal, async () => {
       const values = await this.protocol.query(signal);
       const winding = this.#winding;

@@ -1,6 +1,6 @@
 import type { EndStops } from "../../config/motion-controllers.js";
-import type { Axis } from "./axis.js";
-import { barring, type SetupProblem } from "./setup.js";
+import type { MotorAxis } from "./axis.js";
+import { barring, type SetupProblem } from "./controller.js";
 
 /** A sensor may read this far past an end stop, and K3NG firmware rests this far from its target. */
 const SLACK_DEG = 3;
@@ -25,7 +25,7 @@ export class Winding {
 
   constructor(
     readonly stops: EndStops,
-    private readonly axis: Axis,
+    private readonly axis: MotorAxis,
   ) {
     [this.#first, this.#last] = [stops.startDeg, stops.startDeg + stops.rotationDeg];
     [this.#low, this.#high] = [Math.min(...axis.config.channelRange), Math.max(...axis.config.channelRange)];
@@ -70,8 +70,8 @@ export class Winding {
       const widest = `end_stop: ${first} deg with min: ${from} deg and max: ${from + Math.min(360, last - first)} deg`;
       return [barring(cause, `give a min and max (or channel_range) that cross no stop, or ${widest}`, name)];
     }
-    const looksInside = TURNS_DEG.some((turn) => this.#beyond(turn, this.#raw) <= SLACK_DEG);
-    if (!looksInside || high - low >= 360 || this.#outside(this.#raw) <= SLACK_DEG) return [];
+    const seemsInside = TURNS_DEG.some((turn) => this.#beyond(turn, this.#raw) <= SLACK_DEG);
+    if (!seemsInside || high - low >= 360 || this.#outside(this.#raw) <= SLACK_DEG) return [];
     const cause = `the ${name} is wound to ${Math.round(this.#raw)} deg, a whole turn away from its soft limits`;
     return [barring(cause, "turn it back at the controller, or give a min and max that span a whole turn", name)];
   }

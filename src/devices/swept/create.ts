@@ -24,7 +24,6 @@ export function createGenerator(
   config: ReferenceConfig | undefined,
   { clock }: { clock: Clock; log: Log },
 ): Generator | null {
-  return config?.driver === "scpi"
-    ? new ScpiGenerator(tcp(config.host, config.port), config.levelCommand, clock)
-    : null;
+  if (config?.driver !== "scpi") return null;
+  return new ScpiGenerator(tcp(config.host, config.port), config.levelCommand, clock);
 }

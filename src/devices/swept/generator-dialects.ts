@@ -6,7 +6,7 @@ export interface Spoiler {
 }
 
 /** What differs between generators. A query that a model does not know gets no answer, so none is tried out. */
-export interface GeneratorDialect {
+interface GeneratorDialect {
   level: string;
   /** Sent and not asked after: one that does not know a command only notes an error. */
   setUp: string[];

@@ -2,11 +2,11 @@ import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
 import type { Sweep, SweepRequest, SweptAnalyser, SweptCapabilities } from "../swept-analyser.js";
 import type { Connector } from "../wire/transport.js";
-import { checkRequest } from "./sweep-checks.js";
-import { type Dialect, identify } from "./scpi-dialects.js";
+import { type AnalyserDialect, identify } from "./scpi-dialects.js";
 import { ScpiLink } from "./scpi-link.js";
 import { clearOffsets, UNREAD_FREQUENCY_OFFSET } from "./scpi-offsets.js";
 import { parseTrace, quoted } from "./scpi-replies.js";
+import { checkRequest } from "./sweep-checks.js";
 
 const LONGEST_SWEEP_S = 300;
 /** The counter's gate, which follows the sweep. */
@@ -26,8 +26,8 @@ const SET_UP = [
   ":CORR:CSET:ALL:STAT OFF",
 ];
 
-interface Session {
-  dialect: Dialect;
+interface AnalyserSession {
+  dialect: AnalyserDialect;
   capabilities: SweptCapabilities;
   /** The last request, and what the instrument made of it. */
   applied: { key: string; startHz: number; stopHz: number; sweepS: number } | null;
@@ -37,7 +37,7 @@ interface Session {
 export class ScpiAnalyser implements SweptAnalyser {
   readonly kind = "swept";
   readonly #link: ScpiLink;
-  #session: Session | null = null;
+  #session: AnalyserSession | null = null;
   /** A Rigol that is asked anything during a sweep may never answer again, so an abandoned sweep is waited out. */
   #sweepingUntilMs: number | null = null;
 
@@ -52,12 +52,11 @@ export class ScpiAnalyser implements SweptAnalyser {
   /** Sets it up afresh each time: someone may have used its front panel. */
   async open(signal: AbortSignal): Promise<SweptCapabilities> {
     const reused = this.#link.wire.isOpen;
-    try {
-      return (await this.#start(signal)).capabilities;
-    } catch (error) {
+    const session = await this.#start(signal).catch((error) => {
       if (!reused || signal.aborted) throw error;
-      return (await this.#start(signal)).capabilities;
-    }
+      return this.#start(signal);
+    });
+    return session.capabilities;
   }
 
   async sweep(request: SweepRequest, signal: AbortSignal): Promise<Sweep> {
@@ -87,7 +86,7 @@ export class ScpiAnalyser implements SweptAnalyser {
     await this.#link.wire.close();
   }
 
-  async #start(signal: AbortSignal): Promise<Session> {
+  async #start(signal: AbortSignal): Promise<AnalyserSession> {
     this.#session = null;
     await this.#waitOutSweep(signal);
     await this.#link.wire.open(signal);

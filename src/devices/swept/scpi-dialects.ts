@@ -1,7 +1,7 @@
 import type { SweptCapabilities } from "../swept-analyser.js";
 
 /** What differs between makes. A query that a model does not know can hang its port, so nothing is tried out. */
-export interface Dialect {
+export interface AnalyserDialect {
   /** Matches the answer to `*IDN?`; the groups are the model and its top frequency in units of 100 MHz. */
   identity: RegExp;
   make: string;
@@ -22,7 +22,7 @@ export interface Dialect {
   errorQueue: boolean;
 }
 
-const DIALECTS: Dialect[] = [
+const DIALECTS: AnalyserDialect[] = [
   {
     identity: /^Siglent[^,]*,\s*(SSA30(\d\d)X[\w +-]{0,12}),/i,
     make: "Siglent",
@@ -64,7 +64,7 @@ const TELLS_FREQUENCY_OFFSET = /SSA30\d\dX\s*Plus/i;
 
 export function identify(
   identity: string,
-): { dialect: Dialect; capabilities: SweptCapabilities; tellsFrequencyOffset: boolean } | null {
+): { dialect: AnalyserDialect; capabilities: SweptCapabilities; tellsFrequencyOffset: boolean } | null {
   for (const dialect of DIALECTS) {
     const match = dialect.identity.exec(identity);
     if (!match) continue;

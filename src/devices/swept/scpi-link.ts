@@ -34,19 +34,13 @@ export class ScpiLink {
     }
   }
 
-  async askNumber(query: string, unit: ScpiUnit, signal?: AbortSignal): Promise<number> {
+  async askNumber(query: string, unit: ScpiUnit, signal: AbortSignal): Promise<number> {
     const reply = await this.ask(query, signal);
     return parseQuantity(reply, unit) ?? (await this.fail(`it answered ${query} with ${quoted(reply)}`));
   }
 
   /** Instruments clamp a setting with no error, so each one is read back. */
-  async confirm(
-    header: string,
-    wanted: number,
-    unit: ScpiUnit,
-    tolerance: number,
-    signal?: AbortSignal,
-  ): Promise<void> {
+  async confirm(header: string, wanted: number, unit: ScpiUnit, tolerance: number, signal: AbortSignal): Promise<void> {
     const actual = await this.askNumber(`${header}?`, unit, signal);
     if (Math.abs(actual - wanted) > tolerance) {
       throw new DeviceError(this.device, "unsupported", `${header} was set to ${wanted} but reads back as ${actual}`);

@@ -1,6 +1,6 @@
 import { DeviceError } from "../../base/errors.js";
 import type { Caution } from "../receiver.js";
-import type { Dialect } from "./scpi-dialects.js";
+import type { AnalyserDialect } from "./scpi-dialects.js";
 import type { ScpiLink } from "./scpi-link.js";
 import type { ScpiUnit } from "./scpi-replies.js";
 
@@ -57,7 +57,7 @@ async function clearUnasked(link: ScpiLink, signal: AbortSignal): Promise<Cautio
 /** Clears an analyser's level and frequency offsets. Returns those that were found. */
 export async function clearOffsets(
   link: ScpiLink,
-  { dialect, tellsFrequencyOffset }: { dialect: Dialect; tellsFrequencyOffset: boolean },
+  { dialect, tellsFrequencyOffset }: { dialect: AnalyserDialect; tellsFrequencyOffset: boolean },
   signal: AbortSignal,
 ): Promise<Caution[]> {
   return [

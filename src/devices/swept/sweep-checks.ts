@@ -2,7 +2,8 @@ import { DeviceError } from "../../base/errors.js";
 import { formatHz } from "../../rf/format.js";
 import type { SweepRequest, SweptCapabilities } from "../swept-analyser.js";
 
-export const MAX_POINTS = 20_000;
+const MAX_POINTS = 20_000;
+const MIN_SPAN_HZ = 100;
 
 /** No analyser reads outside this; a value that does was damaged on the way. */
 export const plausibleDbm = (levelDbm: number): boolean => levelDbm >= -250 && levelDbm <= 50;
@@ -15,7 +16,7 @@ export function checkRequest(device: string, capabilities: SweptCapabilities, re
   if (!(startHz >= minHz && stopHz <= maxHz)) {
     throw refuse(`covers ${formatHz(minHz)} to ${formatHz(maxHz)}, not ${formatHz(startHz)} to ${formatHz(stopHz)}`);
   }
-  if (!(stopHz - startHz >= 100)) throw refuse("needs a span of 100 Hz or more");
+  if (!(stopHz - startHz >= MIN_SPAN_HZ)) throw refuse(`needs a span of ${MIN_SPAN_HZ} Hz or more`);
   if (!rbwsHz.includes(rbwHz)) throw refuse(`has no ${formatHz(rbwHz)} filter`);
   if (!(Number.isInteger(points) && points >= 2 && points <= MAX_POINTS)) {
     throw refuse(`takes 2 to ${MAX_POINTS} points, not ${points}`);

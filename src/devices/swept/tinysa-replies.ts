@@ -36,7 +36,7 @@ export function parseScreen(lines: readonly string[]): { spanHz: number; points:
   return match && { spanHz: Number(match[2]) - Number(match[1]), points: Number(match[3]) };
 }
 
-export type ScanState = { levelsDbm: Float32Array } | { damage: string } | "incomplete";
+type ScanState = { levelsDbm: Float32Array } | { damage: string } | "incomplete";
 
 /** Reads the reply to one `scanraw`, in pieces of any size. It takes no more than that reply's exact length. */
 export class ScanParser {

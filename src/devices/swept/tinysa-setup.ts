@@ -4,7 +4,7 @@ import type { ReceiverUnit } from "../../contract/receiver-unit.js";
 import type { Caution } from "../receiver.js";
 import { parseScreen } from "./tinysa-replies.js";
 
-export interface Shell {
+export interface TinySaShell {
   readonly id: string;
   /** The lines of output. */
   ask(command: string): Promise<string[]>;
@@ -28,7 +28,7 @@ const LATER_SETTINGS = ["direct off", "correction on", "if 0", "agc auto", "lna2
 const SCREEN_SPAN = "sweep 100000000 200000000";
 
 /** Undoes whatever its last user left that would change a scan. Returns what was found amiss. */
-export async function setUpTinySa(shell: Shell): Promise<Caution[]> {
+export async function setUpTinySa(shell: TinySaShell): Promise<Caution[]> {
   await shell.order("mode low input");
   for (const command of SETTINGS) await shell.order(command);
   for (const command of LATER_SETTINGS) await shell.ask(command);
@@ -38,7 +38,7 @@ export async function setUpTinySa(shell: Shell): Promise<Caution[]> {
 }
 
 /** While the screen is in zero span, `scanraw` stays on its first point and gives a well-formed, empty trace. */
-async function leaveZeroSpan(shell: Shell): Promise<Caution[]> {
+async function leaveZeroSpan(shell: TinySaShell): Promise<Caution[]> {
   const hasSpan = async () => {
     const screen = parseScreen(await shell.ask("sweep"));
     if (!screen)
@@ -55,7 +55,7 @@ async function leaveZeroSpan(shell: Shell): Promise<Caution[]> {
 }
 
 /** Every unit has the same USB serial, so only `deviceid`, which its owner sets, tells two apart. */
-export async function readTinySaUnit(shell: Shell, model: string, firmware: string): Promise<ReceiverUnit> {
+export async function readTinySaUnit(shell: TinySaShell, model: string, firmware: string): Promise<ReceiverUnit> {
   const [, serial] = /^deviceid (\d{1,10})$/.exec((await shell.ask("deviceid"))[0] ?? "") ?? [];
   // Writing either of these would wear its flash, or undo its own calibration, so they are only read.
   const clock = (await shell.ask("freq_corr")).find((line) => /^-?\d{1,9} ppb$/.test(line));

@@ -7,16 +7,29 @@ import { Wire } from "../wire/wire.js";
 import { checkRequest } from "./sweep-checks.js";
 import { pointTimeS, ultraCapabilities } from "./tinysa-models.js";
 import { MAX_TEXT_BYTES, PROMPT, parseExchange, parseSetting, ScanParser } from "./tinysa-replies.js";
-import { readTinySaUnit, type Shell, setUpTinySa } from "./tinysa-setup.js";
+import { readTinySaUnit, setUpTinySa, type TinySaShell } from "./tinysa-setup.js";
 
 const REPLY_MS = 3000;
 const QUIET_MS = 150;
 const DRAIN_MS = 20_000;
-const GREETINGS = 4;
+const SYNC_ATTEMPTS = 4;
 /** Points leave the instrument in blocks of this many. */
 const BLOCK_POINTS = 20;
 /** Some synthesiser states settle six times as slowly; twice that is a fault. */
-const SLOWEST = 12;
+const MAX_SLOWDOWN = 12;
+
+interface Setting {
+  name: string;
+  value: number | string;
+  readBack?: { value: number; tolerance: number };
+}
+
+/** The filter is reported coarsely rounded; the attenuator, exactly. */
+const settingsFor = ({ rbwHz, attenuationDb, rejectImages }: SweepRequest): Setting[] => [
+  { name: "rbw", value: rbwHz / 1e3, readBack: { value: rbwHz, tolerance: 0.15 * rbwHz } },
+  { name: "attenuate", value: attenuationDb, readBack: { value: attenuationDb, tolerance: 0.01 } },
+  { name: "spur", value: rejectImages ? "on" : "off" },
+];
 
 /** A tinySA Ultra's USB shell. */
 export class TinySa implements SweptAnalyser {
@@ -53,14 +66,12 @@ export class TinySa implements SweptAnalyser {
       const ready = this.#ready ?? (await this.#synchronise(signal));
       checkRequest(this.id, ready.capabilities, request);
       try {
-        await this.#set(ready.settings, "rbw", request.rbwHz / 1e3, request.rbwHz, signal);
-        await this.#set(ready.settings, "attenuate", request.attenuationDb, request.attenuationDb, signal);
-        await this.#set(ready.settings, "spur", request.rejectImages ? "on" : "off", null, signal);
+        for (const setting of settingsFor(request)) await this.#set(ready.settings, setting, signal);
         return await this.#scan(request, ready.zeroDb, signal);
       } catch (error) {
         this.#ready = null;
-        const passing = error instanceof DeviceError && (error.code === "timeout" || error.code === "protocol");
-        if (retried || !passing || signal.aborted) throw error;
+        const transient = error instanceof DeviceError && (error.code === "timeout" || error.code === "protocol");
+        if (retried || !transient || signal.aborted) throw error;
         this.#log.warn({ device: this.id, cause: error.detail }, "sweep rejected; resynchronising");
       }
     }
@@ -81,7 +92,7 @@ export class TinySa implements SweptAnalyser {
         return await this.#setUp(await this.#ask("version", signal), signal);
       } catch (error) {
         if (!(error instanceof DeviceError) || signal.aborted) throw error;
-        if (attempt < GREETINGS && error.code !== "unreachable" && error.code !== "unsupported") continue;
+        if (attempt < SYNC_ATTEMPTS && error.code !== "unreachable" && error.code !== "unsupported") continue;
         await this.close();
         if (error.code !== "timeout") throw error;
         // Its battery keeps it running, so cutting USB power does not restart it.
@@ -97,7 +108,7 @@ export class TinySa implements SweptAnalyser {
       const detail = `${this.#wire.connector.place} is ${what}; only the tinySA Ultra and Ultra+ are supported`;
       throw new DeviceError(this.id, "unsupported", detail);
     }
-    const shell: Shell = {
+    const shell: TinySaShell = {
       id: this.id,
       ask: (command) => this.#ask(command, signal),
       order: (command) => this.#order(command, signal),
@@ -108,22 +119,15 @@ export class TinySa implements SweptAnalyser {
     return this.#ready;
   }
 
-  async #set(
-    settings: Map<string, string>,
-    name: string,
-    value: number | string,
-    readBack: number | null,
-    signal: AbortSignal,
-  ): Promise<void> {
+  /** Skips a setting that is already in force. */
+  async #set(inForce: Map<string, string>, { name, value, readBack }: Setting, signal: AbortSignal): Promise<void> {
     const command = `${name} ${value}`;
-    if (settings.get(name) === command) return;
+    if (inForce.get(name) === command) return;
     await this.#order(command, signal);
-    // The filter is reported coarsely rounded; the attenuator, exactly.
-    const tolerance = name === "rbw" ? 0.15 * (readBack ?? 0) : 0.01;
-    if (readBack !== null && Math.abs((await this.#read(name, signal)) - readBack) > tolerance) {
+    if (readBack && Math.abs((await this.#read(name, signal)) - readBack.value) > readBack.tolerance) {
       throw new DeviceError(this.id, "protocol", `"${command}" did not take effect`);
     }
-    settings.set(name, command);
+    inForce.set(name, command);
   }
 
   async #scan(request: SweepRequest, zeroDb: number, signal: AbortSignal): Promise<Sweep> {
@@ -136,7 +140,7 @@ export class TinySa implements SweptAnalyser {
     }
     const command = `scanraw ${startHz} ${startHz + stepHz * points} ${points} 0`;
     const pointS = pointTimeS(stepHz, rbwHz, request.rejectImages === true);
-    const timeoutMs = REPLY_MS + 1e3 * SLOWEST * pointS * Math.min(points, BLOCK_POINTS);
+    const timeoutMs = REPLY_MS + 1e3 * MAX_SLOWDOWN * pointS * Math.min(points, BLOCK_POINTS);
     const parser = new ScanParser(command, points, zeroDb);
     await this.#wire.write(`${command}\r`, signal);
     for (;;) {

@@ -5,7 +5,7 @@ export interface Transport {
   close(): Promise<void>;
 }
 
-export interface TransportEvents {
+interface TransportEvents {
   data(bytes: Buffer): void;
   /** The far end went away. May be called more than once. */
   lost(reason: string): void;

@@ -7,8 +7,8 @@ export interface WireOptions {
   /** The id that errors name. */
   device: string;
   clock: Clock;
-  /** Unread input beyond this closes the link with a `protocol` fault. Default 1 MiB. */
-  maxBufferBytes?: number;
+  /** Unread input beyond this closes the link with a `protocol` fault. */
+  maxBufferBytes: number;
   /** For connecting and for each write. Default 5 s. */
   timeoutMs?: number;
 }
@@ -55,13 +55,12 @@ export class Wire {
   }
 
   /** Text goes out as Latin-1. A closed link refuses it: nothing is kept for the next connection. */
-  async write(data: Uint8Array | string, signal?: AbortSignal): Promise<void> {
+  async write(text: string, signal?: AbortSignal): Promise<void> {
     signal?.throwIfAborted();
     const transport = this.#transport;
     if (!transport) throw this.#fault(...this.#loss);
-    const bytes = typeof data === "string" ? Buffer.from(data, "latin1") : data;
     try {
-      await this.#inTime(signal, "it takes no data", () => transport.write(bytes));
+      await this.#inTime(signal, "it takes no data", () => transport.write(Buffer.from(text, "latin1")));
     } catch (error) {
       if (signal?.aborted) throw signal.reason;
       if (transport === this.#transport) this.#drop("disconnected", messageOf(error));
@@ -74,20 +73,11 @@ export class Wire {
     return this.readFrame((input) => input.length, wait);
   }
 
-  /** `count` is at least 1. */
-  readExactly(count: number, wait: Wait): Promise<Buffer> {
-    return this.readFrame((input) => (input.length >= count ? count : 0), wait);
-  }
-
-  /** Up to and including the first match. A pattern is matched against the input as Latin-1. */
-  readUntil(end: string | RegExp, wait: Wait): Promise<Buffer> {
+  /** Up to and including the first match in the input, read as Latin-1. */
+  readUntil(end: RegExp, wait: Wait): Promise<Buffer> {
     return this.readFrame((input) => {
-      if (typeof end !== "string") {
-        const match = end.exec(input.toString("latin1"));
-        return match ? match.index + match[0].length : 0;
-      }
-      const at = input.indexOf(end, 0, "latin1");
-      return at < 0 ? 0 : at + end.length;
+      const match = end.exec(input.toString("latin1"));
+      return match ? match.index + match[0].length : 0;
     }, wait);
   }
 
@@ -105,14 +95,14 @@ export class Wire {
     }
   }
 
-  /** Reads until the device has been quiet for `quietMs`, and returns the last 4 KiB of what it dropped. */
-  async drain({ quietMs, timeoutMs, signal }: Wait & { quietMs: number }): Promise<Buffer> {
+  /** Drops its input until the device has been quiet for `quietMs`. */
+  async drain({ quietMs, timeoutMs, signal }: Wait & { quietMs: number }): Promise<void> {
     const dueMs = this.options.clock.monotonicMs() + timeoutMs;
-    let tail = this.discard().subarray(-4096);
+    this.discard();
     for (;;) {
       if (!this.#transport) throw this.#fault(...this.#loss);
-      if (!(await this.#activity.wait(quietMs, signal))) return tail;
-      tail = Buffer.concat([tail, this.discard()]).subarray(-4096);
+      if (!(await this.#activity.wait(quietMs, signal))) return;
+      this.discard();
       if (this.options.clock.monotonicMs() > dueMs) throw this.#fault("timeout", "it does not stop sending");
     }
   }
@@ -154,7 +144,7 @@ export class Wire {
   }
 
   #receive(bytes: Buffer): void {
-    const limit = this.options.maxBufferBytes ?? 1 << 20;
+    const limit = this.options.maxBufferBytes;
     if (this.#input.length + bytes.length > limit) {
       this.#input = NOTHING;
       this.#drop("protocol", `it sent over ${limit} bytes that were not understood`);
