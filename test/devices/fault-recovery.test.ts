@@ -11,7 +11,7 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 /** An instrument whose next calls do as `script` says, and then work. A hang ignores its abort signal too. */
-function bench(kind: "iq" | "swept", switched = true) {
+function scriptedInstrument(kind: "iq" | "swept", switched = true) {
   const events: string[] = [];
   const script = { open: [] as string[], work: [] as string[], curedByPower: false };
   async function act(call: "open" | "work"): Promise<void> {
@@ -64,7 +64,7 @@ function bench(kind: "iq" | "swept", switched = true) {
 
 describe.each(["iq", "swept"] as const)("recovery of an %s instrument", (kind) => {
   it("puts a deadline on a call that never returns, and reopens at the next use", async () => {
-    const { events, script, use, health } = bench(kind);
+    const { events, script, use, health } = scriptedInstrument(kind);
     expect(health().state).toBe("unused");
     script.work = ["hang"];
     expect(await use()).toBe("timeout");
@@ -76,21 +76,21 @@ describe.each(["iq", "swept"] as const)("recovery of an %s instrument", (kind) =
   });
 
   it("cycles the power when reopening fails, and waits for the instrument to boot", async () => {
-    const { events, script, use } = bench(kind);
+    const { events, script, use } = scriptedInstrument(kind);
     Object.assign(script, { open: ["gone", "gone", "gone"], curedByPower: true });
     expect(await use()).toBe("ok");
     expect(events).toEqual(["open", "open", "power", "open", "open", "work"]);
   });
 
   it("cycles the power of one that opens but never works", async () => {
-    const { events, script, use } = bench(kind);
+    const { events, script, use } = scriptedInstrument(kind);
     Object.assign(script, { work: ["mute", "mute", "mute"], curedByPower: true });
     expect([await use(), await use(), await use()]).toEqual(["unreachable", "unreachable", "ok"]);
     expect(events.filter((event) => event === "power")).toHaveLength(1);
   });
 
   it("backs off from one that stays dead, and takes it back when it returns", async () => {
-    const { events, script, use } = bench(kind);
+    const { events, script, use } = scriptedInstrument(kind);
     script.open = Array(1e4).fill("gone");
     const endMs = Date.now() + 3_600_000;
     while (Date.now() < endMs) {
@@ -106,7 +106,7 @@ describe.each(["iq", "swept"] as const)("recovery of an %s instrument", (kind) =
   });
 
   it("gives up within a minute on one that hangs at opening", async () => {
-    const { script, use } = bench(kind, false);
+    const { script, use } = scriptedInstrument(kind, false);
     script.open = Array(9).fill("hang");
     const startMs = Date.now();
     expect(await use()).toBe("timeout");
@@ -114,7 +114,7 @@ describe.each(["iq", "swept"] as const)("recovery of an %s instrument", (kind) =
   });
 
   it("counts neither a refused request nor an abort as a fault", async () => {
-    const { events, script, use, health } = bench(kind);
+    const { events, script, use, health } = scriptedInstrument(kind);
     script.work = ["refuse"];
     expect(await use()).toBe("unsupported");
     expect(await use(AbortSignal.abort(new Error("stopped")))).toBe("stopped");

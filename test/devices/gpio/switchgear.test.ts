@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { createMechanics } from "../../../src/devices/motion/open.js";
-import { bench, FakeClock, failureOf, never } from "../../support/motion/mechanics.js";
+import { FakeClock } from "../../support/fake-clock.js";
+import { bench, failureOf, never } from "../../support/motion/mechanics.js";
 
 const GPIO = {
   rf_switch: { pins: [5, 6], ports: { yagi: [0, 0], horn: [1, 0], reference: [0, 1] }, settle_time: "20 ms" },

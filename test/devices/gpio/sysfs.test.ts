@@ -7,7 +7,8 @@ import { gpioSchema } from "../../../src/config/gpio.js";
 import { positionerSchema } from "../../../src/config/positioner.js";
 import { createMechanics } from "../../../src/devices/motion/open.js";
 import { SYSFS_BOARDS, standInSysfs } from "../../../src/sim/sysfs-tree.js";
-import { FakeClock, failureOf, HEIGHT, never, WINCH } from "../../support/motion/mechanics.js";
+import { FakeClock } from "../../support/fake-clock.js";
+import { failureOf, HEIGHT, never, WINCH } from "../../support/motion/mechanics.js";
 
 const PI_4 = SYSFS_BOARDS["Pi 4, kernel 6.6"];
 const ATTENUATOR = { attenuator: { pin: 17, active_low: true, loss: "10 dB" } };

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { plainLine } from "../../../src/sim/synthesiser.js";
-import { firstLevelDbfs, LINE_HZ, rtlTcpBench, signal, sourceOf } from "../../support/devices/iq-sources.js";
+import { emulatedRtlTcp, firstLevelDbfs, LINE_HZ, signal, sourceOf } from "../../support/devices/iq-sources.js";
 import { type Dongle, installSdrProgram, type ProgramState } from "../../support/devices/sdr-programs.js";
 
 function start(state: Partial<ProgramState>, device?: string) {
@@ -95,7 +95,7 @@ it.each([
   [{ tuner: 5, gains: 28 }, /SDRplay's rsp_tcp/],
   [{ tuner: 6, gains: 22 }, /22 gain steps/],
 ])("a server that greets as %j is refused, and is sent no setting", async (greetsAs, cause) => {
-  const { source, server } = await rtlTcpBench({ greetsAs });
+  const { source, server } = await emulatedRtlTcp({ greetsAs });
   await expect(source.open(signal)).rejects.toMatchObject({
     code: "unsupported",
     detail: expect.stringMatching(cause),

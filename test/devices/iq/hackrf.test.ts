@@ -7,11 +7,11 @@ import { Decimator } from "../../../src/devices/iq/decimator.js";
 import { hackrfProgram } from "../../../src/devices/iq/hackrf.js";
 import { recoveringSource } from "../../../src/devices/recovering.js";
 import { takeSamples } from "../../../src/post/iq/samples.js";
-import { firstLevelDbfs, programBench, signal, TUNING } from "../../support/devices/iq-sources.js";
+import { emulatedProgram, firstLevelDbfs, signal, TUNING } from "../../support/devices/iq-sources.js";
 import { decodeIq, lineDb } from "../../support/iq.js";
 import { scratchFolder } from "../../support/scratch.js";
 
-const NO_RUN = { said: "", pid: undefined };
+const NO_RUN = { stderr: "", pid: undefined };
 
 it("is only ever asked to receive, at 8 MS/s or more, with valid gains and no power on its antenna", () => {
   const program = hackrfProgram({});
@@ -32,7 +32,7 @@ describe("lost samples", () => {
     ["while it runs", 600],
     ["only as a short run ends", 0.05],
   ])("that are reported %s spoil the capture, and show in its health", async (_, seconds) => {
-    const { source, standIn } = programBench("hackrf");
+    const { source, standIn } = emulatedProgram("hackrf");
     const switchgear = { powerCycle: async () => false };
     const recovering = recoveringSource(source, { clock: systemClock, log: silentLog, switchgear });
     await recovering.open(signal);
@@ -45,7 +45,7 @@ describe("lost samples", () => {
   });
 
   it("that old firmware cannot count are a caution, and it still works", async () => {
-    const { source, standIn } = programBench("hackrf");
+    const { source, standIn } = emulatedProgram("hackrf");
     standIn.set({ oldFirmware: true });
     expect((await source.open(signal)).cautions).toMatchObject([{ fix: expect.stringContaining("firmware") }]);
     expect(await firstLevelDbfs(source)).toBeCloseTo(-30, 0);

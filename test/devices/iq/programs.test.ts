@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
-import { firstLevelDbfs, programBench, signal, sourceOf } from "../../support/devices/iq-sources.js";
+import { emulatedProgram, firstLevelDbfs, signal, sourceOf } from "../../support/devices/iq-sources.js";
 
 it.each(["rtl_sdr", "hackrf"] as const)("kills a hung %s that ignores SIGTERM", async (driver) => {
-  const { source, standIn, hurry } = programBench(driver);
+  const { source, standIn, hurry } = emulatedProgram(driver);
   standIn.set({ ignoresSigterm: true });
   const reading = (async () => {
     for await (const _block of source.stream({ centreHz: 931e6, gainDb: 0 }, signal)) {
@@ -35,13 +35,13 @@ it.each([
   ["WARNING: Failed to set center freq.", "refused"],
   ["usb_claim_interface error -6", "in use"],
 ])("takes no samples from an rtl_sdr that says %j", async (says, cause) => {
-  const { source, standIn } = programBench("rtl_sdr");
+  const { source, standIn } = emulatedProgram("rtl_sdr");
   standIn.set({ says });
   await expect(firstLevelDbfs(source)).rejects.toThrow(cause);
 });
 
 it("takes the gain steps of the tuner that rtl_sdr found", async () => {
-  const { source, standIn } = programBench("rtl_sdr");
+  const { source, standIn } = emulatedProgram("rtl_sdr");
   standIn.set({ says: "Found Elonics E4000 tuner" });
   expect((await source.open(signal)).gainsDb).toHaveLength(14);
 });

@@ -6,12 +6,12 @@ import { R820T } from "../../../src/devices/iq/rtl-tuners.js";
 import { StreamClock } from "../../../src/devices/iq/stream-clock.js";
 import { seededRandom } from "../../../src/sim/random.js";
 import { listen } from "../../../src/sim/wire.js";
-import { firstLevelDbfs, rtlTcpBench, signal, sourceOf, TUNING } from "../../support/devices/iq-sources.js";
+import { emulatedRtlTcp, firstLevelDbfs, signal, sourceOf, TUNING } from "../../support/devices/iq-sources.js";
 
 const RETUNED = { centreHz: 931.8e6, gainDb: 19.7 };
 
 it.each([false, true])("keeps out samples queued before a retune (no test mode: %s)", async (noTestMode) => {
-  const { source, server } = await rtlTcpBench({ noTestMode });
+  const { source, server } = await emulatedRtlTcp({ noTestMode });
   await firstLevelDbfs(source);
   server.faults.congested = true;
   await sleep(1000);
@@ -22,14 +22,14 @@ it.each([false, true])("keeps out samples queued before a retune (no test mode: 
 });
 
 it("waits for a server that takes its commands late", async () => {
-  const { source, server } = await rtlTcpBench();
+  const { source, server } = await emulatedRtlTcp();
   await firstLevelDbfs(source);
   server.faults.commandDelayMs = 1300;
   expect(await firstLevelDbfs(source, RETUNED)).toBeCloseTo(-10.3, 0);
 });
 
 it("does not take the counter of an abandoned retune for the next one's", async () => {
-  const { source, server } = await rtlTcpBench();
+  const { source, server } = await emulatedRtlTcp();
   await firstLevelDbfs(source);
   server.faults.commandDelayMs = 200;
   const stop = new AbortController();
@@ -42,14 +42,14 @@ it("does not take the counter of an abandoned retune for the next one's", async 
 });
 
 it("undoes what the last client left set", async () => {
-  const { source, server } = await rtlTcpBench();
+  const { source, server } = await emulatedRtlTcp();
   Object.assign(server.settings, { biasTee: true, testMode: true });
   expect(await firstLevelDbfs(source)).toBeCloseTo(-30, 0);
   expect(server.settings).toMatchObject({ rateHz: 2_400_000, manualGain: true, biasTee: false, testMode: false });
 });
 
 it("says so when another client has the server", async () => {
-  const { source, server } = await rtlTcpBench();
+  const { source, server } = await emulatedRtlTcp();
   await source.open(signal);
   const second = sourceOf({ driver: "rtl_tcp", host: "127.0.0.1", port: server.port });
   second.hurry(60);

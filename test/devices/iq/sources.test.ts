@@ -1,23 +1,23 @@
 import { describe, expect, it } from "vitest";
 import { plainLine } from "../../../src/sim/synthesiser.js";
 import {
-  type Bench,
+  type EmulatedSource,
+  emulatedProgram,
+  emulatedRtlTcp,
   firstLevelDbfs,
   LINE_HZ,
-  programBench,
-  rtlTcpBench,
   signal,
   TUNING,
 } from "../../support/devices/iq-sources.js";
 
-const BENCHES: Record<string, () => Bench | Promise<Bench>> = {
-  rtl_tcp: () => rtlTcpBench({ oddWrites: true }),
-  "rtl_tcp with no test mode": () => rtlTcpBench({ oddWrites: true, noTestMode: true }),
-  rtl_sdr: () => programBench("rtl_sdr"),
-  hackrf_transfer: () => programBench("hackrf"),
+const SOURCES: Record<string, () => EmulatedSource | Promise<EmulatedSource>> = {
+  rtl_tcp: () => emulatedRtlTcp({ oddWrites: true }),
+  "rtl_tcp with no test mode": () => emulatedRtlTcp({ oddWrites: true, noTestMode: true }),
+  rtl_sdr: () => emulatedProgram("rtl_sdr"),
+  hackrf_transfer: () => emulatedProgram("hackrf"),
 };
 
-describe.each(Object.entries(BENCHES))("%s", (_, start) => {
+describe.each(Object.entries(SOURCES))("%s", (_, start) => {
   it("gives only samples taken after the call, at its tuning and manual gain", async () => {
     const { source, hear } = await start();
     const { gainsDb } = await source.open(signal);

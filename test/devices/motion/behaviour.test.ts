@@ -18,7 +18,8 @@ import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
 import { SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
 import { type Emulator, serveTcp } from "../../../src/sim/wire.js";
 import { attachMock, attachPty, splitReplies } from "../../support/devices/wire.js";
-import { FakeClock, failureOf, never, PULSES, WINCH } from "../../support/motion/mechanics.js";
+import { FakeClock } from "../../support/fake-clock.js";
+import { failureOf, never, PULSES, WINCH } from "../../support/motion/mechanics.js";
 
 /** One axis from 0 to 300 degrees, however it is driven. */
 interface Rig {

@@ -5,9 +5,10 @@ import { expect, it } from "vitest";
 import { DeviceError } from "../../../src/base/errors.js";
 import { createMechanics } from "../../../src/devices/motion/open.js";
 import type { Motor } from "../../../src/sim/motor.js";
+import { FakeClock } from "../../support/fake-clock.js";
 import { type ControllerRig, RIGS, type TrueAxis } from "../../support/motion/controller-rigs.js";
-import { buildBench, FakeClock, failureOf } from "../../support/motion/mechanics.js";
-import { PoorLine } from "../../support/motion/poor-connection.js";
+import { buildBench, failureOf } from "../../support/motion/mechanics.js";
+import { PoorConnection } from "../../support/motion/poor-connection.js";
 import { scratchFolder } from "../../support/scratch.js";
 
 const HOLD_MS = 8000;
@@ -66,7 +67,7 @@ function processClock(clock: FakeClock) {
 async function play(make: (clock: FakeClock) => ControllerRig, { stowShare, patient, steps }: Story, dataDir: string) {
   const clock = new FakeClock();
   const rig = make(clock);
-  const line = rig.emulator && new PoorLine(clock, rig.emulator, rig.controller.driver !== "rotctld");
+  const connection = rig.emulator && new PoorConnection(clock, rig.emulator, rig.controller.driver !== "rotctld");
   const duty = { run: `${DUTY.runMs} ms`, per: `${DUTY.perMs} ms` };
   const built = buildBench(clock, {
     positioner: {
@@ -75,7 +76,7 @@ async function play(make: (clock: FakeClock) => ControllerRig, { stowShare, pati
       azimuth: rig.azimuth && { ...rig.azimuth.keys, controller: "it" },
     },
     gpio: { high_wind: { pin: 16, hold_time: `${HOLD_MS} ms` } },
-    devices: line && { it: line.emulator },
+    devices: connection && { it: connection.emulator },
     dataDir,
   });
   await clock.run(built.mechanics.close());
@@ -154,8 +155,8 @@ async function play(make: (clock: FakeClock) => ControllerRig, { stowShare, pati
   };
   for (const [step, thenMs] of steps) {
     if (step.kind === "move") void move(step);
-    else if (step.kind === "lose") Object.assign(line ?? {}, { loses: step.replies });
-    else if (step.kind === "hold") line?.hold(step.ms);
+    else if (step.kind === "lose") Object.assign(connection ?? {}, { loses: step.replies });
+    else if (step.kind === "hold") connection?.hold(step.ms);
     else if (step.kind === "reset") rig.reset();
     else if (step.kind === "stop") void post.positioner.stop();
     else if (step.kind === "gust") {
@@ -163,7 +164,7 @@ async function play(make: (clock: FakeClock) => ControllerRig, { stowShare, pati
       await clock.pass(GUST_MS);
       gustMs = clock.monotonicMs() - GUST_MS / 2;
       built.inputs.highWind = false;
-    } else if (step.kind === "crash" && line) {
+    } else if (step.kind === "crash" && connection) {
       // A crashed winch runs on until its cut-out opens, which is hardware.
       crashed = true;
       await replace(500);

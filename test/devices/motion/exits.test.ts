@@ -1,26 +1,19 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { lockHardware } from "../../../src/devices/hardware-lock.js";
 import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
 import { SimRotator } from "../../../src/sim/rotator.js";
 import { attachPty } from "../../support/devices/wire.js";
 import { startRealRotctld } from "../../support/motion/real-rotctld.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 const patiently = { timeout: 90_000, interval: 20 };
 
-function scratch(): string {
-  const folder = mkdtempSync(join(tmpdir(), "stlmon-exit-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
-
 /** A real rotctld, a GS-232 on a pty and relays behind the real onoff, for child processes to own. */
 async function site() {
-  const folder = scratch();
+  const folder = scratchFolder();
   const [daemon, rotator] = [await startRealRotctld(), new SimRotator({ degPerS: 1 })];
   const pty = await attachPty(gs232Emulator(rotator, { form: "b" }));
   onTestFinished(() => pty.close());
@@ -139,32 +132,5 @@ describe("stlmon safe", () => {
     const { status, output } = await safe();
     expect(output).toMatch(/^safe +head motors\nNOT SAFE +twist motors: .*\n(safe .*\n){2}NOT SAFE +gpio: .*\n$/);
     expect([status, await running(), high(13)]).toEqual([3, { ...NONE, twist: true }, true]);
-  });
-});
-
-describe("the hardware lock", () => {
-  it("admits one owner at a time", () => {
-    const dataDir = join(scratch(), "new");
-    const first = lockHardware(dataDir);
-    expect(() => lockHardware(dataDir)).toThrow(`process ${process.pid}`);
-    first.release();
-    const second = lockHardware(dataDir);
-    first.release();
-    expect(() => lockHardware(dataDir)).toThrow(expect.objectContaining({ code: "busy" }));
-    second.release();
-  });
-
-  it("survives a lock file that a power cut has filled with rubbish", () => {
-    const dataDir = scratch();
-    writeFileSync(join(dataDir, "hardware.lock"), "rubbish".repeat(1000));
-    const lock = lockHardware(dataDir);
-    expect(() => lockHardware(dataDir)).toThrow("in use");
-    lock.release();
-  });
-
-  it("names the folder when it cannot be taken", () => {
-    const file = join(scratch(), "file");
-    writeFileSync(file, "");
-    expect(() => lockHardware(file)).toThrow("station.data_dir");
   });
 });

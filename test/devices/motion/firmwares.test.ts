@@ -2,7 +2,8 @@ import { describe, expect, it } from "vitest";
 import { type K3ngOptions, SimK3ng } from "../../../src/sim/k3ng-emulator.js";
 import type { Motor } from "../../../src/sim/motor.js";
 import { type SatnogsOptions, SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
-import { AZIMUTH, bench, FakeClock, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
+import { FakeClock } from "../../support/fake-clock.js";
+import { AZIMUTH, bench, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
 
 const limits = (min: number, max: number) => ({ ...AZIMUTH, min: `${min} deg`, max: `${max} deg` });
 

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import type { WinchOptions } from "../../../src/sim/gpio-board.js";
-import { bench, FakeClock, failureOf, HEIGHT, never, PULSES, WINCH } from "../../support/motion/mechanics.js";
+import { FakeClock } from "../../support/fake-clock.js";
+import { bench, failureOf, HEIGHT, never, PULSES, WINCH } from "../../support/motion/mechanics.js";
 
 const pin = (bcm: number) => ({ bcm, activeLow: false });
 

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { type GrblOptions, SimGrbl } from "../../../src/sim/grbl-emulator.js";
-import { bench, FakeClock, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
+import { FakeClock } from "../../support/fake-clock.js";
+import { bench, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
 
 function mast(quirks: Partial<GrblOptions> = {}, channelRange = [-5, -105]) {
   const clock = new FakeClock();

@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { SimRotator } from "../../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
-import { AZIMUTH, bench, FakeClock, failureOf, HEIGHT, never, WINCH } from "../../support/motion/mechanics.js";
+import { FakeClock } from "../../support/fake-clock.js";
+import { AZIMUTH, bench, failureOf, HEIGHT, never, WINCH } from "../../support/motion/mechanics.js";
 
 const HEARTBEAT = 26;
 

@@ -7,7 +7,8 @@ import { parseGs232 } from "../../../src/devices/motion/gs232.js";
 import { MAX_REPLY_BYTES } from "../../../src/devices/motion/rotator.js";
 import { parseRotctldPosition } from "../../../src/devices/motion/rotctld.js";
 import type { Emulator } from "../../../src/sim/wire.js";
-import { AZIMUTH, buildBench, FakeClock, failureOf } from "../../support/motion/mechanics.js";
+import { FakeClock } from "../../support/fake-clock.js";
+import { AZIMUTH, buildBench, failureOf } from "../../support/motion/mechanics.js";
 
 describe("replies as the devices send them", () => {
   it("are read", () => {

@@ -10,7 +10,8 @@ import { type RotatorOptions, SimRotator } from "../../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
 import type { Emulator } from "../../../src/sim/wire.js";
 import { attachMock } from "../../support/devices/wire.js";
-import { AZIMUTH, bench, FakeClock, failureOf, never, POLARISATION } from "../../support/motion/mechanics.js";
+import { FakeClock } from "../../support/fake-clock.js";
+import { AZIMUTH, bench, failureOf, never, POLARISATION } from "../../support/motion/mechanics.js";
 
 const SPEAKERS = {
   rotctld: rotctldEmulator,

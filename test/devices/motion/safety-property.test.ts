@@ -8,7 +8,8 @@ import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
 import type { Motor } from "../../../src/sim/motor.js";
 import { SimRotator } from "../../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
-import { AZIMUTH, buildBench, FakeClock, HEIGHT, POLARISATION, WINCH } from "../../support/motion/mechanics.js";
+import { FakeClock } from "../../support/fake-clock.js";
+import { AZIMUTH, buildBench, HEIGHT, POLARISATION, WINCH } from "../../support/motion/mechanics.js";
 
 const DEAD_MS = 400;
 const DUTY = { runMs: 5000, perMs: 15_000 };

@@ -8,7 +8,13 @@ import type { EmulatorOptions } from "../../../src/sim/swept/receiver.js";
 import { createScpiAnalyserEmulator } from "../../../src/sim/swept/scpi-analyser.js";
 import { createTinySaEmulator } from "../../../src/sim/swept/tinysa.js";
 import { serveTcp } from "../../../src/sim/wire.js";
-import { attachMock, attachPty, splitReplies } from "../../support/devices/wire.js";
+import {
+  attachMock,
+  attachPty,
+  type MockAttachment,
+  type SerialAttachment,
+  splitReplies,
+} from "../../support/devices/wire.js";
 import { arrival, CARRIER_HZ, never } from "../../support/measure/swept-post.js";
 
 interface Rig {
@@ -23,7 +29,12 @@ const tinySa =
   (attach: typeof attachMock | typeof attachPty) =>
   async (options: EmulatorOptions): Promise<Rig> => {
     const device = createTinySaEmulator(options);
-    const { path, binding, close } = await attach(device.emulator, 7);
+    const port: SerialAttachment & Partial<MockAttachment> = await attach(device.emulator, 7);
+    const { path, binding } = port;
+    const close = () => {
+      port.unplug?.();
+      return port.close();
+    };
     const analyser = createSweptAnalyser({ id: "sa", driver: "tinysa", path }, { ...parts, binding });
     return { analyser, damage: () => device.faults.push("lost byte", "lost byte"), close };
   };
@@ -57,7 +68,7 @@ describe.each([
   ["tinySA over a pty", tinySa(attachPty)],
   ["Siglent over TCP", scpi("siglent")],
   ["Rigol over TCP", scpi("rigol")],
-])("%s", (name, build) => {
+])("%s", (_, build) => {
   let rig: Rig;
   let arrivals: Arrival[];
   const start = async (speedUp = Number.POSITIVE_INFINITY) => {
@@ -124,7 +135,6 @@ describe.each([
     expect((await analyser.open(never)).rbwsHz).toContain(3000);
     await analyser.close();
     await rig.close();
-    if (!name.includes("binding-mock"))
-      await expect(analyser.open(never)).rejects.toMatchObject({ code: "unreachable" });
+    await expect(analyser.open(never)).rejects.toMatchObject({ code: "unreachable" });
   });
 });

@@ -11,7 +11,7 @@ const echo: Emulator = (send) => ({ receive: send, close() {} });
 const wait = { timeoutMs: 30_000 };
 
 async function opened(connector: Connector, options: Partial<WireOptions> = {}): Promise<Wire> {
-  const wire = new Wire(connector, { device: "dev", clock, timeoutMs: 30_000, ...options });
+  const wire = new Wire(connector, { device: "dev", clock, maxBufferBytes: 1 << 20, timeoutMs: 30_000, ...options });
   onTestFinished(() => wire.close());
   await wire.open();
   return wire;
@@ -39,10 +39,10 @@ describe.each(Object.entries(WAYS))("a wire over %s", (_, attach) => {
     const wire = await opened(await attach(echo));
     for (let round = 0; round < 3; round++) {
       await wire.write("one\r\n\xff\x00\x7dtwo\rch> ");
-      expect(String(await wire.readUntil("\r\n", wait))).toBe("one\r\n");
-      expect([...(await wire.readExactly(3, wait))]).toEqual([255, 0, 125]);
+      expect(String(await wire.readUntil(/\r\n/, wait))).toBe("one\r\n");
+      expect([...(await wire.readFrame((input) => (input.length >= 3 ? 3 : 0), wait))]).toEqual([255, 0, 125]);
       expect(String(await wire.readUntil(/[\r\n]/, wait))).toBe("two\r");
-      expect(String(await wire.readUntil("ch> ", wait))).toBe("ch> ");
+      expect(String(await wire.readUntil(/ch> /, wait))).toBe("ch> ");
       await wire.close();
       expect([await wire.open(), await wire.open()]).toEqual([true, false]);
     }
@@ -64,13 +64,13 @@ describe.each(Object.entries(WAYS))("a wire over %s", (_, attach) => {
     await expect(wire.write("W090 000\r")).rejects.toMatchObject({ code: "disconnected" });
     await wire.open();
     await wire.write("C2\r");
-    expect(String(await wire.readUntil("\r", wait))).toBe("C2\r");
+    expect(String(await wire.readUntil(/\r/, wait))).toBe("C2\r");
   });
 
   it("closes on a flood instead of buffering it", async () => {
     const wire = await opened(await attach(echo), { maxBufferBytes: 100 });
     await wire.write("x".repeat(300));
-    await expect(wire.readUntil("\n", wait)).rejects.toMatchObject({ code: "protocol" });
+    await expect(wire.readUntil(/\n/, wait)).rejects.toMatchObject({ code: "protocol" });
     expect(wire.isOpen).toBe(false);
   });
 });
@@ -98,7 +98,7 @@ it("notices a silently unplugged port at the next write, and reopens it when it 
   port.replug();
   await wire.open();
   await wire.write("new\n");
-  expect(String(await wire.readUntil("\n", wait))).toBe("new\n");
+  expect(String(await wire.readUntil(/\n/, wait))).toBe("new\n");
 });
 
 it("names a cut connection and an absent server", async () => {

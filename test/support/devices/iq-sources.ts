@@ -14,7 +14,7 @@ export const LINE_HZ = 931.3e6;
 export const TUNING = { centreHz: 931e6, gainDb: 0 };
 
 /** A driver on its emulator, which hears one line at -40 dBm: -30 dBFS at 0 dB gain. */
-export interface Bench {
+export interface EmulatedSource {
   source: IqSource;
   hear(arrivals: Arrival[]): void;
   hang(hung: boolean): void;
@@ -23,7 +23,7 @@ export interface Bench {
   hurry(times: number): void;
 }
 
-export function sourceOf(config: IqDriverConfig): Pick<Bench, "source" | "hurry"> {
+export function sourceOf(config: IqDriverConfig): Pick<EmulatedSource, "source" | "hurry"> {
   let speed = 1;
   const clock = { ...systemClock, sleep: (ms: number, scope?: AbortSignal) => systemClock.sleep(ms / speed, scope) };
   const source = createIqSource({ ...config, id: "sdr" }, { clock, stallMs: 30_000 });
@@ -36,13 +36,13 @@ export function sourceOf(config: IqDriverConfig): Pick<Bench, "source" | "hurry"
   };
 }
 
-export async function rtlTcpBench(faults: RtlTcpFaults = {}) {
+export async function emulatedRtlTcp(faults: RtlTcpFaults = {}) {
   let arrivals = [plainLine(LINE_HZ, -40)];
   let server = await startRtlTcpEmulator(() => arrivals);
   Object.assign(server.faults, faults);
   onTestFinished(() => server.close());
   const { port } = server;
-  const bench: Bench = {
+  const emulated: EmulatedSource = {
     ...sourceOf({ driver: "rtl_tcp", host: "127.0.0.1", port }),
     hear(next) {
       arrivals = next;
@@ -54,19 +54,19 @@ export async function rtlTcpBench(faults: RtlTcpFaults = {}) {
       Object.assign(server.faults, faults);
     },
   };
-  return { ...bench, server };
+  return { ...emulated, server };
 }
 
-export function programBench(driver: "rtl_sdr" | "hackrf") {
+export function emulatedProgram(driver: "rtl_sdr" | "hackrf") {
   const standIn = installSdrProgram(driver === "hackrf" ? "hackrf_transfer" : "rtl_sdr");
   standIn.set({ arrivals: [plainLine(LINE_HZ, -40)] });
-  const bench: Bench = {
+  const emulated: EmulatedSource = {
     ...sourceOf({ driver, program: standIn.program }),
     hear: (arrivals) => standIn.set({ arrivals }),
     hang: (hung) => standIn.set({ hung }),
     plug: async (plugged) => standIn.set({ absent: !plugged }),
   };
-  return { ...bench, standIn };
+  return { ...emulated, standIn };
 }
 
 /** The line's level in the first two milliseconds that a stream gives. */

@@ -6,7 +6,8 @@ import { SimRotator } from "../../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
 import { SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
 import type { Emulator } from "../../../src/sim/wire.js";
-import { type FakeClock, WINCH } from "./mechanics.js";
+import type { FakeClock } from "../fake-clock.js";
+import { WINCH } from "./mechanics.js";
 
 /** One motor, in its own true units. */
 export interface TrueAxis {
@@ -16,7 +17,7 @@ export interface TrueAxis {
   ends: [number, number];
   /** How far past an end it may rightly be, which is as far as its home switch. */
   slack: number;
-  /** Absent on a winch, which the bench makes. */
+  /** Absent on a winch, whose motor comes with the emulated GPIO board. */
   motor?: Motor;
 }
 
@@ -88,13 +89,12 @@ function satnogs(resetsOnOpen: boolean) {
 function grbl(mask: number, range: [number, number]) {
   return (clock: FakeClock): ControllerRig => {
     const board = new SimGrbl({ clock, homePerS: 50, at: -100, settings: { 23: mask }, bootMs: 1000 });
-    const axis = (keys: object, channel: "x" | "z") =>
-      ({
-        keys: { ...keys, channel, channel_range: range },
-        ends: range,
-        slack: 5,
-        motor: board.motors[channel],
-      }) as TrueAxis;
+    const axis = (keys: TrueAxis["keys"], channel: "x" | "z"): TrueAxis => ({
+      keys: { ...keys, channel, channel_range: range },
+      ends: range,
+      slack: 5,
+      motor: board.motors[channel],
+    });
     return {
       controller: { driver: "grbl", ...SERIAL, feed: 3000 },
       emulator: board.emulator,

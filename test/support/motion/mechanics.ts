@@ -28,9 +28,9 @@ export const WINCH = {
 export const PULSES = { pulse: 13, pulses: 200 };
 
 /** An emulator with no operating system between it and the driver, so that it keeps virtual time. */
-export function direct(emulator: Emulator): Connector {
+function direct(emulator: Emulator): Connector {
   return {
-    place: "bench",
+    place: "emulator",
     async connect(events) {
       const session = emulator((bytes) => void events.data(Buffer.from(bytes)));
       return { write: async (bytes) => session.receive(bytes), close: async () => session.close() };
@@ -38,7 +38,7 @@ export function direct(emulator: Emulator): Connector {
   };
 }
 
-export interface BenchOptions {
+export interface MechanicsSetup {
   positioner?: object;
   gpio?: object;
   reference?: MechanicsConfig["reference"];
@@ -48,7 +48,7 @@ export interface BenchOptions {
 }
 
 /** Real drivers on emulated hardware, in virtual time. The caller closes it. */
-export function buildBench(clock: FakeClock, options: BenchOptions) {
+export function buildBench(clock: FakeClock, options: MechanicsSetup) {
   const config: MechanicsConfig = {
     station: options.dataDir === undefined ? undefined : { dataDir: options.dataDir },
     positioner: options.positioner && positionerSchema.parse(options.positioner),
@@ -71,7 +71,7 @@ export function buildBench(clock: FakeClock, options: BenchOptions) {
   return { config, surroundings, board, winch, inputs, mechanics, positioner, move };
 }
 
-export function bench(clock: FakeClock, options: BenchOptions) {
+export function bench(clock: FakeClock, options: MechanicsSetup) {
   const built = buildBench(clock, options);
   onTestFinished(() => clock.run(built.mechanics.close()));
   return built;

@@ -1,8 +1,8 @@
 import type { Clock } from "../../../src/base/clock.js";
 import type { Emulator } from "../../../src/sim/wire.js";
 
-/** A line on which a device's replies are lost, or held up and then delivered in order. Commands always arrive. */
-export class PoorLine {
+/** A connection on which a device's replies are lost, or held up and then delivered in order. Commands always arrive. */
+export class PoorConnection {
   /** This many replies are lost. */
   loses = 0;
   #heldUntilMs = 0;
