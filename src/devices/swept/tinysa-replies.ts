@@ -1,4 +1,4 @@
-import { plausibleDbm } from "./request.js";
+import { plausibleDbm } from "./sweep-checks.js";
 
 /*
  * A text exchange is the echo of the command, CR LF, any lines of output, and the prompt "ch> ".
@@ -36,7 +36,7 @@ export function parseScreen(lines: readonly string[]): { spanHz: number; points:
   return match && { spanHz: Number(match[2]) - Number(match[1]), points: Number(match[3]) };
 }
 
-export type ScanState = { levelsDbm: Float32Array } | { damage: string } | "incomplete";
+type ScanState = { levelsDbm: Float32Array } | { damage: string } | "incomplete";
 
 /** Reads the reply to one `scanraw`, in pieces of any size. It takes no more than that reply's exact length. */
 export class ScanParser {
