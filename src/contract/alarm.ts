@@ -3,7 +3,7 @@ import { z } from "zod";
 /** What the licensee must put right. */
 export const LINK_ALARM_KINDS = ["breach", "off_air", "drift"] as const;
 /** What the post's keeper must put right. None of these says anything about a link's compliance. */
-export const POST_ALARM_KINDS = [
+const POST_ALARM_KINDS = [
   "device",
   "blind",
   "calibration",

@@ -30,5 +30,4 @@ export const calibrationRecordSchema = z.object({
 });
 
 export type CalibrationRecord = z.infer<typeof calibrationRecordSchema>;
-export type CalibrationBand = z.infer<typeof bandSchema>;
 export type CalibrationStep = z.infer<typeof stepSchema>;

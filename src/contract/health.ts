@@ -4,7 +4,7 @@ import { watchStatusSchema } from "./watch-event.js";
 
 const count = z.number().int();
 
-export const droppedSchema = z.object({
+const droppedSchema = z.object({
   evidence: count.describe("IQ recordings removed, by age or for room"),
   sent_results: count.describe("Results removed after they had been delivered, or on a post with no broker"),
   unsent_results: count.describe("Results lost before the broker had them"),

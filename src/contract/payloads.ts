@@ -49,7 +49,7 @@ export const eventSchema = z.object({
 export type LinkEvent = z.infer<typeof eventSchema>;
 
 export const MAX_REQUEST_BYTES = 2048;
-export const MAX_HISTORY_PAGE = 100;
+const MAX_HISTORY_PAGE = 100;
 
 const name = z.string().min(1).max(100);
 const time = z.iso.datetime({ offset: true });
@@ -80,7 +80,7 @@ export type CommandName = keyof typeof REQUEST_SCHEMAS;
 export const COMMAND_NAMES = Object.keys(REQUEST_SCHEMAS) as CommandName[];
 export type Request<Name extends CommandName> = z.infer<(typeof REQUEST_SCHEMAS)[Name]>;
 
-export const REFUSALS = [
+const REFUSALS = [
   "disabled",
   "unknown_command",
   "retained",

@@ -1,14 +1,14 @@
 import { z } from "zod";
 
 /** Levels on an even frequency grid, in dB against the Appendix A reference. Null where nothing was seen. */
-export const traceSchema = z.object({
+const traceSchema = z.object({
   start_hz: z.number(),
   step_hz: z.number(),
   dbc: z.array(z.number().nullable()),
 });
 export type Trace = z.infer<typeof traceSchema>;
 
-export const scanSchema = z.object({
+const scanSchema = z.object({
   axis: z.enum(["azimuth", "polarisation", "height"]),
   positions: z.array(z.number()).describe("Degrees or metres, ascending"),
   levels_db: z.array(z.number()).describe("Against the scan's own maximum"),

@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-export const WATCH_EVENT_KINDS = ["off_air", "dead_air", "level_change", "over_deviation", "new_emission"] as const;
+const WATCH_EVENT_KINDS = ["off_air", "dead_air", "level_change", "over_deviation", "new_emission"] as const;
 export type WatchEventKind = (typeof WATCH_EVENT_KINDS)[number];
 
 /** Something noticed between runs. It is a reason to measure, never a verdict. */
