@@ -5,7 +5,7 @@ import { limitsFor } from "./rfs37.js";
 
 export type GapCause = "out of reach" | "noise" | "another signal" | "the carrier's skirt";
 
-export interface Gap {
+interface Gap {
   fromHz: number;
   toHz: number;
   cause: GapCause;

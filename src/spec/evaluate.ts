@@ -1,67 +1,30 @@
-import { CHECK_NAMES, type CheckName, type Checks, type Verdict } from "../contract/result.js";
+import { CHECK_NAMES, type Checks } from "../contract/result.js";
+import { classOfEmissionCheck } from "./clauses/2.1-class-of-emission.js";
+import { methodOfOperationCheck } from "./clauses/2.2-method-of-operation.js";
+import { eirpCheck } from "./clauses/4.1-eirp.js";
+import { frequencyCheck } from "./clauses/4.3-frequency.js";
+import { bandwidthCheck } from "./clauses/4.4-bandwidth.js";
+import { receiverCheck } from "./clauses/5-receiver.js";
 import { ON_AIR_LIMITS } from "./judged.js";
 import type { Licence } from "./licence.js";
-import { classOfEmission, methodOfOperation } from "./operation.js";
-import { harmonicsCheck, receiverCheck } from "./probes.js";
-import { isMissing, type Missing, type Readings } from "./readings.js";
-import { limitsFor } from "./rfs37.js";
+import { harmonicsCheck } from "./probes.js";
+import type { Missing, Readings } from "./readings.js";
 import { spuriousCheck } from "./spurious.js";
 import { spuriousLimitOf } from "./spurious-limit.js";
-import { OUT_OF_SCOPE, quantityCheck, roundedOrNull, worstOf } from "./verdict.js";
+import { worstOf } from "./verdict.js";
 
-export interface Evaluation {
-  verdict: Verdict;
-  not_assessed: CheckName[];
-  checks: Checks;
-}
-
-/** Holds the readings to every clause of RFS 37. */
-export function evaluate(licence: Licence, readings: Readings): Evaluation {
-  const limits = limitsFor(licence);
+/** Holds the readings to every clause of RFS 37, in its order. */
+export function evaluate(licence: Licence, readings: Readings) {
   const spuriousLimit = spuriousLimitOf(licence, readings.eirp);
-  const eirp = isMissing(readings.eirp) ? null : readings.eirp;
-  const frequency = isMissing(readings.frequency) ? null : readings.frequency;
-  const noRow =
-    limits.band === null
-      ? OUT_OF_SCOPE
-      : `The table in clause 4.4.2 has no row for ${licence.emission.text} in this band. To judge it, give the link limits of its own.`;
-
   const checks: Checks = {
-    class_of_emission: classOfEmission(licence, readings.envelope),
-    method_of_operation: methodOfOperation(licence, readings.multiplex),
-    eirp: {
-      ...quantityCheck(
-        { clause: "4.1", unit: "dBm", limit: licence.eirpLimitDbm ?? "No eirp limit is given for this link." },
-        readings.eirp,
-      ),
-      direct_ray_dbm: roundedOrNull(eirp?.directRayDbm, "dBm"),
-      field_strength_dbuv_m: roundedOrNull(eirp?.fieldStrengthDbuvPerM, "dB"),
-    },
+    class_of_emission: classOfEmissionCheck(licence, readings.envelope),
+    method_of_operation: methodOfOperationCheck(licence, readings.multiplex),
+    eirp: eirpCheck(licence, readings.eirp),
     spurious: spuriousCheck(licence, readings.spurious, spuriousLimit),
     harmonics: harmonicsCheck(readings.harmonics, spuriousLimit),
-    frequency: {
-      ...quantityCheck(
-        {
-          clause: "4.3",
-          unit: "Hz",
-          limit: limits.frequencyToleranceHz ?? OUT_OF_SCOPE,
-          symmetric: true,
-          failAdvice: "Confirm it with a measurement on station (clause 4.3.1).",
-        },
-        readings.frequency,
-      ),
-      method: frequency?.method ?? null,
-      peak_hold_centre_hz: roundedOrNull(frequency?.peakHoldCentreHz, "Hz"),
-      programme_breaks_hz: roundedOrNull(frequency?.programmeBreaksHz, "Hz"),
-    },
-    bandwidth_6db: quantityCheck(
-      { clause: "4.4", unit: "Hz", limit: limits.bandwidth6dbHz ?? noRow },
-      readings.bandwidth6db,
-    ),
-    bandwidth_26db: quantityCheck(
-      { clause: "4.4", unit: "Hz", limit: limits.bandwidth26dbHz ?? noRow },
-      readings.bandwidth26db,
-    ),
+    frequency: frequencyCheck(licence, readings.frequency),
+    bandwidth_6db: bandwidthCheck(licence, 6, readings.bandwidth6db),
+    bandwidth_26db: bandwidthCheck(licence, 26, readings.bandwidth26db),
     receiver_radiation: receiverCheck(licence, readings.receiverRadiation),
   };
 

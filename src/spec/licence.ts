@@ -2,7 +2,7 @@ export const PROGRAMMES = ["mono", "composite", "dual_mono"] as const;
 export type Programme = (typeof PROGRAMMES)[number];
 
 /** An ITU emission designator such as 256KF8EHF. */
-export interface Designator {
+interface Designator {
   text: string;
   bandwidthHz: number;
   /** First symbol of the class: F and G are angle modulation. */
@@ -10,7 +10,7 @@ export interface Designator {
 }
 
 /** Limits that the station file gives where RFS 37 has none, or in place of its own. */
-export interface OwnLimits {
+interface OwnLimits {
   frequencyToleranceHz?: number;
   bandwidth6dbHz?: number;
   bandwidth26dbHz?: number;

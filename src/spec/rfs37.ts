@@ -31,14 +31,14 @@ export const MULTIPLEX_CHANNEL_HZ = 500e3;
 export const HIGHEST_HARMONIC = 10;
 /** Clause 4.2.3. */
 export const SPURIOUS_LIMIT_DBC = -70;
-export const SPURIOUS_RELIEF_DBM = -20;
+const SPURIOUS_RELIEF_DBM = -20;
 /** Clause 5. */
 export const RECEIVER_LIMIT_DBM = -47;
 /** Appendix A. */
 export const RBW_HZ = 3000;
 
 /** Null where neither RFS 37 nor the station file sets a limit. */
-export interface Limits {
+interface Limits {
   band: BandName | null;
   frequencyToleranceHz: number | null;
   bandwidth6dbHz: number | null;

@@ -13,6 +13,9 @@ export interface MovingLimit {
   lenient: number | null;
 }
 
+export const RELIEF_UNKNOWN = "Whether it is under -20 dBm eirp needs a calibrated eirp.";
+
+/** Clause 4.2.3: -70 dBc, but no lower than -20 dBm eirp. Null where no limit applies. */
 export function spuriousLimitOf(licence: Licence, eirp: Readings["eirp"]): MovingLimit | null {
   const base = limitsFor(licence).spuriousDbc;
   if (base === null) return null;

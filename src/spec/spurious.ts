@@ -1,16 +1,12 @@
-import type { Checks, Verdict } from "../contract/result.js";
+import type { Checks } from "../contract/result.js";
 import { formatHz, formatValue } from "../rf/format.js";
+import { NEEDS_BAND_OR_LIMITS } from "./clauses/1-scope.js";
 import { CARRIER_DBC, type Coverage, coverageOf, type GapCause } from "./coverage.js";
 import type { Licence } from "./licence.js";
 import { type Emission, isMissing, type Readings } from "./readings.js";
 import { SPURIOUS_LIMIT_DBC, scanSpanHz } from "./rfs37.js";
-import { againstLimit, judgeSignal, type MovingLimit } from "./spurious-limit.js";
-import { OUT_OF_SCOPE, plainCheck, rounded, roundedOrNull, sentences, worstOf } from "./verdict.js";
-
-interface Finding {
-  verdict: Verdict;
-  reason: string | null;
-}
+import { againstLimit, judgeSignal, type MovingLimit, RELIEF_UNKNOWN } from "./spurious-limit.js";
+import { plainCheck, type Ruling, rounded, roundedOrNull, sentences, worstOf } from "./verdict.js";
 
 /** With less than this share of the scan searched, not even a conditional pass is given. */
 const LEAST_SHARE = 0.5;
@@ -57,47 +53,42 @@ function published(emission: Emission): Checks["spurious"]["emissions"][number] 
   };
 }
 
-function emissionFinding(emission: Emission, limit: MovingLimit): Finding {
+function emissionRuling(emission: Emission, limit: MovingLimit): Ruling {
   const verdict = judgeSignal(emission.source, emission.levelDbc, emission.uncertaintyDb, limit);
   const signal = `${dbc(emission.levelDbc)} at ${formatHz(emission.frequencyHz)}`;
-  if (verdict === "pass") return { verdict, reason: null };
-  if (emission.source === "unknown") {
-    return { verdict, reason: doubtAbout(emission, signal) };
-  }
-  const relief = verdict === "inconclusive" && "Whether it is under -20 dBm eirp needs a calibrated eirp.";
-  return { verdict, reason: sentences(`The transmitter emits ${signal}.`, relief) };
+  if (verdict === "pass") return [verdict, null];
+  if (emission.source === "unknown") return [verdict, doubtAbout(emission, signal)];
+  const relief = verdict === "inconclusive" && RELIEF_UNKNOWN;
+  return [verdict, sentences(`The transmitter emits ${signal}.`, relief)];
 }
 
-function coverageFinding({ gaps, share, sensitivityDbc }: Coverage, limitDbc: number): Finding {
+function coverageRuling({ gaps, share, sensitivityDbc }: Coverage, limitDbc: number): Ruling {
   const widthOf = (cause: GapCause) =>
     gaps.reduce((sum, gap) => sum + (gap.cause === cause ? gap.toHz - gap.fromHz : 0), 0);
   const worstOfCause = (cause: GapCause) =>
     Math.max(...gaps.flatMap((gap) => (gap.cause === cause ? (gap.worstDbc ?? []) : [])));
   if (widthOf("out of reach") > 0 || !sensitivityDbc) {
     const reason = `The receiver did not reach ${formatHz(widthOf("out of reach"))} of the scan. Use a higher sample rate or more tunings.`;
-    return { verdict: "inconclusive", reason };
+    return ["inconclusive", reason];
   }
   if (worstOfCause("noise") > CARRIER_DBC) {
     const reason =
       "The link's own modulation hides part of the scan. It is too wide for its channel, as stereo is in a narrow one.";
-    return { verdict: "inconclusive", reason };
+    return ["inconclusive", reason];
   }
   if (widthOf("noise") > 0) {
     const reason = `Over ${formatHz(widthOf("noise"))} of the scan, noise hides signals up to ${dbc(worstOfCause("noise"))}. A stronger signal or a longer hold time would help, unless it is the receiver's phase noise.`;
-    return { verdict: "inconclusive", reason };
+    return ["inconclusive", reason];
   }
   if (widthOf("another signal") > 0) {
     const reason = `Other signals cover ${formatHz(widthOf("another signal"))} of the scan, and a product of up to ${dbc(worstOfCause("another signal"))} could hide under them.`;
-    return { verdict: share >= LEAST_SHARE ? "conditional_pass" : "inconclusive", reason };
+    return [share >= LEAST_SHARE ? "conditional_pass" : "inconclusive", reason];
   }
   const unseen = [
     sensitivityDbc.noise > limitDbc && `broad noise under ${dbc(sensitivityDbc.noise)}`,
     sensitivityDbc.burst > limitDbc && `brief bursts under ${dbc(sensitivityDbc.burst)}`,
   ].filter(Boolean);
-  return {
-    verdict: "pass",
-    reason: unseen.length > 0 ? `The search would have missed ${unseen.join(" and ")}.` : null,
-  };
+  return ["pass", unseen.length > 0 ? `The search would have missed ${unseen.join(" and ")}.` : null];
 }
 
 /** Clause 4.2, within the scan. */
@@ -113,20 +104,17 @@ export function spuriousCheck(
     span: { from_hz: licence.frequencyHz - halfSpanHz, to_hz: licence.frequencyHz + halfSpanHz },
   };
   if (isMissing(reading)) {
-    const check = plainCheck(
-      "4.2",
-      limit ? reading.missing : "not_assessed",
-      sentences(reading.reason, !limit && OUT_OF_SCOPE),
-    );
+    const reason = sentences(reading.reason, !limit && NEEDS_BAND_OR_LIMITS);
+    const check = plainCheck("4.2", limit ? reading.missing : "not_assessed", reason);
     return { ...check, ...frame, emissions: [], sensitivity_dbc: null, covered: null, gaps: [], skirt_dbc: null };
   }
 
   const held = limit ?? { nominal: SPURIOUS_LIMIT_DBC, strict: SPURIOUS_LIMIT_DBC, lenient: null };
   const strongestFirst = reading.emissions.toSorted((a, b) => b.levelDbc - a.levelDbc);
   const coverage = coverageOf(licence, reading.cells, strongestFirst, held.strict);
-  const findings = [...strongestFirst.map((one) => emissionFinding(one, held)), coverageFinding(coverage, held.strict)];
-  const verdict = worstOf(findings.map((finding) => finding.verdict));
-  const reason = findings.find((finding) => finding.verdict === verdict && finding.reason)?.reason ?? null;
+  const rulings = [...strongestFirst.map((one) => emissionRuling(one, held)), coverageRuling(coverage, held.strict)];
+  const verdict = worstOf(rulings.map(([one]) => one));
+  const reason = rulings.find(([one, why]) => one === verdict && why)?.[1] ?? null;
 
   const own = strongestFirst.find((emission) => emission.source === "transmitter");
   const interval = own && againstLimit(own.levelDbc, own.uncertaintyDb, held);
@@ -142,7 +130,7 @@ export function spuriousCheck(
   const high = Math.max(...possible);
   const marginFrom = own?.levelDbc ?? (verdict === "pass" ? high : null);
   return {
-    ...(limit ? plainCheck("4.2", verdict, reason) : plainCheck("4.2", "not_assessed", OUT_OF_SCOPE)),
+    ...(limit ? plainCheck("4.2", verdict, reason) : plainCheck("4.2", "not_assessed", NEEDS_BAND_OR_LIMITS)),
     ...frame,
     value: roundedOrNull(own?.levelDbc, "dBc"),
     low: roundedOrNull(interval?.low, "dBc"),

@@ -1,10 +1,10 @@
 import { isFailure } from "../contract/failure.js";
 import type { Check, Verdict } from "../contract/result.js";
 import type { Estimate } from "../rf/uncertainty.js";
-import { isMissing, type Missing, notAssessed, type Quantity, type Reading } from "./readings.js";
+import { isMissing, notAssessed, type Quantity, type Reading } from "./readings.js";
 
-export const OUT_OF_SCOPE =
-  "The frequency is outside the bands of RFS 37. To judge it, give the link a band to borrow or limits of its own.";
+/** A verdict and its reason. */
+export type Ruling = [verdict: Verdict, reason: string | null];
 
 const WORST_FIRST: readonly Verdict[] = ["fail", "conditional_fail", "inconclusive", "conditional_pass", "pass"];
 
@@ -48,7 +48,7 @@ export function plainCheck(clause: string, verdict: Verdict, reason: string | nu
   };
 }
 
-export interface Rule {
+interface Rule {
   clause: string;
   unit: string;
   /** The limit, or why there is none. */
@@ -73,11 +73,9 @@ export function quantityCheck(rule: Rule, reading: Reading<Quantity>): Check {
     };
   }
 
-  const barred: Missing | undefined = noLimit ?? reading.withheld;
-  const verdict =
-    barred || limit === null
-      ? (barred?.missing ?? "not_assessed")
-      : judge(reading, limit, rule.symmetric ? -limit : undefined);
+  const barred = noLimit ?? reading.withheld;
+  const judged = limit === null ? "not_assessed" : judge(reading, limit, rule.symmetric ? -limit : undefined);
+  const verdict = barred?.missing ?? judged;
   const size = rule.symmetric ? Math.abs(reading.value) : reading.value;
   return {
     clause,
