@@ -1,9 +1,23 @@
 import type { StationConfig } from "../config/station.js";
 import type { IqCapabilities } from "../devices/iq-source.js";
-import type { measureDspLoad } from "../sim/dsp-load.js";
 import { type DoctorFinding, ok, warning } from "./finding.js";
 
-export type LoadMeter = typeof measureDspLoad;
+/** Seconds that the DSP thread needs for each second of signal. */
+export interface DspLoad {
+  measuring: number;
+  watching: number;
+  /** The links in the tuning that was watched. */
+  links: number;
+  /** Seconds of the main thread, for a receiver whose driver decimates. */
+  decimating?: number;
+}
+
+/** Null if the load cannot be timed. */
+export type LoadMeter = (
+  receiver: IqCapabilities,
+  links: StationConfig["links"],
+  watch: StationConfig["watch"],
+) => DspLoad | null;
 
 /** The rest is left for a board that slows itself when hot. */
 const MOST_LOAD = 0.8;

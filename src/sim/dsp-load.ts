@@ -2,6 +2,7 @@ import type { LinkConfig } from "../config/links.js";
 import type { WatchConfig } from "../config/watch.js";
 import { type Decimation, Decimator } from "../devices/iq/decimator.js";
 import type { IqCapabilities } from "../devices/iq-source.js";
+import type { DspLoad } from "../doctor/processor.js";
 import type { Job } from "../dsp/jobs.js";
 import { JOBS } from "../dsp/registry.js";
 import { linkParams } from "../measure/iq/capture.js";
@@ -9,16 +10,6 @@ import { streamInfo } from "../post/iq/samples.js";
 import { knownZones, packTunings, watchedLink } from "../watch/channel-plan.js";
 import type { Arrival } from "./scene.js";
 import { CLEAN_DONGLE, Synthesiser } from "./synthesiser.js";
-
-/** Seconds that the DSP thread needs for each second of signal. */
-export interface DspLoad {
-  measuring: number;
-  watching: number;
-  /** The links in the tuning that was watched. */
-  links: number;
-  /** Seconds of the main thread, for a receiver whose driver decimates. */
-  decimating?: number;
-}
 
 const PASS_S = 0.25;
 /** The first passes find the carrier and compile the code. */
