@@ -20,7 +20,7 @@ function mayUse(path: string): boolean {
 }
 
 const nearestExisting = (path: string): string => (existsSync(path) ? path : nearestExisting(dirname(path)));
-const megabytes = (bytes: number) =>
+const formatBytes = (bytes: number) =>
   bytes >= 1e9 ? `${(bytes / 1e9).toFixed(1)} GB` : `${Math.round(bytes / 1e6)} MB`;
 
 export function permissionFindings(config: StationConfig, stationPath: string): DoctorFinding[] {
@@ -62,11 +62,11 @@ export function diskFinding(
   { minFreeBytes, evidenceQuotaBytes }: StationConfig["storage"],
 ): DoctorFinding {
   if (free === null) return unchecked("disk", "its free space cannot be read");
-  const message = `${megabytes(free)} free`;
+  const message = `${formatBytes(free)} free`;
   if (free < minFreeBytes) {
     return fault(
       "disk",
-      `${message}, under storage.min_free, so old results will be removed`,
+      `${message}, under storage.min_free, so old evidence will be removed`,
       "free some space, or fit a larger card",
     );
   }
@@ -92,7 +92,7 @@ function databaseFindings(path: string): DoctorFinding[] {
     const db = openReadOnly(path);
     try {
       const damage = damageIn(db, "quick_check");
-      return [damage ? damaged(damage) : ok("database", `${megabytes(statSync(path).size)}, and sound`)];
+      return [damage ? damaged(damage) : ok("database", `${formatBytes(statSync(path).size)}, and sound`)];
     } finally {
       db.close();
     }
