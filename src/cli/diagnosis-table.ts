@@ -21,19 +21,15 @@ export function formatDiagnosis({ findings, links }: Diagnosis): string {
     [MARKS[status], subject, message],
     ...(fix ? [["", "", `Fix: ${fix}`]] : []),
   ]);
-  const outlooks = links.flatMap(({ link, checks }) => [
+  const predictions = links.flatMap(({ link, checks }) => [
     "",
     `What this post can decide for ${link} (an estimate):`,
     ...table(
       CHECK_NAMES.map((name, i) => {
         const { clause, decides, reason } = checks[name];
-        const repeated = reason && CHECK_NAMES[i - 1];
-        return [
-          `  ${clause}`,
-          CHECK_TITLES[name],
-          decides,
-          repeated && checks[repeated].reason === reason ? "As above." : (reason ?? ""),
-        ];
+        const above = CHECK_NAMES[i - 1];
+        const repeated = reason && above && checks[above].reason === reason;
+        return [`  ${clause}`, CHECK_TITLES[name], decides, repeated ? "As above." : (reason ?? "")];
       }),
     ),
   ]);
@@ -41,7 +37,10 @@ export function formatDiagnosis({ findings, links }: Diagnosis): string {
     const found = findings.filter((finding) => finding.status === status).length;
     return `${found} ${status}${found === 1 || status === "unchecked" ? "" : "s"}`;
   };
-  return [...table(rows), ...outlooks, "", `${count("fault")}, ${count("warning")}, ${count("unchecked")} (--).`].join(
-    "\n",
-  );
+  return [
+    ...table(rows),
+    ...predictions,
+    "",
+    `${count("fault")}, ${count("warning")}, ${count("unchecked")} (--).`,
+  ].join("\n");
 }

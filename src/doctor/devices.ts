@@ -1,5 +1,6 @@
 import { withDeadline } from "../base/clock.js";
 import { DeviceError, messageOf } from "../base/errors.js";
+import type { PathConfig } from "../config/analysers.js";
 import type { LinkConfig } from "../config/links.js";
 import type { StationConfig } from "../config/station.js";
 import { describeUnit } from "../contract/receiver-unit.js";
@@ -21,7 +22,7 @@ import { tunerFindings } from "./tuner.js";
 const LISTEN_MS = 30_000;
 
 /** What the hardware showed. Anything absent from the maps was not seen. */
-export interface Survey {
+export interface DeviceSurvey {
   findings: DoctorFinding[];
   /** Another stlmon holds the hardware. */
   busy: boolean;
@@ -33,16 +34,23 @@ export interface Survey {
   levelsDbm: Map<string, number>;
   /** The analysers that read the reference. */
   referenced: Set<string>;
+  /** The paths for harmonics or clause 5 that heard no known signal, though the antenna cannot be pointing away. */
+  unproved: Set<PathConfig>;
 }
 
-export async function surveyDevices(config: StationConfig, options: PostOptions, signal: AbortSignal): Promise<Survey> {
-  const survey: Survey = {
+export async function surveyDevices(
+  config: StationConfig,
+  options: PostOptions,
+  signal: AbortSignal,
+): Promise<DeviceSurvey> {
+  const survey: DeviceSurvey = {
     findings: [],
     busy: false,
     ranges: new Map(),
     receivers: new Map(),
     levelsDbm: new Map(),
     referenced: new Set(),
+    unproved: new Set(),
   };
   // With no positioner nothing can move, and with no power cycling a fault stays as it was found.
   const gpio = config.gpio && { ...config.gpio, powerCycle: [], heartbeat: undefined };
@@ -61,7 +69,7 @@ export async function surveyDevices(config: StationConfig, options: PostOptions,
       survey.findings.push(...(await analyserFindings(context, instrument, survey)));
     survey.findings.push(...(await referenceFindings(context, survey)));
     const works = (id: string) => Boolean(survey.ranges.get(id));
-    survey.findings.push(...(await hearingFindings(context, works, config.positioner !== undefined)));
+    survey.findings.push(...(await hearingFindings(context, works, config.positioner !== undefined, survey.unproved)));
     for (const link of config.links) survey.findings.push(...(await signalFindings(context, link, config, survey)));
     return survey;
   } finally {
@@ -70,7 +78,11 @@ export async function surveyDevices(config: StationConfig, options: PostOptions,
 }
 
 /** Some dead instruments still greet, so each must also give samples or a sweep. */
-async function analyserFindings(context: RunContext, instrument: Instrument, survey: Survey): Promise<DoctorFinding[]> {
+async function analyserFindings(
+  context: RunContext,
+  instrument: Instrument,
+  survey: DeviceSurvey,
+): Promise<DoctorFinding[]> {
   const { post, signal } = context;
   const subject = `analyser ${instrument.id}`;
   try {
@@ -105,7 +117,7 @@ async function analyserFindings(context: RunContext, instrument: Instrument, sur
   }
 }
 
-async function referenceFindings(context: RunContext, survey: Survey): Promise<DoctorFinding[]> {
+async function referenceFindings(context: RunContext, survey: DeviceSurvey): Promise<DoctorFinding[]> {
   const { post, signal } = context;
   const [link] = post.config.links;
   if (!post.config.reference || !link) return [];
@@ -143,7 +155,7 @@ async function signalFindings(
   context: RunContext,
   link: LinkConfig,
   config: StationConfig,
-  survey: Survey,
+  survey: DeviceSurvey,
 ): Promise<DoctorFinding[]> {
   const { post, signal } = context;
   const subject = `link ${link.id}`;

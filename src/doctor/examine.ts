@@ -5,13 +5,15 @@ import type { BoardReadings } from "../post/board.js";
 import type { SyncProbe } from "../post/clock-trust.js";
 import type { PostOptions } from "../post/open-post.js";
 import { brokerFinding } from "./broker.js";
+import { calibrationFindings } from "./calibration.js";
 import { surveyDevices } from "./devices.js";
 import { type DoctorFinding, fault, ok } from "./finding.js";
+import { geometryFindings } from "./geometry.js";
 import { groundFindings } from "./ground.js";
 import { boardFindings, clockFinding, permissionFindings, storageFindings } from "./host.js";
 import { type Prediction, predictionOf } from "./prediction.js";
 import { type LoadMeter, processorFindings } from "./processor.js";
-import { calibrationFindings, linkFindings, Site } from "./site.js";
+import { SurveyedPost } from "./site.js";
 
 export interface Diagnosis {
   schema: "stlmon.doctor/1";
@@ -57,16 +59,16 @@ export async function examine(stationPath: string, options: ExamineOptions): Pro
     ...boardFindings(options.board),
   ];
   const survey = await surveyDevices(config, options, signal);
-  const site = new Site(config, survey, clock.now());
+  const post = new SurveyedPost(config, survey, clock.now());
   const isOf = (id: string) => (finding: DoctorFinding) => finding.subject === `link ${id}`;
   const findings = [
     ...host,
     ...processorFindings(config, survey.receivers, options.loadOf),
     await brokerFinding(config, { clock, signal, serviceRuns: survey.busy }),
     ...survey.findings.filter((finding) => !config.links.some(({ id }) => isOf(id)(finding))),
-    ...config.analysers.flatMap((analyser) => calibrationFindings(site, analyser)),
+    ...config.analysers.flatMap((analyser) => calibrationFindings(post, analyser)),
     ...config.links.flatMap((link) => [
-      ...linkFindings(site, link),
+      ...geometryFindings(post, link),
       ...groundFindings(config, link),
       ...survey.findings.filter(isOf(link.id)),
     ]),
@@ -76,6 +78,6 @@ export async function examine(stationPath: string, options: ExamineOptions): Pro
     station: config.station.id,
     ready: findings.every(({ status }) => status !== "fault"),
     findings,
-    links: config.links.map((link) => ({ link: link.id, checks: predictionOf(site, link) })),
+    links: config.links.map((link) => ({ link: link.id, checks: predictionOf(post, link) })),
   };
 }

@@ -1,25 +1,27 @@
+import type { PathConfig } from "../config/analysers.js";
 import { proveHearing } from "../measure/probe/hearing.js";
 import type { RunContext } from "../post/post.js";
 import { describeRoute, routesFor } from "../post/routes.js";
-import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
+import { HARMONIC_ORDERS } from "../spec/rfs37.js";
 import { type DoctorFinding, faultOf, ok, unchecked, warning } from "./finding.js";
 
 /**
  * Tries each working route that would look for the first link's harmonics or its receiver's oscillator, as a run
  * does before it believes an empty trace. The route that measures the link itself has a finding of its own.
- * An antenna that `turns` may be pointing elsewhere now.
+ * An antenna that `turns` may be pointing elsewhere now; any other path that hears nothing is added to `unproved`.
  */
 export async function hearingFindings(
   context: RunContext,
   works: (analyserId: string) => boolean,
   turns: boolean,
+  unproved: Set<PathConfig>,
 ): Promise<DoctorFinding[]> {
   const { post, signal } = context;
   const findings: DoctorFinding[] = [];
   const [link] = post.config.links;
   if (!link) return findings;
   const { frequencyHz, emission, receiver } = link;
-  const harmonicsHz = Array.from({ length: HIGHEST_HARMONIC - 1 }, (_, n) => (n + 2) * frequencyHz);
+  const harmonicsHz = HARMONIC_ORDERS.map((order) => order * frequencyHz);
   const routesTo = (hz: number) => routesFor(post, hz).filter(({ analyser }) => works(analyser.id));
   const tried = new Set([
     routesTo(frequencyHz).find(({ analyser }) => (link.analyser ?? analyser.id) === analyser.id)?.path,
@@ -39,6 +41,7 @@ export async function hearingFindings(
               `hears neither link ${link.id} nor a reference`,
               "check its cable, or wire a reference to it through the RF switch",
             ];
+      if (hearing.proof === "none" && !turns) unproved.add(route.path);
       const grade = turns ? unchecked : warning;
       findings.push(
         hearing.proof === "none"

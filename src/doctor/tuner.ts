@@ -15,8 +15,8 @@ async function tryTuner(context: RunContext, route: Route, link: LinkConfig): Pr
   const subject = `link ${link.id}`;
   const linkHz = indicatedHz(link.frequencyHz, context.post.calibration(analyser).frequency);
   const receiver = { context, source, capabilities: await source.open(context.signal), licence: link, linkHz };
-  const bench = { context, route, link };
-  const { tunings, compression } = await uncompressed(bench, receiver, await planTunings(receiver));
+  const run = { context, route, link };
+  const { tunings, compression } = await uncompressed(run, receiver, await planTunings(receiver));
   const findings: DoctorFinding[] = [];
 
   const found = compression && describeCompression(compression);
@@ -28,7 +28,7 @@ async function tryTuner(context: RunContext, route: Route, link: LinkConfig): Pr
     findings.push(unchecked(subject, message, "fit a switched attenuator of 6 dB or more, as gpio.attenuator"));
   }
 
-  const level = await levelOfHold(bench, receiver, tunings[0]);
+  const level = await levelOfHold(run, receiver, tunings[0]);
   const step = level && !isMissing(level) ? level.gainStep : undefined;
   if (!step) return findings;
   const uncalibrated = `${analyser.id}'s ${step.gainDb} dB gain step has no calibration`;

@@ -29,6 +29,7 @@ export const ANGLE_MODULATIONS: readonly string[] = ["F", "G"];
 export const MULTIPLEX_CHANNEL_HZ = 500e3;
 /** Clause 3.4. */
 export const HIGHEST_HARMONIC = 10;
+export const HARMONIC_ORDERS = Array.from({ length: HIGHEST_HARMONIC - 1 }, (_, i) => i + 2);
 /** Clause 4.2.3. */
 export const SPURIOUS_LIMIT_DBC = -70;
 const SPURIOUS_RELIEF_DBM = -20;

@@ -184,7 +184,7 @@ describe("while the service holds the hardware", () => {
   });
 
   test.each<[string, [string, string], Record<string, string>, RegExp?]>([
-    ["no calibration", [CALIBRATED, ""], { eirp: "no", frequency: "no", bandwidth_6db: "yes" }],
+    ["no calibration", [CALIBRATED, ""], { eirp: "no", frequency: "no", spurious: "partly", bandwidth_6db: "yes" }],
     [
       "a long-expired calibration",
       ["2026-06-01", "2023-06-01"],
@@ -195,7 +195,7 @@ describe("while the service holds the hardware", () => {
     [
       "a swept analyser",
       [dongleAt(1), "driver: tinysa, path: /dev/x, antenna: yagi"],
-      { class_of_emission: "no", spurious: "partly" },
+      { class_of_emission: "no", spurious: "no", bandwidth_26db: "partly" },
     ],
     ["a link outside RFS 37", ["931.25 MHz", "845 MHz"], { spurious: "no", frequency: "no", eirp: "partly" }],
     [
@@ -213,13 +213,13 @@ describe("while the service holds the hardware", () => {
     ],
     ["an antenna for two harmonics", ["1 GHz", "3 GHz"], { harmonics: "partly" }],
     [
-      "a nearby receiver",
+      "a nearby receiver that the antenna cannot turn to",
       ["300 m,", "300 m, receiver: {oscillator: 920 MHz, distance: 10 m}"],
-      { receiver_radiation: "yes" },
+      { receiver_radiation: "partly" },
     ],
-  ])("predicts for %s", async (_, [from, to], outlook, finding = /station file/) => {
+  ])("predicts for %s", async (_, [from, to], prediction, finding = /station file/) => {
     const diagnosis = await check(heldStation({}, (text) => text.replace(from, to)).path);
-    expect(decides(diagnosis)).toMatchObject(outlook);
+    expect(decides(diagnosis)).toMatchObject(prediction);
     expect(lines(diagnosis)).toEqual(has(finding));
   });
 });

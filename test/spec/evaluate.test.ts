@@ -58,6 +58,19 @@ describe("intervals", () => {
   });
 });
 
+it("outside the bands, advises limits of the link's own only for the checks that read them", () => {
+  const own = { frequencyToleranceHz: 5e3, bandwidth6dbHz: 1e5, bandwidth26dbHz: 2e5, spuriousDbc: -60 };
+  const probe = { found: null, sensitivity: -90, terms: [], hearing: { proof: "carrier" }, path: "sdr on yagi" };
+  const heard = { harmonics: [{ order: 2, frequencyHz: 1692e6, probe }], receiverRadiation: probe };
+  const checksWith = (changes) => Object.entries(checksOf(heard, licence({ frequencyHz: 846e6, ...changes })));
+  const unjudged = (changes) =>
+    checksWith(changes).flatMap(([name, { verdict }]) => (verdict === "not_assessed" ? name : []));
+  const advised = checksWith({}).flatMap(([name, { reason }]) => (/limits of its own/.test(reason) ? name : []));
+  expect(unjudged({ limits: own })).toEqual(["class_of_emission", "method_of_operation", "receiver_radiation"]);
+  expect(advised).toEqual(["spurious", "harmonics", "frequency", "bandwidth_6db", "bandwidth_26db"]);
+  expect(unjudged({ band: "900" })).toEqual([]);
+});
+
 describe("clause 2", () => {
   it("fails a class that is not angle modulation, a designator wider than its channel, and AM on air", () => {
     expect(checksOf({}, licence({}, "110KG3E")).class_of_emission.verdict).toBe("pass");
