@@ -2,7 +2,7 @@ import type { AnalyserConfig } from "../config/analysers.js";
 import { whyIndistinct } from "../post/calibration/unit-match.js";
 import { isMissing } from "../spec/readings.js";
 import { type DoctorFinding, fault, ok, unchecked, warning } from "./finding.js";
-import type { SurveyedPost } from "./site.js";
+import type { SurveyedPost } from "./surveyed-post.js";
 
 /** Whether an analyser's calibration is current, of this unit, and covers its links. */
 export function calibrationFindings(post: SurveyedPost, analyser: AnalyserConfig): DoctorFinding[] {

@@ -13,7 +13,7 @@ import { groundFindings } from "./ground.js";
 import { boardFindings, clockFinding, permissionFindings, storageFindings } from "./host.js";
 import { type Prediction, predictionOf } from "./prediction.js";
 import { type LoadMeter, processorFindings } from "./processor.js";
-import { SurveyedPost } from "./site.js";
+import { SurveyedPost } from "./surveyed-post.js";
 
 export interface Diagnosis {
   schema: "stlmon.doctor/1";

@@ -23,7 +23,7 @@ import {
 } from "../spec/readings.js";
 import { HARMONIC_ORDERS, limitsFor, RECEIVER_LIMIT_DBM, SPURIOUS_LIMIT_DBC, scanSpanHz } from "../spec/rfs37.js";
 import { spuriousLimitOf } from "../spec/spurious-limit.js";
-import { linkLossDb, type PlannedRoute, type SurveyedPost } from "./site.js";
+import { linkLossDb, type PlannedRoute, type SurveyedPost } from "./surveyed-post.js";
 
 /**
  * What each kind of instrument would indicate, which is all that the doctor must guess. The floors are the weakest

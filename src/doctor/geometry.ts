@@ -3,7 +3,7 @@ import type { LinkConfig } from "../config/links.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import { farFieldM } from "../rf/propagation.js";
 import { type DoctorFinding, fault, ok, unchecked, warning } from "./finding.js";
-import { linkLossDb, type SurveyedPost } from "./site.js";
+import { linkLossDb, type SurveyedPost } from "./surveyed-post.js";
 
 /** Reflecting ground can add this much to the free-space level. */
 const GROUND_DB = 6;

@@ -14,7 +14,7 @@ import {
   expectedLossDb,
   expectedReadings,
 } from "./expected-readings.js";
-import type { PlannedRoute, SurveyedPost } from "./site.js";
+import type { PlannedRoute, SurveyedPost } from "./surveyed-post.js";
 
 interface CheckPrediction {
   /** `partly`: only one way, over some of the clause's range, or when the link is well clear of its limit. */

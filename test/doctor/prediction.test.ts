@@ -3,7 +3,7 @@ import { parseStation } from "../../src/config/load.js";
 import { CHECK_NAMES, type Check, type Checks } from "../../src/contract/result.js";
 import type { DeviceSurvey } from "../../src/doctor/devices.js";
 import { predictionOf } from "../../src/doctor/prediction.js";
-import { SurveyedPost } from "../../src/doctor/site.js";
+import { SurveyedPost } from "../../src/doctor/surveyed-post.js";
 import { measureLink } from "../../src/measure/measure-link.js";
 import { pathLossDb } from "../../src/rf/propagation.js";
 import { CLEAN_DONGLE } from "../../src/sim/receiver.js";
