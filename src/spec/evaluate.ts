@@ -1,4 +1,4 @@
-import { CHECK_NAMES, type Checks } from "../contract/result.js";
+import { CHECK_NAMES, type CheckName, type Checks, type Verdict } from "../contract/result.js";
 import { classOfEmissionCheck } from "./clauses/2.1-class-of-emission.js";
 import { methodOfOperationCheck } from "./clauses/2.2-method-of-operation.js";
 import { eirpCheck } from "./clauses/4.1-eirp.js";
@@ -13,8 +13,14 @@ import { spuriousCheck } from "./spurious.js";
 import { spuriousLimitOf } from "./spurious-limit.js";
 import { worstOf } from "./verdict.js";
 
+export interface Evaluation {
+  verdict: Verdict;
+  not_assessed: CheckName[];
+  checks: Checks;
+}
+
 /** Holds the readings to every clause of RFS 37, in its order. */
-export function evaluate(licence: Licence, readings: Readings) {
+export function evaluate(licence: Licence, readings: Readings): Evaluation {
   const spuriousLimit = spuriousLimitOf(licence, readings.eirp);
   const checks: Checks = {
     class_of_emission: classOfEmissionCheck(licence, readings.envelope),
