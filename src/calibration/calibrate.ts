@@ -1,7 +1,7 @@
 import { DeviceError, InputError, messageOf } from "../base/errors.js";
-import type { Dialogue } from "../cli/calibrate/dialogue.js";
-import { manualStandard } from "../cli/calibrate/manual-standard.js";
-import { summaryOf } from "../cli/calibrate/summary.js";
+import type { Dialogue } from "../cli/terminal-dialogue.js";
+import { manualStandard } from "./manual-standard.js";
+import { summaryOf } from "../cli/calibration-table.js";
 import type { AnalyserConfig } from "../config/analysers.js";
 import type { CalibrationRecord } from "../contract/calibration-record.js";
 import { describeUnit, unitChanges } from "../contract/receiver-unit.js";
@@ -13,7 +13,7 @@ import { formatHz } from "../rf/format.js";
 import { inconclusive, isMissing } from "../spec/readings.js";
 import { saveCalibrationRecord } from "../store/calibration-records.js";
 import { calibrateBand, frequencyOfBands, type MeasuredBand, type Standard } from "./band.js";
-import { frequenciesToCalibrate, referenceStandard } from "./plan.js";
+import { frequenciesToCalibrate, referenceStandard } from "./reference-standard.js";
 
 export interface CalibrateOptions {
   analyser: AnalyserConfig;

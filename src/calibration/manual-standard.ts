@@ -1,7 +1,7 @@
-import type { Standard } from "../../calibration/band.js";
-import { readQuantity } from "../../config/quantity.js";
-import { notAssessed } from "../../spec/readings.js";
-import type { Dialogue } from "./dialogue.js";
+import type { Standard } from "./band.js";
+import { readQuantity } from "../config/quantity.js";
+import { notAssessed } from "../spec/readings.js";
+import type { Dialogue } from "../cli/terminal-dialogue.js";
 
 /** Safe for every supported input, and well above the noise at a dongle's lowest gain. */
 const FIRST_INPUT_DBM = -30;

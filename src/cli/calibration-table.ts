@@ -1,8 +1,8 @@
-import type { CalibrationRecord } from "../../contract/calibration-record.js";
-import type { Calibration } from "../../post/post.js";
-import { formatHz } from "../../rf/format.js";
-import { isMissing } from "../../spec/readings.js";
-import { columns } from "../terminal.js";
+import type { CalibrationRecord } from "../contract/calibration-record.js";
+import type { Calibration } from "../post/post.js";
+import { formatHz } from "../rf/format.js";
+import { isMissing } from "../spec/readings.js";
+import { columns } from "./terminal.js";
 
 const signed = (value: number) => `${value > 0 ? "+" : ""}${value.toFixed(2)}`;
 

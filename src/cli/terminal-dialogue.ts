@@ -1,8 +1,8 @@
 import { createInterface } from "node:readline";
-import { type Clock, withDeadline } from "../../base/clock.js";
-import { InputError } from "../../base/errors.js";
-import { type QuantityKind, type Range, readQuantity } from "../../config/quantity.js";
-import { printable, wrap } from "../terminal.js";
+import { type Clock, withDeadline } from "../base/clock.js";
+import { InputError } from "../base/errors.js";
+import { type QuantityKind, type Range, readQuantity } from "../config/quantity.js";
+import { printable, wrap } from "./terminal.js";
 
 /** The post measures nothing while this command holds the hardware, so a question cannot wait for ever. */
 const ANSWER_MS = 30 * 60_000;

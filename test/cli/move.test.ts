@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { Jog } from "../../src/cli/jog.js";
+import { Jog } from "../../src/measure/align/jog.js";
 import { plainSite } from "../support/antenna/ground-site.js";
 import { ModelPost } from "../support/antenna/model-post.js";
 import { startBench } from "../support/antenna/rotator-site.js";

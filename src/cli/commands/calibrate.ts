@@ -8,7 +8,7 @@ import { loadStation } from "../../config/load.js";
 import { parseQuantity } from "../../config/quantity.js";
 import type { StationConfig } from "../../config/station.js";
 import { openPost } from "../../post/open-post.js";
-import { Dialogue } from "../calibrate/dialogue.js";
+import { Dialogue } from "../terminal-dialogue.js";
 import { EXIT } from "../exit.js";
 import { terminalProgress } from "../progress.js";
 import { exitSoon, onStopRequest } from "../signals.js";

@@ -12,7 +12,7 @@ import { formatAxis } from "../../measure/align/axes.js";
 import { LiveLevel } from "../../measure/align/live-level.js";
 import { openPost } from "../../post/open-post.js";
 import { EXIT } from "../exit.js";
-import { Jog, readKeys } from "../jog.js";
+import { Jog, readKeys } from "../../measure/align/jog.js";
 import { printable } from "../terminal.js";
 
 interface Flags {

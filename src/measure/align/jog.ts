@@ -1,7 +1,7 @@
 import { emitKeypressEvents } from "node:readline";
-import { messageOf } from "../base/errors.js";
-import type { AxisName, Position, Positioner } from "../devices/positioner.js";
-import { clamp, formatAxis } from "../measure/align/axes.js";
+import { messageOf } from "../../base/errors.js";
+import type { AxisName, Position, Positioner } from "../../devices/positioner.js";
+import { clamp, formatAxis } from "./axes.js";
 
 const STEPS = [
   { deg: 1, m: 0.05 },
