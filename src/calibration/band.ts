@@ -50,19 +50,20 @@ export async function calibrateBand(
   const capabilities = await route.instrument.open(context.signal);
   const isIq = "gainsDb" in capabilities;
   const gainsDb = isIq ? capabilities.gainsDb : [0];
-  const waiting = standard.levelUncertaintyDb === null ? [] : [...gainsDb];
+  const gainsLeftDb = standard.levelUncertaintyDb === null ? [] : [...gainsDb];
   const steps: CalibrationStep[] = [];
   let first: (CarrierReading & { offsetDb: number }) | undefined;
   let followErrorDb: number | undefined;
 
   const read = (gainDb: number) => {
     const detail = `${formatHz(frequencyHz)}${isIq ? `, gain ${gainDb} dB` : ""}`;
-    context.report({ step: "reference", detail, fraction: 1 - waiting.length / gainsDb.length });
+    context.report({ step: "reference", detail, fraction: 1 - gainsLeftDb.length / gainsDb.length });
     return readCarrier(context, route, frequencyHz, first?.tuning ? { ...first.tuning, gainDb } : null);
   };
 
   /** A leak, a signal on air, or a level that was never changed would all pass for the standard without this. */
-  const checkFollows = async (inputDbm: number, { gain_db, offset_db }: Omit<CalibrationStep, "uncertainty_db">) => {
+  const checkFollows = async (inputDbm: number, { gainDb, offsetDb }: { gainDb: number; offsetDb: number }) => {
+    const { gain_db = gainDb, offset_db = offsetDb } = steps.at(-1) ?? {};
     const again = await read(gain_db);
     if (isMissing(again)) return again;
     const errorDb = Math.abs(again.indicatedDb + offset_db - inputDbm);
@@ -74,26 +75,20 @@ export async function calibrateBand(
 
   const atLevel = async (inputDbm: number): Promise<Missing | null> => {
     if (first) {
-      const problem = await checkFollows(
-        inputDbm,
-        steps.at(-1) ?? { gain_db: first.gainDb, offset_db: first.offsetDb },
-      );
+      const problem = await checkFollows(inputDbm, first);
       if (problem) return problem;
     } else {
       const found = await read(0);
       if (isMissing(found)) return "overloaded" in found && standard.adjustable ? null : found;
       first = { ...found, offsetDb: inputDbm - found.indicatedDb };
     }
-    for (let gainDb = waiting[0]; gainDb !== undefined; waiting.shift(), gainDb = waiting[0]) {
+    for (let gainDb = gainsLeftDb[0]; gainDb !== undefined; gainsLeftDb.shift(), gainDb = gainsLeftDb[0]) {
       const carrier = await read(gainDb);
       if (isMissing(carrier) ? "overloaded" in carrier : isIq && carrier.indicatedDb > LINEAR_DBFS.max) break;
       if (isMissing(carrier) || (isIq && carrier.indicatedDb < LINEAR_DBFS.min)) continue;
       const uncertaintyDb = Math.hypot(standard.levelUncertaintyDb ?? 0, combine(carrier.levelTerms), ...ALLOWANCES_DB);
-      steps.push({
-        gain_db: gainDb,
-        offset_db: hundredths(inputDbm - carrier.indicatedDb),
-        uncertainty_db: uncertaintyDb,
-      });
+      const offsetDb = hundredths(inputDbm - carrier.indicatedDb);
+      steps.push({ gain_db: gainDb, offset_db: offsetDb, uncertainty_db: uncertaintyDb });
     }
     return null;
   };
@@ -101,7 +96,7 @@ export async function calibrateBand(
   for (const backOffDb of standard.adjustable ? BACK_OFF_DB : [0]) {
     const problem = await standard.withCarrier(frequencyHz, backOffDb, atLevel);
     if (problem) return problem;
-    if (waiting.length === 0 && followErrorDb !== undefined) break;
+    if (gainsLeftDb.length === 0 && followErrorDb !== undefined) break;
   }
   if (!first) return inconclusive(`${route.analyser.id} clips at every level. Check the generator's setting.`);
   const readingHz = Math.hypot(combine(first.frequencyTerms), first.tuningErrorHz);

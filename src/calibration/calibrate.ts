@@ -1,32 +1,34 @@
-import { DeviceError, InputError, messageOf } from "../base/errors.js";
-import type { Dialogue } from "../cli/terminal-dialogue.js";
-import { manualStandard } from "./manual-standard.js";
-import { summaryOf } from "../cli/calibration-table.js";
+import { DeviceError, InputError } from "../base/errors.js";
 import type { AnalyserConfig } from "../config/analysers.js";
+import type { StationConfig } from "../config/station.js";
 import type { CalibrationRecord } from "../contract/calibration-record.js";
 import { describeUnit, unitChanges } from "../contract/receiver-unit.js";
 import { BAND_REACH } from "../post/calibration/in-force.js";
 import { whyIndistinct } from "../post/calibration/unit-match.js";
+import { openPost, type PostOptions } from "../post/open-post.js";
 import type { Route, RunContext } from "../post/post.js";
-import { referenceFor } from "../post/reference.js";
+import { isHarmlessGeneratorFault, referenceFor } from "../post/reference.js";
 import { formatHz } from "../rf/format.js";
 import { inconclusive, isMissing } from "../spec/readings.js";
-import { saveCalibrationRecord } from "../store/calibration-records.js";
 import { calibrateBand, frequencyOfBands, type MeasuredBand, type Standard } from "./band.js";
-import { frequenciesToCalibrate, referenceStandard } from "./reference-standard.js";
+import { type Dialogue, manualStandard } from "./manual-standard.js";
+import { frequenciesToCalibrate } from "./plan.js";
+import { referenceStandard } from "./reference-standard.js";
 
-export interface CalibrateOptions {
+interface CalibrateOptions {
   analyser: AnalyserConfig;
   /** Default: every band that the analyser is used in. */
   frequenciesHz?: number[];
   manual: boolean;
   driftPpm: number;
   technician: string | null;
-  /** Save without asking. */
-  yes: boolean;
 }
 
-/** Leads a technician through one analyser's calibration. Null if they choose not to save it. */
+/** Someone may be working at the mast, so the post is opened with no positioner, and not even high wind moves it. */
+export const openPostToCalibrate = (config: StationConfig, options: PostOptions) =>
+  openPost({ ...config, positioner: undefined }, options);
+
+/** Leads a technician through one analyser's calibration. The record is not yet saved: that is theirs to choose. */
 export async function calibrate(context: RunContext, dialogue: Dialogue, options: CalibrateOptions) {
   const { post, signal } = context;
   const { analyser } = options;
@@ -81,22 +83,10 @@ export async function calibrate(context: RunContext, dialogue: Dialogue, options
     bands: bands.flatMap(({ frequencyHz, steps }) => (steps.length > 0 ? { frequency_hz: frequencyHz, steps } : [])),
     frequency,
   };
-  dialogue.show(`\n${summaryOf(measured, post.calibration(analyser))}\n`);
-  const bare = needed.filter((hz) => measured.bands.every((band) => Math.abs(hz / band.frequency_hz - 1) > BAND_REACH));
-  if (bare.length > 0) {
-    const fallback = "It replaces any earlier record, so only the station file's figures will apply there.";
-    dialogue.say(`This record gives no level at ${bare.map(formatHz).join(", ")}. ${fallback}`);
-  }
-  if (!options.yes && !(await dialogue.confirm(`Save it, dated ${measured.date.slice(0, 10)} (UTC)?`))) return null;
-  try {
-    return saveCalibrationRecord(post.config.station.dataDir, measured);
-  } catch (cause) {
-    // The technician may have spent an hour on it.
-    dialogue.show(JSON.stringify({ schema: "stlmon.calibration/1", id: `${analyser.id}/unsaved`, ...measured }));
-    throw new DeviceError("storage", "unreachable", `the record above could not be saved: ${messageOf(cause)}`, {
-      cause,
-    });
-  }
+  const uncoveredHz = needed.filter((hz) =>
+    measured.bands.every((band) => Math.abs(hz / band.frequency_hz - 1) > BAND_REACH),
+  );
+  return { measured, inForce: post.calibration(analyser), uncoveredHz };
 }
 
 async function measureBands(
@@ -107,10 +97,9 @@ async function measureBands(
   dialogue: Dialogue,
   byHand: boolean,
 ): Promise<MeasuredBand[]> {
-  const { generator } = context.post;
   // A generator that does not reach a harmonic costs that band alone.
   const unlessGenerator = (error: unknown) => {
-    if (!(error instanceof DeviceError) || error.device !== generator?.id || generator.mayBeOn) throw error;
+    if (!isHarmlessGeneratorFault(context.post, error)) throw error;
     return inconclusive(`The generator failed: ${error.detail}.`);
   };
   const bands: MeasuredBand[] = [];

@@ -7,7 +7,7 @@ import { columns } from "./terminal.js";
 const signed = (value: number) => `${value > 0 ? "+" : ""}${value.toFixed(2)}`;
 
 /** The new figures beside their change from those in use, which is where a slip shows. */
-export function summaryOf({ bands, frequency }: Pick<CalibrationRecord, "bands" | "frequency">, before: Calibration) {
+export function formatCalibration({ bands, frequency }: Omit<CalibrationRecord, "schema" | "id">, before: Calibration) {
   const rows = bands.flatMap(({ frequency_hz, steps }) =>
     steps.map((step, index) => {
       const old = before.level(frequency_hz, step.gain_db);

@@ -20,6 +20,13 @@ export function onStopRequest(signals: NodeJS.Signals[], stop: (cause: string, e
   process.on("uncaughtException", (error) => ask(`an internal error (${messageOf(error)})`, error));
 }
 
+/** Aborts with `reason` at Ctrl-C, a kill, a lost terminal or an error that nothing caught. */
+export function stopSignal(reason: (cause: string, error?: unknown) => Error): AbortSignal {
+  const stop = new AbortController();
+  onStopRequest(["SIGINT", "SIGTERM", "SIGHUP"], (cause, error) => stop.abort(reason(cause, error)));
+  return stop.signal;
+}
+
 /** A driver's stray handle must not keep a finished command alive. Output is flushed first. */
 export function exitSoon(): void {
   process.stdout.write("", () => setTimeout(() => process.exit(), 200).unref());

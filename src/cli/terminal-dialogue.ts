@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { type Clock, withDeadline } from "../base/clock.js";
 import { InputError } from "../base/errors.js";
-import { type QuantityKind, type Range, readQuantity } from "../config/quantity.js";
+import type { Dialogue } from "../calibration/manual-standard.js";
 import { printable, wrap } from "./terminal.js";
 
 /** The post measures nothing while this command holds the hardware, so a question cannot wait for ever. */
@@ -9,7 +9,7 @@ const ANSWER_MS = 30 * 60_000;
 const MAX_ANSWER_CHARACTERS = 200;
 
 /** Questions on standard error, and answers from a terminal or a pipe, one a line. */
-export class Dialogue {
+export class TerminalDialogue implements Dialogue {
   readonly #input = createInterface({ input: process.stdin, terminal: false });
   readonly #lines = this.#input[Symbol.asyncIterator]();
 
@@ -18,7 +18,6 @@ export class Dialogue {
     private readonly signal: AbortSignal,
     /** Wipes any progress line first. */
     private readonly clear: () => void,
-    private readonly write: (text: string) => void = (text) => process.stderr.write(text),
   ) {}
 
   say(text: string): void {
@@ -28,12 +27,12 @@ export class Dialogue {
   /** Text that is already laid out. */
   show(text: string): void {
     this.clear();
-    this.write(`${text}\n`);
+    process.stderr.write(`${text}\n`);
   }
 
   async ask(question: string): Promise<string> {
     this.clear();
-    this.write(`${wrap("", question).join("\n")}\n> `);
+    process.stderr.write(`${wrap("", question).join("\n")}\n> `);
     const late = () => new InputError(`no answer in ${ANSWER_MS / 60_000} minutes; nothing was saved`);
     const { value, done } = await withDeadline(this.clock, ANSWER_MS, this.signal, late, () => this.#lines.next());
     const answer = printable(value ?? "")
@@ -42,16 +41,6 @@ export class Dialogue {
     if (!process.stdin.isTTY || done) this.show(answer);
     if (done) throw new InputError("the answers ended early; nothing was saved");
     return answer;
-  }
-
-  /** Asks until the answer is a quantity. An empty answer means `usual`, if there is one. */
-  async quantity(question: string, kind: QuantityKind, range: Range, usual?: string): Promise<number> {
-    for (;;) {
-      const answer = await this.ask(usual ? `${question} [${usual}]` : question);
-      const value = readQuantity(kind, answer || usual || "", range);
-      if (typeof value === "number") return value;
-      this.say(`The answer ${value.problem}.`);
-    }
   }
 
   async confirm(question: string): Promise<boolean> {

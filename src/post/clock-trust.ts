@@ -24,7 +24,7 @@ export const systemSyncProbe: SyncProbe = async () => {
 
 /** Whether the wall clock may be believed. */
 export class ClockTrust {
-  #said: boolean | null = null;
+  #systemSays: boolean | null = null;
   #probed: { atMs: number; offsetMs: number } | null = null;
 
   constructor(
@@ -36,7 +36,7 @@ export class ClockTrust {
   /** Where the system cannot say, a time earlier than one that the post has already seen is still known to be wrong. */
   get synchronised(): boolean | null {
     const behindMs = (this.state.get<number>("latest_time") ?? 0) - this.clock.now().getTime();
-    return this.#said ?? (behindMs > BEHIND_MS ? false : null);
+    return this.#systemSays ?? (behindMs > BEHIND_MS ? false : null);
   }
 
   /** Asks the system again if the last answer is old, or the clock has jumped since. */
@@ -44,12 +44,12 @@ export class ClockTrust {
     const atMs = this.clock.monotonicMs();
     const offsetMs = this.clock.now().getTime() - atMs;
     const last = this.#probed;
-    const everyMs = PROBE_EVERY_MS[this.#said ? "synchronised" : "otherwise"];
+    const everyMs = PROBE_EVERY_MS[this.#systemSays ? "synchronised" : "otherwise"];
     if (!last || atMs - last.atMs >= everyMs || Math.abs(offsetMs - last.offsetMs) > JUMP_MS) {
-      this.#said = await this.probe().catch(() => null);
+      this.#systemSays = await this.probe().catch(() => null);
       this.#probed = { atMs, offsetMs };
     }
     const nowMs = this.clock.now().getTime();
-    if (this.#said || nowMs > (this.state.get<number>("latest_time") ?? 0)) this.state.set("latest_time", nowMs);
+    if (this.#systemSays || nowMs > (this.state.get<number>("latest_time") ?? 0)) this.state.set("latest_time", nowMs);
   }
 }

@@ -14,9 +14,9 @@ import type { Reading } from "../spec/readings.js";
 
 export type Instrument = IqSource | SweptAnalyser;
 
-/** A gain with no calibration of its own: measured against a calibrated one, or taken at its name. */
-export type GainStep =
-  | { kind: "measured"; gainDb: number; againstDb: number /** Positive: more gain than its name. */; errorDb: number }
+/** An uncalibrated gain: measured against a calibrated one, to be `errorDb` over its name, or taken at its name. */
+type GainStep =
+  | { kind: "measured"; gainDb: number; againstDb: number; errorDb: number }
   | { kind: "nominal"; gainDb: number; doubtDb: number };
 
 /** Add `offsetDb` to an indicated level (dBFS at one gain, or a swept analyser's dBm) for dBm at the input. */

@@ -13,7 +13,7 @@ export interface PowerSpectrum {
   power: number[];
   rbwHz: number;
   /** Independent readings in each point. */
-  looks: number;
+  averages: number;
   clipped: boolean;
   /** Set if no working analyser could have given it. */
   dead?: "frozen" | "too quiet";
@@ -49,7 +49,7 @@ export async function sweptSpectrum(
   const rbwHz = sweeper.filterUpTo(view.rbwHz);
   const grid = gridAbout(view.centreHz, view.halfSpanHz, rbwHz / 2);
   const held = await new HeldTrace(grid, { rbwHz, attenuationDb, detector: "sample" }).fill(sweeper, sweeps);
-  return { grid, power: held.mean(), rbwHz, looks: sweeps, clipped: false, dead: deadnessOf(held) };
+  return { grid, power: held.mean(), rbwHz, averages: sweeps, clipped: false, dead: deadnessOf(held) };
 }
 
 /** The part of one tuning that lies between two frequencies. */
@@ -59,20 +59,14 @@ export async function tunedSpectrum(
   tuning: IqTuning,
   { fromHz, toHz, rbwHz, seconds }: { fromHz: number; toHz: number; rbwHz: number; seconds: number },
 ): Promise<PowerSpectrum> {
-  const { startHz, stepHz, power, frames, clipped } = await runJob(
-    context,
-    source,
-    tuning,
-    "meanSpectrum",
-    { rbwHz },
-    seconds,
-  );
+  const spectrum = await runJob(context, source, tuning, "meanSpectrum", { rbwHz }, seconds);
+  const { startHz, stepHz, power, frames, clipped } = spectrum;
   if (frames === 0)
     throw new DeviceError(source.id, "timeout", "every sample was dropped; is the processor overloaded?");
   const first = Math.max(0, Math.round((fromHz - startHz) / stepHz));
   const part = [...power.subarray(first, Math.round((toHz - startHz) / stepHz) + 1)];
   const grid = { startHz: startHz + first * stepHz, stepHz, points: part.length };
-  return { grid, power: part, rbwHz, looks: frames, clipped };
+  return { grid, power: part, rbwHz, averages: frames, clipped };
 }
 
 /** Joins as many tunings as it takes, using only the upper side of each so that no DC spike or IQ image is in it. */
@@ -96,7 +90,7 @@ export async function iqSpectrum(
     whole.power.push(...next.power);
     whole.grid.points = whole.power.length;
     whole.clipped ||= next.clipped;
-    whole.looks = Math.min(whole.looks, next.looks);
+    whole.averages = Math.min(whole.averages, next.averages);
   }
   return whole;
 }

@@ -17,6 +17,8 @@ import { hzAt, readoutTerms, Sweeper } from "./swept/sweeper.js";
 const SEARCH_PPM = 150;
 const LEAST_CLEARANCE_DB = 20;
 const LINE_RBW_HZ = 1000;
+/** What was at a reference's frequency before it was switched in must be this far under it. */
+export const ISOLATION_DB = 25;
 
 /** An unmodulated carrier as one instrument indicates it, before any calibration. */
 export interface CarrierReading {
@@ -36,11 +38,14 @@ export interface CarrierReading {
 
 export type CarrierResult = CarrierReading | (Missing & { overloaded?: true });
 
-/** How much stronger the second carrier surely is than the first, though they may have been read at different gains. */
-export const leastRiseDb = (from: CarrierReading, to: CarrierReading): number =>
-  to.indicatedDb - to.gainDb - (from.indicatedDb - from.gainDb) - stepDoubtDb(from.gainDb, to.gainDb);
+/** Whether what was read `without` a reference may be too near its level, though the gains may have differed. */
+export function leaksPast(without: CarrierResult, carrier: CarrierReading): boolean {
+  if (isMissing(without)) return false;
+  const riseDb = carrier.indicatedDb - carrier.gainDb - (without.indicatedDb - without.gainDb);
+  return riseDb - stepDoubtDb(without.gainDb, carrier.gainDb) < ISOLATION_DB;
+}
 
-export const searchHalfSpanHz = (frequencyHz: number): number => Math.max(20e3, (frequencyHz * SEARCH_PPM) / 1e6);
+const searchHalfSpanHz = (frequencyHz: number): number => Math.max(20e3, (frequencyHz * SEARCH_PPM) / 1e6);
 
 /** Where a receiver is tuned to calibrate it: the carrier is clear of the spike, and short of the filter's droop. */
 export const calibrationCentreHz = (frequencyHz: number, usableHalfSpanHz: number): number =>
@@ -94,10 +99,8 @@ async function fromIq(
   }
   const least = Math.min(...spectrum.power);
   const nearDc = (point: number) => Math.abs(hzAt(spectrum.grid, point) - centreHz) < DC_GUARD_HZ / 6;
-  const line = lineIn(
-    { ...spectrum, power: spectrum.power.map((power, n) => (nearDc(n) ? least : power)) },
-    frequencyHz,
-  );
+  const power = spectrum.power.map((one, point) => (nearDc(point) ? least : one));
+  const line = lineIn({ ...spectrum, power }, frequencyHz);
   if (isMissing(line)) return line;
   return {
     indicatedDb: toDb(line.power),

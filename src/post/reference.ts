@@ -7,12 +7,15 @@ import type { Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, notAssessed, type Reading } from "../spec/readings.js";
 import type { Post, Route, RunContext } from "./post.js";
 import { DC_GUARD_HZ } from "./power-spectrum.js";
-import { type CarrierReading, type CarrierResult, leastRiseDb, readCarrier } from "./read-carrier.js";
+import {
+  type CarrierReading,
+  type CarrierResult,
+  calibrationCentreHz,
+  ISOLATION_DB,
+  leaksPast,
+  readCarrier,
+} from "./read-carrier.js";
 
-export { type CarrierReading, readCarrier } from "./read-carrier.js";
-
-/** What was at the reference's frequency before it was switched in must be this far under it. */
-const ISOLATION_DB = 25;
 /** Further than this from what the calibration expects, the reference or the receiver is broken. It leaves room for a gain step. */
 export const PLAUSIBLE_DB = 10;
 /** A fixed source corrects level only within this share of the link's frequency. */
@@ -74,6 +77,11 @@ async function switchOff({ generator, switchgear }: Post): Promise<void> {
   }
 }
 
+/** The generator failed, but is known to be off, so the antenna can come back and the work go on. */
+export function isHarmlessGeneratorFault({ generator }: Post, error: unknown): error is DeviceError {
+  return error instanceof DeviceError && error.device === generator?.id && !generator.mayBeOn;
+}
+
 /** Reads the reference in place of the antenna. `tuning` is the hold's own, or null for a swept analyser. */
 export async function readReference(
   context: RunContext,
@@ -104,15 +112,14 @@ export async function readReference(
     }
     if (isMissing(carrier))
       return { missing: carrier.missing, reason: `The reference was not used. ${carrier.reason}` };
-    if (!isMissing(before) && leastRiseDb(before, carrier) < ISOLATION_DB) {
+    if (leaksPast(before, carrier)) {
       return inconclusive(
         `The reference was not used: a carrier is there without it, less than ${ISOLATION_DB} dB weaker. Check its cable, its level and the RF switch.`,
       );
     }
     return interpret(post, route, { reference, frequencyHz, backOffDb, carrier, link, tuning });
   } catch (error) {
-    const harmless = error instanceof DeviceError && error.device === post.generator?.id && !post.generator.mayBeOn;
-    if (signal.aborted || !harmless) throw error;
+    if (signal.aborted || !isHarmlessGeneratorFault(post, error)) throw error;
     return inconclusive(`The reference was not used: ${error.detail}.`);
   }
 }
@@ -138,10 +145,10 @@ async function tuningFor({ signal }: RunContext, { instrument }: Route, frequenc
   const { usableHalfSpanHz } = await instrument.open(signal);
   const offsetHz = Math.abs(frequencyHz - tuning.centreHz);
   const inside = offsetHz > DC_GUARD_HZ && offsetHz < 0.9 * usableHalfSpanHz;
-  return inside ? tuning : { ...tuning, centreHz: Math.round(frequencyHz - usableHalfSpanHz / 2) };
+  return inside ? tuning : { ...tuning, centreHz: calibrationCentreHz(frequencyHz, usableHalfSpanHz) };
 }
 
-interface Facts {
+interface ReferenceCapture {
   reference: ReferenceConfig;
   frequencyHz: number;
   backOffDb: number;
@@ -150,9 +157,9 @@ interface Facts {
   tuning: IqTuning | null;
 }
 
-function interpret(post: Post, route: Route, facts: Facts): Reading<ReferenceReading> {
-  const { reference, frequencyHz, carrier, link, tuning } = facts;
-  const inputDbm = reference.levelDbm === undefined ? null : reference.levelDbm - facts.backOffDb - reference.lossDb;
+function interpret(post: Post, route: Route, capture: ReferenceCapture): Reading<ReferenceReading> {
+  const { reference, frequencyHz, carrier, link, tuning } = capture;
+  const inputDbm = reference.levelDbm === undefined ? null : reference.levelDbm - capture.backOffDb - reference.lossDb;
   const calibration = post.calibration(route.analyser).level(frequencyHz, carrier.gainDb);
   const errorDb =
     inputDbm === null || isMissing(calibration) ? 0 : carrier.indicatedDb + calibration.offsetDb - inputDbm;

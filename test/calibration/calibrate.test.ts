@@ -2,19 +2,18 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { systemClock } from "../../src/base/clock.js";
 import { silentLog } from "../../src/base/log.js";
 import { frequencyOfBands } from "../../src/calibration/band.js";
-import { calibrate } from "../../src/calibration/calibrate.js";
-import { frequenciesToCalibrate } from "../../src/calibration/reference-standard.js";
-import { Dialogue } from "../../src/cli/terminal-dialogue.js";
+import { calibrate, openPostToCalibrate } from "../../src/calibration/calibrate.js";
+import { frequenciesToCalibrate } from "../../src/calibration/plan.js";
 import { loadStation } from "../../src/config/load.js";
 import { inlineHost } from "../../src/dsp/host.js";
-import { openPost } from "../../src/post/open-post.js";
 import { SimBoard } from "../../src/sim/gpio-board.js";
 import type { Arrival } from "../../src/sim/scene.js";
 import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
 import { createScpiAnalyserEmulator } from "../../src/sim/swept/scpi-analyser.js";
 import { serveTcp } from "../../src/sim/wire.js";
-import { latestCalibrationRecord } from "../../src/store/calibration-records.js";
-import { carrier, DONGLE, startDongle, stlmon, writeStation } from "../support/dongle-station.js";
+import { latestCalibrationRecord, saveCalibrationRecord } from "../../src/store/calibration-records.js";
+import { carrier, DONGLE, startDongle, writeStation } from "../support/dongle-station.js";
+import { stlmon } from "../support/stlmon.js";
 
 const CABLE_DB = 3;
 
@@ -83,6 +82,17 @@ describe("with a generator set by hand", () => {
     expect([status, latestCalibrationRecord(dataDir, "rx")]).toEqual([3, null]);
   });
 
+  test.each([
+    ["saves nothing if the technician declines", [], 3],
+    ["saves without asking, given --yes", ["--yes"], 0],
+  ])("%s", async (_, flags, due) => {
+    const person = technician();
+    const { path, dataDir } = writeStation({ analyser: `${await sweptAnalyser(() => person.output)}, antenna: yagi` });
+    const decline = (question: string) => (/Save it/.test(question) ? "n" : person.answer(question));
+    const { status, stderr } = await stlmon(["calibrate", "--config", path, ...flags], decline);
+    expect([status, latestCalibrationRecord(dataDir, "rx") !== null], stderr).toEqual([due, due === 0]);
+  });
+
   test("saves nothing if the answers end early", async () => {
     const { path, dataDir } = writeStation({ analyser: `${await sweptAnalyser(() => [])}, antenna: yagi` });
     const { status, stderr } = await stlmon(["calibrate", "--config", path]);
@@ -106,20 +116,20 @@ describe("with the post's reference", () => {
 reference: {${reference}, level: -30 dBm, switch_port: ref, frequency_uncertainty: 10 ppb, level_uncertainty: 0.4 dB}`,
     });
     const config = loadStation(path);
-    const post = await openPost(config, {
+    const post = await openPostToCalibrate(config, {
       clock: systemClock,
       log: silentLog,
       dsp: inlineHost,
       openLine: board.openLine,
     });
     const { signal } = new AbortController();
-    const quiet = () => {};
-    const dialogue = new Dialogue(systemClock, signal, quiet, quiet);
-    const options = { analyser: config.analysers[0]!, manual: false, driftPpm: 0, technician: null, yes: true };
+    const unasked = (question: string) => Promise.reject(new Error(`it asked: ${question}`));
+    const dialogue = { say() {}, ask: unasked, confirm: unasked };
+    const options = { analyser: config.analysers[0]!, manual: false, driftPpm: 0, technician: null };
     try {
-      return (await calibrate({ post, signal, report() {} }, dialogue, options))?.record;
+      const { measured } = await calibrate({ post, signal, report() {} }, dialogue, options);
+      return saveCalibrationRecord(config.station.dataDir, measured).record;
     } finally {
-      dialogue.close();
       await post.close();
     }
   }

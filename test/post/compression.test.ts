@@ -100,12 +100,12 @@ describe("compression ahead of the gain control", () => {
 it("a reference that was read with the antenna out does not hide what the measured step took in", async () => {
   const { context, link } = site(() => []);
   const alignment = { position: {}, scans: [], groundGain: null, pointingLossDb: 0 };
-  const bench = { context, link, route: await openRoute(context, link), alignment };
+  const setup = { context, link, route: await openRoute(context, link), alignment };
   const terms = [{ name: "calibration", halfWidth: 1 }];
   const reference = { errorPpm: 0, frequencyTerms: [], level: { offsetDb: -35, terms } };
   const corrected = (offsetDb) =>
     correctionsOf(
-      bench,
+      setup,
       { before: reference, after: reference },
       {
         gainDb: 19.7,

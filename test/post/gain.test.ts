@@ -23,7 +23,7 @@ function sourceHearing(levelDbm: number, { blocks = Infinity, droppedSamples = 0
   return { kind: "iq", id: "sdr", open: async () => capabilities, stream, close: async () => {} } as const;
 }
 
-it("chooses the highest gain that keeps peaks near -4 dBFS, in a few looks", async () => {
+it("chooses the highest gain that keeps peaks near -4 dBFS, in a few captures", async () => {
   const property = fc.asyncProperty(fc.integer({ min: -110, max: -27 }), fc.nat(10), async (levelDbm, headroomDb) => {
     const source = sourceHearing(levelDbm);
     const { gainDb, overloaded } = await chooseGain(context, source, 931e6, { headroomDb });

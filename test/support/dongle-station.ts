@@ -1,5 +1,3 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
@@ -7,6 +5,8 @@ import { CLEAN_DONGLE } from "../../src/sim/receiver.js";
 import { startRtlTcpEmulator } from "../../src/sim/rtl-tcp-emulator.js";
 import type { Arrival, Feed } from "../../src/sim/scene.js";
 import { scratchFolder } from "./scratch.js";
+
+export { stlmon } from "./stlmon.js";
 
 export const carrier = (frequencyHz: number, levelDbm: number): Arrival => ({
   frequencyHz,
@@ -16,7 +16,7 @@ export const carrier = (frequencyHz: number, levelDbm: number): Arrival => ({
   gates: [],
 });
 
-/** What the bench's dongle really does: its gain falls short of the nominal by 8 %. */
+/** What the emulated dongle really does: its gain falls short of the nominal by 8 %. */
 export const DONGLE = { fullScaleDbm: -13, ppm: 21, trueGainDb: (nominalDb: number) => 0.92 * nominalDb };
 
 export async function startDongle(feed: Feed) {
@@ -50,25 +50,4 @@ links: [{id: north, ${licence}, distance: 300 m, ${link}}]
 ${sections}`;
   writeFileSync(path, text);
   return { path, folder, dataDir: join(folder, "data") };
-}
-
-/** Runs the command line. `answer` is given each question, and returns a line to type, or null to end the input. */
-export async function stlmon(words: string[], answer: (question: string) => string | null = () => null) {
-  const child = spawn(process.execPath, ["--import", "tsx", "src/cli/stlmon.ts", ...words]);
-  onTestFinished(() => void child.kill());
-  const output = { stdout: "", stderr: "" };
-  let asked = 0;
-  child.stdout.on("data", (text) => {
-    output.stdout += text;
-  });
-  child.stderr.on("data", (text) => {
-    output.stderr += text;
-    if (!output.stderr.endsWith("\n> ")) return;
-    const line = answer(output.stderr.slice(asked).replace(/\s+/g, " "));
-    asked = output.stderr.length;
-    if (line === null) child.stdin.end();
-    else child.stdin.write(`${line}\n`);
-  });
-  const [status] = await once(child, "close");
-  return { status, ...output };
 }

@@ -18,3 +18,17 @@ export function startStlmon(args: string[], env: NodeJS.ProcessEnv = {}) {
   const ended = once(child, "close").then(([status]) => ({ status: status as number | null, ...output }));
   return { child, output, ended };
 }
+
+/** Runs the command to its end. `answer` is given each question, and returns a line to type, or null to end the input. */
+export function stlmon(args: string[], answer: (question: string) => string | null = () => null) {
+  const { child, output, ended } = startStlmon(args);
+  let asked = 0;
+  child.stderr.on("data", () => {
+    if (!output.stderr.endsWith("\n> ")) return;
+    const line = answer(output.stderr.slice(asked).replace(/\s+/g, " "));
+    asked = output.stderr.length;
+    if (line === null) child.stdin.end();
+    else child.stdin.write(`${line}\n`);
+  });
+  return ended;
+}

@@ -1,18 +1,22 @@
 import type { Command } from "commander";
 import { systemClock } from "../../base/clock.js";
-import { InputError } from "../../base/errors.js";
+import { DeviceError, InputError, messageOf } from "../../base/errors.js";
 import { silentLog } from "../../base/log.js";
 import { quoted } from "../../base/text.js";
-import { calibrate } from "../../calibration/calibrate.js";
+import { calibrate, openPostToCalibrate } from "../../calibration/calibrate.js";
 import { loadStation } from "../../config/load.js";
 import { parseQuantity } from "../../config/quantity.js";
 import type { StationConfig } from "../../config/station.js";
-import { openPost } from "../../post/open-post.js";
-import { Dialogue } from "../terminal-dialogue.js";
+import type { CalibrationRecord } from "../../contract/calibration-record.js";
+import type { Progress } from "../../post/post.js";
+import { formatHz } from "../../rf/format.js";
+import { saveCalibrationRecord } from "../../store/calibration-records.js";
+import { formatCalibration } from "../calibration-table.js";
 import { EXIT } from "../exit.js";
 import { terminalProgress } from "../progress.js";
-import { exitSoon, onStopRequest } from "../signals.js";
+import { exitSoon, stopSignal } from "../signals.js";
 import { printable } from "../terminal.js";
+import { TerminalDialogue } from "../terminal-dialogue.js";
 
 interface Flags {
   config: string;
@@ -34,6 +38,17 @@ function analyserOf({ analysers }: StationConfig, id: string | undefined) {
   );
 }
 
+function save(dataDir: string, measured: Omit<CalibrationRecord, "schema" | "id">, dialogue: TerminalDialogue) {
+  try {
+    return saveCalibrationRecord(dataDir, measured);
+  } catch (cause) {
+    // The technician may have spent an hour on it.
+    dialogue.show(JSON.stringify({ schema: "stlmon.calibration/1", id: `${measured.analyser}/unsaved`, ...measured }));
+    const detail = `the record above could not be saved: ${messageOf(cause)}`;
+    throw new DeviceError("storage", "unreachable", detail, { cause });
+  }
+}
+
 async function run(flags: Flags): Promise<void> {
   const config = loadStation(flags.config);
   const options = {
@@ -44,19 +59,21 @@ async function run(flags: Flags): Promise<void> {
     manual: flags.manual ?? false,
     driftPpm: parseQuantity("ppm", flags.drift, "--drift", { min: "0 ppm", max: "100 ppm" }),
     technician: flags.technician ? printable(flags.technician).slice(0, 200) : null,
-    yes: flags.yes ?? false,
   };
-  const life = new AbortController();
-  onStopRequest(["SIGINT", "SIGTERM", "SIGHUP"], (cause) =>
-    life.abort(new Error(`stopped by ${cause}; nothing was saved`)),
-  );
-  // Someone may be working at the mast, so this command has no positioner, and not even high wind moves it.
-  const post = await openPost({ ...config, positioner: undefined }, { clock: systemClock, log: silentLog });
+  const signal = stopSignal((cause) => new Error(`stopped by ${cause}; nothing was saved`));
+  const post = await openPostToCalibrate(config, { clock: systemClock, log: silentLog });
   const progress = terminalProgress();
-  const dialogue = new Dialogue(systemClock, life.signal, () => progress.clear());
+  const dialogue = new TerminalDialogue(systemClock, signal, progress.clear);
   try {
-    const report = (update: Parameters<typeof progress.show>[1]) => progress.show(options.analyser.id, update);
-    const saved = await calibrate({ post, signal: life.signal, report }, dialogue, options);
+    const report = (update: Progress) => progress.show(options.analyser.id, update);
+    const { measured, inForce, uncoveredHz } = await calibrate({ post, signal, report }, dialogue, options);
+    dialogue.show(`\n${formatCalibration(measured, inForce)}\n`);
+    if (uncoveredHz.length > 0) {
+      const fallback = "It replaces any earlier record, so only the station file's figures will apply there.";
+      dialogue.say(`This record gives no level at ${uncoveredHz.map(formatHz).join(", ")}. ${fallback}`);
+    }
+    const wanted = flags.yes || (await dialogue.confirm(`Save it, dated ${measured.date.slice(0, 10)} (UTC)?`));
+    const saved = wanted ? save(config.station.dataDir, measured, dialogue) : null;
     if (flags.json) console.log(JSON.stringify(saved?.record ?? null));
     else console.log(saved ? `Saved ${saved.path}. Results now cite ${saved.record.id}.` : "Nothing was saved.");
     if (!saved) process.exitCode = EXIT.noVerdict;

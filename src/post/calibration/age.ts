@@ -3,11 +3,13 @@ import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, type Missing } from "../../spec/readings.js";
 
 const YEAR_MS = 365 * 86_400_000;
+/** A date written in New Zealand is up to a day ahead of UTC. */
+export const DATE_SLACK_MS = 86_400_000;
 /** Allowed for drift on expiry, and as much again for each year overdue. */
 const DRIFT = { dB: 1, ppm: 2 };
 
 /** What the age of one set of figures does to the readings that use them. */
-export interface Standing {
+export interface Age {
   citation: CalibrationCitation;
   /** Set once the figures are twice as old as they were meant to get. */
   withheld: Missing | null;
@@ -15,11 +17,11 @@ export interface Standing {
   notes: string[];
 }
 
-export function standingOf(
+export function ageOf(
   analyserId: string,
   figures: Pick<CalibrationCitation, "source" | "id" | "date"> & { validForS: number },
   now: Date,
-): Standing {
+): Age {
   const { source, id, date, validForS } = figures;
   const current = { withheld: null, terms: () => [], notes: [] };
   if (date === null) return { ...current, citation: { source, id, date, due: null, expired: false } };
@@ -29,8 +31,7 @@ export function standingOf(
   const due = new Date(dueMs).toISOString().slice(0, 10);
   const citation = { source, id, date: date.slice(0, 10), due, expired: overdueMs > 0 };
   const subject = `calibration of ${analyserId}${source === "record" ? "" : " in the station file"}`;
-  // A date written in New Zealand is up to a day ahead of UTC.
-  if (now.getTime() < Date.parse(date) - 86_400_000) {
+  if (now.getTime() < Date.parse(date) - DATE_SLACK_MS) {
     return { ...current, citation, notes: [`The ${subject} is dated after the post's clock, so its age is unknown.`] };
   }
   if (!citation.expired) return { ...current, citation };

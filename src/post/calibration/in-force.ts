@@ -4,7 +4,7 @@ import { formatHz } from "../../rf/format.js";
 import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, isMissing, notAssessed, type Reading } from "../../spec/readings.js";
 import type { Calibration, LevelCalibration } from "../post.js";
-import { type Standing, standingOf } from "./age.js";
+import { type Age, ageOf, DATE_SLACK_MS } from "./age.js";
 import { matchUnit, type ReceiverIdentity } from "./unit-match.js";
 
 /** A level calibration holds this share of its frequency either side, with `BAND_EDGE_DB` allowed at the edge. */
@@ -15,13 +15,11 @@ export const STEP_DOUBT_DB = { fromZero: 7, betweenOthers: 8 };
 
 const NO_CITATION = { source: "none", id: null, date: null, due: null, expired: false } as const;
 
-type Frequency = { errorPpm: number; terms: Term[] };
-
 /** One source of figures: a record, or the station file. */
-interface Figures {
-  standing: Standing;
+interface CalibrationSource {
+  age: Age;
   level(frequencyHz: number, gainDb: number): LevelCalibration | null;
-  frequency: Frequency | null;
+  frequency: { errorPpm: number; terms: Term[] } | null;
 }
 
 /**
@@ -38,19 +36,18 @@ export function calibrationOf(
   const unfit = record && whyUnfit(analyser, record);
   const match = record && !unfit && opened ? matchUnit(record, opened) : null;
   if (record && match?.kind === "other") return ofAnotherUnit(record, match.changes);
-  const sources = [record && !unfit ? recorded(record, now) : null, stated(analyser, now)].filter(
-    (one) => one !== null,
-  );
+  const fromRecord = record && !unfit ? recorded(record, now) : null;
+  const sources = [fromRecord, stated(analyser, now)].filter((source) => source !== null);
   const missing = (what: string) =>
     notAssessed(`${id} has no ${what}; run stlmon calibrate, or state one in the station file.`);
 
-  const pick = <T extends { terms: Term[] }>(unit: "dB" | "ppm", read: (figures: Figures) => T | null) => {
-    for (const figures of sources) {
-      const value = read(figures);
-      const { withheld, terms } = figures.standing;
+  const pick = <T extends { terms: Term[] }>(unit: "dB" | "ppm", read: (source: CalibrationSource) => T | null) => {
+    for (const source of sources) {
+      const value = read(source);
+      const { withheld, terms } = source.age;
       if (!value) continue;
       // The result cites the record, so the budget must show where another source filled in.
-      const from = figures === sources[0] ? "" : " (station file)";
+      const from = source === sources[0] ? "" : " (station file)";
       const named = [...value.terms, ...terms(unit)].map((term) => ({ ...term, name: term.name + from }));
       // A lapsed record is not rescued by the older figures that it replaced.
       return withheld ?? { ...value, terms: named };
@@ -59,15 +56,15 @@ export function calibrationOf(
   };
 
   return {
-    citation: sources[0]?.standing.citation ?? NO_CITATION,
+    citation: sources[0]?.age.citation ?? NO_CITATION,
     level: (frequencyHz, gainDb) =>
-      pick("dB", (figures) => figures.level(frequencyHz, gainDb)) ??
+      pick("dB", (source) => source.level(frequencyHz, gainDb)) ??
       missing(`level calibration at ${formatHz(frequencyHz)}`),
-    frequency: pick("ppm", (figures) => figures.frequency) ?? missing("frequency calibration"),
+    frequency: pick("ppm", (source) => source.frequency) ?? missing("frequency calibration"),
     notes: [
       ...(unfit ? [`Calibration record ${record.id} was not used: ${unfit}.`] : []),
       ...(record && match?.kind === "unconfirmed" ? [unconfirmedNote(record)] : []),
-      ...(sources[0]?.standing.notes ?? []),
+      ...(sources[0]?.age.notes ?? []),
     ],
   };
 }
@@ -89,7 +86,7 @@ function whyUnfit({ driver, calibration }: AnalyserConfig, record: CalibrationRe
   const family = (name: string) => name.replace("rtl_tcp", "rtl_sdr");
   if (family(record.driver) !== family(driver)) return "it is of another kind of analyser";
   const newerMs = Date.parse(calibration.date ?? "") - Date.parse(record.date);
-  return newerMs > 86_400_000 ? "the station file's figures are newer" : null;
+  return newerMs > DATE_SLACK_MS ? "the station file's figures are newer" : null;
 }
 
 /** Gains are named in tenths of a decibel. */
@@ -123,32 +120,24 @@ export function levelAtCalibratedGain(calibration: Calibration, frequencyHz: num
   return isMissing(level) ? level : calibration.level(frequencyHz, level.calibratedGainsDb[0] ?? 0);
 }
 
-function stated({ id, driver, calibration: file }: AnalyserConfig, now: Date): Figures | null {
+function clockError(errorPpm: number, uncertaintyPpm: number) {
+  return { errorPpm, terms: [{ name: "frequency calibration", halfWidth: uncertaintyPpm }] };
+}
+
+function stated({ id, driver, calibration: file }: AnalyserConfig, now: Date): CalibrationSource | null {
   const offsetDb = isSweptDriver(driver) ? (file.levelOffsetDb ?? 0) : file.fullScaleDbm;
   const { levelUncertaintyDb, frequencyUncertaintyPpm } = file;
   const hasLevel = offsetDb !== undefined && levelUncertaintyDb !== undefined;
   if (!hasLevel && frequencyUncertaintyPpm === undefined) return null;
   return {
-    standing: standingOf(
-      id,
-      { source: "station_file", id: null, date: file.date ?? null, validForS: file.validForS },
-      now,
-    ),
-    level: (_, gainDb) =>
-      hasLevel
-        ? atGain(
-            { offsetDb, terms: [{ name: "level calibration", halfWidth: levelUncertaintyDb }], calibratedGainsDb: [0] },
-            0,
-            gainDb,
-          )
-        : null,
+    age: ageOf(id, { source: "station_file", id: null, date: file.date ?? null, validForS: file.validForS }, now),
+    level(_, gainDb) {
+      if (!hasLevel) return null;
+      const terms = [{ name: "level calibration", halfWidth: levelUncertaintyDb }];
+      return atGain({ offsetDb, terms, calibratedGainsDb: [0] }, 0, gainDb);
+    },
     frequency:
-      frequencyUncertaintyPpm === undefined
-        ? null
-        : {
-            errorPpm: file.frequencyErrorPpm ?? 0,
-            terms: [{ name: "frequency calibration", halfWidth: frequencyUncertaintyPpm }],
-          },
+      frequencyUncertaintyPpm === undefined ? null : clockError(file.frequencyErrorPpm ?? 0, frequencyUncertaintyPpm),
   };
 }
 
@@ -156,10 +145,10 @@ function closest<T>(items: readonly T[], distance: (item: T) => number): T | und
   return items.toSorted((a, b) => Math.abs(distance(a)) - Math.abs(distance(b)))[0];
 }
 
-function recorded(record: CalibrationRecord, now: Date): Figures {
+function recorded(record: CalibrationRecord, now: Date): CalibrationSource {
   const { id, date, frequency } = record;
   return {
-    standing: standingOf(record.analyser, { source: "record", id, date, validForS: record.valid_for_s }, now),
+    age: ageOf(record.analyser, { source: "record", id, date, validForS: record.valid_for_s }, now),
     level(frequencyHz, gainDb) {
       const away = ({ frequency_hz }: { frequency_hz: number }) =>
         Math.abs(frequencyHz / frequency_hz - 1) / BAND_REACH;
@@ -174,9 +163,6 @@ function recorded(record: CalibrationRecord, now: Date): Figures {
       const calibratedGainsDb = band.steps.map(({ gain_db }) => gain_db);
       return atGain({ offsetDb: step.offset_db, terms, calibratedGainsDb }, step.gain_db, gainDb);
     },
-    frequency: frequency && {
-      errorPpm: frequency.error_ppm,
-      terms: [{ name: "frequency calibration", halfWidth: frequency.uncertainty_ppm }],
-    },
+    frequency: frequency && clockError(frequency.error_ppm, frequency.uncertainty_ppm),
   };
 }

@@ -7,7 +7,7 @@ export interface ReceiverIdentity {
   unit?: ReceiverUnit;
 }
 
-export type UnitMatch =
+type UnitMatch =
   | { kind: "same" }
   | { kind: "other"; changes: string[] }
   /** Nothing differs, but only one of the two names a serial or a library. */

@@ -28,7 +28,7 @@ export interface Snapshot extends Pick<MeanSpectrum, "startHz" | "stepHz" | "cli
   roundingDb: number;
 }
 
-export interface BandPower {
+interface BandPower {
   levelDbfs: number;
   /** How far the noise under it, and the converter's rounding, may have moved that level. */
   noiseDoubtDb: number;
@@ -47,7 +47,7 @@ const WORST_IMAGE = fromDb(-25);
 const FLOOR_DOUBT = 0.3;
 /** The variance of I or Q, in squared steps, that 0.45 of a step of noise gives. Below it, the rounding is unbounded. */
 const LEAST_VARIANCE = 0.3;
-/** What rounding itself adds to that variance there: a twelfth, and more for sitting on a threshold. */
+/** What rounding itself adds to that variance there: a twelfth, and more for resting on a threshold. */
 const ROUNDING_VARIANCE = 0.1;
 
 /** Rounding a signal that is spread over σ steps changes its size by up to 2 exp(-2π²σ²). */

@@ -36,21 +36,21 @@ const BACK_OFF_STEP_DB = 3;
 const compressionUnder = (riseDb: number) => (riseDb < LEAST_RISE_DB ? null : -toDb(1 - fromDb(-riseDb)));
 
 /** A lower setting, and the rise from it that a linear tuner would show. */
-interface Trial {
+interface LinearityTrial {
   against: ReceiverSetting;
   dueDb: number;
   toleranceDb: number;
 }
 
-interface Outcome {
+interface TrialOutcome {
   rise: Rise;
   shortDb: number;
   compressed: boolean;
 }
 
 /** Null if the signal could not be read at both settings. */
-async function runTrial(context: RunContext, source: IqSource, at: IqTuning, band: Band, trial: Trial) {
-  const read = async (quick: boolean): Promise<Outcome | null> => {
+async function runTrial(context: RunContext, source: IqSource, at: IqTuning, band: Band, trial: LinearityTrial) {
+  const read = async (quick: boolean): Promise<TrialOutcome | null> => {
     const rise = await measureRise(context, source, { at, against: trial.against, band, quick });
     if (!rise) return null;
     const shortDb = trial.dueDb - rise.db;
@@ -63,7 +63,8 @@ async function runTrial(context: RunContext, source: IqSource, at: IqTuning, ban
 /** Steps the gain down until the signal is well under the highest level that it reached, or can go no lower. */
 async function backOff(context: RunContext, source: IqSource, tuning: IqTuning, band: Band) {
   const { gainsDb } = await source.open(context.signal);
-  let [topDbfs, last] = [Number.NEGATIVE_INFINITY, { gainDb: tuning.gainDb, underTopDb: 0 }];
+  let topDbfs = Number.NEGATIVE_INFINITY;
+  let last = { gainDb: tuning.gainDb, underTopDb: 0 };
   for (let gainDb = tuning.gainDb; ; ) {
     context.report({ step: "hold", detail: `The tuner is compressed: trying ${gainDb} dB of gain` });
     const power = bandPower(await takeSnapshot(context, source, { ...tuning, gainDb }), band);
@@ -97,8 +98,13 @@ async function byAttenuator(context: RunContext, source: IqSource, { tuning, ban
   return { found, leftDb: attenuatedDb === null ? null : shortDb + doubtDb + attenuatedDb };
 }
 
-/** The lower steps to try against, lowest first. Between calibrated steps a slight shortfall shows; else only a gross one. */
-function gainTrials({ post }: RunContext, { analyser }: Route, gainsDb: readonly number[], on: SignalOnAir): Trial[] {
+/** The lower steps to try against, lowest first. Between calibrated steps slight compression shows; else only gross. */
+function gainTrials(
+  { post }: RunContext,
+  { analyser }: Route,
+  gainsDb: readonly number[],
+  on: SignalOnAir,
+): LinearityTrial[] {
   const { frequencyHz, tuning } = on;
   const offsetAt = (gainDb: number) => {
     const level = post.calibration(analyser).level(frequencyHz, gainDb);
@@ -119,7 +125,7 @@ function gainTrials({ post }: RunContext, { analyser }: Route, gainsDb: readonly
 async function byGain(context: RunContext, route: Route<IqSource>, on: SignalOnAir) {
   const { instrument } = route;
   const { gainsDb } = await instrument.open(context.signal);
-  let outcome: Outcome | null = null;
+  let outcome: TrialOutcome | null = null;
   const noisyDb: number[] = [];
   for (const trial of gainTrials(context, route, gainsDb, on)) {
     // Where the signal was in the noise, the next few steps are no better.

@@ -45,23 +45,16 @@ export async function measuredLevel(
   for (const { gainDb, attenuated } of tries) {
     if (gainDb === undefined) continue;
     const known = calibration.level(frequencyHz, gainDb);
-    const [at, against] = [
-      { ...tuning, attenuated },
-      { ...tuning, gainDb, attenuated },
-    ];
+    const at = { ...tuning, attenuated };
     const orStronger = { dueDb: tuning.gainDb - gainDb, doubtDb: stepDoubtDb(gainDb, tuning.gainDb) };
-    const rise = await measureRise(context, instrument, { at, against, band, orStronger });
+    const rise = await measureRise(context, instrument, { at, against: { ...at, gainDb }, band, orStronger });
     if (!rise || isMissing(known)) continue;
 
     // A signal outside the tuning that compressed only the hold, or only these readings, shows as a change of level.
     const nowDbfs = rise.levelDbfs && rise.levelDbfs + (attenuated ? (context.post.switchgear.attenuatorDb ?? 0) : 0);
     const changeDb = heldDbfs === undefined || nowDbfs === null ? 0 : Math.abs(heldDbfs - nowDbfs);
-    const change = {
-      name: "gain step: change of level since the hold (added whole)",
-      halfWidth: changeDb,
-      whole: true,
-    };
-    const terms = [...rise.terms, ...(changeDb > SAME_LEVEL_DB ? [change] : [])];
+    const name = "gain step: change of level since the hold (added whole)";
+    const terms = [...rise.terms, ...(changeDb > SAME_LEVEL_DB ? [{ name, halfWidth: changeDb, whole: true }] : [])];
     if (combine(terms) >= biasOf(nominal.terms)) continue;
     const errorDb = rise.db - orStronger.dueDb;
     return {

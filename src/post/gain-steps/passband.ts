@@ -28,7 +28,8 @@ export async function throughPassband(
   const onSpike = [tuning.centreHz, centreHz].some(
     (hz) => Math.abs(hz - band.centreHz) < band.widthHz / 2 + DC_REACH_HZ,
   );
-  for (const gainDb of centreHz < minHz || onSpike ? [] : new Set([tuning.gainDb, lowerDb ?? tuning.gainDb])) {
+  if (centreHz < minHz || onSpike) return { ...level, passbandFromFloor: true };
+  for (const gainDb of new Set([tuning.gainDb, lowerDb ?? tuning.gainDb])) {
     const rise = await measureRise(context, source, { at: { ...tuning, gainDb }, against: { centreHz, gainDb }, band });
     if (!rise || combine(rise.terms) > USUAL_DB) continue;
     const term = { name: "passband, measured on the carrier", halfWidth: combine(rise.terms) };

@@ -19,7 +19,7 @@ export interface Rise {
   levelDbfs: number | null;
 }
 
-export interface Comparison {
+interface Comparison {
   /** They differ in one thing only, so that all else cancels. */
   at: ReceiverSetting;
   against: ReceiverSetting;
@@ -29,7 +29,7 @@ export interface Comparison {
    * may be the receiver's own line.
    */
   orStronger?: { dueDb: number; doubtDb: number };
-  /** One round, to see whether a closer look is called for. Its terms leave out fading. */
+  /** One round, to see whether more are called for. Its terms leave out fading. */
   quick?: boolean;
 }
 

@@ -5,13 +5,13 @@ import type { RunContext } from "../post.js";
 import { takeSamples } from "./samples.js";
 
 const TARGET_DBFS = -4;
-const LOOK_S = 0.04;
-/** Gain steps are nominal and peaks vary from look to look, so a look may end this far over the target. */
+const CAPTURE_S = 0.04;
+/** Gain steps are nominal and peaks vary between captures, so the choice may end this far over the target. */
 const SLACK_DB = 0.5;
-/** A step may be 8 dB from its name, so an aim can miss. Five looks halve 29 steps down to one; this leaves room for misses. */
-const MAX_LOOKS = 9;
+/** A step may be 8 dB from its name, so an aim can miss. Five captures halve 29 steps to one; this leaves room for misses. */
+const MOST_CAPTURES = 9;
 
-export interface GainChoice {
+interface GainChoice {
   gainDb: number;
   /** It clips even at the lowest gain. */
   overloaded: boolean;
@@ -19,7 +19,7 @@ export interface GainChoice {
 
 /**
  * The highest gain that keeps the peaks of everything in the passband near -4 dBFS, or `headroomDb` under that.
- * It climbs from the lowest gain, because a clipped look does not say by how much it is over.
+ * It climbs from the lowest gain, because a clipped capture does not say by how much it is over.
  */
 export async function chooseGain(
   context: RunContext,
@@ -33,8 +33,8 @@ export async function chooseGain(
   let goodDb = lowestDb;
   let tooHighDb = Infinity;
   let gainDb: number | undefined = lowestDb;
-  for (let look = 0; look < MAX_LOOKS && gainDb !== undefined; look++) {
-    const { peakDbfs, clipped } = await lookAt(context, source, format, { centreHz, gainDb });
+  for (let capture = 0; capture < MOST_CAPTURES && gainDb !== undefined; capture++) {
+    const { peakDbfs, clipped } = await readPeak(context, source, format, { centreHz, gainDb });
     if (peakDbfs <= targetDbfs + SLACK_DB) goodDb = gainDb;
     else if (gainDb === lowestDb) return { gainDb, overloaded: clipped };
     else tooHighDb = gainDb;
@@ -47,10 +47,10 @@ export async function chooseGain(
   return { gainDb: goodDb, overloaded: false };
 }
 
-async function lookAt(context: RunContext, source: IqSource, format: SampleFormat, tuning: IqTuning) {
+async function readPeak(context: RunContext, source: IqSource, format: SampleFormat, tuning: IqTuning) {
   const converter = new Converter(format);
   try {
-    for await (const { bytes } of takeSamples(context, source, tuning, LOOK_S)) converter.convert(bytes);
+    for await (const { bytes } of takeSamples(context, source, tuning, CAPTURE_S)) converter.convert(bytes);
     // The signal turns through every phase, so the largest I or Q is its envelope's peak.
     return { peakDbfs: 20 * Math.log10(converter.peak), clipped: converter.clipped > 0 };
   } finally {

@@ -30,7 +30,7 @@ export async function* takeSamples(
   throw new DeviceError(source.id, "disconnected", "its samples ended early");
 }
 
-export interface JobHooks<N extends JobName> {
+interface JobHooks<N extends JobName> {
   /** Sees each block before the job does, with the share of the time that has passed. */
   onBlock?(block: IqBlock, fraction: number): void;
   /** Sees each block as the job got it: one that the host dropped comes as a gap. */
@@ -53,9 +53,9 @@ export async function runJob<N extends JobName>(
   try {
     let samples = 0;
     for await (const block of takeSamples(context, source, tuning, seconds)) {
-      samples += block.droppedSamples + block.bytes.length / SAMPLE_BYTES[stream.format];
-      onBlock?.(block, Math.min(1, samples / (seconds * stream.rateHz)));
       const length = block.droppedSamples + block.bytes.length / SAMPLE_BYTES[stream.format];
+      samples += length;
+      onBlock?.(block, Math.min(1, samples / (seconds * stream.rateHz)));
       if (length > 0) {
         const taken = job.push(block);
         onTaken?.(taken ? block : { bytes: new Uint8Array(0), droppedSamples: length });

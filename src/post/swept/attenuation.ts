@@ -7,6 +7,10 @@ const HIGHEST_INPUT_DBM = 0;
 const AT_MIXER_DBM = -20;
 /** More than the detector's own steps can explain. */
 const COMPRESSION_DB = 0.75;
+/** A step that loses this much leaves 0.5 dB lost on the step above. */
+const DEEP_COMPRESSION_DB = 3;
+/** Readings that scatter more than this are of noise or of a changing signal, and cannot show compression. */
+const STEADY_DB = 2;
 
 export const mostAttenuationDb = ({ capabilities }: Sweeper): number =>
   STEP_DB * Math.floor(capabilities.maxAttenuationDb / STEP_DB);
@@ -35,7 +39,7 @@ export async function chooseAttenuation(
   const steadyDbm = async (attenuationDb: number) => {
     const readings = await sweeper.dwell(frequencyHz, 32, { rbwHz: sweeper.filterUpTo(300e3), attenuationDb });
     const upper = readings.slice(readings.length / 2);
-    return quantile(readings, 0.9) - quantile(readings, 0.25) <= 2 ? sum(upper) / upper.length : null;
+    return quantile(readings, 0.9) - quantile(readings, 0.25) <= STEADY_DB ? sum(upper) / upper.length : null;
   };
   const mostDb = mostAttenuationDb(sweeper);
   let attenuationDb = mostDb;
@@ -43,8 +47,7 @@ export async function chooseAttenuation(
   while (attenuationDb > 0 && inputDbm - (attenuationDb - STEP_DB) <= AT_MIXER_DBM) {
     const now = await steadyDbm(attenuationDb - STEP_DB);
     const lostDb = before === null || now === null ? 0 : before - now;
-    // A step that loses 3 dB leaves 0.5 dB lost on the step above.
-    if (lostDb > 3 && attenuationDb === mostDb) return OVERLOADED;
+    if (lostDb > DEEP_COMPRESSION_DB && attenuationDb === mostDb) return OVERLOADED;
     if (lostDb > COMPRESSION_DB) break;
     attenuationDb -= STEP_DB;
     before = now;
