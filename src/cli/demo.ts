@@ -1,4 +1,6 @@
-import { measureOnce, startAgent } from "../agent/agent.js";
+import { once } from "node:events";
+import { startAgent } from "../agent/agent.js";
+import { measureOnce } from "../agent/measure-once.js";
 import type { AgentParts } from "../agent/parts.js";
 import { Stop } from "../agent/supervised-run.js";
 import { loadStation } from "../config/load.js";
@@ -10,8 +12,8 @@ import type { DemoAnalyser } from "../sim/demo-station.js";
 import { EXIT } from "./exit.js";
 import { terminalProgress } from "./progress.js";
 import { formatResult } from "./result-table.js";
-import { exitSoon, onStopRequest } from "./signals.js";
-import { printable } from "./terminal.js";
+import { exitSoon, stopSignal } from "./signals.js";
+import { warn } from "./terminal.js";
 
 export interface DemoOptions {
   once?: boolean;
@@ -27,29 +29,26 @@ const INSTRUMENTS: Record<DemoAnalyser, string> = {
 };
 
 /** The real agent's parts, printing to the terminal. */
-function partsFor(site: DemoSite, { json, once }: DemoOptions): Partial<AgentParts> {
+function partsFor(site: DemoSite, options: DemoOptions): Partial<AgentParts> {
   const progress = terminalProgress();
   return {
     openPost: (config, parts) => openPost(config, { ...parts, binding: site.binding }),
-    onProgress: (link, step) => progress.show(link, step),
+    onProgress: progress.show,
     onResult(result) {
       progress.clear();
-      if (!json) console.log(`${formatResult(result).trimEnd()}\n`);
-      else if (!once) console.log(JSON.stringify(result));
+      if (!options.json) console.log(`${formatResult(result).trimEnd()}\n`);
+      else if (!options.once) console.log(JSON.stringify(result));
     },
   };
 }
 
 async function measureEach(site: DemoSite, options: DemoOptions, signal: AbortSignal): Promise<void> {
-  const results = await measureOnce(loadStation(site.stationFile), {
-    ...partsFor(site, options),
-    signal,
-    onNotice: (notice) => console.error(`stlmon: ${printable(notice)}`),
-  });
+  const parts = partsFor(site, options);
+  const results = await measureOnce(loadStation(site.stationFile), { ...parts, signal, onNotice: warn });
   if (options.json) console.log(JSON.stringify(results, null, 2));
   // A failing link is part of the show. A run that the post could not finish is not.
   const faults = results.flatMap(({ link, fault }) => (fault ? `${link}: ${fault.message}` : []));
-  for (const fault of faults) console.error(`stlmon: ${printable(fault)}`);
+  for (const fault of faults) warn(fault);
   if (faults.length > 0 || signal.aborted) process.exitCode = EXIT.noVerdict;
 }
 
@@ -60,10 +59,7 @@ async function serve(site: DemoSite, brokerUrl: string, options: DemoOptions, si
     console.error(`Dashboard     ${dashboard.url}\nBroker        ${brokerUrl} (topics under stlmon/demo/)`);
     console.error(`Station file  ${site.stationFile}\nCtrl-C stops the demo and removes its files.\n`);
     const agent = await startAgent(loadStation(site.stationFile), partsFor(site, options));
-    const stopped = new Promise((resolve) => {
-      if (signal.aborted) resolve(undefined);
-      signal.addEventListener("abort", () => resolve(undefined));
-    });
+    const stopped = signal.aborted ? undefined : once(signal, "abort").then(() => undefined);
     const failure = await Promise.race([stopped, agent.failed]);
     await agent.stop();
     if (failure !== undefined) throw failure;
@@ -73,11 +69,10 @@ async function serve(site: DemoSite, brokerUrl: string, options: DemoOptions, si
 }
 
 export async function runDemo(options: DemoOptions): Promise<void> {
-  const interrupt = new AbortController();
   let crash: unknown;
-  onStopRequest(["SIGINT", "SIGTERM", "SIGHUP"], (cause, error) => {
+  const signal = stopSignal((cause, error) => {
     crash = error;
-    interrupt.abort(new Stop(cause, true));
+    return new Stop(cause, true);
   });
   console.error(
     `This is a SIMULATED site: the real agent drives emulators of ${INSTRUMENTS[options.analyser]} and a mast.`,
@@ -88,8 +83,8 @@ export async function runDemo(options: DemoOptions): Promise<void> {
   let site: DemoSite | undefined;
   try {
     site = await startDemoSite({ analyser: options.analyser, brokerUrl: broker.url });
-    if (options.once) await measureEach(site, options, interrupt.signal);
-    else await serve(site, broker.url, options, interrupt.signal);
+    if (options.once) await measureEach(site, options, signal);
+    else await serve(site, broker.url, options, signal);
     if (crash !== undefined) throw crash;
   } finally {
     await Promise.all([site?.close(), broker.close()]);

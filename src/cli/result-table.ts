@@ -24,7 +24,7 @@ function label(verdict: Verdict, colour: boolean): string {
 }
 
 /** What was seen, for the checks that have no number. */
-function finding(name: CheckName, { checks }: Result): string {
+function whatWasSeen(name: CheckName, { checks }: Result): string {
   if (name === "class_of_emission") {
     const ripple = checks[name].envelope_ripple;
     return ripple === null ? "-" : `${Math.round(ripple * 100)} % AM`;
@@ -46,7 +46,7 @@ function row(name: CheckName, result: Result, colour: boolean): string[] {
   return [
     clause,
     CHECK_TITLES[name],
-    value === null ? finding(name, result) : `${signed && value > 0 ? "+" : ""}${show(value)}`,
+    value === null ? whatWasSeen(name, result) : `${signed && value > 0 ? "+" : ""}${show(value)}`,
     low === null || high === null ? upTo : `${show(low)} to ${show(high)}`.replace(/ (\w+)( to .* \1)$/, "$2"),
     limit === null ? "" : `${signed ? "±" : ""}${show(limit)}`,
     margin === null ? "" : show(margin, unit === "Hz" ? unit : "dB"),
@@ -83,28 +83,18 @@ function emissions(result: Result): string[] {
       ...one.evidence.flatMap((line) => wrap(`${" ".repeat(widest + 3)}- `, line)),
     ];
   });
-  const more = all.length - shown.length;
-  return [
-    "",
-    "Signals outside the channel",
-    ...lines,
-    ...(more > 0 ? [`  and ${more} more; --json lists them all`] : []),
-  ];
+  if (all.length > shown.length) lines.push(`  and ${all.length - shown.length} more; --json lists them all`);
+  return ["", "Signals outside the channel", ...lines];
 }
 
 function gaps({ checks: { spurious } }: Result): string[] {
   const { shown, more } = worstGaps(spurious.gaps, MOST_GAPS);
   if (shown.length === 0) return [];
   const caveat = gapsCaveat(shown, spurious.limit);
-  return [
-    "",
-    "Not searched to the limit",
-    ...columns(shown.map((gap) => [gapSpanText(gap), gapDepthText(gap), printable(gap.cause)])).map(
-      (line) => `  ${line}`,
-    ),
-    ...(more > 0 ? [`  and ${more} more, none less sensitive; --json lists them all`] : []),
-    ...(caveat ? wrap("  ", caveat) : []),
-  ];
+  const rows = shown.map((gap) => [gapSpanText(gap), gapDepthText(gap), printable(gap.cause)]);
+  const lines = columns(rows).map((line) => `  ${line}`);
+  if (more > 0) lines.push(`  and ${more} more, none less sensitive; --json lists them all`);
+  return ["", "Not searched to the limit", ...lines, ...(caveat ? wrap("  ", caveat) : [])];
 }
 
 /** One reason that holds for several checks is given once. */
@@ -122,6 +112,7 @@ function reasons(result: Result): string[] {
 export function formatResult(result: Result, colour = process.stdout.isTTY && !process.env.NO_COLOR): string {
   const skipped = CHECK_NAMES.filter((name) => result.not_assessed.includes(name)).map((name) => CHECK_TITLES[name]);
   const why = reasons(result);
+  const unassessed = skipped.length > 0 ? `(not assessed: ${skipped.join(", ")})` : "";
   return [
     ...heading(result),
     "",
@@ -133,9 +124,6 @@ export function formatResult(result: Result, colour = process.stdout.isTTY && !p
     ...gaps(result),
     ...(why.length > 0 ? ["", "Notes", ...why] : []),
     "",
-    ...wrap(
-      `Verdict: ${label(result.verdict, colour)} `,
-      skipped.length > 0 ? `(not assessed: ${skipped.join(", ")})` : "",
-    ),
+    ...wrap(`Verdict: ${label(result.verdict, colour)} `, unassessed),
   ].join("\n");
 }

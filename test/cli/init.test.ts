@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadStation, parseStation } from "../../src/config/load.js";
 import { stationTemplate } from "../../src/config/station-template.js";
-import { stlmon } from "../support/dongle-station.js";
 import { scratchFolder } from "../support/scratch.js";
+import { stlmon } from "../support/stlmon.js";
 
 test("writes a file that loads and claims no calibration, and never overwrites it", async () => {
   const path = join(scratchFolder(), "etc", "station.yaml");

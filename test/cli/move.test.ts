@@ -1,23 +1,13 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
-import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it, vi } from "vitest";
+import { pressKey } from "../../src/cli/jog-keys.js";
 import { Jog } from "../../src/measure/align/jog.js";
 import { plainSite } from "../support/antenna/ground-site.js";
 import { ModelPost } from "../support/antenna/model-post.js";
 import { startBench } from "../support/antenna/rotator-site.js";
+import { startStlmon } from "../support/stlmon.js";
 
-function move(path: string, ...words: string[]) {
-  const child = spawn(process.execPath, ["dist/cli/stlmon.js", "move", "--config", path, ...words]);
-  onTestFinished(() => void child.kill());
-  const output = { stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"] as const) {
-    child[name].on("data", (text) => {
-      output[name] += text;
-    });
-  }
-  return { child, ended: once(child, "close").then(([status]) => ({ status, ...output })) };
-}
+const move = (path: string, ...words: string[]) => startStlmon(["move", "--config", path, ...words]);
 
 describe("stlmon move", () => {
   it("moves to a position and by a distance, and reads the level there", async () => {
@@ -76,9 +66,9 @@ it("jogs one step for keys pressed during a move, and no further than the limit"
   const post = new ModelPost(plainSite());
   const jog = new Jog(post);
   jog.position = post.positionAt();
-  for (const key of ["left", "3", "right", "right", "right"]) jog.press(key);
+  for (const key of ["left", "3", "right", "right", "right"]) pressKey(jog, key);
   await post.clock.run(post.clock.sleep(60_000));
   expect(jog.position.azimuth).toBe(20);
-  jog.press("down");
+  pressKey(jog, "down");
   expect(jog.message).toBe("The height is at its limit");
 });

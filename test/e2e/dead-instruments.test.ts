@@ -6,7 +6,7 @@ import { startRtlTcpEmulator } from "../../src/sim/rtl-tcp-emulator.js";
 import { plainLine } from "../../src/sim/synthesiser.js";
 import { freePort } from "../support/mosquitto.js";
 import { scratchFolder } from "../support/scratch.js";
-import { startStlmon } from "../support/stlmon.js";
+import { stlmon } from "../support/stlmon.js";
 
 /** Runs `once` on a post with these analysers, which are named sdr0, sdr1 and so on. */
 async function once(...drivers: string[]) {
@@ -21,7 +21,7 @@ links:
      distance: 300 m, hold_time: 0.5 s}
 `,
   );
-  const { status, stdout, stderr } = await startStlmon(["once", "--config", file, "--json"]).ended;
+  const { status, stdout, stderr } = await stlmon(["once", "--config", file, "--json"]);
   expect(stderr).not.toMatch(/^\s+at /m);
   const causes = stderr.split("\n").filter((line) => line.startsWith("stlmon: "));
   return { status, causes, result: JSON.parse(stdout) as Result };

@@ -12,13 +12,10 @@ import { terminalProgress } from "../progress.js";
 import { formatResult } from "../result-table.js";
 
 const LICENCE_FLAGS = ["frequency", "emission", "channel", "programme", "band"] as const;
-type Flags = Partial<
-  Record<(typeof LICENCE_FLAGS)[number] | "config" | "link" | "gain" | "format" | "rate" | "centre", string>
-> & {
-  json?: boolean;
-};
+type TextFlag = (typeof LICENCE_FLAGS)[number] | "config" | "link" | "gain" | "format" | "rate" | "centre";
+type Flags = Partial<Record<TextFlag, string>> & { json?: boolean };
 
-interface Setting {
+interface Subject {
   station: string;
   link: MeasuredLink;
   receiver?: ReplayOptions["receiver"];
@@ -36,7 +33,7 @@ function oneOf<T extends string>(flag: string, text: string | undefined, choices
   throw new InputError(`--${flag} must be one of ${choices.join(", ")}`);
 }
 
-function fromFlags(flags: Flags): Setting {
+function fromFlags(flags: Flags): Subject {
   if (flags.link) throw new InputError("--link names a link in a station file: add --config");
   if (!flags.frequency || !flags.emission || !flags.channel) {
     throw new InputError("say what the link is: --config and --link, or --frequency, --emission and --channel");
@@ -56,24 +53,18 @@ function fromFlags(flags: Flags): Setting {
   return { station: "none", link };
 }
 
-async function fromStationFile(path: string, flags: Flags): Promise<Setting> {
+async function fromStationFile(path: string, flags: Flags): Promise<Subject> {
   const extra = LICENCE_FLAGS.find((flag) => flags[flag] !== undefined);
   if (extra) throw new InputError(`--${extra} cannot go with --config: the station file describes the link`);
-  const [{ loadStation }, { isSweptDriver }, { calibrationOf }, { latestCalibrationRecord }] = await Promise.all([
+  const [{ loadStation }, { recordingReceiver }] = await Promise.all([
     import("../../config/load.js"),
-    import("../../config/analysers.js"),
-    import("../../post/calibration/in-force.js"),
-    import("../../store/calibration-records.js"),
+    import("../../measure/recording-receiver.js"),
   ]);
-  const { station, links, analysers } = loadStation(path);
+  const config = loadStation(path);
+  const { station, links } = config;
   const link = links.find(({ id }) => id === flags.link || (flags.link === undefined && links.length === 1));
   if (!link) throw new InputError(`--link must be one of ${links.map(({ id }) => id).join(", ")}`);
-  const analyser = analysers.find(({ driver }) => !isSweptDriver(driver));
-  const receiver = analyser && {
-    analyser,
-    calibration: calibrationOf(analyser, latestCalibrationRecord(station.dataDir, analyser.id), new Date()),
-  };
-  return { station: station.id, link, receiver };
+  return { station: station.id, link, receiver: recordingReceiver(config, new Date()) };
 }
 
 async function analyse(path: string, flags: Flags): Promise<void> {

@@ -1,14 +1,14 @@
 import type { Command } from "commander";
 import { printable } from "../terminal.js";
 
-async function backup(folder: string, options: { config: string; evidence?: boolean; json?: boolean }): Promise<void> {
+async function backup(folder: string, flags: { config: string; evidence?: boolean; json?: boolean }): Promise<void> {
   const [{ loadStation }, { backUp }] = await Promise.all([
     import("../../config/load.js"),
     import("../../store/backup.js"),
   ]);
-  const made = backUp(loadStation(options.config).station.dataDir, folder, { evidence: options.evidence === true });
+  const made = backUp(loadStation(flags.config).station.dataDir, folder, { evidence: flags.evidence === true });
   const { results, unsent, databaseBytes, copied } = made;
-  if (options.json) {
+  if (flags.json) {
     console.log(JSON.stringify({ folder: made.folder, results, unsent, database_bytes: databaseBytes, copied }));
     return;
   }

@@ -41,15 +41,8 @@ function* tableLines(results: Iterable<Result>, timeZone: string): Generator<str
       return value === null ? "-" : valueText(name, value, unit);
     };
     const { id, started_at, link, verdict } = result;
-    return [
-      id,
-      timeText(started_at, timeZone),
-      link,
-      figure("frequency"),
-      figure("eirp"),
-      VERDICT_WORDS[verdict],
-      remarksOf(result),
-    ].map(printable);
+    const cells = [id, timeText(started_at, timeZone), link, figure("frequency"), figure("eirp")];
+    return [...cells, VERDICT_WORDS[verdict], remarksOf(result)].map(printable);
   });
   if (rows.length === 0) return yield "No stored result matches.\n";
   for (const line of columns([["Result", timeZone, "Link", "Error", "EIRP", "Verdict", ""], ...rows]))
@@ -70,6 +63,11 @@ function* summaries(results: Iterable<Result>) {
   for (const result of results) yield summaryOf(result);
 }
 
+function linesOf(results: Iterable<Result>, { json, csv }: Flags, timeZone: string): Iterable<string> {
+  if (json) return jsonLines(results);
+  return csv ? csvLines(summaries(results)) : tableLines(results, timeZone);
+}
+
 async function list(flags: Flags): Promise<void> {
   if (flags.limit !== undefined && !/^[1-9]\d{0,8}$/.test(flags.limit))
     throw new InputError("--limit must be a whole number from 1");
@@ -77,20 +75,12 @@ async function list(flags: Flags): Promise<void> {
   const { dataDir, timeZone } = config.station;
   const period = periodOf(flags, timeZone, new Date());
   const shortened = !(flags.limit || flags.json || flags.csv || period.from);
-  const query = {
-    ...period,
-    link: flags.link,
-    limit: shortened ? LISTED : flags.limit ? Number(flags.limit) : undefined,
-  };
+  const limit = flags.limit ? Number(flags.limit) : undefined;
+  const query = { ...period, link: flags.link, limit: shortened ? LISTED : limit };
   const history = openHistory(dataDir);
   try {
     checkLink(flags.link, config, history);
-    const results = history.each(query);
-    const lines = flags.json
-      ? jsonLines(results)
-      : flags.csv
-        ? csvLines(summaries(results))
-        : tableLines(results, timeZone);
+    const lines = linesOf(history.each(query), flags, timeZone);
     await pipeline(Readable.from(lines), process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
       if (error.code !== "EPIPE") throw error;
     });

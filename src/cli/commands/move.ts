@@ -9,10 +9,11 @@ import { parseQuantity } from "../../config/quantity.js";
 import type { StationConfig } from "../../config/station.js";
 import { AXES, type AxisName, type Position } from "../../devices/positioner.js";
 import { formatAxis } from "../../measure/align/axes.js";
+import { Jog } from "../../measure/align/jog.js";
 import { LiveLevel } from "../../measure/align/live-level.js";
 import { openPost } from "../../post/open-post.js";
 import { EXIT } from "../exit.js";
-import { Jog, readKeys } from "../../measure/align/jog.js";
+import { keyHelp, pressKey, readKeys } from "../jog-keys.js";
 import { printable } from "../terminal.js";
 
 interface Flags {
@@ -34,7 +35,7 @@ function linkOf({ links }: StationConfig, id: string | undefined): LinkConfig | 
 }
 
 /** The target, given where the antenna is; null if no move was asked for. */
-function orderOf(config: StationConfig, axis: AxisName | undefined, { to, by }: Flags) {
+function targetOf(config: StationConfig, axis: AxisName | undefined, { to, by }: Flags) {
   const text = to ?? by;
   if (axis === undefined && text === undefined) return null;
   if (axis === undefined) throw new InputError(`name the axis to move: ${AXES.join(", ")}`);
@@ -68,10 +69,9 @@ function showLive(lines: () => [string, string]): () => void {
   };
 }
 
-function printEnd(position: Position, level: LiveLevel | null, json: boolean): void {
-  const { azimuth = null, polarisation = null, height = null } = position;
-  const document = {
-    position: { azimuth_deg: azimuth, polarisation_deg: polarisation, height_m: height },
+function documentOf({ azimuth, polarisation, height }: Position, level: LiveLevel | null) {
+  return {
+    position: { azimuth_deg: azimuth ?? null, polarisation_deg: polarisation ?? null, height_m: height ?? null },
     level: level && {
       link: level.link.id,
       value: level.levelDb === null || level.overloaded ? null : Number(level.levelDb.toFixed(2)),
@@ -80,42 +80,41 @@ function printEnd(position: Position, level: LiveLevel | null, json: boolean): v
       fault: level.fault,
     },
   };
-  console.log(json ? JSON.stringify(document) : describe(position, level));
 }
 
 async function move(axis: AxisName | undefined, flags: Flags): Promise<void> {
   const config = loadStation(flags.config);
-  const [link, order] = [linkOf(config, flags.link), orderOf(config, axis, flags)];
+  const [link, target] = [linkOf(config, flags.link), targetOf(config, axis, flags)];
   if (!config.positioner && !link) throw new InputError("this post has no positioner; give --link for the meter alone");
   const post = await openPost(config, { clock: systemClock, log: silentLog });
   const { positioner } = post;
-  const life = new AbortController();
-  const { signal } = life;
+  const stop = new AbortController();
+  const { signal } = stop;
   const interrupt = () => {
     process.exitCode = EXIT_INTERRUPTED;
-    life.abort(new Error("interrupted"));
+    stop.abort(new Error("interrupted"));
   };
   process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
   const jog = new Jog(positioner);
   const level = link ? new LiveLevel(post, link) : null;
   const metering = level?.run(signal);
-  const interactive = !order && !flags.json && process.stdin.isTTY && process.stderr.isTTY;
+  const interactive = !target && !flags.json && process.stdin.isTTY && process.stderr.isTTY;
   if (interactive)
-    console.error([...jog.help(), link ? `Level of ${link.id}:` : "Add --link for a level meter."].join("\n"));
+    console.error([...keyHelp(positioner), link ? `Level of ${link.id}:` : "Add --link for a level meter."].join("\n"));
   const wipe = showLive(() => [describe(jog.position, level), jog.message]);
   try {
     await positioner?.open(signal);
     jog.position = (await positioner?.position(signal)) ?? {};
-    if (order && positioner) {
+    if (target && positioner) {
       const onPosition = (position: Position) => Object.assign(jog, { position });
-      onPosition(await positioner.moveTo(order(jog.position), { signal, onPosition }));
+      onPosition(await positioner.moveTo(target(jog.position), { signal, onPosition }));
     }
     if (interactive) {
       readKeys(process.stdin, signal, (key) => {
         if (key === "ctrl-c") interrupt();
-        else if (["q", "escape", "ctrl-d"].includes(key)) life.abort(null);
+        else if (["q", "escape", "ctrl-d"].includes(key)) stop.abort(null);
         else if (key === "r" && level) level.peakDb = null;
-        else jog.press(key);
+        else pressKey(jog, key);
       });
       if (!signal.aborted) await new Promise((resolve) => signal.addEventListener("abort", resolve));
     } else {
@@ -125,14 +124,14 @@ async function move(axis: AxisName | undefined, flags: Flags): Promise<void> {
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {
-    life.abort(null);
+    stop.abort(null);
     await Promise.all([jog.stop(), positioner?.stop()]);
     wipe();
     await metering;
     await post.close();
     process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
   }
-  printEnd(jog.position, level, flags.json ?? false);
+  console.log(flags.json ? JSON.stringify(documentOf(jog.position, level)) : describe(jog.position, level));
 }
 
 export function register(program: Command): void {

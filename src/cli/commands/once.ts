@@ -1,49 +1,47 @@
 import type { Command } from "commander";
 import { createLog, silentLog } from "../../base/log.js";
-import { EXIT, exitStatusOf } from "../exit.js";
+import { exitStatusOf } from "../exit.js";
 import { terminalProgress } from "../progress.js";
 import { formatResult } from "../result-table.js";
-import { exitSoon, onStopRequest } from "../signals.js";
-import { printable } from "../terminal.js";
+import { exitSoon, stopSignal } from "../signals.js";
+import { warn } from "../terminal.js";
 
-interface Options {
+interface Flags {
   config: string;
   link?: string[];
   json?: boolean;
   verbose?: boolean;
 }
 
-async function once(options: Options): Promise<void> {
+async function once(flags: Flags): Promise<void> {
   const [{ loadStation }, { measureOnce }, { Stop }] = await Promise.all([
     import("../../config/load.js"),
     import("../../agent/measure-once.js"),
     import("../../agent/supervised-run.js"),
   ]);
-  const config = loadStation(options.config);
+  const config = loadStation(flags.config);
   const progress = terminalProgress();
-  const say = (line: string) => console.error(`stlmon: ${printable(line)}`);
-  const interrupt = new AbortController();
-  onStopRequest(["SIGINT", "SIGTERM", "SIGHUP"], (cause) => interrupt.abort(new Stop(cause, true)));
+  const signal = stopSignal((cause) => new Stop(cause, true));
 
   let tables = 0;
   const results = await measureOnce(config, {
-    links: options.link,
-    log: options.verbose ? createLog("debug") : silentLog,
-    signal: interrupt.signal,
-    onProgress: (link, step) => progress.show(link, step),
-    onNotice: say,
+    links: flags.link,
+    log: flags.verbose ? createLog("debug") : silentLog,
+    signal,
+    onProgress: progress.show,
+    onNotice: warn,
     onResult(result) {
       progress.clear();
-      if (!options.json) console.log(`${tables++ > 0 ? "\n" : ""}${formatResult(result).trimEnd()}`);
-      if (result.fault) say(`${result.link}: ${result.fault.message}`);
+      if (!flags.json) console.log(`${tables++ > 0 ? "\n" : ""}${formatResult(result).trimEnd()}`);
+      if (result.fault) warn(`${result.link}: ${result.fault.message}`);
     },
   });
 
   // The shape follows what was asked for, not what an interruption left.
-  const asked = options.link ? new Set(options.link).size : config.links.length;
-  if (options.json) console.log(JSON.stringify(asked === 1 ? results[0] : results, null, 2));
-  const status = exitStatusOf(results.map(({ verdict }) => verdict));
-  process.exitCode = status === EXIT.pass && results.length < asked ? EXIT.noVerdict : status;
+  const asked = flags.link ? new Set(flags.link).size : config.links.length;
+  if (flags.json) console.log(JSON.stringify(asked === 1 ? results[0] : results, null, 2));
+  const verdicts = results.map(({ verdict }) => verdict);
+  process.exitCode = exitStatusOf(verdicts, asked);
   exitSoon();
 }
 

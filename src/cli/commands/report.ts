@@ -15,12 +15,7 @@ interface Flags extends PeriodFlags {
   force?: boolean;
 }
 
-interface Report {
-  fileName: string;
-  html: string;
-}
-
-function ofResult(id: string | undefined, { link }: Flags, history: History, context: ReportContext): Report {
+function ofResult(id: string | undefined, { link }: Flags, history: History, context: ReportContext) {
   const result =
     id === undefined ? history.list({ link, limit: 1 })[0] : (history.result(id) ?? history.result(id.toUpperCase()));
   if (!result || (link !== undefined && result.link !== link)) {
@@ -33,31 +28,23 @@ function ofResult(id: string | undefined, { link }: Flags, history: History, con
   };
 }
 
-function ofPeriod(flags: Flags, { station, links }: StationConfig, history: History, context: ReportContext): Report {
+function ofPeriod(flags: Flags, { station, links }: StationConfig, history: History, context: ReportContext) {
   const { link } = flags;
   const now = context.issuedAt;
   const { from, to = now } = periodOf(flags, station.timeZone, now);
   if (!from) throw new InputError("--to needs --from or --last beside it");
   if (from >= now) throw new InputError("--from is in the future");
-  const html = periodReport(
-    {
-      station: station.id,
-      fromMs: from.getTime(),
-      toMs: Math.min(to.getTime(), now.getTime()),
-      links: links.filter(({ id }) => id === (link ?? id)),
-      results: history.each({ link, from, to }),
-      tracesOf: (id) => history.traces(id),
-    },
-    context,
-  );
-  const span = [flags.from ?? `last-${flags.last}`, flags.to ?? []].flat().join("-to-");
-  return {
-    fileName: `${[station.id, link ?? [], span]
-      .flat()
-      .join("-")
-      .replace(/[^\w.-]/g, "")}.html`,
-    html,
+  const period = {
+    station: station.id,
+    fromMs: from.getTime(),
+    toMs: Math.min(to.getTime(), now.getTime()),
+    links: links.filter(({ id }) => id === (link ?? id)),
+    results: history.each({ link, from, to }),
+    tracesOf: (id: string) => history.traces(id),
   };
+  const span = [flags.from ?? `last-${flags.last}`, flags.to ?? []].flat().join("-to-");
+  const name = [station.id, link ?? [], span].flat().join("-");
+  return { fileName: `${name.replace(/[^\w.-]/g, "")}.html`, html: periodReport(period, context) };
 }
 
 function write(path: string, html: string, force: boolean): void {

@@ -5,9 +5,9 @@ import { createLog } from "../../base/log.js";
 import { EXIT } from "../exit.js";
 import { exitSoon, onStopRequest } from "../signals.js";
 
-async function run(options: { config: string; logLevel: string }): Promise<void> {
+async function run(flags: { config: string; logLevel: string }): Promise<void> {
   keepGarbageLow();
-  const log = createLog(options.logLevel);
+  const log = createLog(flags.logLevel);
   // Signals are taken before anything is loaded: by default SIGHUP would kill a service that is still starting.
   const asked = new Promise<{ cause: string; error?: unknown }>((resolve) =>
     onStopRequest(["SIGTERM", "SIGINT"], (cause, error) => resolve({ cause, error })),
@@ -17,7 +17,7 @@ async function run(options: { config: string; logLevel: string }): Promise<void>
       import("../../config/load.js"),
       import("../../agent/agent.js"),
     ]);
-    const load = () => loadStation(options.config);
+    const load = () => loadStation(flags.config);
     return { load, agent: await startAgent(load(), { log }) };
   })();
   process.on("SIGHUP", () => void starting.then(({ agent, load }) => agent.reload(load)).catch(() => {}));

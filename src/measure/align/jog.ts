@@ -1,4 +1,3 @@
-import { emitKeypressEvents } from "node:readline";
 import { messageOf } from "../../base/errors.js";
 import type { AxisName, Position, Positioner } from "../../devices/positioner.js";
 import { clamp, formatAxis } from "./axes.js";
@@ -8,21 +7,6 @@ const STEPS = [
   { deg: 5, m: 0.25 },
   { deg: 20, m: 1 },
 ] as const;
-
-const KEYS: Record<string, [AxisName, number]> = {
-  left: ["azimuth", -1],
-  right: ["azimuth", 1],
-  "[": ["polarisation", -1],
-  "]": ["polarisation", 1],
-  down: ["height", -1],
-  up: ["height", 1],
-};
-
-const KEY_HELP: Record<AxisName, string> = {
-  azimuth: "left/right azimuth",
-  polarisation: "[ ] polarisation",
-  height: "up/down height",
-};
 
 /** Moves by hand: one step for a key, and no step is ever queued, so the antenna stops when the keys do. */
 export class Jog {
@@ -34,23 +18,10 @@ export class Jog {
 
   constructor(private readonly positioner: Positioner | null) {}
 
-  help(): string[] {
-    const axes = Object.keys(this.positioner?.axes ?? {}) as AxisName[];
-    const always = "r reset peak, q quit";
-    if (axes.length === 0) return ["This post has no positioner: aim the antenna by hand.", `Keys: ${always}`];
-    return [`Keys: ${axes.map((name) => KEY_HELP[name]).join(", ")}`, `      1 2 3 step size, space stop, ${always}`];
-  }
-
-  press(key: string): void {
-    const [name, direction] = (Object.hasOwn(KEYS, key) && KEYS[key]) || [];
-    if (name && direction) {
-      this.nudge(name, direction);
-    } else if (/^[123]$/.test(key)) {
-      this.step = STEPS[Number(key) - 1] ?? this.step;
-      this.message = `Step ${this.step.deg} deg, ${this.step.m} m`;
-    } else if (key === "space") {
-      void this.stop();
-    }
+  /** From 0, the finest. */
+  chooseStep(index: number): void {
+    this.step = STEPS[index] ?? this.step;
+    this.message = `Step ${this.step.deg} deg, ${this.step.m} m`;
   }
 
   /** Resolves with the motors at rest. */
@@ -59,7 +30,7 @@ export class Jog {
     await this.move?.ended;
   }
 
-  private nudge(name: AxisName, direction: number): void {
+  nudge(name: AxisName, direction: number): void {
     const { positioner } = this;
     const [range, here] = [positioner?.axes[name], this.position[name]];
     if (this.move) return;
@@ -91,15 +62,4 @@ export class Jog {
       this.move = null;
     }
   }
-}
-
-/** Hands over each key's name until `signal` aborts. Raw mode takes Ctrl-C from the kernel, so it is passed on too. */
-export function readKeys(input: NodeJS.ReadStream, signal: AbortSignal, onKey: (key: string) => void): void {
-  if (signal.aborted) return;
-  const listener = (text: string | undefined, key: { name?: string; ctrl?: boolean }) =>
-    onKey(`${key.ctrl ? "ctrl-" : ""}${key.name ?? text ?? ""}`);
-  const ended = () => onKey("ctrl-d");
-  emitKeypressEvents(input);
-  input.setRawMode(true).on("keypress", listener).on("end", ended).resume();
-  signal.addEventListener("abort", () => input.off("keypress", listener).off("end", ended).setRawMode(false).pause());
 }
