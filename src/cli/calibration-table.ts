@@ -1,13 +1,13 @@
-import type { CalibrationRecord } from "../../contract/calibration-record.js";
-import type { Calibration } from "../../post/post.js";
-import { formatHz } from "../../rf/format.js";
-import { isMissing } from "../../spec/readings.js";
-import { columns } from "../terminal.js";
+import type { CalibrationRecord } from "../contract/calibration-record.js";
+import type { Calibration } from "../post/post.js";
+import { formatHz } from "../rf/format.js";
+import { isMissing } from "../spec/readings.js";
+import { columns } from "./terminal.js";
 
 const signed = (value: number) => `${value > 0 ? "+" : ""}${value.toFixed(2)}`;
 
 /** The new figures beside their change from those in use, which is where a slip shows. */
-export function summaryOf({ bands, frequency }: Pick<CalibrationRecord, "bands" | "frequency">, before: Calibration) {
+export function formatCalibration({ bands, frequency }: Omit<CalibrationRecord, "schema" | "id">, before: Calibration) {
   const rows = bands.flatMap(({ frequency_hz, steps }) =>
     steps.map((step, index) => {
       const old = before.level(frequency_hz, step.gain_db);
