@@ -10,7 +10,7 @@ import type { LinkFindings } from "./findings.js";
 import type { Modulation } from "./modulation.js";
 import { HIGHEST_SUBCARRIER_HZ, multiplexOf } from "./multiplex.js";
 import type { NarrowReadings } from "./narrow-spectrum.js";
-import { passbandOf } from "./passband.js";
+import { passbandOf } from "./receiver-response.js";
 import type { Landscape } from "./segments.js";
 import { searchSpurious } from "./spurious/search.js";
 

@@ -1,6 +1,6 @@
 import { fromDb } from "../../rf/decibels.js";
 import type { Background } from "./params.js";
-import { BINS, meanOf, medianOf, NOISE_BINS, quietSlices, type Slice } from "./slices.js";
+import { BINS, meanOf, medianOf, NOISE_BINS, quietSlices, type Slice } from "./time-slices.js";
 
 /** A bin is new when it holds this many times what is known: more than a neighbour's ordinary fading adds. */
 export const ABOVE_KNOWN = fromDb(6);

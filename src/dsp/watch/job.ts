@@ -2,7 +2,7 @@ import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import { Converter } from "../engine/converter.js";
 import type { Job } from "../jobs.js";
-import { balanceOf } from "../link/balance.js";
+import { balanceOf } from "../engine/balance.js";
 import { type Complex, SAMPLE_BYTES } from "../samples.js";
 import { ABOVE_KNOWN } from "./background.js";
 import { Channel } from "./channel.js";

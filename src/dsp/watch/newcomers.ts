@@ -3,7 +3,7 @@ import type { StreamInfo } from "../jobs.js";
 import type { Complex } from "../samples.js";
 import { ABOVE_KNOWN, allowance, type Grid, learnSignal, learnSpectrum, wholeSignal } from "./background.js";
 import { type Background, WINDOW_S, type Zone } from "./params.js";
-import { BINS, meanOf, quietSlices, type Slice, Slicer } from "./slices.js";
+import { BINS, meanOf, quietSlices, type Slice, Slicer } from "./time-slices.js";
 
 /** A signal must fill this many windows in a row, so that a burst of splatter or a spark is not news. */
 const CONFIRM_WINDOWS = 3;

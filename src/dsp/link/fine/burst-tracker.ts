@@ -10,7 +10,7 @@ import {
   isClearlyUneven,
   noCharacter,
 } from "./character.js";
-import type { Slicer } from "./slice.js";
+import type { Slicer } from "./band-slices.js";
 
 /** One signal from when it came on to when it went off, or several such at one frequency. */
 export interface Burst {

@@ -1,6 +1,6 @@
 import type { Complex } from "../../samples.js";
 import { sum } from "../bins.js";
-import { phaseOf, type Slicer } from "./slice.js";
+import { phaseOf, type Slicer } from "./band-slices.js";
 
 /** Sums that say how a signal is modulated, over the time that it is on. Those of several frames add. */
 export interface Character {

@@ -9,7 +9,7 @@ import type { Geometry } from "../params.js";
 import { FineAverage, type FineSpectrum } from "./average.js";
 import { type Burst, BurstTracker } from "./burst-tracker.js";
 import { KeptFrames } from "./kept-frames.js";
-import { phaseOf, Slicer } from "./slice.js";
+import { phaseOf, Slicer } from "./band-slices.js";
 
 /** What the long FFTs of a capture showed, with its FM neighbours removed. */
 export interface FineReadings {

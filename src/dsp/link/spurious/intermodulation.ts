@@ -1,6 +1,6 @@
 import { around, type Band, contains, sum, widthOf } from "../bins.js";
 import { type Candidate, ruled } from "./candidate.js";
-import { fromMatch } from "./gather.js";
+import { fromMatch } from "./lines-and-humps.js";
 import type { Recipe, Reference } from "./phase-match.js";
 import type { Rival } from "./twins.js";
 import { bandBesideLink, type View } from "./view.js";

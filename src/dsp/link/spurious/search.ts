@@ -7,7 +7,7 @@ import { SMOOTHING_HZ } from "../segments.js";
 import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
 import { findBursts, findFlashes } from "./bursts.js";
 import { type Candidate, repeatabilityDbOf, ruled, uncertaintyDbOf } from "./candidate.js";
-import { accountsFor, fromGlimpse, fromLine, isGlimpse, sortLines, unexplainedHumps } from "./gather.js";
+import { accountsFor, fromGlimpse, fromLine, isGlimpse, sortLines, unexplainedHumps } from "./lines-and-humps.js";
 import { withHopping } from "./hopping.js";
 import { identify } from "./identify.js";
 import { findMixes } from "./intermodulation.js";

@@ -4,7 +4,7 @@ import { type FineSpectrum, isSharp } from "../fine/average.js";
 import { findLines, LINE_RADIUS, type Line } from "../fine/lines.js";
 import { floorBeneath } from "../neighbours/see-through.js";
 import type { OverviewTraces } from "../overview.js";
-import { type Passband, passbandOf } from "../passband.js";
+import { type Passband, passbandOf } from "../receiver-response.js";
 import type { SteadyStream } from "../read-link.js";
 import { type Segment, segmentsOf } from "../segments.js";
 import { PhaseMatcher } from "./phase-match.js";
