@@ -1,5 +1,5 @@
-import type { Complex } from "../samples.js";
 import { sum } from "../link/bins.js";
+import type { Complex } from "../samples.js";
 
 /** The receiver's DC offset and IQ image, as the converter removes them. */
 export interface Balance {

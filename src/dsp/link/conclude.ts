@@ -2,23 +2,14 @@ import type { Trace } from "../../contract/traces.js";
 import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import { inconclusive } from "../../spec/readings.js";
+import type { AnalysedCapture } from "./analysed-capture.js";
 import { around, type Bins, contains, widthOf } from "./bins.js";
 import { type Carrier, findCarrier } from "./carrier.js";
 import { isAmplitudeModulated, unexplainedExcess } from "./envelope.js";
 import type { CaptureFindings } from "./findings.js";
-import type { NarrowReadings } from "./narrow-spectrum.js";
-import type { OverviewTraces } from "./overview.js";
 import type { Geometry } from "./params.js";
 import { readLink } from "./read-link.js";
-import type { SampleCounts } from "./screen.js";
 import { landscapeOf } from "./segments.js";
-
-export interface AnalysedStream {
-  geometry: Geometry;
-  counts: SampleCounts;
-  overview: OverviewTraces;
-  closeup: NarrowReadings | null;
-}
 
 const SHORTEST_S = 0.2;
 /** Past this share, what was cut out could hold the link's own behaviour, and the rest is not taken to stand for it. */
@@ -56,7 +47,7 @@ function traceOf(bins: Bins, reference: number, geometry: Geometry): Trace {
 }
 
 /** Decides whether the capture can bear any reading at all, and if so has them made. */
-export function conclude(capture: AnalysedStream): CaptureFindings {
+export function conclude(capture: AnalysedCapture): CaptureFindings {
   const { geometry, counts, overview, closeup } = capture;
   const seconds = counts.kept / geometry.rateHz;
   const heard = counts.kept + counts.clipped + counts.broken;

@@ -1,6 +1,6 @@
+import { balanceOf } from "../engine/balance.js";
 import type { Job } from "../jobs.js";
 import { type Complex, partOf } from "../samples.js";
-import { balanceOf } from "../engine/balance.js";
 import { around, contains } from "./bins.js";
 import { findCarrier } from "./carrier.js";
 import { conclude } from "./conclude.js";

@@ -1,26 +1,16 @@
 import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import { inconclusive, isMissing, type Reading } from "../../spec/readings.js";
+import type { SteadyCapture } from "./analysed-capture.js";
 import { type Bandwidth, bandwidthOf } from "./bandwidth.js";
 import { around, type Band, overlaps, widthOf } from "./bins.js";
 import { type Carrier, intrudersOf } from "./carrier.js";
-import type { AnalysedStream } from "./conclude.js";
 import { echoDbOf, envelopeOf, isAmplitudeModulated, unexplainedExcess } from "./envelope.js";
 import type { LinkFindings } from "./findings.js";
-import type { Modulation } from "./modulation.js";
 import { HIGHEST_SUBCARRIER_HZ, multiplexOf } from "./multiplex.js";
-import type { NarrowReadings } from "./narrow-spectrum.js";
 import { passbandOf } from "./receiver-response.js";
 import type { Landscape } from "./segments.js";
 import { searchSpurious } from "./spurious/search.js";
-
-/** A capture with a steady carrier in it. */
-export interface SteadyStream extends AnalysedStream {
-  closeup: NarrowReadings;
-  modulation: Modulation;
-  landscape: Landscape;
-  carrier: Carrier;
-}
 
 const LEAST_PROGRAMME_SHARE = 0.1;
 /** A second signal 30 dB down makes the envelope this uneven. */
@@ -31,7 +21,7 @@ const DEVIATION_SNR = 1000;
 const MONO_BASEBAND_HZ = 50e3;
 
 /** Appendix A: the power in twice the channel spacing, less noise and any other signal. */
-function referenceOf({ geometry, landscape, carrier }: SteadyStream) {
+function referenceOf({ geometry, landscape, carrier }: SteadyCapture) {
   const wide = around(carrier.centreHz, geometry.channelHz);
   const band: Band = { lowHz: Math.max(wide.lowHz, carrier.lowHz), highHz: Math.min(wide.highHz, carrier.highHz) };
   const { below, above } = intrudersOf(carrier);
@@ -51,7 +41,7 @@ function referenceOf({ geometry, landscape, carrier }: SteadyStream) {
   };
 }
 
-function bandwidthsOf(capture: SteadyStream, reference: number, noiseRatio: number) {
+function bandwidthsOf(capture: SteadyCapture, reference: number, noiseRatio: number) {
   const { geometry, overview, closeup, modulation, landscape, carrier } = capture;
   const input = {
     holds: [closeup.hold, { trace: overview.peak, span: geometry.usable, frames: overview.frames }],
@@ -80,7 +70,7 @@ const shrunk = (carrier: Carrier, { excess }: Landscape): Band => ({
 });
 
 /** Makes every reading of a capture that has a steady carrier. */
-export function readLink(capture: SteadyStream): LinkFindings {
+export function readLink(capture: SteadyCapture): LinkFindings {
   const { geometry, closeup, modulation, landscape } = capture;
   const { centreHz } = geometry.stream;
   const reference = referenceOf(capture);

@@ -1,7 +1,7 @@
+import type { Balance } from "../engine/balance.js";
 import { BreakFinder } from "../engine/break-finder.js";
 import { Converter } from "../engine/converter.js";
 import { type Complex, SAMPLE_BYTES, type SampleFormat } from "../samples.js";
-import type { Balance } from "../engine/balance.js";
 
 /** The least that is cut out: 1.7 ms at 2.4 MS/s. */
 export const PIECE_SAMPLES = 4096;

@@ -1,8 +1,8 @@
 import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
+import { balanceOf } from "../engine/balance.js";
 import { Converter } from "../engine/converter.js";
 import type { Job } from "../jobs.js";
-import { balanceOf } from "../engine/balance.js";
 import { type Complex, SAMPLE_BYTES } from "../samples.js";
 import { ABOVE_KNOWN } from "./background.js";
 import { Channel } from "./channel.js";

@@ -2,6 +2,7 @@ import { HANN_BINS } from "../../engine/fft.js";
 import { type Complex, complexOf } from "../../samples.js";
 import { around, type Band, type Bins, contains, overlaps, sum, widthOf } from "../bins.js";
 import { BAND_BINS } from "./average.js";
+import type { Slicer } from "./band-slices.js";
 import {
   addCharacter,
   type Character,
@@ -10,7 +11,6 @@ import {
   isClearlyUneven,
   noCharacter,
 } from "./character.js";
-import type { Slicer } from "./band-slices.js";
 
 /** One signal from when it came on to when it went off, or several such at one frequency. */
 export interface Burst {

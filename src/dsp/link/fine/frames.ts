@@ -7,9 +7,9 @@ import { reachOf } from "../neighbours/fm-remover.js";
 import { floorBeneath, type Neighbour } from "../neighbours/see-through.js";
 import type { Geometry } from "../params.js";
 import { FineAverage, type FineSpectrum } from "./average.js";
+import { phaseOf, Slicer } from "./band-slices.js";
 import { type Burst, BurstTracker } from "./burst-tracker.js";
 import { KeptFrames } from "./kept-frames.js";
-import { phaseOf, Slicer } from "./band-slices.js";
 
 /** What the long FFTs of a capture showed, with its FM neighbours removed. */
 export interface FineReadings {

@@ -3,7 +3,7 @@ import type { Burst } from "../fine/burst-tracker.js";
 import { isModulated, likenessOf } from "../fine/character.js";
 import { piecesAbove, SMOOTHING_HZ } from "../segments.js";
 import { peakThreshold } from "../thresholds.js";
-import { type Candidate, PART_TIME, ruled } from "./candidate.js";
+import { type BriefCandidate, type Candidate, PART_TIME, ruled } from "./candidate.js";
 import { asOthersFm } from "./identify.js";
 import { clickAt } from "./leftovers.js";
 import type { View } from "./view.js";
@@ -32,16 +32,6 @@ export const BURST_MARGIN = 1.5;
 /** How far over the mean floor the peak hold must stand. */
 export const burstThreshold = ({ capture: { overview } }: View): number =>
   FLOOR_MARGIN * peakThreshold(overview.frames, overview.peak.power.length);
-
-/** `unjudged` is brief, and too weak, too short or too hidden for its modulation to be read. */
-export interface BriefCandidate extends Candidate {
-  unjudged?: true;
-  /** The frame in which it came on, where that is known. */
-  frame?: number;
-  longestS?: number;
-  /** Short, unread, and more often at one frequency than chance would bring it. */
-  returning?: true;
-}
 
 const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
   hz,

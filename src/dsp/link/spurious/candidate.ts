@@ -38,6 +38,16 @@ export interface Candidate {
   parentsHz?: number[];
 }
 
+/** `unjudged` is brief, and too weak, too short or too hidden for its modulation to be read. */
+export interface BriefCandidate extends Candidate {
+  unjudged?: true;
+  /** The frame in which it came on, where that is known. */
+  frame?: number;
+  longestS?: number;
+  /** Short, unread, and more often at one frequency than chance would bring it. */
+  returning?: true;
+}
+
 type Levelled = Pick<Candidate, "hz" | "scatter">;
 
 const levelErrorDb = ({ hz, scatter }: Levelled, view: View, echoDb: number): number =>

@@ -1,6 +1,6 @@
 import { contains, widthOf } from "../bins.js";
-import { type BriefCandidate, BURST_MARGIN, burstThreshold, SPARK_S } from "./bursts.js";
-import { ruled } from "./candidate.js";
+import { BURST_MARGIN, burstThreshold, SPARK_S } from "./bursts.js";
+import { type BriefCandidate, ruled } from "./candidate.js";
 import { isMirroredAt } from "./leftovers.js";
 import type { View } from "./view.js";
 

@@ -1,8 +1,8 @@
 import { around, type Band, contains, widthOf } from "../bins.js";
 import { artefactHzOf } from "./artefacts.js";
 import type { Candidate } from "./candidate.js";
-import { fromMatch } from "./lines-and-humps.js";
 import { FEW_FRAMES, LEAST_GAIN, ORDERS } from "./identify.js";
+import { fromMatch } from "./lines-and-humps.js";
 import { weakestBroadAt } from "./sensitivity.js";
 import { bandBesideLink, type View } from "./view.js";
 

@@ -2,9 +2,9 @@ import { contains } from "../bins.js";
 import { emissionsIn } from "../neighbours/plan.js";
 import type { Neighbour } from "../neighbours/see-through.js";
 import { type Candidate, ruled } from "./candidate.js";
-import { fromHump } from "./lines-and-humps.js";
 import { identify } from "./identify.js";
 import type { Removed } from "./leftovers.js";
+import { fromHump } from "./lines-and-humps.js";
 import type { Rival } from "./twins.js";
 import type { View } from "./view.js";
 

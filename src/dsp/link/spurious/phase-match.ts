@@ -1,10 +1,10 @@
 import { HANN_BINS } from "../../engine/fft.js";
 import { type Complex, complexOf } from "../../samples.js";
 import { around, type Band, Bins, largest, quantile, sum, widthOf } from "../bins.js";
+import { phaseOf, type Slice, type Slicer } from "../fine/band-slices.js";
 import { addCharacter, type Character, characterOf, hasConstantEnvelope, noCharacter } from "../fine/character.js";
 import type { KeptFrames } from "../fine/kept-frames.js";
 import { lineThreshold } from "../fine/lines.js";
-import { phaseOf, type Slice, type Slicer } from "../fine/band-slices.js";
 
 /** A carrier whose phase is known in every kept frame. */
 export interface Reference {

@@ -1,17 +1,17 @@
 import { SOURCES } from "../../../contract/result.js";
 import { toDb } from "../../../rf/decibels.js";
+import type { SteadyCapture } from "../analysed-capture.js";
 import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { LinkFindings, Sighting } from "../findings.js";
-import type { SteadyStream } from "../read-link.js";
 import { SMOOTHING_HZ } from "../segments.js";
 import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
 import { findBursts, findFlashes } from "./bursts.js";
 import { type Candidate, repeatabilityDbOf, ruled, uncertaintyDbOf } from "./candidate.js";
-import { accountsFor, fromGlimpse, fromLine, isGlimpse, sortLines, unexplainedHumps } from "./lines-and-humps.js";
 import { withHopping } from "./hopping.js";
 import { identify } from "./identify.js";
 import { findMixes } from "./intermodulation.js";
 import { isLeftOver } from "./leftovers.js";
+import { accountsFor, fromGlimpse, fromLine, isGlimpse, sortLines, unexplainedHumps } from "./lines-and-humps.js";
 import { sparingMirrors } from "./mirrors.js";
 import { findMultiples } from "./multiples.js";
 import { identifyNeighbours } from "./neighbours.js";
@@ -85,7 +85,7 @@ function identified(
 
 /** Clause 4.2 in one capture: what stands outside the channel, whose it is, and what could have been missed. */
 export function searchSpurious(
-  capture: SteadyStream,
+  capture: SteadyCapture,
   reference: number,
   basebandHz: number,
 ): Pick<LinkFindings, "emissions" | "cells" | "skirtDbc"> {

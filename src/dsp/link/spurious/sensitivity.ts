@@ -2,8 +2,8 @@ import { fromDb, toDb } from "../../../rf/decibels.js";
 import type { Cell } from "../../../spec/readings.js";
 import { around, type Band, type Bins, contains, overlaps, quantile, sum, widthOf } from "../bins.js";
 import { type Line, lineSensitivity } from "../fine/lines.js";
-import { type BriefCandidate, BURST_MARGIN, burstThreshold, peakOf } from "./bursts.js";
-import { type Candidate, uncertaintyDbOf } from "./candidate.js";
+import { BURST_MARGIN, burstThreshold, peakOf } from "./bursts.js";
+import { type BriefCandidate, type Candidate, uncertaintyDbOf } from "./candidate.js";
 import { clickAt, leftOverAt } from "./leftovers.js";
 import type { View } from "./view.js";
 

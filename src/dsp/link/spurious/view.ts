@@ -1,3 +1,4 @@
+import type { SteadyCapture } from "../analysed-capture.js";
 import { around, type Band, Bins, contains, sum, widthOf } from "../bins.js";
 import { echoDbOf } from "../envelope.js";
 import { type FineSpectrum, isSharp } from "../fine/average.js";
@@ -5,13 +6,12 @@ import { findLines, LINE_RADIUS, type Line } from "../fine/lines.js";
 import { floorBeneath } from "../neighbours/see-through.js";
 import type { OverviewTraces } from "../overview.js";
 import { type Passband, passbandOf } from "../receiver-response.js";
-import type { SteadyStream } from "../read-link.js";
 import { type Segment, segmentsOf } from "../segments.js";
 import { PhaseMatcher } from "./phase-match.js";
 
 /** What the detectors saw with the FM neighbours removed, all against the reference level and on the tuning's own axis. */
 export interface View {
-  capture: SteadyStream;
+  capture: SteadyCapture;
   reference: number;
   carrierHz: number;
   /** Holds 99 % of the link's power, and so of a product's. */
@@ -68,7 +68,7 @@ export function bandBesideLink(band: Band, { capture: { carrier } }: View): Band
     : { lowHz: band.lowHz, highHz: Math.min(band.highHz, Math.max(middleHz + 3e3, carrier.occupied.lowHz)) };
 }
 
-function humpsOf(capture: SteadyStream, clearedFloor: Bins, reference: number): Segment[] {
+function humpsOf(capture: SteadyCapture, clearedFloor: Bins, reference: number): Segment[] {
   const { closeup, landscape, geometry, carrier } = capture;
   const { steady } = closeup.plain;
   const power = new Float64Array(steady.power.length / COARSE_BINS).map((_, i) =>
@@ -82,7 +82,7 @@ function humpsOf(capture: SteadyStream, clearedFloor: Bins, reference: number): 
     .map((hump) => ({ ...hump, power: hump.power / reference }));
 }
 
-export function viewOf(capture: SteadyStream, reference: number, basebandHz: number): View {
+export function viewOf(capture: SteadyCapture, reference: number, basebandHz: number): View {
   const { geometry, closeup, carrier, modulation, landscape } = capture;
   const { shape, kept, slicer, passBand } = closeup;
   const floor = floorBeneath(landscape.floor, closeup.neighbours);
