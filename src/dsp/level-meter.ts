@@ -4,7 +4,7 @@ import { blackmanHarris, noiseBandwidthBins } from "./engine/windows.js";
 import type { Job, StreamInfo } from "./jobs.js";
 import { SAMPLE_BYTES } from "./samples.js";
 
-export interface LevelMeterParams {
+interface LevelMeterParams {
   stream: StreamInfo;
   /** Where this receiver indicates the middle of the channel. */
   carrierHz: number;

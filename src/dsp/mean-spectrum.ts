@@ -5,6 +5,8 @@ import type { Job, StreamInfo } from "./jobs.js";
 
 /** Frames this far apart are all but independent. */
 const HOP_SIGMAS = 3;
+/** Fewer samples on a rail than this share are stray peaks of the noise. */
+const CLIPPED_SHARE = 1e-5;
 
 export interface MeanSpectrum {
   /** Of the first bin. */
@@ -34,7 +36,7 @@ export function meanSpectrum({ stream, rbwHz }: { stream: StreamInfo; rbwHz: num
         stepHz: stream.rateHz / spectrum.size,
         power: spectrum.mean(),
         frames: spectrum.frames,
-        clipped: converter.clipped > 1e-5 * converter.samples,
+        clipped: converter.clipped > CLIPPED_SHARE * converter.samples,
       };
       dispose();
       return result;

@@ -2,8 +2,7 @@ import { DeviceError, InputError } from "../base/errors.js";
 import type { DspHost, JobEvent, JobName, JobParams, JobResult, RunningJob } from "./host.js";
 import type { StreamInfo } from "./jobs.js";
 import { SAMPLE_BYTES } from "./samples.js";
-import type { FromWorker } from "./worker-messages.js";
-import { WorkerThread } from "./worker-thread.js";
+import { type FromWorker, WorkerThread } from "./worker-thread.js";
 
 export interface WorkerHostOptions {
   /** Samples that may wait for the worker. Default 16 MiB: 3.5 s of 8-bit samples at 2.4 MS/s. */

@@ -1,22 +1,36 @@
 import type { Worker } from "node:worker_threads";
 import { spawnThread } from "../base/thread.js";
 import type { IqBlock } from "./samples.js";
-import type { FromWorker, ToWorker, WorkerData } from "./worker-messages.js";
+
+/** What worker-host.ts and worker.ts say to each other. `id` names a job. */
+export type ToWorker =
+  | { type: "start"; id: number; name: string; params: unknown }
+  /** The samples lie in the ring that both threads share. */
+  | { type: "block"; id: number; at: number; length: number; droppedSamples: number; releases: number }
+  | { type: "finish"; id: number; droppedSamples: number }
+  | { type: "cancel"; id: number };
+
+export type FromWorker =
+  | { type: "events"; id: number; events: unknown[] }
+  | { type: "result"; id: number; result: unknown }
+  | { type: "error"; id: number; name: string; message: string };
+
+export interface WorkerData {
+  ring: SharedArrayBuffer;
+  /** One Int32: the ring's bytes in use. The host adds and the worker subtracts. */
+  used: SharedArrayBuffer;
+  /** The module that exports `JOBS`. */
+  registryUrl: string;
+}
 
 /** The queue is bounded in blocks as well as bytes, or tiny blocks could pile up without limit. */
 const MIN_BLOCK_BYTES = 1024;
 
-export interface ThreadOptions {
+interface ThreadOptions {
   queueBytes: number;
   registryUrl: string;
   onMessage(message: FromWorker): void;
   onExit(reason: string): void;
-}
-
-function spawn(workerData: WorkerData): Worker {
-  // The jobs allocate little, and V8's default young generation would cost tens of megabytes.
-  const options = { workerData, resourceLimits: { maxYoungGenerationSizeMb: 3 } };
-  return spawnThread(new URL("./worker.js", import.meta.url), options);
 }
 
 /** One worker, and the ring of shared memory through which samples reach it without making garbage. */
@@ -29,7 +43,10 @@ export class WorkerThread {
   constructor({ queueBytes, registryUrl, onMessage, onExit }: ThreadOptions) {
     const ring = new SharedArrayBuffer(queueBytes);
     this.#ring = new Uint8Array(ring);
-    this.#worker = spawn({ ring, used: this.#used.buffer, registryUrl });
+    const workerData: WorkerData = { ring, used: this.#used.buffer, registryUrl };
+    // The jobs allocate little, and V8's default young generation would cost tens of megabytes.
+    const resourceLimits = { maxYoungGenerationSizeMb: 3 };
+    this.#worker = spawnThread(new URL("./worker.js", import.meta.url), { workerData, resourceLimits });
     let reason: string | undefined;
     this.#worker.on("message", onMessage);
     this.#worker.on("error", (error) => {

@@ -1,26 +1,25 @@
 // The DSP thread. It runs whatever jobs worker-host.ts starts; one job's failure does not touch another.
+
 import { parentPort, workerData } from "node:worker_threads";
 import { collectAllGarbage } from "../base/garbage.js";
 import type { Job } from "./jobs.js";
-import type { FromWorker, ToWorker, WorkerData } from "./worker-messages.js";
+import type { FromWorker, ToWorker, WorkerData } from "./worker-thread.js";
 
 const data = workerData as WorkerData;
 const used = new Int32Array(data.used);
 const { JOBS } = (await import(data.registryUrl)) as {
   JOBS: Record<string, (params: unknown) => Job<unknown, unknown>>;
 };
-const jobs = new Map<number, Job<unknown, unknown>>();
+const jobs = new Map<number, { job: Job<unknown, unknown>; startedMs: number }>();
 
 /** An ended job's WebAssembly memory is only freed by a full collection. Many short jobs share one. */
 const COLLECT_AFTER_MS = 100;
 /** Beside a job this long, a collection of some milliseconds costs nothing. */
 const LONG_JOB_MS = 500;
-const startedMs = new Map<number, number>();
 let collectionDue = false;
 
 function forget(id: number): void {
   jobs.delete(id);
-  startedMs.delete(id);
   if (collectionDue) return;
   collectionDue = true;
   setTimeout(() => {
@@ -38,12 +37,12 @@ function handle(message: ToWorker): void {
   if (message.type === "start") {
     const create = JOBS[message.name];
     if (!create) throw new Error(`there is no DSP job named ${message.name}`);
-    jobs.set(id, create(message.params));
-    startedMs.set(id, performance.now());
+    jobs.set(id, { job: create(message.params), startedMs: performance.now() });
     return;
   }
-  const job = jobs.get(id);
-  if (!job) return;
+  const running = jobs.get(id);
+  if (!running) return;
+  const { job, startedMs } = running;
   if (message.type === "cancel") {
     forget(id);
     job.dispose();
@@ -55,7 +54,7 @@ function handle(message: ToWorker): void {
     if (events?.length) send({ type: "events", id, events });
   } else {
     // Drawing conclusions takes memory, and what the start of the job left behind makes room for it.
-    if (performance.now() - (startedMs.get(id) ?? 0) > LONG_JOB_MS) collectAllGarbage();
+    if (performance.now() - startedMs > LONG_JOB_MS) collectAllGarbage();
     send({ type: "result", id, result: job.finish() });
     forget(id);
   }

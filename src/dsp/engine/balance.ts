@@ -1,7 +1,7 @@
-import { sum } from "../link/bins.js";
 import type { Complex } from "../samples.js";
+import { sum } from "./arrays.js";
 
-/** The receiver's DC offset and IQ image, as the converter removes them. */
+/** A receiver's DC offset and IQ image. The converter's output is (x - dc) - image * conj(x - dc). */
 export interface Balance {
   dcRe: number;
   dcIm: number;
@@ -10,8 +10,10 @@ export interface Balance {
 }
 
 const PARTS = 12;
+/** No working receiver has an image above -20 dB: that is two real signals that mirror each other. */
+const MOST_IMAGE_AMPLITUDE = 0.1;
 
-/** A complex mean over several parts, or zero unless it stands well clear of their scatter. */
+/** A complex mean over several parts, or zero unless it is four standard errors from zero. */
 function steadyMean(re: number[], im: number[]): [number, number] {
   const [meanRe, meanIm] = [sum(re) / re.length, sum(im) / im.length];
   const variance = sum(re.map((value, i) => (value - meanRe) ** 2 + (im[i]! - meanIm) ** 2)) / (re.length - 1);
@@ -50,7 +52,6 @@ export function balanceOf({ re, im }: Complex): Balance {
   }
   const [dcRe, dcIm] = steadyMean(parts.dcRe, parts.dcIm);
   const [imageRe, imageIm] = steadyMean(parts.imageRe, parts.imageIm);
-  // No working receiver has an image above -20 dB: that is two real signals that mirror each other.
-  const plausible = Math.hypot(imageRe, imageIm) < 0.1;
+  const plausible = Math.hypot(imageRe, imageIm) < MOST_IMAGE_AMPLITUDE;
   return { dcRe, dcIm, imageRe: plausible ? imageRe : 0, imageIm: plausible ? imageIm : 0 };
 }

@@ -4,7 +4,7 @@ import { type FftPlan, MAX_FFT_SIZE, MIN_FFT_SIZE, planFft } from "./fft-plan.js
 /** Kaiser's formulas fall a few dB short this far down, so 100 dB is asked for with a margin. */
 const DESIGN_ATTENUATION_DB = 106;
 
-export interface Band {
+export interface FilterBand {
   rateHz: number;
   /** Flat from here to `highHz`. Both are offsets from the stream's centre. */
   lowHz: number;
@@ -33,7 +33,7 @@ function besselI0(x: number): number {
 }
 
 /** A Kaiser-windowed band-pass whose reach is a multiple of `granule`, in an FFT of at least 64 granules. */
-export function designBandPass(arena: Arena, band: Band, granule: number): BandPass {
+export function designBandPass(arena: Arena, band: FilterBand, granule: number): BandPass {
   const { rateHz, lowHz, highHz, transitionHz } = band;
   if (!(rateHz > 0 && highHz > lowHz && transitionHz > 0)) {
     throw new RangeError(`no band-pass runs from ${lowHz} to ${highHz} Hz with a transition of ${transitionHz} Hz`);

@@ -1,13 +1,6 @@
 import { type Complex, SAMPLE_BYTES, type SampleFormat } from "../samples.js";
 import { Arena } from "./arena.js";
-
-/** A receiver's offset and IQ imbalance: the output is (x - dc) - image * conj(x - dc). */
-export interface Correction {
-  dcRe: number;
-  dcIm: number;
-  imageRe: number;
-  imageIm: number;
-}
+import type { Balance } from "./balance.js";
 
 /** Half a step inside the lowest and highest codes, so that rounding cannot hide a rail. */
 function railsOf(format: SampleFormat): [low: number, high: number] | null {
@@ -40,15 +33,15 @@ export class Converter {
   peak = 0;
   readonly #arena = new Arena();
   readonly #rails: [number, number] | null;
-  #correction: Correction | null = null;
+  #balance: Balance | null = null;
 
   constructor(readonly format: SampleFormat) {
     this.#rails = railsOf(format);
   }
 
   /** Applies to later output, and replaces any earlier correction. */
-  correct(correction: Correction): void {
-    this.#correction = { ...correction };
+  correct(balance: Balance): void {
+    this.#balance = { ...balance };
   }
 
   /** Takes whole samples. The result is valid until the next call. */
@@ -71,7 +64,7 @@ export class Converter {
     }
     this.peak = Math.max(this.peak, peak);
     this.samples += count;
-    const fix = this.#correction;
+    const fix = this.#balance;
     if (fix) kernels.correct(re, im, count, fix.dcRe, fix.dcIm, fix.imageRe, fix.imageIm);
     return { re: arena.floats(re, count), im: arena.floats(im, count) };
   }

@@ -1,13 +1,8 @@
 import type { Complex } from "../samples.js";
 import { Arena } from "./arena.js";
-import { type Band, type BandPass, designBandPass } from "./band-pass.js";
+import { type BandPass, designBandPass, type FilterBand } from "./band-pass.js";
 import { realSlot } from "./fft-plan.js";
 import { Framer } from "./framer.js";
-
-export interface DemodulatorOptions extends Band {
-  /** Any whole number. It applies to `phaseSteps` and `power`. */
-  decimation: number;
-}
 
 /** With x the input, y its band-passed carrier, and q = (x - y) conj(y) / max(|y|^2, floor). */
 export interface Demodulated {
@@ -38,7 +33,8 @@ export class Demodulator {
   #carried = 0;
   readonly #out = { re: 0, im: 0, steps: 0, power: 0, count: 0, groups: 0 };
 
-  constructor(options: DemodulatorOptions) {
+  /** `decimation` is any whole number. It applies to `phaseSteps` and `power`. */
+  constructor(options: FilterBand & { decimation: number }) {
     const { decimation } = options;
     if (!Number.isInteger(decimation) || decimation < 1) {
       throw new RangeError(`decimation must be a whole number, not ${decimation}`);

@@ -1,13 +1,8 @@
 import type { Complex } from "../samples.js";
 import { Arena } from "./arena.js";
-import { type Band, type BandPass, designBandPass } from "./band-pass.js";
+import { type BandPass, designBandPass, type FilterBand } from "./band-pass.js";
 import { type FftPlan, isPowerOfTwo, planFft } from "./fft-plan.js";
 import { Framer } from "./framer.js";
-
-export interface DownconverterOptions extends Band {
-  /** A power of two, or 1. A transition that does not fit in the lower rate aliases, as with any decimator. */
-  decimation: number;
-}
 
 /** Band-pass, shift to 0 Hz and decimation, by overlap-save. What it returns is valid until its next call. */
 export class Downconverter {
@@ -27,7 +22,8 @@ export class Downconverter {
   #phase = 0;
   readonly #out = { re: 0, im: 0, count: 0 };
 
-  constructor(options: DownconverterOptions) {
+  /** `decimation` is a power of two, or 1. A transition that does not fit in the lower rate aliases. */
+  constructor(options: FilterBand & { decimation: number }) {
     const { rateHz, lowHz, highHz, transitionHz, decimation } = options;
     if (!isPowerOfTwo(decimation)) throw new RangeError(`decimation must be a power of two, not ${decimation}`);
     const arena = this.#arena;

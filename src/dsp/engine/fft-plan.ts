@@ -16,6 +16,8 @@ export function isPowerOfTwo(value: number): boolean {
   return value >= 1 && Number.isInteger(Math.log2(value));
 }
 
+export const powerOfTwoBelow = (value: number): number => 2 ** Math.max(0, Math.floor(Math.log2(value)));
+
 export function planFft(arena: Arena, size: number): FftPlan {
   if (!isPowerOfTwo(size) || size < MIN_FFT_SIZE || size > MAX_FFT_SIZE) {
     throw new RangeError(`an FFT's size must be a power of two from ${MIN_FFT_SIZE} to ${MAX_FFT_SIZE}, not ${size}`);

@@ -5,7 +5,7 @@ import type { Arena } from "./arena.js";
 const SPARE_SAMPLES = 8192;
 
 /** Called with the byte offsets of a frame's real and imaginary parts. */
-export type OnFrame = (re: number, im: number) => void;
+type OnFrame = (re: number, im: number) => void;
 
 /** Cuts a stream into frames of `size` samples that start `hop` apart, however the stream arrives. */
 export class Framer {

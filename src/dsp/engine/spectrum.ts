@@ -6,7 +6,7 @@ import { Framer } from "./framer.js";
 /** Single-precision sums move to double precision this often, before rounding can build up. */
 const FRAMES_PER_SUM = 256;
 
-export interface SpectrumOptions {
+interface SpectrumOptions {
   /** Its length is the FFT's size: a power of two from 64 to 131072. */
   window: Float32Array;
   /** Samples from one frame's start to the next. It may exceed the size. */

@@ -1,6 +1,7 @@
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { inconclusive, type Quantity, type Reading } from "../../spec/readings.js";
-import { type Band, Bins, contains, slidingExtreme, widthOf } from "./bins.js";
+import { slidingExtreme } from "../engine/arrays.js";
+import { type Band, Bins, contains, widthOf } from "./bins.js";
 import { type Carrier, intrudersOf } from "./carrier.js";
 import { SMOOTHING_HZ } from "./segments.js";
 import { peakThreshold } from "./thresholds.js";
@@ -12,7 +13,7 @@ export interface PeakHold {
   frames: number;
 }
 
-export interface BandwidthInput {
+interface BandwidthInput {
   /** Narrowest first; a wider one is used where the emission overflows. */
   holds: PeakHold[];
   carrier: Carrier;
@@ -109,23 +110,21 @@ export function bandwidthOf(input: BandwidthInput, downDb: number): Reading<Band
   for (const hold of input.holds) {
     const trace = upsampled(hold.trace);
     const joined = slidingExtreme(trace.power, trace.radius(SMOOTHING_HZ), 1);
-    const sides = [
-      sideOf(trace, joined, hold, input, -1, level),
-      sideOf(trace, joined, hold, input, 1, level),
-    ] as const;
-    if (!sides.some((side) => side.overflows)) return between(trace, sides, input, level, downDb);
+    const lower = sideOf(trace, joined, hold, input, -1, level);
+    const upper = sideOf(trace, joined, hold, input, 1, level);
+    if (!lower.overflows && !upper.overflows) return widthBetween(trace, lower, upper, input, downDb);
   }
   return inconclusive("The emission fills the receiver's whole bandwidth. Use a higher sample rate.");
 }
 
-function between(
+function widthBetween(
   trace: Bins,
-  sides: readonly [Side, Side],
+  lower: Side,
+  upper: Side,
   input: BandwidthInput,
-  level: number,
   downDb: number,
 ): Reading<Bandwidth> {
-  const [lower, upper] = sides;
+  const level = input.reference * fromDb(-downDb);
   const worst = lower.background > upper.background ? lower : upper;
   // What lies under the signal adds to it in amplitude at the moment of its peak, and seldom takes much away.
   const added = Math.sqrt(worst.background) * (worst.neighbour ? 0.5 : 0.45);
@@ -134,7 +133,7 @@ function between(
   const lenientLevel = (Math.sqrt(level * fromDb(errorDb + input.fadingDb)) + added) ** 2;
   if (worst.background >= strictLevel) {
     return inconclusive(
-      sides.every((side) => side.neighbour || side.background < strictLevel)
+      [lower, upper].every((side) => side.neighbour || side.background < strictLevel)
         ? `A neighbouring signal overlaps the -${downDb} dB points. A narrower beam would part them.`
         : `The -${downDb} dB points lie under the peak-held noise. A stronger signal would show them.`,
     );

@@ -1,3 +1,5 @@
+import { largest, sum } from "../engine/arrays.js";
+
 /** A stretch of frequencies, as offsets from the tuned centre. */
 export interface Band {
   lowHz: number;
@@ -11,8 +13,11 @@ export const around = (centreHz: number, halfWidthHz: number): Band => ({
 export const contains = (band: Band, hz: number): boolean => hz >= band.lowHz && hz <= band.highHz;
 export const overlaps = (a: Band, b: Band): boolean => a.lowHz <= b.highHz && b.lowHz <= a.highHz;
 export const widthOf = (band: Band): number => band.highHz - band.lowHz;
-
-export const powerOfTwoBelow = (value: number): number => 2 ** Math.max(0, Math.floor(Math.log2(value)));
+export const middleOf = (band: Band): number => (band.lowHz + band.highHz) / 2;
+export const intersectionOf = (a: Band, b: Band): Band => ({
+  lowHz: Math.max(a.lowHz, b.lowHz),
+  highHz: Math.min(a.highHz, b.highHz),
+});
 
 /** Sampling folds every frequency into ± half the rate. */
 export const folded = (hz: number, rateHz: number): number => hz - rateHz * Math.round(hz / rateHz);
@@ -30,6 +35,10 @@ export class Bins {
   /** From an FFT in ascending order, with `centreHz` in its middle bin. */
   static of(power: ArrayLike<number>, rateHz: number, noiseBins: number, centreHz = 0): Bins {
     return new Bins(Float64Array.from(power), centreHz - rateHz / 2, rateHz / power.length, noiseBins);
+  }
+
+  get noiseBandwidthHz(): number {
+    return this.stepHz * this.noiseBins;
   }
 
   with(power: Float64Array): Bins {
@@ -89,50 +98,4 @@ export class Bins {
   radius(widthHz: number): number {
     return Math.max(1, Math.round(widthHz / this.stepHz / 2));
   }
-}
-
-export function sum(values: ArrayLike<number>): number {
-  let total = 0;
-  for (let i = 0; i < values.length; i++) total += values[i]!;
-  return total;
-}
-
-export function largest(values: ArrayLike<number>): number {
-  let most = Number.NEGATIVE_INFINITY;
-  for (let i = 0; i < values.length; i++) if (values[i]! > most) most = values[i]!;
-  return most;
-}
-
-export function quantile(values: Float64Array, share: number): number {
-  return values.slice().sort()[Math.min(values.length - 1, Math.floor(share * values.length))] ?? 0;
-}
-
-/** Each window is summed afresh: a running sum would leave a strong carrier's rounding error in the floor beyond it. */
-export function slidingMean(values: ArrayLike<number>, radius: number): Float64Array {
-  const means = new Float64Array(values.length);
-  for (let i = 0; i < values.length; i++) {
-    const from = Math.max(0, i - radius);
-    const to = Math.min(values.length - 1, i + radius);
-    let total = 0;
-    for (let k = from; k <= to; k++) total += values[k]!;
-    means[i] = total / (to - from + 1);
-  }
-  return means;
-}
-
-/** The largest (sign 1) or smallest (sign -1) value within `radius` of each. */
-export function slidingExtreme(values: Float64Array, radius: number, sign: 1 | -1): Float64Array {
-  const extremes = new Float64Array(values.length);
-  const queue = new Int32Array(values.length);
-  let head = 0;
-  let tail = 0;
-  for (let i = 0; i < values.length + radius; i++) {
-    if (i < values.length) {
-      while (tail > head && sign * values[queue[tail - 1]!]! <= sign * values[i]!) tail--;
-      queue[tail++] = i;
-    }
-    if (queue[head]! < i - 2 * radius) head++;
-    if (i >= radius) extremes[i - radius] = values[queue[head]!]!;
-  }
-  return extremes;
 }

@@ -1,4 +1,4 @@
-import { around, type Band, type Bins, contains, widthOf } from "./bins.js";
+import { around, type Band, type Bins, contains, intersectionOf, widthOf } from "./bins.js";
 import type { Geometry } from "./params.js";
 import type { Landscape, Segment } from "./segments.js";
 
@@ -14,6 +14,8 @@ export interface Carrier extends Segment {
 
 /** A neighbour weaker than this disturbs neither the demodulator nor the -26 dB points. */
 const INTRUDER = 10 ** -3.5;
+/** From 25 dB, the demodulator can bear the noise of the whole channel. */
+const WHOLE_CHANNEL_SNR = 300;
 
 /** Whether as much power, within 6 dB, lies on the other side of a centre. */
 export function isMirrored(segment: Segment, centreHz: number, excess: Bins): boolean {
@@ -56,21 +58,18 @@ export function intrudersOf(carrier: Carrier): { below?: Segment; above?: Segmen
   };
 }
 
-/** A band cut back to where those emissions begin, less a guard. */
-export function clearOfIntruders(band: Band, carrier: Carrier, guardHz = 0): Band {
-  const { below, above } = intrudersOf(carrier);
-  return {
-    lowHz: Math.max(band.lowHz, (below?.highHz ?? Number.NEGATIVE_INFINITY) + guardHz),
-    highHz: Math.min(band.highHz, (above?.lowHz ?? Number.POSITIVE_INFINITY) - guardHz),
-  };
-}
-
 /** The demodulator's pass band: room for louder programme later, but no more noise than the signal can bear. */
 export function passBandOf(carrier: Carrier, geometry: Geometry, transitionHz: number): Band {
-  const leastHz = (carrier.snr > 300 ? Math.max(geometry.channelHz, geometry.designatorHz) : geometry.designatorHz) / 2;
+  const { channelHz, designatorHz, rateHz } = geometry;
+  const leastHz = (carrier.snr > WHOLE_CHANNEL_SNR ? Math.max(channelHz, designatorHz) : designatorHz) / 2;
   const wanted = around(carrier.centreHz, Math.max(leastHz, 0.55 * widthOf(carrier.occupied)));
-  const clear = clearOfIntruders(wanted, carrier, transitionHz / 3);
-  const edgeHz = geometry.rateHz / 2 - transitionHz;
+  const { below, above } = intrudersOf(carrier);
+  const guardHz = transitionHz / 3;
+  const clear = intersectionOf(wanted, {
+    lowHz: (below?.highHz ?? -Infinity) + guardHz,
+    highHz: (above?.lowHz ?? Infinity) - guardHz,
+  });
+  const edgeHz = rateHz / 2 - transitionHz;
   return {
     lowHz: Math.max(-edgeHz, Math.min(clear.lowHz, carrier.centreHz - 5e3)),
     highHz: Math.min(edgeHz, Math.max(clear.highHz, carrier.centreHz + 5e3)),

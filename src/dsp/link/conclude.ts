@@ -5,7 +5,7 @@ import { inconclusive } from "../../spec/readings.js";
 import type { AnalysedCapture } from "./analysed-capture.js";
 import { around, type Bins, contains, widthOf } from "./bins.js";
 import { type Carrier, findCarrier } from "./carrier.js";
-import { isAmplitudeModulated, unexplainedExcess } from "./envelope.js";
+import { unevennessOf } from "./envelope.js";
 import type { CaptureFindings } from "./findings.js";
 import type { Geometry } from "./params.js";
 import { readLink } from "./read-link.js";
@@ -20,6 +20,10 @@ const MOST_BROKEN = 0.02;
 const LEAST_SNR = 6.3;
 /** An envelope this uneven has another signal under it within 10 dB, or a deep echo. */
 const MOST_EXCESS = 0.2;
+/** A carrier's power stays within -6 and +4 dB of its mean, or it was not there throughout. */
+const STEADY = { least: 0.25, most: 2.5 };
+/** A long FFT needs unbroken samples. In a mean of fewer, the noise is not known to within 3 dB. */
+const LEAST_FINE_FRAMES = 4;
 const TRACE_STEP_HZ = 2000;
 
 /** Why this tuning cannot hold the link, or null if it can. */
@@ -107,13 +111,13 @@ export function conclude(capture: AnalysedCapture): CaptureFindings {
     );
   }
   const modulation = closeup?.modulation;
-  if (!closeup || !modulation || modulation.lowestLevel < 0.25 || modulation.highestLevel > 2.5) {
+  if (!closeup || !modulation || modulation.lowestLevel < STEADY.least || modulation.highestLevel > STEADY.most) {
     return outcome(true, "The signal came and went during the measurement. Measure again.");
   }
-  if (closeup.matched.frames < 4)
+  if (closeup.matched.frames < LEAST_FINE_FRAMES)
     return outcome(true, "Too many samples were lost. Check the load on the computer and the USB cable.");
-  const noiseRatio = closeup.noisePower / carrier.power;
-  if (!isAmplitudeModulated(modulation, noiseRatio) && unexplainedExcess(modulation, noiseRatio) > MOST_EXCESS) {
+  const { amplitudeModulated, excess } = unevennessOf(modulation, closeup.noisePower / carrier.power);
+  if (!amplitudeModulated && excess > MOST_EXCESS) {
     return outcome(
       null,
       "The channel holds more than one signal, a strong echo, or a signal that is not FM. Check the antenna's aim.",

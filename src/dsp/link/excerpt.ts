@@ -1,5 +1,5 @@
 import { type Complex, complexOf, partOf, SAMPLE_BYTES, type SampleFormat } from "../samples.js";
-import { Screen, type ScreenOptions, type Sink } from "./screen.js";
+import { type SampleSink, Screen, type ScreenOptions } from "./screen.js";
 
 /** The start of a capture, kept so that it can be gone through more than once. */
 export class Excerpt {
@@ -41,7 +41,7 @@ export class Excerpt {
   }
 
   /** Goes through it once, behind a screen of its own. */
-  play(sink: Sink, options?: ScreenOptions): void {
+  play(sink: SampleSink, options?: ScreenOptions): void {
     const screen = new Screen(this.format, sink, options);
     try {
       this.playInto(screen);

@@ -1,4 +1,5 @@
-import { type Band, type Bins, quantile, slidingExtreme, slidingMean } from "./bins.js";
+import { quantile, slidingExtreme, slidingMean, withoutPeaks } from "../engine/arrays.js";
+import type { Band, Bins } from "./bins.js";
 
 /** Nothing that is on the air in these bands is broader. */
 const WIDEST_SIGNAL_HZ = 500e3;
@@ -11,9 +12,6 @@ const RIPPLE_SHARE = 0.1;
 const MOST_RIPPLE = 1.4;
 /** The top of such a crest, over that share of the rate, curves by 0.3 dB. The floor is known no better. */
 export const FLOOR_ERROR = 0.07;
-
-/** What is left when every peak narrower than `radius` either side is taken off (a morphological opening). */
-const opened = (level: Float64Array, radius: number) => slidingExtreme(slidingExtreme(level, radius, -1), radius, 1);
 
 /** Draws straight lines across the bins that are not known, and level ones beyond the outermost that are. */
 function bridged(level: Float64Array, known: boolean[]): Float64Array {
@@ -36,10 +34,10 @@ export function floorOf(smooth: Bins, usable: Band, looks: number): Bins {
   const inner = smooth.within(usable);
   const scatter = 1 / Math.sqrt(looks);
   const rippleRadius = Math.round((RIPPLE_SHARE * smooth.power.length) / 2);
-  const near = opened(inner, rippleRadius);
+  const near = withoutPeaks(inner, rippleRadius);
   // A minimum over some tens of windows lies about two standard deviations under their mean.
   const ceiling = 2 * quantile(inner, 0.1);
-  const troughs = opened(inner, smooth.radius(WIDEST_SIGNAL_HZ)).map((level) =>
+  const troughs = withoutPeaks(inner, smooth.radius(WIDEST_SIGNAL_HZ)).map((level) =>
     Math.min(ceiling, level * (1 + 2 * scatter)),
   );
   const raised = inner.map((level, i) =>

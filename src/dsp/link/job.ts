@@ -54,24 +54,21 @@ export class LinkJob implements Job<CaptureFindings> {
     const centred = contains(around(geometry.linkOffsetHz, Math.max(geometry.channelHz, geometry.designatorHz) / 2), 0);
     const options = {
       balance: centred ? undefined : balanceOf(example),
-      breaks: {
-        example: partOf(example, 0, EXAMPLE_SAMPLES / 4),
-        rateHz: geometry.rateHz,
-      },
+      breaks: { example: partOf(example, 0, EXAMPLE_SAMPLES / 4), rateHz: geometry.rateHz },
     };
-    this.closeup = this.closeupFrom(options);
+    this.closeup = this.narrowSpectrumFor(options);
     this.screen = new Screen(geometry.stream.format, (x) => this.process(x), options);
     excerpt.playInto(this.screen);
     return this.screen;
   }
 
   /** Null if the excerpt shows no carrier. */
-  private closeupFrom(options: ScreenOptions): NarrowSpectrum | null {
+  private narrowSpectrumFor(options: ScreenOptions): NarrowSpectrum | null {
     const { excerpt, geometry } = this;
-    const glance = new Overview(geometry.rateHz);
-    excerpt.play((x) => (x ? glance.push(x) : glance.gap()), options);
-    const { mean, frames } = glance.read();
-    glance.dispose();
+    const overview = new Overview(geometry.rateHz);
+    excerpt.play((x) => (x ? overview.push(x) : overview.gap()), options);
+    const { mean, frames } = overview.read();
+    overview.dispose();
     if (frames === 0) return null;
     const landscape = landscapeOf(mean, frames, geometry.usable);
     const carrier = findCarrier(landscape, geometry);

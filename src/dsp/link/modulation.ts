@@ -22,7 +22,7 @@ export interface Modulation {
   highestLevel: number;
 }
 
-export interface ModulationSetup {
+interface ModulationSetup {
   /** Of the phase steps and powers that are pushed. */
   rateHz: number;
   /** A first estimate of the carrier, which keeps the sums small. */

@@ -1,4 +1,5 @@
-import { around, type Bins, quantile } from "./bins.js";
+import { quantile } from "../engine/arrays.js";
+import { around, type Bins } from "./bins.js";
 
 export const PILOT_HZ = 19e3;
 /** A pilot is nominally 8 to 10 % of full deviation: several kHz. */

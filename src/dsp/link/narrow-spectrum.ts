@@ -1,11 +1,12 @@
 import { RBW_HZ } from "../../spec/rfs37.js";
-import { Demodulator } from "../engine/demodulator.js";
+import { type Demodulated, Demodulator } from "../engine/demodulator.js";
 import { Downconverter } from "../engine/downconverter.js";
+import { powerOfTwoBelow } from "../engine/fft-plan.js";
 import { Spectrum } from "../engine/spectrum.js";
 import { gaussianWindow, noiseBandwidthBins } from "../engine/windows.js";
-import type { Complex } from "../samples.js";
+import { type Complex, partOf } from "../samples.js";
 import type { PeakHold } from "./bandwidth.js";
-import { around, type Band, Bins, powerOfTwoBelow, widthOf } from "./bins.js";
+import { around, type Band, Bins, intersectionOf, widthOf } from "./bins.js";
 import { type Carrier, passBandOf } from "./carrier.js";
 import { FineFrames, type FineReadings } from "./fine/frames.js";
 import { type Modulation, ModulationMeter } from "./modulation.js";
@@ -56,7 +57,7 @@ export class NarrowSpectrum {
     const { rateHz, usable } = geometry;
     const decimation = powerOfTwoBelow(rateHz / HOLD_RATE_HZ);
     const reach = decimation > 1 ? around(carrier.centreHz, rateHz / decimation / 2 - HOLD_TRANSITION_HZ) : usable;
-    const span = { lowHz: Math.max(reach.lowHz, usable.lowHz), highHz: Math.min(reach.highHz, usable.highHz) };
+    const span = intersectionOf(reach, usable);
     const gaussian = gaussianWindow(RBW_HZ, rateHz / decimation);
     this.downconverter =
       decimation > 1 ? new Downconverter({ rateHz, ...span, transitionHz: HOLD_TRANSITION_HZ, decimation }) : null;
@@ -92,9 +93,9 @@ export class NarrowSpectrum {
   }
 
   push(x: Complex): void {
-    const { re, im } = this.downconverter?.push(x) ?? x;
-    this.hold.push({ re: re.subarray(this.lead), im: im.subarray(this.lead) });
-    this.lead = Math.max(0, this.lead - re.length);
+    const narrowed = this.downconverter?.push(x) ?? x;
+    this.hold.push(partOf(narrowed, this.lead));
+    this.lead = Math.max(0, this.lead - narrowed.re.length);
     this.seeThrough.push(x, (heard, cleared) => {
       this.cleared?.push(cleared);
       this.fine.push(heard, cleared);
@@ -102,7 +103,7 @@ export class NarrowSpectrum {
     });
   }
 
-  private take({ slope, phaseSteps, power }: ReturnType<Demodulator["push"]>): void {
+  private take({ slope, phaseSteps, power }: Demodulated): void {
     this.fine.pushSlope(slope);
     this.meter.push(phaseSteps, power);
   }

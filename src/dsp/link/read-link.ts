@@ -1,15 +1,14 @@
-import { toDb } from "../../rf/decibels.js";
+import { fromDb, toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import { inconclusive, isMissing, type Reading } from "../../spec/readings.js";
 import type { SteadyCapture } from "./analysed-capture.js";
 import { type Bandwidth, bandwidthOf } from "./bandwidth.js";
-import { around, type Band, overlaps, widthOf } from "./bins.js";
-import { type Carrier, intrudersOf } from "./carrier.js";
-import { echoDbOf, envelopeOf, isAmplitudeModulated, unexplainedExcess } from "./envelope.js";
+import { around, intersectionOf, middleOf, overlaps, widthOf } from "./bins.js";
+import { intrudersOf } from "./carrier.js";
+import { envelopeOf, unevennessOf } from "./envelope.js";
 import type { LinkFindings } from "./findings.js";
 import { HIGHEST_SUBCARRIER_HZ, multiplexOf } from "./multiplex.js";
 import { passbandOf } from "./receiver-response.js";
-import type { Landscape } from "./segments.js";
 import { searchSpurious } from "./spurious/search.js";
 
 const LEAST_PROGRAMME_SHARE = 0.1;
@@ -23,7 +22,7 @@ const MONO_BASEBAND_HZ = 50e3;
 /** Appendix A: the power in twice the channel spacing, less noise and any other signal. */
 function referenceOf({ geometry, landscape, carrier }: SteadyCapture) {
   const wide = around(carrier.centreHz, geometry.channelHz);
-  const band: Band = { lowHz: Math.max(wide.lowHz, carrier.lowHz), highHz: Math.min(wide.highHz, carrier.highHz) };
+  const band = intersectionOf(wide, carrier);
   const { below, above } = intrudersOf(carrier);
   const intruders = [below, above].flatMap((other) => (other && overlaps(wide, other) ? other : []));
   const names = intruders
@@ -41,8 +40,10 @@ function referenceOf({ geometry, landscape, carrier }: SteadyCapture) {
   };
 }
 
-function bandwidthsOf(capture: SteadyCapture, reference: number, noiseRatio: number) {
+function readBandwidth(capture: SteadyCapture, reference: number, downDb: number): Reading<Bandwidth> {
   const { geometry, overview, closeup, modulation, landscape, carrier } = capture;
+  const noiseRatio = closeup.noisePower / reference;
+  const { excess, echoDb } = unevennessOf(modulation, noiseRatio);
   const input = {
     holds: [closeup.hold, { trace: overview.peak, span: geometry.usable, frames: overview.frames }],
     carrier,
@@ -50,24 +51,17 @@ function bandwidthsOf(capture: SteadyCapture, reference: number, noiseRatio: num
     reference,
     noise: landscape.floor.at(carrier.centreHz),
     fadingDb: toDb(modulation.highestLevel),
-    echoDb: echoDbOf(modulation, noiseRatio),
+    echoDb,
     provenClean: modulation.worstEnvelopeExcess + noiseRatio < CLEAN_EXCESS ? closeup.passBand : null,
   };
+  const reading = bandwidthOf(input, downDb);
   // A signal that shares the channel adds to both sides, and the envelope says how strong it can be.
-  const sharing = unexplainedExcess(modulation, noiseRatio) / 2;
-  return [6, 26].map((downDb): Reading<Bandwidth> => {
-    const reading = bandwidthOf(input, downDb);
-    if (isMissing(reading) || sharing < 10 ** (-downDb / 10)) return reading;
-    const remark = "The envelope is uneven, so another signal may be part of this width.";
-    return { ...reading, low: Math.min(reading.low, widthOf(shrunk(carrier, landscape))), remark };
-  }) as [Reading<Bandwidth>, Reading<Bandwidth>];
+  if (isMissing(reading) || excess / 2 < fromDb(-downDb)) return reading;
+  // No weaker signal can widen the middle 80 % of the emission's power by much.
+  const middleWidthHz = landscape.excess.quantileHz(carrier, 0.9) - landscape.excess.quantileHz(carrier, 0.1);
+  const remark = "The envelope is uneven, so another signal may be part of this width.";
+  return { ...reading, low: Math.min(reading.low, middleWidthHz), remark };
 }
-
-/** The middle 80 % of the emission's power, which no weaker signal can widen by much. */
-const shrunk = (carrier: Carrier, { excess }: Landscape): Band => ({
-  lowHz: excess.quantileHz(carrier, 0.1),
-  highHz: excess.quantileHz(carrier, 0.9),
-});
 
 /** Makes every reading of a capture that has a steady carrier. */
 export function readLink(capture: SteadyCapture): LinkFindings {
@@ -75,10 +69,11 @@ export function readLink(capture: SteadyCapture): LinkFindings {
   const { centreHz } = geometry.stream;
   const reference = referenceOf(capture);
   const noiseRatio = closeup.noisePower / reference.power;
-  const amplitudeModulated = isAmplitudeModulated(modulation, noiseRatio);
-  const sharing = amplitudeModulated ? 0 : unexplainedExcess(modulation, noiseRatio) / 2;
+  const unevenness = unevennessOf(modulation, noiseRatio);
+  const { amplitudeModulated } = unevenness;
+  const sharing = amplitudeModulated ? 0 : unevenness.excess / 2;
 
-  const [at6, at26] = bandwidthsOf(capture, reference.power, noiseRatio);
+  const [at6, at26] = [readBandwidth(capture, reference.power, 6), readBandwidth(capture, reference.power, 26)];
   const edges = [at26, at6].flatMap((reading) => (isMissing(reading) ? [] : (reading.edges ?? [])))[0];
   const silent = modulation.programmeShare < LEAST_PROGRAMME_SHARE && !amplitudeModulated;
   const absolute = (reading: Reading<Bandwidth>): Reading<Bandwidth> => {
@@ -90,10 +85,8 @@ export function readLink(capture: SteadyCapture): LinkFindings {
 
   const { mean: fine } = closeup.plain;
   const fineNoise =
-    (landscape.floor.at(modulation.meanHz) * fine.stepHz * fine.noiseBins) /
-    (landscape.floor.stepHz * landscape.floor.noiseBins);
+    (landscape.floor.at(modulation.meanHz) * fine.stepHz * fine.noiseBins) / landscape.floor.noiseBandwidthHz;
   const found = multiplexOf(closeup.matched.mean, geometry.channelHz / 2, fineNoise / reference.power);
-  const envelope = envelopeOf(modulation, noiseRatio);
   // An echo or a second signal beats with the carrier, and a beat can pass for a subcarrier.
   const doubtful = found.subcarrier && !found.pilot && (amplitudeModulated || sharing > CLEAN_EXCESS);
   const basebandHz = found.pilot || found.subcarrier ? 1.1 * HIGHEST_SUBCARRIER_HZ : MONO_BASEBAND_HZ;
@@ -103,7 +96,7 @@ export function readLink(capture: SteadyCapture): LinkFindings {
     levelTerms: [
       { name: "noise under the signal", halfWidth: toDb(1 + (0.3 * reference.noise) / reference.power) },
       { name: "other signals in the channel", halfWidth: toDb(1 + sharing) },
-      { name: "echo", halfWidth: echoDbOf(modulation, noiseRatio) },
+      { name: "echo", halfWidth: unevenness.echoDb },
       {
         name: "fading",
         halfWidth: amplitudeModulated ? 0 : toDb(modulation.highestLevel / modulation.lowestLevel) / 2,
@@ -115,11 +108,11 @@ export function readLink(capture: SteadyCapture): LinkFindings {
       { name: "programme in the count", halfWidth: modulation.meanHalfWidthHz },
       { name: "cycle slips in noise", halfWidth: (Math.exp(-1 / noiseRatio) * widthOf(closeup.passBand)) / 2 },
     ],
-    peakHoldCentreHz: edges ? centreHz + (edges.lowHz + edges.highHz) / 2 : null,
+    peakHoldCentreHz: edges ? centreHz + middleOf(edges) : null,
     programmeBreaksHz: modulation.breaksHz === null ? null : centreHz + modulation.breaksHz,
     bandwidth6db: absolute(at6),
     bandwidth26db: absolute(at26),
-    envelope,
+    envelope: envelopeOf(unevenness),
     multiplex: doubtful
       ? inconclusive(
           "There may be a subcarrier, or only an echo or another signal in the channel. Check the antenna's aim.",

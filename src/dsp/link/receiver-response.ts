@@ -1,5 +1,6 @@
 import { toDb } from "../../rf/decibels.js";
-import { type Band, type Bins, quantile } from "./bins.js";
+import { quantile } from "../engine/arrays.js";
+import type { Band, Bins } from "./bins.js";
 
 /** Within its usable band no receiver's response strays further from its middle than this. More is not the filter's. */
 const MOST_DB = 2;

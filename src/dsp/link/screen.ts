@@ -19,7 +19,7 @@ export interface SampleCounts {
 }
 
 /** Takes sound samples, which are valid only during the call, or null for a gap. */
-export type Sink = (x: Complex | null) => void;
+export type SampleSink = (x: Complex | null) => void;
 
 export interface ScreenOptions {
   balance?: Balance;
@@ -37,7 +37,7 @@ export class Screen {
 
   constructor(
     format: SampleFormat,
-    private readonly sink: Sink,
+    private readonly sink: SampleSink,
     { balance, breaks }: ScreenOptions = {},
   ) {
     this.converter = new Converter(format);

@@ -1,5 +1,6 @@
 import { RBW_HZ } from "../../spec/rfs37.js";
-import { type Band, type Bins, slidingMean } from "./bins.js";
+import { slidingMean } from "../engine/arrays.js";
+import type { Band, Bins } from "./bins.js";
 import { FLOOR_ERROR, floorOf } from "./floor.js";
 import { meanThreshold } from "./thresholds.js";
 
@@ -69,10 +70,11 @@ export function piecesAbove(level: Bins, band: Band, threshold: (index: number) 
 }
 
 const smoothed = (mean: Bins): Bins => mean.with(slidingMean(mean.power, mean.radius(SMOOTHING_HZ)));
+const excessOf = (mean: Bins, floor: Bins): Bins => mean.with(mean.power.map((power, i) => power - floor.power[i]!));
 
 /** The emissions that stand over a floor by this share of it, once smoothed. */
 export function segmentsOf(mean: Bins, floor: Bins, threshold: number, usable: Band): Segment[] {
-  const excess = mean.with(mean.power.map((power, i) => power - floor.power[i]!));
+  const excess = excessOf(mean, floor);
   return piecesAbove(smoothed(mean), usable, (i) => floor.power[i]! * (1 + threshold))
     .map((band) => ({ ...band, power: excess.total(band), centreHz: excess.centroidHz(band) }))
     .filter((segment) => segment.power > 0);
@@ -81,8 +83,12 @@ export function segmentsOf(mean: Bins, floor: Bins, threshold: number, usable: B
 export function landscapeOf(mean: Bins, frames: number, usable: Band): Landscape {
   const looks = frames * looksIn(SMOOTHING_HZ);
   const floor = floorOf(smoothed(mean), usable, looks);
-  const excess = mean.with(mean.power.map((power, i) => power - floor.power[i]!));
   const threshold = meanThreshold(looks, mean.power.length) - 1 + FLOOR_ERROR + 1 / Math.sqrt(looks);
-  const segments = segmentsOf(mean, floor, threshold, usable);
-  return { floor, excess, segments, frames, threshold };
+  return {
+    floor,
+    excess: excessOf(mean, floor),
+    segments: segmentsOf(mean, floor, threshold, usable),
+    frames,
+    threshold,
+  };
 }

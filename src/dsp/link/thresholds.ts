@@ -1,5 +1,5 @@
 /** The chance that one detector, in one capture, reports a signal where there is only noise. */
-export const FALSE_ALARM_RATE = 1e-4;
+const FALSE_ALARM_RATE = 1e-4;
 
 /** The point that a standard normal variable exceeds with this probability (Abramowitz and Stegun 26.2.23). */
 export function normalTail(probability: number): number {
@@ -19,12 +19,10 @@ export function meanThreshold(looks: number, trials: number): number {
 /** The median of such means, against the true floor. */
 export const medianOfMeans = (looks: number): number => gammaPoint(looks, 0);
 
-/** The same for the largest of `looks` powers. */
+/** How far over the true floor the largest of `looks` powers must stand. */
 export function peakThreshold(looks: number, trials: number): number {
   return Math.log((looks * trials) / FALSE_ALARM_RATE);
 }
-
-export const medianOfPeaks = (looks: number): number => -Math.log(1 - 0.5 ** (1 / looks));
 
 /** The power, against the floor, at which a steady signal crosses `threshold` 95 times in 100. */
 export function detectable(threshold: number, looks: number): number {

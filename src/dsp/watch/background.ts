@@ -1,4 +1,5 @@
 import { fromDb } from "../../rf/decibels.js";
+import { withoutPeaks } from "../engine/arrays.js";
 import type { Background } from "./params.js";
 import { BINS, meanOf, medianOf, NOISE_BINS, quietSlices, type Slice } from "./time-slices.js";
 
@@ -42,7 +43,8 @@ export function learnSpectrum(windows: Slice[][], grid: Grid, levels: Background
   };
 
   const reach = Math.ceil(SPREAD_HZ / grid.binHz);
-  const floor = floorUnder(median, reach);
+  // This follows the receiver's ripple and droop.
+  const floor = withoutPeaks(median, reach);
   const open = [...median.keys()].filter((bin) => grid.open[bin]);
   const holdsSignal = (bin: number, besides = 0) => median[bin]! > ABOVE_FLOOR * floor[bin]! + besides;
   // An image is allowed for as it comes, so it need not hide its surroundings.
@@ -62,7 +64,7 @@ export function learnSpectrum(windows: Slice[][], grid: Grid, levels: Background
   return background;
 }
 
-export interface WholeSignal {
+interface WholeSignal {
   /** Its centre of power, in bins. */
   middle: number;
   power: number;
@@ -92,11 +94,4 @@ function raise(known: Float32Array, first: number, last: number, power: number):
     const bin = at & (BINS - 1);
     known[bin] = Math.max(known[bin]!, power);
   }
-}
-
-/** The spectrum with every hump narrower than twice `reach` cut off. It follows the receiver's ripple and droop. */
-function floorUnder(spectrum: Float32Array, reach: number): Float32Array {
-  const around = (values: Float32Array, bin: number) => values.subarray(Math.max(0, bin - reach), bin + reach + 1);
-  const least = spectrum.map((_, bin) => around(spectrum, bin).reduce((a, b) => Math.min(a, b)));
-  return least.map((_, bin) => around(least, bin).reduce((a, b) => Math.max(a, b)));
 }

@@ -1,4 +1,4 @@
-import { Demodulator } from "../engine/demodulator.js";
+import { type Demodulated, Demodulator } from "../engine/demodulator.js";
 import { Downconverter } from "../engine/downconverter.js";
 import type { StreamInfo } from "../jobs.js";
 import type { Complex } from "../samples.js";
@@ -101,7 +101,7 @@ export class Channel {
     for (const { demodulator } of this.#paths) demodulator.dispose();
   }
 
-  #demodulate(step: (demodulator: Demodulator) => ReturnType<Demodulator["push"]>): void {
+  #demodulate(step: (demodulator: Demodulator) => Demodulated): void {
     this.#paths.forEach(({ demodulator, swing }, index) => {
       const output = step(demodulator);
       swing.push(output);

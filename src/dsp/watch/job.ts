@@ -58,13 +58,13 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
   }
 
   function announce(newcomer: Newcomer): DetectedEvent[] {
-    const finding = describe(newcomer);
-    if (!finding) return [];
-    const [{ frequencyHz }, dbc] = [newcomer, finding.value];
+    const event = describe(newcomer);
+    if (!event) return [];
+    const [{ frequencyHz }, dbc] = [newcomer, event.value];
     const near = announced.filter((earlier) => Math.abs(earlier.frequencyHz - frequencyHz) <= JOIN_HZ);
     if (near.some((earlier) => dbc < earlier.dbc + toDb(ABOVE_KNOWN))) return [];
     announced.push({ frequencyHz, dbc });
-    return [finding];
+    return [event];
   }
 
   function gap(): void {
@@ -74,26 +74,26 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
 
   function endWindow(): WatchWindow {
     const { overloaded: clipping, cutSamples } = overload.take();
-    const findings: DetectedEvent[] = [];
+    const events: DetectedEvent[] = [];
     const noisy: string[] = [];
     const levels: Record<string, number> = {};
     let splatter = false;
     for (const { link, channel, state } of links) {
       const heard = channel.take();
       if (!heard) continue;
-      findings.push(...judgeLink(link, settings, state, heard, clipping));
+      events.push(...judgeLink(link, settings, state, heard, clipping));
       levels[link.id] = heard.level;
       splatter ||= heard.excursion !== null;
       if (state.absentS === 0 && heard.ripple > CLEAN_RIPPLE) noisy.push(link.id);
     }
     const wasLearnt = newcomers.background !== null;
     if (clipping || splatter || filled < windowSamples) newcomers.discard();
-    else findings.push(...newcomers.take(levels, (one) => describe(one) !== null).flatMap(announce));
+    else events.push(...newcomers.take(levels, (one) => describe(one) !== null).flatMap(announce));
     // A link that has risen shows the receiver's balance better than it did.
     if (wasLearnt && !newcomers.background) balance = null;
     const [heardS, lostS] = [(filled - cutSamples) / stream.rateHz, lost / stream.rateHz];
     filled = lost = 0;
-    return { endS: elapsed / stream.rateHz, heardS, lostS, clipping, findings, noisy };
+    return { endS: elapsed / stream.rateHz, heardS, lostS, clipping, findings: events, noisy };
   }
 
   function dispose(): void {

@@ -11,6 +11,8 @@ const LEVEL_WINDOWS = 3;
 const NOISE_RIPPLE = 0.92;
 /** Above this, at a carrier-to-noise ratio of about 14 dB, clicks could pass for deviation or for audio. */
 export const CLEAN_RIPPLE = 0.5;
+/** A noisy channel at the old level is interference, and hides whether the carrier is there. It must fall this far. */
+const FALLEN_DB = -3;
 /** What is left after such a fall is another station, or a line of the receiver's own. */
 const GONE_DB = -30;
 /** Audio under this share of the permitted deviation, in RMS, is silence. */
@@ -40,15 +42,16 @@ export function judgeLink(
   const changeDb = state.level === null ? null : toDb(heard.level / state.level);
   // A stronger signal that overloads the receiver swamps this one, which has not fallen at all.
   if (clipping && !(changeDb !== null && changeDb > 0)) return [];
-  // A noisy channel at the old level is interference, and hides whether the carrier is there.
-  const absent = heard.ripple > NOISE_RIPPLE ? (changeDb ?? -Infinity) < -3 : (changeDb ?? 0) < GONE_DB;
-  const found = absent ? whenAbsent(link, state, heard, changeDb) : whenPresent(link, settings, state, heard, clipping);
-  return found.map((finding) => ({ link: link.id, ...finding }));
+  const absent = heard.ripple > NOISE_RIPPLE ? (changeDb ?? -Infinity) < FALLEN_DB : (changeDb ?? 0) < GONE_DB;
+  const events = absent
+    ? whenAbsent(link, state, heard, changeDb)
+    : whenPresent(link, settings, state, heard, clipping);
+  return events.map((event) => ({ link: link.id, ...event }));
 }
 
-type Found = Omit<DetectedEvent, "link">[];
+type LinkEvents = Omit<DetectedEvent, "link">[];
 
-function whenAbsent(link: WatchedLink, state: WatchedLinkState, heard: Heard, changeDb: number | null): Found {
+function whenAbsent(link: WatchedLink, state: WatchedLinkState, heard: Heard, changeDb: number | null): LinkEvents {
   state.absentS += heard.seconds;
   state.returnedS = state.changedS = state.silentS = 0;
   if (state.absentS < CONFIRM_S || state.air === "off" || (state.air === "unknown" && !link.expected)) return [];
@@ -66,10 +69,10 @@ function whenPresent(
   heard: Heard,
   clipping: boolean,
 ) {
-  const found: Found = [];
+  const events: LinkEvents = [];
   // A packet in an empty channel is a carrier too, so a return is confirmed as an outage is.
   state.returnedS = state.air === "off" ? state.returnedS + heard.seconds : 0;
-  if (state.air === "off" && state.returnedS < CONFIRM_S) return found;
+  if (state.air === "off" && state.returnedS < CONFIRM_S) return events;
   state.air = "on";
   if (state.level === null || state.firstLevels.length < LEVEL_WINDOWS) {
     state.firstLevels = [...(state.level === null ? [] : state.firstLevels), heard.level];
@@ -85,13 +88,13 @@ function whenPresent(
   if (state.changedS >= CONFIRM_S) {
     const amount = `${clipping ? "at least " : ""}${Math.abs(changeDb).toFixed(1)} dB`;
     const detail = `The level ${changeDb > 0 ? "rose" : "fell"} by ${amount}`;
-    found.push({ kind: "level_change", agoS: state.changedS, value: changeDb, detail });
+    events.push({ kind: "level_change", agoS: state.changedS, value: changeDb, detail });
     state.level = heard.level;
     state.changedS = 0;
   }
-  if (clipping) return found;
+  if (clipping) return events;
   // A stronger signal in the channel captures the demodulator: its audio and its swing are not the link's.
-  if (changeDb > 0 && state.changedS > 0) return found;
+  if (changeDb > 0 && state.changedS > 0) return events;
 
   // Windows seldom add up to the setting exactly, and a whole window more would be late.
   const dueS = settings.deadAirS - 0.05;
@@ -104,14 +107,14 @@ function whenPresent(
   }
   if (wasSilentS < dueS && state.silentS >= dueS) {
     const detail = `The carrier has had no audio for ${state.silentS.toFixed(0)} s`;
-    found.push({ kind: "dead_air", agoS: state.silentS, value: state.silentS, detail });
+    events.push({ kind: "dead_air", agoS: state.silentS, value: state.silentS, detail });
   }
 
   // Straight after an absence, a carrier at the link's level may be a packet in its empty channel.
   if (heard.excursion && !wasAbsent) {
     const { peakHz, agoS } = heard.excursion;
     const detail = `Deviation reached ${formatHz(peakHz)}; the licence allows about ${formatHz(link.deviationHz)}`;
-    found.push({ kind: "over_deviation", agoS, value: peakHz, detail });
+    events.push({ kind: "over_deviation", agoS, value: peakHz, detail });
   }
-  return found;
+  return events;
 }

@@ -1,5 +1,5 @@
 import type { WatchEventKind } from "../../contract/watch-event.js";
-import type { Correction } from "../engine/converter.js";
+import type { Balance } from "../engine/balance.js";
 import type { StreamInfo } from "../jobs.js";
 
 /** The detectors judge this much signal at a time. */
@@ -64,7 +64,7 @@ export interface Announced {
 export interface WatchState {
   links: Record<string, WatchedLinkState>;
   /** The correction that the samples had when the background was learnt. */
-  balance: Correction | null;
+  balance: Balance | null;
   background: Background | null;
   /** Outlasts the background, which may be learnt again while a repeater is idle. */
   announced: Announced[];

@@ -1,6 +1,6 @@
 import { Spectrum } from "../engine/spectrum.js";
 import { blackmanHarris, noiseBandwidthBins } from "../engine/windows.js";
-import type { Complex } from "../samples.js";
+import { type Complex, partOf } from "../samples.js";
 
 export const BINS = 1024;
 const WINDOW = blackmanHarris(BINS);
@@ -26,11 +26,11 @@ export class Slicer {
     this.#frames = Math.max(1, Math.floor((SLICE_S * rateHz) / BINS));
   }
 
-  push({ re, im }: Complex): void {
+  push(x: Complex): void {
     const spectrum = this.#spectrum;
-    for (let at = 0; at < re.length; ) {
+    for (let at = 0; at < x.re.length; ) {
       const end = at + BINS * (this.#startFrame + this.#frames - spectrum.frames);
-      spectrum.push({ re: re.subarray(at, end), im: im.subarray(at, end) });
+      spectrum.push(partOf(x, at, end));
       at = end;
       if (spectrum.frames - this.#startFrame < this.#frames) continue;
       this.#slices.push(spectrum.takeBlock().mean);

@@ -128,20 +128,16 @@ export class FineAverage {
   read(): FineSpectrum {
     const { bands, frames } = this;
     const doubles = (at: number) => new Float64Array(this.arena.kernels.memory.buffer, at, this.size);
-    const sums = { mean: doubles(this.at.mean), steady: doubles(this.at.steady), lasting: doubles(this.at.lasting) };
+    const mean = doubles(this.at.mean);
+    const worth = this.overlapped ? OVERLAP_WORTH : 1;
     const bins = (power: ArrayLike<number>) => Bins.of(power, this.rateHz, HANN_BINS);
     const bandOf = (bin: number) => Math.floor(bin / BAND_BINS);
     const weighted = (sum: Float64Array) => bins(sum.map((value, bin) => value / bands.weight[bandOf(bin)]!));
     return {
-      mean: bins(sums.mean.map((value) => value / frames)),
-      steady: weighted(sums.steady),
-      lasting: weighted(sums.lasting),
-      looks: bins(
-        sums.mean.map(
-          (_, bin) =>
-            ((this.overlapped ? OVERLAP_WORTH : 1) * bands.first[bandOf(bin)]! ** 2) / bands.second[bandOf(bin)]!,
-        ),
-      ),
+      mean: bins(mean.map((value) => value / frames)),
+      steady: weighted(doubles(this.at.steady)),
+      lasting: weighted(doubles(this.at.lasting)),
+      looks: bins(mean.map((_, bin) => (worth * bands.first[bandOf(bin)]! ** 2) / bands.second[bandOf(bin)]!)),
       brief: bins(this.brief),
       hits: bins(this.hits),
       frames,

@@ -1,6 +1,7 @@
 import { Fft } from "../../engine/fft.js";
+import { powerOfTwoBelow } from "../../engine/fft-plan.js";
 import type { Complex } from "../../samples.js";
-import { type Band, powerOfTwoBelow } from "../bins.js";
+import type { Band } from "../bins.js";
 
 /** Holds the widest link, and keeps the phase of one that deviates 200 kHz from turning half a cycle in a sample. */
 const LEAST_RATE_HZ = 480e3;

@@ -1,6 +1,7 @@
+import { sum } from "../../engine/arrays.js";
 import { HANN_BINS } from "../../engine/fft.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { around, type Band, type Bins, contains, overlaps, sum, widthOf } from "../bins.js";
+import { around, type Band, type Bins, contains, overlaps, widthOf } from "../bins.js";
 import { BAND_BINS } from "./average.js";
 import type { Slicer } from "./band-slices.js";
 import {
@@ -85,7 +86,7 @@ export class BurstTracker {
   ) {
     this.bandHz = BAND_BINS * slicer.stepHz;
     this.levels = new Float64Array(Math.round(rateHz / this.bandHz));
-    const perBin = (slicer.stepHz * HANN_BINS) / (floor.stepHz * floor.noiseBins);
+    const perBin = (slicer.stepHz * HANN_BINS) / floor.noiseBandwidthHz;
     this.floors = this.levels.map((_, i) => (searched(this.hzOf(i)) ? floor.at(this.hzOf(i)) * perBin : Number.NaN));
     this.scratch = complexOf(slicer.size);
   }
@@ -131,6 +132,8 @@ export class BurstTracker {
       let to = from;
       while (isUp(to + 1) || isUp(to + 2) || isUp(to + 3)) to++;
       const excess = levels.slice(from, to + 1).map((level, k) => Math.max(0, level - floors[from + k]!) || 0);
+      // An edge 15 dB down loses too little to matter.
+      const isCutOff = (edge: number, next: number) => !(floors[next]! > 0) && edge > Math.max(...excess) / 30;
       patches.push({
         hz: this.hzOf(from + sum(excess.map((level, k) => level * k)) / sum(excess)),
         band: { lowHz: this.hzOf(from) - bandHz / 2, highHz: this.hzOf(to) + bandHz / 2 },
@@ -141,11 +144,7 @@ export class BurstTracker {
         lastFrame: this.frames,
         longestS: 0,
         seconds: 0,
-        // An edge 15 dB down loses too little to matter.
-        partial: [
-          [from, from - 1],
-          [to, to + 1],
-        ].some(([i, next]) => !(floors[next!]! > 0) && excess[i! - from]! > Math.max(...excess) / 30),
+        partial: isCutOff(excess[0]!, from - 1) || isCutOff(excess.at(-1)!, to + 1),
         character: noCharacter(),
         unevenS: 0,
       });

@@ -1,5 +1,5 @@
+import { sum } from "../../engine/arrays.js";
 import type { Complex } from "../../samples.js";
-import { sum } from "../bins.js";
 import { phaseOf, type Slicer } from "./band-slices.js";
 
 /** Sums that say how a signal is modulated, over the time that it is on. Those of several frames add. */
@@ -42,9 +42,9 @@ export function addCharacter(total: Character, more: Character): void {
 
 /** In Hz, less its mean. */
 function frequencies(phase: Float32Array, from: number, to: number, step: number, rateHz: number): Float64Array {
-  const means = new Float64Array(Math.floor((to - from) / step)).map((_, m) => {
-    return sum(phase.subarray(from + m * step, from + (m + 1) * step)) / step;
-  });
+  const means = new Float64Array(Math.floor((to - from) / step)).map(
+    (_, m) => sum(phase.subarray(from + m * step, from + (m + 1) * step)) / step,
+  );
   const drift = (means.at(-1)! - means[0]!) / (means.length - 1);
   return means.subarray(1).map((mean, m) => ((mean - means[m]! - drift) * rateHz) / step / (2 * Math.PI));
 }

@@ -1,15 +1,18 @@
+import { largest, sum } from "../../engine/arrays.js";
 import { Fft, HANN_BINS } from "../../engine/fft.js";
+import { powerOfTwoBelow } from "../../engine/fft-plan.js";
 import { SampleQueue } from "../../engine/queue.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { around, type Band, Bins, contains, folded, largest, powerOfTwoBelow, sum, widthOf } from "../bins.js";
+import { around, type Band, Bins, contains, folded, widthOf } from "../bins.js";
 import type { Carrier } from "../carrier.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { floorBeneath, type Neighbour } from "../neighbours/see-through.js";
+import { once } from "../once.js";
 import type { Geometry } from "../params.js";
 import { FineAverage, type FineSpectrum } from "./average.js";
 import { phaseOf, Slicer } from "./band-slices.js";
 import { type Burst, BurstTracker } from "./burst-tracker.js";
-import { KeptFrames } from "./kept-frames.js";
+import { KeptFrames, type Stage } from "./kept-frames.js";
 
 /** What the long FFTs of a capture showed, with its FM neighbours removed. */
 export interface FineReadings {
@@ -23,7 +26,7 @@ export interface FineReadings {
   slicer: Slicer;
 }
 
-export interface FineSetup {
+interface FineSetup {
   geometry: Geometry;
   carrier: Carrier;
   passBand: Band;
@@ -52,7 +55,7 @@ export class FineFrames {
   private readonly bursts: BurstTracker;
   private readonly kept: KeptFrames;
   private readonly powers: Record<"plain" | "matched", Float32Array>;
-  private readonly spectra: Record<"heard" | "cleared", Complex>;
+  private readonly spectra: Record<Stage, Complex>;
   private readonly shape: Float64Array;
   private readonly linkSlice: Complex;
   private hasProgramme = false;
@@ -103,9 +106,9 @@ export class FineFrames {
     for (queues.slope.push(slope); queues.slope.length >= fft.size; ) {
       this.takeFrame();
       // Beside neighbours the floor is highest, so frames overlap by half: that lowers it by 1.4 dB.
-      const overlaps = this.setup.neighbours.length > 0;
-      this.between = overlaps && !this.between;
-      for (const queue of Object.values(queues)) queue.drop(overlaps ? fft.size / 2 : fft.size);
+      const overlapped = this.setup.neighbours.length > 0;
+      this.between = overlapped && !this.between;
+      for (const queue of Object.values(queues)) queue.drop(overlapped ? fft.size / 2 : fft.size);
     }
   }
 
@@ -169,12 +172,4 @@ export class FineFrames {
       slicer,
     };
   }
-}
-
-function once<T>(make: () => T): () => T {
-  let made: T | undefined;
-  return () => {
-    made ??= make();
-    return made;
-  };
 }

@@ -12,6 +12,9 @@ function pack({ re, im }: Complex, out: Int32Array): void {
   for (let n = 0; n < out.length; n++) out[n] = ((real[n]! + 0x8000) & ~0xffff) | ((imaginary[n]! + 0x8000) >>> 16);
 }
 
+/** Before the FM neighbours were removed, or after. */
+export type Stage = "heard" | "cleared";
+
 interface Kept {
   /** The frame's place among those that were offered. */
   number: number;
@@ -67,8 +70,8 @@ export class KeptFrames {
   }
 
   /** Valid until the next call. */
-  spectrum(index: number, which: "heard" | "cleared"): Complex {
-    const packed = this.frames[index]![which];
+  spectrum(index: number, stage: Stage): Complex {
+    const packed = this.frames[index]![stage];
     const [real, imaginary] = [bitsOf(this.unpacked.re), bitsOf(this.unpacked.im)];
     for (let n = 0; n < packed.length; n++) {
       real[n] = packed[n]! & ~0xffff;

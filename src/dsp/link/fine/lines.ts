@@ -1,4 +1,5 @@
-import { type Band, largest, quantile, sum } from "../bins.js";
+import { largest, quantile, sum } from "../../engine/arrays.js";
+import type { Band } from "../bins.js";
 import { detectable, meanThreshold, medianOfMeans } from "../thresholds.js";
 import { type FineSpectrum, isSharp } from "./average.js";
 

@@ -1,6 +1,7 @@
 import { Fft } from "../../engine/fft.js";
+import { powerOfTwoBelow } from "../../engine/fft-plan.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { type Band, powerOfTwoBelow, widthOf } from "../bins.js";
+import { type Band, middleOf, widthOf } from "../bins.js";
 import { type Envelope, Equaliser } from "./equaliser.js";
 
 /** A band's edge falls from 1 to 0 over this width, centred on it. */
@@ -82,7 +83,7 @@ export class FmRemover {
     const decimation = Math.min(shape.size / 128, powerOfTwoBelow(shape.rateHz / (widthOf(band) + TAPER_HZ)));
     const size = shape.size / decimation;
     this.fft = Fft.of(size);
-    this.firstBin = Math.round((band.lowHz + band.highHz) / 2 / stepHz) + (shape.size - size) / 2;
+    this.firstBin = Math.round(middleOf(band) / stepHz) + (shape.size - size) / 2;
     this.gains = new Float32Array(size).map((_, k) => {
       const hz = (this.firstBin + k - shape.size / 2) * stepHz;
       return taper((2 * (hz - band.lowHz)) / TAPER_HZ) * taper((2 * (band.highHz - hz)) / TAPER_HZ);

@@ -1,7 +1,8 @@
 import { Fft } from "../../engine/fft.js";
+import { powerOfTwoBelow } from "../../engine/fft-plan.js";
 import { SampleQueue } from "../../engine/queue.js";
 import { type Complex, complexOf, partOf } from "../../samples.js";
-import { type Band, type Bins, contains, powerOfTwoBelow } from "../bins.js";
+import { type Band, type Bins, contains } from "../bins.js";
 import type { Segment } from "../segments.js";
 import { type BlockShape, FmRemover, reachOf } from "./fm-remover.js";
 
@@ -15,7 +16,7 @@ export interface Neighbour {
 }
 
 /** Takes the same stretch twice: as it was heard, and with the neighbours removed. Both are valid only during the call. */
-export type ClearedSink = (heard: Complex, cleared: Complex) => void;
+type ClearedSink = (heard: Complex, cleared: Complex) => void;
 
 /** Short enough that fading is a straight line across a block. */
 const BLOCK_S = 4.5e-3;

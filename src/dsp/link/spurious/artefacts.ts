@@ -1,5 +1,6 @@
 import { folded, widthOf } from "../bins.js";
-import type { Candidate } from "./candidate.js";
+import { type Candidate, ruled } from "./candidate.js";
+import { TRANSMITTER_LEVEL } from "./twins.js";
 import type { View } from "./view.js";
 
 /** The crystal of an RTL-SDR. The tuner runs from it too, so its harmonics read exact whatever its error. */
@@ -13,7 +14,7 @@ export const artefactHzOf = (order: number, { carrierHz, capture }: View): numbe
   folded(order * carrierHz, capture.geometry.rateHz);
 
 /** Why this is the receiver's own doing, or null. */
-export function artefactOf(one: Candidate, all: readonly Candidate[], view: View): string | null {
+function artefactOf(one: Candidate, all: readonly Candidate[], view: View): string | null {
   const { rateHz, stream } = view.capture.geometry;
   const at = (hz: number, withinHz = 1000) => Math.abs(folded(one.hz - hz, rateHz)) < withinHz;
 
@@ -39,6 +40,14 @@ export function artefactOf(one: Candidate, all: readonly Candidate[], view: View
 }
 
 /** A strong plain carrier adds no modulation to a mix, so one capture cannot tell the transmitter's mixing from the receiver's. */
-export const mayBeIntermodulation = (one: Candidate, all: readonly Candidate[]): boolean =>
+const mayBeIntermodulation = (one: Candidate, all: readonly Candidate[]): boolean =>
   one.order !== 1 &&
   all.some((other) => other !== one && other.kind === "line" && other.power > Math.max(MIXING_POWER, 30 * one.power));
+
+/** The same signal, put down to the receiver or doubted where the receiver could have made it. */
+export function sparingArtefacts(one: Candidate, all: readonly Candidate[], view: View): Candidate {
+  const artefact = one.source === "other" && one.power > TRANSMITTER_LEVEL ? null : artefactOf(one, all, view);
+  if (artefact) return { ...one, source: "instrument", identity: undefined, evidence: [artefact] };
+  if (one.source !== "transmitter" || !mayBeIntermodulation(one, all)) return one;
+  return ruled(one, { source: "unknown" }, "a strong third signal could make it in the receiver");
+}

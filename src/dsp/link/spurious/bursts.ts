@@ -1,9 +1,10 @@
-import { around, contains, overlaps, slidingExtreme, sum, widthOf } from "../bins.js";
+import { slidingExtreme, sum } from "../../engine/arrays.js";
+import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { Burst } from "../fine/burst-tracker.js";
 import { isModulated, likenessOf } from "../fine/character.js";
 import { piecesAbove, SMOOTHING_HZ } from "../segments.js";
 import { peakThreshold } from "../thresholds.js";
-import { type BriefCandidate, type Candidate, PART_TIME, ruled } from "./candidate.js";
+import { type BriefCandidate, type Candidate, PACKETS, PART_TIME, ruled, UNRULED } from "./candidate.js";
 import { asOthersFm } from "./identify.js";
 import { clickAt } from "./leftovers.js";
 import type { View } from "./view.js";
@@ -38,11 +39,9 @@ const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
   band: around(hz, widthHz / 2),
   power,
   scatter: 1,
+  ...UNRULED,
   kind: "burst",
-  order: null,
   intermittent: true,
-  source: "unknown",
-  evidence: [],
 });
 
 function judged(burst: Burst, { reference }: View): BriefCandidate {
@@ -60,11 +59,7 @@ function judged(burst: Burst, { reference }: View): BriefCandidate {
     return ruled(one, { followsLink: true }, "its modulation follows the link's programme", PART_TIME);
   const fm = asOthersFm(one, character);
   return brief && fm.identity === "fm_link"
-    ? ruled(
-        one,
-        { source: "other", identity: "packets" },
-        "short bursts with a constant envelope and data of their own",
-      )
+    ? ruled(one, PACKETS, "short bursts with a constant envelope and data of their own")
     : ruled(fm, {}, PART_TIME);
 }
 

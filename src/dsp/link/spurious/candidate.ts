@@ -13,6 +13,8 @@ const FLATNESS_DB = 1;
 const UNSEEN_ECHO_DB = 1.7;
 
 export const PART_TIME = "on for only part of the time";
+export const PACKETS = { source: "other", identity: "packets" } as const;
+export const FM_LINK = { source: "other", identity: "fm_link" } as const;
 
 /** An emission while the search is still working out what it is. Powers are against the reference. */
 export interface Candidate {
@@ -48,6 +50,15 @@ export interface BriefCandidate extends Candidate {
   returning?: true;
 }
 
+/** A steady, broad signal of which nothing is known yet. */
+export const UNRULED: Omit<Candidate, "hz" | "band" | "power" | "scatter"> = {
+  kind: "noise",
+  order: null,
+  intermittent: false,
+  source: "unknown",
+  evidence: [],
+};
+
 type Levelled = Pick<Candidate, "hz" | "scatter">;
 
 const levelErrorDb = ({ hz, scatter }: Levelled, view: View, echoDb: number): number =>
@@ -66,3 +77,7 @@ export const ruled = (one: Candidate, ruling: Partial<Candidate>, ...evidence: s
   ...ruling,
   evidence: [...one.evidence, ...evidence],
 });
+
+/** The same signal, no longer put down to anyone. */
+export const doubted = (one: Candidate, why: string): Candidate =>
+  ruled(one, { source: "unknown", identity: undefined }, why);

@@ -1,10 +1,10 @@
 import type { Coherence } from "../../../spec/readings.js";
+import { largest, sum } from "../../engine/arrays.js";
 import { HANN_BINS } from "../../engine/fft.js";
 import { addOuterProduct, solve } from "../../engine/solve.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { largest, sum } from "../bins.js";
 import { type Character, snrOf } from "../fine/character.js";
-import { type Cutting, type Match, matched, type PhaseMatcher } from "./phase-match.js";
+import { type Cutting, type Match, matched, type PhaseMatcher, productOf } from "./phase-match.js";
 
 /** Samples are summed in fours, which still passes the stereo subcarrier. */
 const GROUP = 4;
@@ -42,18 +42,11 @@ function framesOf(
   const scratch = complexOf(slicer.size);
   const stepS = GROUP / slicer.rateHz;
   const time = window.map((_, m) => (m - window.length / 2) * stepS);
-  const turn = new Float32Array(slicer.size).map((_, n) => (2 * Math.PI * lineHz * n) / slicer.rateHz);
-  const line = { ...link, phases: cutting.slices.map(() => turn) };
+  const ramp = new Float32Array(slicer.size).map((_, n) => (2 * Math.PI * lineHz * n) / slicer.rateHz);
+  const line = { ...link, phases: cutting.slices.map(() => ramp) };
+  const recipe = [...productOf(link, order), ...productOf(line)];
   return cutting.slices.map((z, i) => {
-    const { re, im } = matched(
-      z,
-      [
-        { reference: link, times: order },
-        { reference: line, times: 1 },
-      ],
-      i,
-      scratch,
-    );
+    const { re, im } = matched(z, recipe, i, scratch);
     const grouped = (plane: Float32Array) => {
       const out = new Float32Array(window.length);
       for (let n = 0; n < plane.length; n++) out[Math.floor(n / GROUP)]! += plane[n]! / GROUP;

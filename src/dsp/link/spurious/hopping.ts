@@ -1,6 +1,6 @@
 import { contains, widthOf } from "../bins.js";
 import { BURST_MARGIN, burstThreshold, SPARK_S } from "./bursts.js";
-import { type BriefCandidate, ruled } from "./candidate.js";
+import { type BriefCandidate, PACKETS, ruled } from "./candidate.js";
 import { isMirroredAt } from "./leftovers.js";
 import type { View } from "./view.js";
 
@@ -12,8 +12,6 @@ const LEAST_HOPS = 3;
 const SAME_LEVEL = 4;
 /** Each end of a packet may or may not light a frame. */
 const SAME_LENGTH_FRAMES = 2;
-
-const PACKETS = { source: "other", identity: "packets" } as const;
 
 /** One burst for each time and frequency. A burst beneath a neighbour has a mirror image, so two at one moment are one. */
 function hopsAmong(bursts: BriefCandidate[]): BriefCandidate[] {

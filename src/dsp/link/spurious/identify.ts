@@ -1,13 +1,15 @@
 import { formatHz } from "../../../rf/format.js";
 import { RBW_HZ } from "../../../spec/rfs37.js";
-import { around, type Band, folded, quantile, widthOf } from "../bins.js";
+import { quantile } from "../../engine/arrays.js";
+import { around, type Band, folded, widthOf } from "../bins.js";
 import { type Character, hasConstantEnvelope, isModulated, likenessOf } from "../fine/character.js";
+import type { Stage } from "../fine/kept-frames.js";
 import { lineThreshold } from "../fine/lines.js";
-import { type Candidate, PART_TIME, ruled } from "./candidate.js";
+import { type Candidate, FM_LINK, PART_TIME, ruled } from "./candidate.js";
 import { coherenceByAudio } from "./coherence.js";
 import { asMix, frequencyOf, mixesOf } from "./intermodulation.js";
 import { isMirroredAt } from "./leftovers.js";
-import { type Cutting, type Recipe, scatterOf } from "./phase-match.js";
+import { type Cutting, productOf, type Recipe, scatterOf } from "./phase-match.js";
 import { byCoherence, isOnChannel, neighboursProduct, type Rival, TRANSMITTER_LEVEL, whoseProduct } from "./twins.js";
 import { bandBesideLink, type View } from "./view.js";
 
@@ -36,19 +38,13 @@ const isNarrow = ({ audio }: Character) => audio.own - audio.noise < audio.count
 export const asOthersFm = (one: Candidate, character: Character): Candidate =>
   isNarrow(character) && one.kind !== "line"
     ? ruled(one, { source: "other", identity: "keyed" }, "narrow FM with audio of its own")
-    : ruled(one, { source: "other", identity: "fm_link" }, "FM with a programme of its own");
+    : ruled(one, FM_LINK, "FM with a programme of its own");
 
 export const carries = (order: number): string =>
   `carries the link's programme${Math.abs(order) === 1 ? "" : ` ${Math.abs(order)} times over`}${order < 0 ? ", inverted" : ""}`;
 
 /** Tries the link's phase, each neighbour's, and each mix that falls here. Null if none is the signal's. */
-function byRecipe(
-  one: Candidate,
-  which: "heard" | "cleared",
-  cutting: Cutting,
-  rivals: Rival[],
-  view: View,
-): Candidate | null {
+function byRecipe(one: Candidate, stage: Stage, cutting: Cutting, rivals: Rival[], view: View): Candidate | null {
   const { matcher, reference } = view;
   const withinHz = Math.min(30e3, Math.max(RBW_HZ, widthOf(one.band) / 4));
   const frames = one.power > TRANSMITTER_LEVEL / 10 ? FEW_FRAMES : undefined;
@@ -58,16 +54,14 @@ function byRecipe(
   };
   const best = <T>(choices: T[], recipeOf: (choice: T) => Recipe) =>
     choices.map((choice) => ({ choice, power: gathered(recipeOf(choice)) })).sort((a, b) => b.power - a.power)[0];
-  const asLink = (times: number) => [{ reference: matcher.link, times }];
+  const asLink = (times: number) => productOf(matcher.link, times);
   const least = Math.max(LEAST_SHARE * one.power, LEAST_GAIN * gathered([]));
   const settled = (recipe: Recipe) => {
     const line = matcher.match(cutting, recipe, one.hz, withinHz);
     const band = around(line.hz, Math.max(widthOf(one.band), view.widthHz) / 2);
     // The spectrum misses a weak signal's skirts and counts what else is there. The line misses what wanders.
-    const [inLine, inSpectrum] = [
-      line.power / reference,
-      isMirroredAt(one.hz, view) && which === "cleared" ? 0 : one.power,
-    ];
+    const inLine = line.power / reference;
+    const inSpectrum = isMirroredAt(one.hz, view) && stage === "cleared" ? 0 : one.power;
     const power = Math.max(inLine, inSpectrum);
     return {
       line,
@@ -80,7 +74,7 @@ function byRecipe(
   const own = best(ORDERS, asLink)!;
   // A second transmitter may carry a neighbour's programme too, and is no product of it.
   const stronger = rivals.filter(({ candidate }) => candidate.power > one.power / PRODUCT_SHARE);
-  const other = best(stronger, (rival) => [{ reference: rival.reference, times: 1 }]);
+  const other = best(stronger, (rival) => productOf(rival.reference));
   if (mix && mix.power > Math.max(least, own.power, other?.power ?? 0))
     return asMix(settled(mix.choice).found, mix.choice, matcher.link);
   if (own.power > least) {
@@ -88,7 +82,7 @@ function byRecipe(
     return whoseProduct(ruled(found, {}, carries(own.choice)), own.choice, cutting, line, rivals, view);
   }
   if (!other || other.power <= least) return null;
-  return neighboursProduct(settled([{ reference: other.choice.reference, times: 1 }]).found, other.choice);
+  return neighboursProduct(settled(productOf(other.choice.reference)).found, other.choice);
 }
 
 /** A digital link's power beats at its symbol rate, which is its width less a roll-off of 5 to 80 %. */
@@ -132,11 +126,7 @@ function byModulation(one: Candidate, cutting: Cutting, view: View): Candidate {
       view.hasProgramme && one.power > TRANSMITTER_LEVEL && isOnChannel(one.hz, geometry) && !isPaired(one, view);
     const carrier = { ...found, kind: "line" as const };
     return silentLink
-      ? ruled(
-          carrier,
-          { source: "other", identity: "fm_link" },
-          "a silent carrier on a channel's centre, at a link's level",
-        )
+      ? ruled(carrier, FM_LINK, "a silent carrier on a channel's centre, at a link's level")
       : ruled(carrier, {}, ...(one.kind === "line" ? [] : ["a plain carrier"]));
   }
 
@@ -153,21 +143,15 @@ function byModulation(one: Candidate, cutting: Cutting, view: View): Candidate {
 }
 
 /** Works out what a steady emission is. `band` holds it in the frames as they were heard, or as they were cleared. */
-export function identify(
-  one: Candidate,
-  which: "heard" | "cleared",
-  band: Band,
-  rivals: Rival[],
-  view: View,
-): Candidate {
+export function identify(one: Candidate, stage: Stage, band: Band, rivals: Rival[], view: View): Candidate {
   const wide =
-    which === "heard" ? band : bandBesideLink(around(one.hz, Math.max(widthOf(band), 2 * view.widthHz) / 2), view);
+    stage === "heard" ? band : bandBesideLink(around(one.hz, Math.max(widthOf(band), 2 * view.widthHz) / 2), view);
   // Any line of a comb is gathered with its fellows by some multiple of a tone's phase.
   const recipe =
     one.kind === "line" && view.combed
       ? null
-      : byRecipe(one, which, view.matcher.cut(which, wide, one.hz), rivals, view);
+      : byRecipe(one, stage, view.matcher.cut(stage, wide, one.hz), rivals, view);
   // A mirror image on the neighbour's phase would pass for modulation.
-  if (recipe || (which === "cleared" && isMirroredAt(one.hz, view))) return recipe ?? one;
-  return byModulation(one, view.matcher.cut(which, band, one.hz), view);
+  if (recipe || (stage === "cleared" && isMirroredAt(one.hz, view))) return recipe ?? one;
+  return byModulation(one, view.matcher.cut(stage, band, one.hz), view);
 }

@@ -1,7 +1,8 @@
-import { around, type Band, contains, sum, widthOf } from "../bins.js";
+import { sum } from "../../engine/arrays.js";
+import { around, type Band, contains, widthOf } from "../bins.js";
 import { type Candidate, ruled } from "./candidate.js";
 import { fromMatch } from "./lines-and-humps.js";
-import type { Recipe, Reference } from "./phase-match.js";
+import { productOf, type Recipe, type Reference } from "./phase-match.js";
 import type { Rival } from "./twins.js";
 import { bandBesideLink, type View } from "./view.js";
 
@@ -13,20 +14,15 @@ export const frequencyOf = (recipe: Recipe): number => sum(recipe.map(({ referen
 /** Every third-order mix, 2f1 - f2 and f1 + f2 - f3, of the link and its strongest neighbours. */
 export function mixesOf(link: Reference, rivals: Rival[]): Recipe[] {
   const parents = [link, ...rivals.slice(0, MOST_PARENTS).map(({ reference }) => reference)];
-  return parents.flatMap((first, i) =>
-    parents
-      .slice(i)
-      .flatMap((second) =>
-        parents
-          .filter((third) => third !== first && third !== second)
-          .map((third) => [
-            ...(first === second
-              ? [{ reference: first, times: 2 }]
-              : [first, second].map((reference) => ({ reference, times: 1 }))),
-            { reference: third, times: -1 },
-          ]),
-      ),
-  );
+  const mixes: Recipe[] = [];
+  for (const [i, first] of parents.entries()) {
+    for (const second of parents.slice(i)) {
+      const added = first === second ? productOf(first, 2) : [...productOf(first), ...productOf(second)];
+      for (const third of parents)
+        if (third !== first && third !== second) mixes.push([...added, ...productOf(third, -1)]);
+    }
+  }
+  return mixes;
 }
 
 /** A mix arises in either transmitter, in the mast's metalwork or in the receiver, so one of the link's is never blamed. */

@@ -1,8 +1,10 @@
-import { around, type Band, contains, folded, sum } from "../bins.js";
+import { sum } from "../../engine/arrays.js";
+import { around, type Band, contains, folded } from "../bins.js";
 import type { Line } from "../fine/lines.js";
 import { PILOT_HZ } from "../multiplex.js";
 import { LEFT_OVER, reachOf } from "../neighbours/fm-remover.js";
 import type { Candidate } from "./candidate.js";
+import type { Reference } from "./phase-match.js";
 import type { View } from "./view.js";
 
 /** The stereo subcarrier is the pilot's second multiple and RDS its third. An echo squares them, which gives the fourth. */
@@ -49,6 +51,7 @@ export const isChance = (line: Line): boolean => line.intermittent && line.hits 
 /** A signal as it was heard, with the band from which it was then removed. */
 export interface Removed extends Candidate {
   removedFrom: Band;
+  phase(): Reference;
 }
 
 /** Off its comb, what is left of a neighbour comes and goes with its programme. */
@@ -56,8 +59,7 @@ export const isLeftOf = (neighbour: Removed, line: Line): boolean =>
   contains(reachOf(neighbour.removedFrom), line.hz) && (isChance(line) || isOnCombOf(neighbour, line.hz));
 
 /** The most that these signals put into the 3 kHz peak hold at this frequency, by being keyed on or off abruptly. */
-export function clickAt(hz: number, keyed: Candidate[], { floor }: View): number {
-  const bandwidthHz = floor.stepHz * floor.noiseBins;
-  const share = (one: Candidate) => (CLICK * bandwidthHz) / Math.max(bandwidthHz, Math.abs(hz - one.hz));
+export function clickAt(hz: number, keyed: Candidate[], { floor: { noiseBandwidthHz } }: View): number {
+  const share = (one: Candidate) => (CLICK * noiseBandwidthHz) / Math.max(noiseBandwidthHz, Math.abs(hz - one.hz));
   return sum(keyed.map((one) => one.power * share(one) ** 2));
 }

@@ -1,8 +1,9 @@
 import { RBW_HZ } from "../../../spec/rfs37.js";
-import { around, contains, overlaps, quantile, sum, widthOf } from "../bins.js";
+import { quantile, sum } from "../../engine/arrays.js";
+import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { Line } from "../fine/lines.js";
 import { looksIn, type Segment, SMOOTHING_HZ } from "../segments.js";
-import { type BriefCandidate, type Candidate, PART_TIME } from "./candidate.js";
+import { type BriefCandidate, type Candidate, PART_TIME, UNRULED } from "./candidate.js";
 import { isChance, isLeftOf, isMirroredAt, type Removed } from "./leftovers.js";
 import { type Match, scatterOf } from "./phase-match.js";
 import type { View } from "./view.js";
@@ -13,14 +14,6 @@ const MOST_SEPARATE_LINES = 2;
 const QUIET_SHARE = 0.1;
 /** A short-range device is on one of its channels for a few hundredths of the time at most. */
 const MOST_PACKET_DUTY = 0.05;
-
-const UNRULED: Omit<Candidate, "hz" | "band" | "power" | "scatter"> = {
-  kind: "noise",
-  order: null,
-  intermittent: false,
-  source: "unknown",
-  evidence: [],
-};
 
 export const fromLine = (line: Line, { hasProgramme, combed }: View): Candidate => ({
   ...line,
@@ -97,7 +90,7 @@ export function unexplainedHumps(found: Candidate[], view: View): Candidate[] {
 function powerBetween(line: Line, { matcher, floor, reference }: View): number {
   if (line.meanPower === 0) return 0;
   const quiet = quantile(matcher.cut("cleared", line.band, line.hz).powers, QUIET_SHARE);
-  const noise = (floor.at(line.hz) * widthOf(line.band)) / (floor.stepHz * floor.noiseBins);
+  const noise = (floor.at(line.hz) * widthOf(line.band)) / floor.noiseBandwidthHz;
   // Noise takes about half from a weak line in its quietest frames.
   return quiet > noise ? Math.min(line.meanPower, (2 * quiet) / reference) : 0;
 }

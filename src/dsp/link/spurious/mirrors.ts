@@ -1,8 +1,9 @@
 import { around, contains, widthOf } from "../bins.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { artefactHzOf } from "./artefacts.js";
-import { type Candidate, ruled } from "./candidate.js";
+import { type Candidate, doubted, ruled } from "./candidate.js";
 import type { Removed } from "./leftovers.js";
+import { productOf } from "./phase-match.js";
 import type { View } from "./view.js";
 
 /** Twice the error in a neighbour's centre, and a little more. */
@@ -17,8 +18,8 @@ const LEAST_BEND_RAD = 2;
 const LEAST_FRAMES = 4;
 
 /** The kept frames in which a neighbour carries programme. */
-function modulatedFrames({ hz, removedFrom }: Removed, { matcher }: View): number[] {
-  return matcher.referenceOf(matcher.cut("heard", removedFrom, hz), hz).phases.flatMap((phase, frame) => {
+function modulatedFrames(neighbour: Removed): number[] {
+  return neighbour.phase().phases.flatMap((phase, frame) => {
     const at = (place: number) => phase[Math.round(((place + 2) * phase.length) / (PLACES + 3))]!;
     const bends = Array.from({ length: PLACES - 2 }, (_, i) => at(i) - 2 * at(i + 1) + at(i + 2));
     return Math.hypot(...bends) / Math.sqrt(bends.length) > LEAST_BEND_RAD ? frame : [];
@@ -27,11 +28,11 @@ function modulatedFrames({ hz, removedFrom }: Removed, { matcher }: View): numbe
 
 /** Whether a line mostly goes while the neighbour carries programme, as a mirror image does and a product does not. */
 function goesWithProgramme(one: Candidate, order: number, neighbour: Removed, view: View): boolean {
-  const frames = modulatedFrames(neighbour, view);
+  const frames = modulatedFrames(neighbour);
   if (frames.length < LEAST_FRAMES) return false;
   const matcher = view.matcher.only(frames);
   const cutting = matcher.cut("cleared", reachOf(neighbour.removedFrom), one.hz);
-  const line = matcher.match(cutting, [{ reference: matcher.link, times: order }], one.hz, 2 * matcher.slicer.stepHz);
+  const line = matcher.match(cutting, productOf(matcher.link, order), one.hz, 2 * matcher.slicer.stepHz);
   const most = line.power + (4 * line.floor) / Math.sqrt(line.looks);
   return !line.sure && (LEVEL_ERROR * most) / view.reference < one.power;
 }
@@ -55,15 +56,11 @@ export function sparingMirrors(one: Candidate, neighbours: Removed[], view: View
     if (source === "transmitter" || !contains(reachOf(removedFrom), one.hz)) continue;
     const original = around(2 * hz - one.hz, PLACE_ERROR_HZ);
     if (view.plainLines.some((line) => contains(original, line.hz) && LEVEL_ERROR * line.meanPower > one.power))
-      return ruled(
-        one,
-        { source: "unknown", identity: undefined },
-        "it could as well be a plain line, mirrored about a neighbour by its removal",
-      );
+      return doubted(one, "it could as well be a plain line, mirrored about a neighbour by its removal");
     const artefactHz = artefactHzOf(-order, view);
     if (order === -1 || !contains(reachOf(removedFrom), artefactHz)) continue;
     const cutting = matcher.cut("cleared", reachOf(removedFrom), artefactHz);
-    const line = matcher.match(cutting, [{ reference: matcher.link, times: -order }], artefactHz, 1e3);
+    const line = matcher.match(cutting, productOf(matcher.link, -order), artefactHz, 1e3);
     if (!line.seen || (LEVEL_ERROR * line.power) / reference < one.power) continue;
     const opposite = contains(original, artefactHz);
     if (opposite && goesWithProgramme(one, order, neighbour, view)) {
@@ -72,7 +69,7 @@ export function sparingMirrors(one: Candidate, neighbours: Removed[], view: View
     }
     const doubt = "it could as well be the receiver's own, mirrored about a neighbour";
     // Retuning moves a lone mirror image away, but may put another line of a comb in its place.
-    if (sendsTone(neighbour, view)) return ruled(one, { source: "unknown", identity: undefined }, doubt);
+    if (sendsTone(neighbour, view)) return doubted(one, doubt);
     if (opposite) return ruled(one, { source: "unknown" }, doubt);
   }
   return one;

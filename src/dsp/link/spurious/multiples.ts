@@ -1,8 +1,9 @@
-import { around, type Band, contains, widthOf } from "../bins.js";
+import { around, type Band, contains, middleOf, widthOf } from "../bins.js";
 import { artefactHzOf } from "./artefacts.js";
 import type { Candidate } from "./candidate.js";
 import { FEW_FRAMES, LEAST_GAIN, ORDERS } from "./identify.js";
 import { fromMatch } from "./lines-and-humps.js";
+import { productOf } from "./phase-match.js";
 import { weakestBroadAt } from "./sensitivity.js";
 import { bandBesideLink, type View } from "./view.js";
 
@@ -26,16 +27,10 @@ export function findMultiples(mixes: Candidate[], view: View): Candidate[] {
   const { matcher, reference, capture } = view;
   if (!view.hasProgramme || view.combed) return [];
   return capture.closeup.neighbours.flatMap(({ band }) => {
-    const middleHz = (band.lowHz + band.highHz) / 2;
+    const middleHz = middleOf(band);
     const cutting = matcher.cut("cleared", bandBesideLink(around(middleHz, matcher.slicer.rateHz / 2), view), middleHz);
-    const lineOf = (times: number, { lowHz, highHz }: Band) =>
-      matcher.match(
-        cutting,
-        [{ reference: matcher.link, times }],
-        (lowHz + highHz) / 2,
-        (highHz - lowHz) / 2,
-        FEW_FRAMES,
-      );
+    const lineOf = (times: number, part: Band) =>
+      matcher.match(cutting, productOf(matcher.link, times), middleOf(part), widthOf(part) / 2, FEW_FRAMES);
     // One product is enough to fail the link.
     const [strongest] = ORDERS.filter((times) => times !== 1)
       .flatMap((times) => clearOfArtefact(band, times, view).map((part) => ({ times, line: lineOf(times, part) })))
@@ -43,15 +38,11 @@ export function findMultiples(mixes: Candidate[], view: View): Candidate[] {
       .sort((a, b) => b.line.power - a.line.power);
     if (!strongest) return [];
     const { times, line } = strongest;
-    const power = line.power / reference;
     // Plain lines, and products with the link's own deviation, have detectors of their own.
     if (line.power < LEAST_GAIN * Math.max(lineOf(0, band).power, lineOf(1, band).power)) return [];
+    if (line.power / reference < weakestBroadAt(line.hz, capture.landscape.floor, view)) return [];
     // A mix is a multiple of the link while its other parent pauses.
-    if (
-      power < weakestBroadAt(line.hz, capture.landscape.floor, view) ||
-      mixes.some((mix) => contains(mix.band, line.hz))
-    )
-      return [];
+    if (mixes.some((mix) => contains(mix.band, line.hz))) return [];
     return [fromMatch(line, line.hz, Math.abs(times) * view.widthHz, view)];
   });
 }

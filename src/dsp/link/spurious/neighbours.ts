@@ -1,7 +1,8 @@
 import { contains } from "../bins.js";
 import { emissionsIn } from "../neighbours/plan.js";
 import type { Neighbour } from "../neighbours/see-through.js";
-import { type Candidate, ruled } from "./candidate.js";
+import { once } from "../once.js";
+import { type Candidate, doubted } from "./candidate.js";
 import { identify } from "./identify.js";
 import type { Removed } from "./leftovers.js";
 import { fromHump } from "./lines-and-humps.js";
@@ -32,9 +33,7 @@ function identifyCrossed({ segment, band }: Neighbour, rivals: Rival[], view: Vi
   const hump = fromHump({ ...segment, power: segment.power / view.reference }, view);
   const found = identify(hump, "heard", band, theirs, { ...view, matcher: view.matcher.only(alone) });
   // So few frames may not tell a twin from a product.
-  return found.source === "transmitter"
-    ? ruled(found, { source: "unknown", identity: undefined }, "but a stronger signal crossed it")
-    : found;
+  return found.source === "transmitter" ? doubted(found, "but a stronger signal crossed it") : found;
 }
 
 /** Says what each removed signal was. One may prove to be a strong product of the link; the others are its rivals. */
@@ -47,20 +46,19 @@ export function identifyNeighbours(view: View): { neighbours: Removed[]; rivals:
   for (const neighbour of closeup.neighbours) {
     const { segment: surveyed, band } = neighbour;
     const segment = heard.find((one) => contains(one, surveyed.centreHz)) ?? surveyed;
+    const removed = (one: Candidate): Removed => ({
+      ...one,
+      removedFrom: band,
+      phase: once(() => matcher.referenceOf(matcher.cut("heard", band, one.hz), one.hz)),
+    });
     const hump = fromHump({ ...segment, power: segment.power / reference }, view);
-    const candidate = identify(hump, "heard", band, rivals, view);
-    neighbours.push({ ...candidate, removedFrom: band });
-    const crossed = candidate.source === "other" ? identifyCrossed(neighbour, rivals, view) : null;
-    if (crossed && crossed.source !== "other") neighbours.push({ ...crossed, removedFrom: band });
-    if (
-      candidate.source !== "transmitter" &&
-      candidate.identity !== "intermodulation" &&
-      candidate.identity !== "digital"
-    )
-      rivals.push({
-        candidate,
-        reference: matcher.referenceOf(matcher.cut("heard", band, candidate.hz), candidate.hz),
-      });
+    const candidate = removed(identify(hump, "heard", band, rivals, view));
+    const { source, identity } = candidate;
+    neighbours.push(candidate);
+    const crossed = source === "other" ? identifyCrossed(neighbour, rivals, view) : null;
+    if (crossed && crossed.source !== "other") neighbours.push(removed(crossed));
+    if (source !== "transmitter" && identity !== "intermodulation" && identity !== "digital")
+      rivals.push({ candidate, reference: candidate.phase() });
   }
   return { neighbours, rivals };
 }

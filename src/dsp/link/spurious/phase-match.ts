@@ -1,9 +1,10 @@
+import { largest, quantile, sum } from "../../engine/arrays.js";
 import { HANN_BINS } from "../../engine/fft.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { around, type Band, Bins, largest, quantile, sum, widthOf } from "../bins.js";
+import { around, type Band, Bins, widthOf } from "../bins.js";
 import { phaseOf, type Slice, type Slicer } from "../fine/band-slices.js";
 import { addCharacter, type Character, characterOf, hasConstantEnvelope, noCharacter } from "../fine/character.js";
-import type { KeptFrames } from "../fine/kept-frames.js";
+import type { KeptFrames, Stage } from "../fine/kept-frames.js";
 import { lineThreshold } from "../fine/lines.js";
 
 /** A carrier whose phase is known in every kept frame. */
@@ -18,6 +19,9 @@ export interface Reference {
 
 /** A guess at what a signal is made of: it has the sum of these carriers' phases, each so many times over. */
 export type Recipe = { reference: Reference; times: number }[];
+
+/** The recipe of one carrier's own product. */
+export const productOf = (reference: Reference, times = 1): Recipe => [{ reference, times }];
 
 /** One band in every kept frame. */
 export interface Cutting {
@@ -106,15 +110,15 @@ export class PhaseMatcher {
   /** The same tests on these frames alone. A cut by either matcher ends the other's. */
   only(frames: number[]): PhaseMatcher {
     const { kept, link } = this;
-    const spectrum: KeptFrames["spectrum"] = (i, which) => kept.spectrum(frames[i]!, which);
+    const spectrum: KeptFrames["spectrum"] = (i, stage) => kept.spectrum(frames[i]!, stage);
     return new PhaseMatcher({ count: frames.length, spectrum }, this.slicer, link.hz, link.band, this.workspace);
   }
 
   /** Valid until the next cut. */
-  cut(which: "heard" | "cleared", band: Band, aboutHz: number): Cutting {
+  cut(stage: Stage, band: Band, aboutHz: number): Cutting {
     const slices = this.workspace.slices
       .slice(0, this.kept.count)
-      .map((out, i) => this.slicer.slice(this.kept.spectrum(i, which), band, aboutHz, out));
+      .map((out, i) => this.slicer.slice(this.kept.spectrum(i, stage), band, aboutHz, out));
     const powers = Float64Array.from(slices, ({ re, im }) => {
       let power = 1e-30;
       for (let n = 0; n < re.length; n += 4) power += re[n]! * re[n]! + im[n]! * im[n]!;

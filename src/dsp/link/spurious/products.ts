@@ -1,9 +1,11 @@
-import { around, type Band, contains, overlaps, sum, widthOf } from "../bins.js";
+import { sum } from "../../engine/arrays.js";
+import { around, type Band, contains, overlaps, widthOf } from "../bins.js";
 import { LINE_RADIUS, type Line } from "../fine/lines.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { looksIn } from "../segments.js";
 import { type Candidate, PART_TIME } from "./candidate.js";
 import { isOnCombOf, leftOverAt } from "./leftovers.js";
+import { productOf } from "./phase-match.js";
 import { isTwin, type Rival, whoseProduct } from "./twins.js";
 import { bandBesideLink, type View } from "./view.js";
 
@@ -88,7 +90,7 @@ export function findProducts(
       evidence: ["carries the link's programme, in step with its carrier", ...(line.intermittent ? [PART_TIME] : [])],
     };
     const cutting = matcher.cut("cleared", bandBesideLink(around(line.hz, widthHz), view), line.hz);
-    const match = matcher.match(cutting, [{ reference: matcher.link, times: 1 }], line.hz, 2 * matcher.slicer.stepHz);
+    const match = matcher.match(cutting, productOf(matcher.link), line.hz, 2 * matcher.slicer.stepHz);
     products.push(whoseProduct(found, 1, cutting, match, rivals, view));
   }
   return { products, ignored };

@@ -3,10 +3,9 @@ import { toDb } from "../../../rf/decibels.js";
 import type { SteadyCapture } from "../analysed-capture.js";
 import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { LinkFindings, Sighting } from "../findings.js";
-import { SMOOTHING_HZ } from "../segments.js";
-import { artefactOf, mayBeIntermodulation } from "./artefacts.js";
+import { sparingArtefacts } from "./artefacts.js";
 import { findBursts, findFlashes } from "./bursts.js";
-import { type Candidate, repeatabilityDbOf, ruled, uncertaintyDbOf } from "./candidate.js";
+import { type Candidate, repeatabilityDbOf, uncertaintyDbOf } from "./candidate.js";
 import { withHopping } from "./hopping.js";
 import { identify } from "./identify.js";
 import { findMixes } from "./intermodulation.js";
@@ -17,8 +16,8 @@ import { findMultiples } from "./multiples.js";
 import { identifyNeighbours } from "./neighbours.js";
 import { findProducts } from "./products.js";
 import { cellsOf } from "./sensitivity.js";
-import { sparingSidebands } from "./sidebands.js";
-import { isOnChannel, type Rival, TRANSMITTER_LEVEL } from "./twins.js";
+import { isLineOf, sparingSidebands } from "./sidebands.js";
+import { isOnChannel, type Rival } from "./twins.js";
 import { type View, viewOf } from "./view.js";
 
 /** Demodulating a broad signal takes time, so only the strongest are identified; the rest stay unknown. */
@@ -27,13 +26,8 @@ const MOST_IDENTIFIED = 8;
 const MOST_LISTED = 12;
 /** Single-precision arithmetic has lines of its own not far under this. */
 const WEAKEST_POWER = 1e-10;
-
-function attributed(one: Candidate, all: readonly Candidate[], view: View): Candidate {
-  const artefact = one.source === "other" && one.power > TRANSMITTER_LEVEL ? null : artefactOf(one, all, view);
-  if (artefact) return { ...one, source: "instrument", identity: undefined, evidence: [artefact] };
-  if (one.source !== "transmitter" || !mayBeIntermodulation(one, all)) return one;
-  return ruled(one, { source: "unknown" }, "a strong third signal could make it in the receiver");
-}
+/** A signal that ends within a bin or two of the tuning's edge may run on beyond it. */
+const EDGE_HZ = 2000;
 
 function sightingOf(one: Candidate, all: readonly Candidate[], view: View): Sighting {
   const { usable, stream } = view.capture.geometry;
@@ -55,16 +49,9 @@ function sightingOf(one: Candidate, all: readonly Candidate[], view: View): Sigh
     onChannel: isOnChannel(one.hz, view.capture.geometry),
     order: one.order,
     intermittent: one.intermittent,
-    partial: one.band.lowHz < usable.lowHz + 2000 || one.band.highHz > usable.highHz - 2000,
+    partial: one.band.lowHz < usable.lowHz + EDGE_HZ || one.band.highHz > usable.highHz - EDGE_HZ,
   };
 }
-
-/**
- * Matching makes a line of the part of any FM signal that happens to be in step with the link. That line lies at the
- * signal's centre, as nearly as its programme lets that be known, and a product would be all of the signal and not a third.
- */
-const isLineOf = (hump: Candidate, line: Candidate) =>
-  hump.identity !== "digital" && line.power < hump.power / 3 && Math.abs(hump.hz - line.hz) < SMOOTHING_HZ / 2;
 
 /** The strongest are identified, and whatever one of those accounts for is dropped. */
 function identified(
@@ -83,13 +70,20 @@ function identified(
   return all;
 }
 
+/** The link's own power outside its channel. */
+function skirtDbcOf({ geometry: { channel }, carrier, landscape }: SteadyCapture, reference: number): number | null {
+  const between = (lowHz: number, highHz: number) => (highHz > lowHz ? landscape.excess.total({ lowHz, highHz }) : 0);
+  const skirt = between(carrier.lowHz, channel.lowHz) + between(channel.highHz, carrier.highHz);
+  return skirt > 0 ? toDb(skirt / reference) : null;
+}
+
 /** Clause 4.2 in one capture: what stands outside the channel, whose it is, and what could have been missed. */
 export function searchSpurious(
   capture: SteadyCapture,
   reference: number,
   basebandHz: number,
 ): Pick<LinkFindings, "emissions" | "cells" | "skirtDbc"> {
-  const { geometry, landscape, carrier } = capture;
+  const { geometry } = capture;
   const view = viewOf(capture, reference, basebandHz);
   const scan = around(geometry.linkOffsetHz, geometry.scanSpanHz / 2);
   const wanted = (one: Candidate) =>
@@ -108,7 +102,7 @@ export function searchSpurious(
   const broad = humps.filter(isSeen);
   const inHumps = matched.products.map((one) => ({ one, hump: broad.find((hump) => isLineOf(hump, one)) }));
   const products = inHumps.flatMap(({ one, hump }) => (hump || (one.source === "other" && !isSeen(one)) ? [] : one));
-  const doubted = inHumps.flatMap(({ one, hump }) => (hump && hump.kind !== "programme" ? one : []));
+  const ofHumps = inHumps.flatMap(({ one, hump }) => (hump && hump.kind !== "programme" ? one : []));
   const plain = sortLines(neighbours, [...mixes, ...products, ...broad, ...bursts], view);
   const glimpses = plain.lines.filter((line) => isGlimpse(line, view)).map((line) => fromGlimpse(line, view));
   const lines = plain.lines.filter((line) => !isGlimpse(line, view)).map((line) => fromLine(line, view));
@@ -123,26 +117,20 @@ export function searchSpurious(
   const all = [...neighbours, ...steady, ...passing];
   const listed = all
     .filter(wanted)
-    .map((one) => attributed(sparingSidebands(one, steady, view), all, view))
+    .map((one) => sparingArtefacts(sparingSidebands(one, steady, view), all, view))
     .map((one) => sparingMirrors(one, neighbours, view))
     .sort((a, b) => b.power - a.power);
 
-  const { channel } = geometry;
-  const skirts = [
-    { lowHz: carrier.lowHz, highHz: channel.lowHz },
-    { lowHz: channel.highHz, highHz: carrier.highHz },
-  ].filter((band) => widthOf(band) > 0);
-  const skirt = skirts.reduce((total, band) => total + landscape.excess.total(band), 0);
   return {
     emissions: SOURCES.flatMap((source) => listed.filter((one) => one.source === source).slice(0, MOST_LISTED)).map(
       (one) => sightingOf(one, all, view),
     ),
     cells: cellsOf(view, {
       plain: plain.absorbed,
-      matched: [...matched.ignored, ...doubted, ...listed.filter((one) => one.mirrored)],
+      matched: [...matched.ignored, ...ofHumps, ...listed.filter((one) => one.mirrored)],
       keyed,
       bursts: [...seenBursts, ...flashes, ...glimpses],
     }),
-    skirtDbc: skirt > 0 ? toDb(skirt / reference) : null,
+    skirtDbc: skirtDbcOf(capture, reference),
   };
 }

@@ -1,7 +1,9 @@
 import { fromDb, toDb } from "../../../rf/decibels.js";
 import type { Cell } from "../../../spec/readings.js";
-import { around, type Band, type Bins, contains, overlaps, quantile, sum, widthOf } from "../bins.js";
+import { quantile, sum } from "../../engine/arrays.js";
+import { around, type Band, type Bins, contains, middleOf, overlaps, widthOf } from "../bins.js";
 import { type Line, lineSensitivity } from "../fine/lines.js";
+import type { Geometry } from "../params.js";
 import { BURST_MARGIN, burstThreshold, peakOf } from "./bursts.js";
 import { type BriefCandidate, type Candidate, uncertaintyDbOf } from "./candidate.js";
 import { clickAt, leftOverAt } from "./leftovers.js";
@@ -16,7 +18,7 @@ const NOISE_WIDTH_HZ = 100e3;
 const BROAD_MARGIN = 2;
 
 /** The scan outside the channel, in cells that are the same for every tuning. */
-function cellBands({ linkOffsetHz, channelHz, scanSpanHz }: View["capture"]["geometry"]): Band[] {
+function cellBands({ linkOffsetHz, channelHz, scanSpanHz }: Geometry): Band[] {
   const sideHz = (scanSpanHz - channelHz) / 2;
   const count = Math.max(0, Math.round(sideHz / CELL_HZ));
   return [linkOffsetHz - scanSpanHz / 2, linkOffsetHz + channelHz / 2].flatMap((startHz) =>
@@ -25,7 +27,7 @@ function cellBands({ linkOffsetHz, channelHz, scanSpanHz }: View["capture"]["geo
 }
 
 /** The mean floor of a cell, without the lines that stand in it. */
-function floorOf(bins: Bins, band: Band): number {
+function cellFloorOf(bins: Bins, band: Band): number {
   const part = bins.within(band);
   const ceiling = 3 * quantile(part, 0.75);
   return sum(part.map((power) => Math.min(power, ceiling))) / part.length;
@@ -33,7 +35,7 @@ function floorOf(bins: Bins, band: Band): number {
 
 /** The power at which a broad signal stands over this floor. */
 export const weakestBroadAt = (hz: number, floor: Bins, { capture, reference }: View): number =>
-  (capture.landscape.threshold * floor.at(hz) * NOISE_WIDTH_HZ) / (floor.stepHz * floor.noiseBins) / reference;
+  (capture.landscape.threshold * floor.at(hz) * NOISE_WIDTH_HZ) / floor.noiseBandwidthHz / reference;
 
 /** What was seen but put down to something else. A real signal as strong would go with it. */
 interface Ignored {
@@ -46,10 +48,10 @@ interface Ignored {
 }
 
 export function cellsOf(view: View, ignored: Ignored): Cell[] {
-  const { geometry, landscape } = view.capture;
+  const { geometry } = view.capture;
   const { plain, matched, reference } = view;
   return cellBands(geometry).map((band) => {
-    const middleHz = (band.lowHz + band.highHz) / 2;
+    const middleHz = middleOf(band);
     const cell = { fromHz: geometry.stream.centreHz + band.lowHz, toHz: geometry.stream.centreHz + band.highHz };
     if (!contains(geometry.usable, band.lowHz) || !contains(geometry.usable, band.highHz))
       return { ...cell, sensitivityDbc: null };
@@ -59,17 +61,17 @@ export function cellsOf(view: View, ignored: Ignored): Cell[] {
         0,
         ...lines.map((line) => (contains(band, line.hz) ? line.power * fromDb(uncertaintyDbOf(line, view)) : 0)),
       );
-    const line = Math.max(lineSensitivity(plain, middleHz) * floorOf(plain.steady, band), strongest(ignored.plain));
+    const line = Math.max(lineSensitivity(plain, middleHz) * cellFloorOf(plain.steady, band), strongest(ignored.plain));
     const programme = Math.max(
-      lineSensitivity(matched, middleHz) * floorOf(matched.steady, band),
+      lineSensitivity(matched, middleHz) * cellFloorOf(matched.steady, band),
       strongest(ignored.matched),
       Math.abs(middleHz - view.carrierHz) < view.basebandHz ? 1 : 0,
     );
     const floor = view.floor.at(middleHz) / reference;
     const underneath = Math.max(0, (view.cleared.mean.total(band) - view.floor.total(band)) / reference);
-    const floorWidthHz = landscape.floor.stepHz * landscape.floor.noiseBins;
     const noise = Math.max(BROAD_MARGIN * weakestBroadAt(middleHz, view.floor, view), underneath);
-    const burst = BURST_MARGIN * burstThreshold(view) * Math.max(floor, (underneath * floorWidthHz) / widthOf(band));
+    const burst =
+      BURST_MARGIN * burstThreshold(view) * Math.max(floor, (underneath * view.floor.noiseBandwidthHz) / widthOf(band));
     const excused = ignored.bursts.map((one) => (overlaps(band, one.band) ? peakOf(one) : 0));
     const leftOver = leftOverAt(middleHz, view);
     const dbc = (power: number) => toDb(power) - view.passband.againstLinkDb(middleHz);

@@ -1,5 +1,6 @@
 import { around, widthOf } from "../bins.js";
-import { type Candidate, ruled } from "./candidate.js";
+import { SMOOTHING_HZ } from "../segments.js";
+import { type Candidate, doubted } from "./candidate.js";
 import type { View } from "./view.js";
 
 /*
@@ -35,6 +36,13 @@ export function sparingSidebands(one: Candidate, found: readonly Candidate[], vi
     Math.abs(other.hz - one.hz) < view.basebandHz &&
     one.power < MOST_OVER_CENTRE * other.power;
   return found.some(isParent) || (one.order === 1 && hasPedestal(one, view))
-    ? ruled(one, { source: "unknown", identity: undefined }, "but it may be part of a signal that is not quite in step")
+    ? doubted(one, "but it may be part of a signal that is not quite in step")
     : one;
 }
+
+/**
+ * Matching makes a line of the part of any FM signal that happens to be in step with the link. That line lies at the
+ * signal's centre, as nearly as its programme lets that be known, and a product would be all of the signal and not a third.
+ */
+export const isLineOf = (hump: Candidate, line: Candidate): boolean =>
+  hump.identity !== "digital" && line.power < hump.power / 3 && Math.abs(hump.hz - line.hz) < SMOOTHING_HZ / 2;

@@ -3,7 +3,7 @@ import { folded } from "../bins.js";
 import type { Geometry } from "../params.js";
 import { type Candidate, ruled } from "./candidate.js";
 import { coherenceByPhase } from "./coherence.js";
-import type { Cutting, Match, Reference } from "./phase-match.js";
+import { type Cutting, type Match, productOf, type Reference } from "./phase-match.js";
 import type { View } from "./view.js";
 
 /** Another transmitter that was heard well enough to take its phase. */
@@ -123,7 +123,7 @@ export function whoseProduct(
   const ruling = byCoherence(one, order, coherence, view);
   if (ruling.source === "other" || one.power > LINK_LEVEL) return ruling;
   for (const twin of rivals.filter(isTwin)) {
-    const asTwin = matcher.match(cutting, [{ reference: twin.reference, times: order }], one.hz, 2e3);
+    const asTwin = matcher.match(cutting, productOf(twin.reference, order), one.hz, 2e3);
     const side = sideOf(line, asTwin, order === 1 ? coherence : null, twin.candidate.coherence);
     const figures = ruled(ruling, { order: null, identity: undefined });
     if (side < 0) return neighboursProduct(figures, twin);

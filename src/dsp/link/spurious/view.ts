@@ -1,6 +1,7 @@
+import { sum } from "../../engine/arrays.js";
 import type { SteadyCapture } from "../analysed-capture.js";
-import { around, type Band, Bins, contains, sum, widthOf } from "../bins.js";
-import { echoDbOf } from "../envelope.js";
+import { around, type Band, Bins, contains, middleOf, widthOf } from "../bins.js";
+import { unevennessOf } from "../envelope.js";
 import { type FineSpectrum, isSharp } from "../fine/average.js";
 import { findLines, LINE_RADIUS, type Line } from "../fine/lines.js";
 import { floorBeneath } from "../neighbours/see-through.js";
@@ -40,15 +41,19 @@ export interface View {
 
 /** The fine spectrum is summed in this many bins at a time, about 1 kHz, to look for broad signals. */
 const COARSE_BINS = 16;
+/** With this share of its power in one line, matching could not even double what the link has there already. */
+const SILENT_LINE_SHARE = 0.5;
+/** Programme gives no sharp lines, so this share of the link's power in them is tones or silence. */
+const COMB_SHARE = 0.3;
 
-/** `change` acts on the levels, and `move` on those and on the counts. */
-const mapped = (spectrum: FineSpectrum, change: (bins: Bins) => Bins, move = (bins: Bins) => bins): FineSpectrum => ({
-  mean: move(change(spectrum.mean)),
-  steady: move(change(spectrum.steady)),
-  lasting: move(change(spectrum.lasting)),
-  brief: move(change(spectrum.brief)),
-  hits: move(spectrum.hits),
-  looks: move(spectrum.looks),
+/** `level` changes the spectra of power, and `count` the others. */
+const mapped = (spectrum: FineSpectrum, level: (bins: Bins) => Bins, count = (bins: Bins) => bins): FineSpectrum => ({
+  mean: level(spectrum.mean),
+  steady: level(spectrum.steady),
+  lasting: level(spectrum.lasting),
+  brief: level(spectrum.brief),
+  hits: count(spectrum.hits),
+  looks: count(spectrum.looks),
   frames: spectrum.frames,
 });
 
@@ -62,7 +67,7 @@ function rotated(bins: Bins, byHz: number): Bins {
 
 /** A band cut back to leave out the link, whose own skirt would otherwise be matched. */
 export function bandBesideLink(band: Band, { capture: { carrier } }: View): Band {
-  const middleHz = (band.lowHz + band.highHz) / 2;
+  const middleHz = middleOf(band);
   return middleHz > carrier.centreHz
     ? { lowHz: Math.max(band.lowHz, Math.min(middleHz - 3e3, carrier.occupied.highHz)), highHz: band.highHz }
     : { lowHz: band.lowHz, highHz: Math.min(band.highHz, Math.max(middleHz + 3e3, carrier.occupied.lowHz)) };
@@ -75,7 +80,7 @@ function humpsOf(capture: SteadyCapture, clearedFloor: Bins, reference: number):
     sum(steady.power.subarray(i * COARSE_BINS, (i + 1) * COARSE_BINS)),
   );
   const coarse = new Bins(power, steady.hz((COARSE_BINS - 1) / 2), COARSE_BINS * steady.stepHz, steady.noiseBins);
-  const perBin = (coarse.stepHz * coarse.noiseBins) / (landscape.floor.stepHz * landscape.floor.noiseBins);
+  const perBin = coarse.noiseBandwidthHz / landscape.floor.noiseBandwidthHz;
   const floor = power.map((_, i) => clearedFloor.at(coarse.hz(i)) * perBin);
   return segmentsOf(coarse, coarse.with(floor), landscape.threshold, geometry.usable)
     .filter((hump) => !contains(carrier, hump.centreHz) && !contains(hump, carrier.centreHz))
@@ -88,11 +93,8 @@ export function viewOf(capture: SteadyCapture, reference: number, basebandHz: nu
   const floor = floorBeneath(landscape.floor, closeup.neighbours);
   const carrierHz = modulation.meanHz;
   const plain = mapped(closeup.plain, (bins) => bins.with(bins.power.map((power) => power / reference)));
-  const matched = mapped(
-    closeup.matched,
-    (bins) => bins,
-    (bins) => rotated(bins, carrierHz),
-  );
+  const toCarrier = (bins: Bins) => rotated(bins, carrierHz);
+  const matched = mapped(closeup.matched, toCarrier, toCarrier);
   const paired = (line: Line) => {
     const mirror = around(2 * carrierHz - line.hz, widthOf(line.band) / 2);
     const ratio = plain.steady.total(mirror) / plain.steady.total(line.band);
@@ -117,9 +119,9 @@ export function viewOf(capture: SteadyCapture, reference: number, basebandHz: nu
     floor,
     cleared: closeup.cleared ?? capture.overview,
     humps: humpsOf(capture, floor, reference),
-    hasProgramme: strongestLine < 0.5,
-    combed: sum(shape.power.filter((_, bin) => isSharp(shape.power, bin, 3))) > 0.3,
-    echoDb: Math.SQRT2 * echoDbOf(modulation, closeup.noisePower / reference),
+    hasProgramme: strongestLine < SILENT_LINE_SHARE,
+    combed: sum(shape.power.filter((_, bin) => isSharp(shape.power, bin, 3))) > COMB_SHARE,
+    echoDb: Math.SQRT2 * unevennessOf(modulation, closeup.noisePower / reference).echoDb,
     passband: passbandOf(landscape.floor, geometry.usable, carrierHz),
     matcher: new PhaseMatcher(kept, slicer, carrierHz, passBand),
   };
