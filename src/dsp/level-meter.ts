@@ -76,7 +76,7 @@ export function levelMeter({ stream, carrierHz, channelHz, readingS }: LevelMete
   }
 
   function read(): ChannelReading {
-    const { mean } = spectrum.takeBlock();
+    const mean = spectrum.takeMean();
     // The receiver's own line at 0 Hz falls in the channel where the span leaves no room to tune off it.
     const besideDc = Math.min(mean[size / 2 - DC_BINS - 2]!, mean[size / 2 + DC_BINS + 2]!);
     mean.fill(besideDc, size / 2 - DC_BINS, size / 2 + DC_BINS + 1);

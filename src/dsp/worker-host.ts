@@ -13,7 +13,7 @@ export interface WorkerHostOptions {
   registryUrl?: string;
 }
 
-interface Listener {
+interface JobListener {
   onEvent(event: unknown): void;
   resolve(result: unknown): void;
   reject(error: Error): void;
@@ -26,7 +26,7 @@ interface Listener {
 export function createWorkerHost(options: WorkerHostOptions = {}): DspHost {
   const { queueBytes = 16 * 2 ** 20, stallMs = 60_000 } = options;
   const registryUrl = options.registryUrl ?? new URL("./registry.js", import.meta.url).href;
-  const listeners = new Map<number, Listener>();
+  const listeners = new Map<number, JobListener>();
   let thread: WorkerThread | null = null;
   let lastId = 0;
 

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import type { RunningJob } from "../../src/dsp/host.js";
 import { createWorkerHost, type WorkerHostOptions } from "../../src/dsp/worker-host.js";
 import { seededRandom } from "../../src/sim/random.js";
-import type { TallyParams } from "../support/dsp/jobs.js";
+import type { ListBlocksParams } from "../support/dsp/jobs.js";
 
 const registryUrl = new URL("../support/dsp/jobs.ts", import.meta.url).href;
 const stream = { format: "ci16_le" };
@@ -17,8 +17,8 @@ function openHost(options: WorkerHostOptions = {}) {
   const host = createWorkerHost({ registryUrl, ...options });
   onTestFinished(() => host.close());
   const start = host.start as unknown as (name: string, params: unknown, onEvent?: unknown) => RunningJob<string[]>;
-  return (params: TallyParams = {}, onEvent?: (count: number) => void) =>
-    start("tally", { stream, ...params }, onEvent);
+  return (params: ListBlocksParams = {}, onEvent?: (count: number) => void) =>
+    start("listBlocks", { stream, ...params }, onEvent);
 }
 
 test("a worker that is behind loses whole blocks, and the job is told how many samples", async () => {
@@ -84,8 +84,8 @@ test("the process waits for a result, but not for an idle worker", async () => {
   const script = `
     import(${JSON.stringify(new URL("../../src/dsp/worker-host.ts", import.meta.url).href)}).then(async (module) => {
       const host = module.createWorkerHost(${JSON.stringify({ registryUrl })});
-      host.start("tally", ${JSON.stringify({ stream })});
-      console.log(await host.start("tally", ${JSON.stringify({ stream })}).finish());
+      host.start("listBlocks", ${JSON.stringify({ stream })});
+      console.log(await host.start("listBlocks", ${JSON.stringify({ stream })}).finish());
     });`;
   const { stdout } = await promisify(execFile)(process.execPath, ["--import", "tsx", "-e", script]);
   expect(stdout).toBe("[]\n");

@@ -5,7 +5,7 @@ export function sum(values: ArrayLike<number>): number {
 }
 
 export function largest(values: ArrayLike<number>): number {
-  let most = Number.NEGATIVE_INFINITY;
+  let most = -Infinity;
   for (let i = 0; i < values.length; i++) if (values[i]! > most) most = values[i]!;
   return most;
 }

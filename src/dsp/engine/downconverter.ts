@@ -8,7 +8,7 @@ import { Framer } from "./framer.js";
 export class Downconverter {
   /** The input frequency that comes out at 0 Hz: the FFT bin nearest the band's middle. */
   readonly centreHz: number;
-  /** Output m is input `delaySamples + m * decimation`, counted from the start or the last gap. */
+  /** Output m is input `delaySamples + m * decimation`, counted from the start or the last flush. */
   readonly delaySamples: number;
   readonly #arena = new Arena();
   readonly #filter: BandPass;
@@ -70,14 +70,8 @@ export class Downconverter {
     const count = Math.max(0, Math.ceil((this.#framer.pending - 2 * this.#filter.reach) / this.#decimation));
     this.#makeRoom(1);
     this.#framer.flush(this.#onFrame);
-    this.gap();
-    return this.#output(count);
-  }
-
-  /** Samples are missing here: forgets what has not come out yet. */
-  gap(): void {
-    this.#framer.clear();
     this.#phase = 0;
+    return this.#output(count);
   }
 
   dispose(): void {

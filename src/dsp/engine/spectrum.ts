@@ -19,6 +19,7 @@ interface SpectrumOptions {
  */
 export class Spectrum {
   readonly size: number;
+  readonly hop: number;
   frames = 0;
   readonly #arena = new Arena();
   readonly #plan: FftPlan;
@@ -37,6 +38,7 @@ export class Spectrum {
     const size = window.length;
     const sum = window.reduce((a, b) => a + b, 0);
     this.size = size;
+    this.hop = hop;
     this.#plan = planFft(this.#arena, size);
     this.#window = this.#arena.store(window.map((value) => value / sum));
     this.#work = this.#arena.allocate(2 * size);
@@ -75,10 +77,9 @@ export class Spectrum {
   }
 
   /** The mean since the last call. */
-  takeBlock(): { frames: number; mean: Float32Array } {
+  takeMean(): Float32Array {
     this.#drainSums();
-    const frames = this.#blockFrames;
-    const [total, block, scale] = [this.#total, this.#block, 1 / Math.max(1, frames)];
+    const [total, block, scale] = [this.#total, this.#block, 1 / Math.max(1, this.#blockFrames)];
     const mean = new Float32Array(this.size);
     for (let bin = 0; bin < mean.length; bin++) {
       mean[bin] = block[bin]! * scale;
@@ -86,7 +87,7 @@ export class Spectrum {
     }
     block.fill(0);
     this.#blockFrames = 0;
-    return { frames, mean };
+    return mean;
   }
 
   /** As if new. */

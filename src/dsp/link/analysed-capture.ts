@@ -1,8 +1,8 @@
-import type { Carrier } from "./carrier.js";
-import type { Modulation } from "./modulation.js";
+import type { LinkCarrier } from "./carrier.js";
+import type { ModulationReadings } from "./modulation.js";
 import type { NarrowReadings } from "./narrow-spectrum.js";
-import type { OverviewTraces } from "./overview.js";
 import type { Geometry } from "./params.js";
+import type { RbwTraces } from "./rbw-spectrum.js";
 import type { SampleCounts } from "./screen.js";
 import type { Landscape } from "./segments.js";
 
@@ -10,14 +10,15 @@ import type { Landscape } from "./segments.js";
 export interface AnalysedCapture {
   geometry: Geometry;
   counts: SampleCounts;
-  overview: OverviewTraces;
-  closeup: NarrowReadings | null;
+  /** The whole tuning. */
+  overview: RbwTraces;
+  narrow: NarrowReadings | null;
 }
 
 /** A capture with a steady carrier in it. */
 export interface SteadyCapture extends AnalysedCapture {
-  closeup: NarrowReadings;
-  modulation: Modulation;
+  narrow: NarrowReadings;
+  modulation: ModulationReadings;
   landscape: Landscape;
-  carrier: Carrier;
+  carrier: LinkCarrier;
 }

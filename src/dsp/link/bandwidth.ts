@@ -2,21 +2,20 @@ import { fromDb, toDb } from "../../rf/decibels.js";
 import { inconclusive, type Quantity, type Reading } from "../../spec/readings.js";
 import { slidingExtreme } from "../engine/arrays.js";
 import { type Band, Bins, contains, widthOf } from "./bins.js";
-import { type Carrier, intrudersOf } from "./carrier.js";
+import { intrudersOf, type LinkCarrier } from "./carrier.js";
+import type { RbwTraces } from "./rbw-spectrum.js";
 import { SMOOTHING_HZ } from "./segments.js";
 import { peakThreshold } from "./thresholds.js";
 
-export interface PeakHold {
-  trace: Bins;
-  /** Where the trace is valid. */
+export interface PeakHold extends RbwTraces {
+  /** Where the traces are valid. */
   span: Band;
-  frames: number;
 }
 
 interface BandwidthInput {
   /** Narrowest first; a wider one is used where the emission overflows. */
   holds: PeakHold[];
-  carrier: Carrier;
+  carrier: LinkCarrier;
   carrierHz: number;
   /** The Appendix A reference. */
   reference: number;
@@ -108,7 +107,7 @@ function crossingHz(trace: Bins, from: number, to: number, level: number): numbe
 export function bandwidthOf(input: BandwidthInput, downDb: number): Reading<Bandwidth> {
   const level = input.reference * fromDb(-downDb);
   for (const hold of input.holds) {
-    const trace = upsampled(hold.trace);
+    const trace = upsampled(hold.peak);
     const joined = slidingExtreme(trace.power, trace.radius(SMOOTHING_HZ), 1);
     const lower = sideOf(trace, joined, hold, input, -1, level);
     const upper = sideOf(trace, joined, hold, input, 1, level);

@@ -1,13 +1,13 @@
 import { around, type Band, type Bins, contains, intersectionOf, widthOf } from "./bins.js";
 import type { Geometry } from "./params.js";
-import type { Landscape, Segment } from "./segments.js";
+import type { Landscape, SpectrumSegment } from "./segments.js";
 
 /** The wanted emission, skirts included. */
-export interface Carrier extends Segment {
+export interface LinkCarrier extends SpectrumSegment {
   /** Holds 99.99 % of its power. */
   occupied: Band;
   /** Every other emission in the spectrum. */
-  others: Segment[];
+  others: SpectrumSegment[];
   /** Against the noise in its designator's bandwidth. */
   snr: number;
 }
@@ -18,7 +18,7 @@ const INTRUDER = 10 ** -3.5;
 const WHOLE_CHANNEL_SNR = 300;
 
 /** Whether as much power, within 6 dB, lies on the other side of a centre. */
-export function isMirrored(segment: Segment, centreHz: number, excess: Bins): boolean {
+export function isMirrored(segment: SpectrumSegment, centreHz: number, excess: Bins): boolean {
   const image = excess.total({ lowHz: 2 * centreHz - segment.highHz, highHz: 2 * centreHz - segment.lowHz });
   return image > segment.power / 4 && image < segment.power * 4;
 }
@@ -27,7 +27,7 @@ export function isMirrored(segment: Segment, centreHz: number, excess: Bins): bo
  * The emission centred in the channel. A subcarrier can break it into several segments, but FM sidebands come in
  * pairs: a segment with no counterpart across the centre is some other signal.
  */
-export function findCarrier({ excess, floor, segments }: Landscape, geometry: Geometry): Carrier | null {
+export function findCarrier({ excess, floor, segments }: Landscape, geometry: Geometry): LinkCarrier | null {
   const inChannel = segments.filter((segment) => contains(geometry.channel, segment.centreHz));
   const [strongest] = inChannel.toSorted((a, b) => b.power - a.power);
   if (!strongest) return null;
@@ -50,7 +50,7 @@ export function findCarrier({ excess, floor, segments }: Landscape, geometry: Ge
 }
 
 /** The nearest emission on each side that is strong enough to matter. */
-export function intrudersOf(carrier: Carrier): { below?: Segment; above?: Segment } {
+export function intrudersOf(carrier: LinkCarrier): { below?: SpectrumSegment; above?: SpectrumSegment } {
   const strong = carrier.others.filter((other) => other.power > carrier.power * INTRUDER);
   return {
     below: strong.findLast((other) => other.centreHz < carrier.centreHz),
@@ -59,7 +59,7 @@ export function intrudersOf(carrier: Carrier): { below?: Segment; above?: Segmen
 }
 
 /** The demodulator's pass band: room for louder programme later, but no more noise than the signal can bear. */
-export function passBandOf(carrier: Carrier, geometry: Geometry, transitionHz: number): Band {
+export function passBandOf(carrier: LinkCarrier, geometry: Geometry, transitionHz: number): Band {
   const { channelHz, designatorHz, rateHz } = geometry;
   const leastHz = (carrier.snr > WHOLE_CHANNEL_SNR ? Math.max(channelHz, designatorHz) : designatorHz) / 2;
   const wanted = around(carrier.centreHz, Math.max(leastHz, 0.55 * widthOf(carrier.occupied)));

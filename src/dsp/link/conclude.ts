@@ -4,11 +4,12 @@ import { formatHz } from "../../rf/format.js";
 import { inconclusive } from "../../spec/readings.js";
 import type { AnalysedCapture } from "./analysed-capture.js";
 import { around, type Bins, contains, widthOf } from "./bins.js";
-import { type Carrier, findCarrier } from "./carrier.js";
+import { findCarrier, type LinkCarrier } from "./carrier.js";
 import { unevennessOf } from "./envelope.js";
 import type { CaptureFindings } from "./findings.js";
 import type { Geometry } from "./params.js";
 import { readLink } from "./read-link.js";
+import type { SampleCounts } from "./screen.js";
 import { landscapeOf } from "./segments.js";
 
 const SHORTEST_S = 0.2;
@@ -36,8 +37,25 @@ export function whyOutOfReach({ linkOffsetHz, designatorHz, usable, rateHz, stre
   return `The samples cover ${from} to ${to}, which does not hold the link. Check its frequency and the tuning.`;
 }
 
+const heardSamples = ({ kept, clipped, broken }: SampleCounts) => kept + clipped + broken;
+const isOverloaded = (counts: SampleCounts) => counts.clipped > MOST_CUT * heardSamples(counts);
+
+/** Why these samples can bear no reading, whatever is on the air, or null if they can. */
+function whyUnsound({ geometry, counts, overview }: AnalysedCapture): string | null {
+  const seconds = counts.kept / geometry.rateHz;
+  const percent = (samples: number) => Math.round((100 * samples) / heardSamples(counts));
+  if (counts.nonFinite > 0) return `${counts.nonFinite} samples are not numbers. Check the sample format.`;
+  if (isOverloaded(counts))
+    return `The receiver is overloaded: it clips for ${percent(counts.clipped)} % of the time. Lower the gain, or add an attenuator or a filter.`;
+  if (counts.broken > MOST_BROKEN * heardSamples(counts))
+    return `The samples are broken for ${percent(counts.broken)} % of the time. Check the USB cable; otherwise something sparks, or the transmitter's phase jumps.`;
+  if (seconds < SHORTEST_S || overview.frames === 0)
+    return `Only ${seconds.toFixed(2)} s of signal was seen. At least ${SHORTEST_S} s is needed.`;
+  return null;
+}
+
 /** The receiver's own spike can pass for a silent carrier. */
-const isSpike = (carrier: Carrier) =>
+const isSpike = (carrier: LinkCarrier) =>
   Math.abs(carrier.centreHz) < 200 && widthOf(carrier.occupied) < 30e3 && carrier.power < 1e-3;
 
 function traceOf(bins: Bins, reference: number, geometry: Geometry): Trace {
@@ -52,41 +70,20 @@ function traceOf(bins: Bins, reference: number, geometry: Geometry): Trace {
 
 /** Decides whether the capture can bear any reading at all, and if so has them made. */
 export function conclude(capture: AnalysedCapture): CaptureFindings {
-  const { geometry, counts, overview, closeup } = capture;
-  const seconds = counts.kept / geometry.rateHz;
-  const heard = counts.kept + counts.clipped + counts.broken;
-  const overloaded = counts.clipped > MOST_CUT * heard;
+  const { geometry, counts, overview, narrow } = capture;
   let traces: CaptureFindings["traces"] = null;
   const outcome = (onAir: boolean | null, link: CaptureFindings["link"] | string): CaptureFindings => ({
-    seconds,
-    share: counts.kept / Math.max(1, heard + counts.skipped),
+    seconds: counts.kept / geometry.rateHz,
+    share: counts.kept / Math.max(1, heardSamples(counts) + counts.skipped),
     cutS: { clipped: counts.clipped / geometry.rateHz, broken: counts.broken / geometry.rateHz },
-    overloaded,
+    overloaded: isOverloaded(counts),
     onAir,
     link: typeof link === "string" ? inconclusive(link) : link,
     traces,
   });
 
-  const unreached = whyOutOfReach(geometry);
-  if (unreached) return outcome(null, unreached);
-  if (counts.nonFinite > 0)
-    return outcome(null, `${counts.nonFinite} samples are not numbers. Check the sample format.`);
-  const percent = (samples: number) => Math.round((100 * samples) / heard);
-  if (overloaded) {
-    return outcome(
-      null,
-      `The receiver is overloaded: it clips for ${percent(counts.clipped)} % of the time. Lower the gain, or add an attenuator or a filter.`,
-    );
-  }
-  if (counts.broken > MOST_BROKEN * heard) {
-    return outcome(
-      null,
-      `The samples are broken for ${percent(counts.broken)} % of the time. Check the USB cable; otherwise something sparks, or the transmitter's phase jumps.`,
-    );
-  }
-  if (seconds < SHORTEST_S || overview.frames === 0) {
-    return outcome(null, `Only ${seconds.toFixed(2)} s of signal was seen. At least ${SHORTEST_S} s is needed.`);
-  }
+  const unusable = whyOutOfReach(geometry) ?? whyUnsound(capture);
+  if (unusable) return outcome(null, unusable);
 
   const landscape = landscapeOf(overview.mean, overview.frames, geometry.usable);
   if (!(landscape.floor.at(geometry.linkOffsetHz) > 0)) {
@@ -110,18 +107,18 @@ export function conclude(capture: AnalysedCapture): CaptureFindings {
       `The signal in the channel is at ${snr} dB against the noise, too weak to measure. Check the antenna and its aim.`,
     );
   }
-  const modulation = closeup?.modulation;
-  if (!closeup || !modulation || modulation.lowestLevel < STEADY.least || modulation.highestLevel > STEADY.most) {
+  const modulation = narrow?.modulation;
+  if (!narrow || !modulation || modulation.lowestLevel < STEADY.least || modulation.highestLevel > STEADY.most) {
     return outcome(true, "The signal came and went during the measurement. Measure again.");
   }
-  if (closeup.matched.frames < LEAST_FINE_FRAMES)
+  if (narrow.matched.frames < LEAST_FINE_FRAMES)
     return outcome(true, "Too many samples were lost. Check the load on the computer and the USB cable.");
-  const { amplitudeModulated, excess } = unevennessOf(modulation, closeup.noisePower / carrier.power);
+  const { amplitudeModulated, excess } = unevennessOf(modulation, narrow.noisePower / carrier.power);
   if (!amplitudeModulated && excess > MOST_EXCESS) {
     return outcome(
       null,
       "The channel holds more than one signal, a strong echo, or a signal that is not FM. Check the antenna's aim.",
     );
   }
-  return outcome(true, readLink({ ...capture, closeup, modulation, landscape, carrier }));
+  return outcome(true, readLink({ ...capture, narrow, modulation, landscape, carrier }));
 }

@@ -1,5 +1,5 @@
 import { type EnvelopeReading, inconclusive, type Reading } from "../../spec/readings.js";
-import type { Modulation } from "./modulation.js";
+import type { ModulationReadings } from "./modulation.js";
 
 /** Filters and mild echoes turn a little of any FM into AM: up to 10 % RMS still counts as a constant envelope. */
 const CONSTANT_EXCESS = 0.04;
@@ -14,7 +14,7 @@ export interface Unevenness {
   echoDb: number;
 }
 
-export function unevennessOf(modulation: Modulation, noiseRatio: number): Unevenness {
+export function unevennessOf(modulation: ModulationReadings, noiseRatio: number): Unevenness {
   const excess = Math.max(0, modulation.envelopeExcess - 0.7 * noiseRatio);
   const amplitudeModulated = excess > CONSTANT_EXCESS && modulation.amplitudeToPhase > 3;
   // An echo of amplitude g makes the envelope's power vary by 2g² if the modulation sweeps through its whole pattern,

@@ -28,11 +28,11 @@ function bridged(level: Float64Array, known: boolean[]): Float64Array {
 
 /**
  * The receiver's own floor, with its ripple and droop: the spectrum itself wherever no signal stands, bridged under
- * those that do. `smooth` is a mean of `looks` noise powers in each bin.
+ * those that do. `smooth` is a mean of `averages` noise powers in each bin.
  */
-export function floorOf(smooth: Bins, usable: Band, looks: number): Bins {
+export function floorOf(smooth: Bins, usable: Band, averages: number): Bins {
   const inner = smooth.within(usable);
-  const scatter = 1 / Math.sqrt(looks);
+  const scatter = 1 / Math.sqrt(averages);
   const rippleRadius = Math.round((RIPPLE_SHARE * smooth.power.length) / 2);
   const near = withoutPeaks(inner, rippleRadius);
   // A minimum over some tens of windows lies about two standard deviations under their mean.

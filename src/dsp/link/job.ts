@@ -1,6 +1,6 @@
 import { balanceOf } from "../engine/balance.js";
 import type { Job } from "../jobs.js";
-import { type Complex, partOf } from "../samples.js";
+import { partOf } from "../samples.js";
 import { around, contains } from "./bins.js";
 import { findCarrier } from "./carrier.js";
 import { conclude } from "./conclude.js";
@@ -9,15 +9,24 @@ import type { CaptureFindings } from "./findings.js";
 import { NarrowSpectrum } from "./narrow-spectrum.js";
 import { planNeighbours } from "./neighbours/plan.js";
 import { SeeThrough } from "./neighbours/see-through.js";
-import { Overview } from "./overview.js";
 import { type Geometry, geometryOf, type LinkParams } from "./params.js";
-import { Screen, type ScreenOptions } from "./screen.js";
+import { RbwSpectrum } from "./rbw-spectrum.js";
+import { type SampleSink, Screen, type ScreenOptions } from "./screen.js";
 import { landscapeOf } from "./segments.js";
 
 const EXCERPT_S = 0.25;
 const MOST_EXCERPT_SAMPLES = 1 << 20;
 /** The receiver's balance is taken from this many samples, and the filter that finds breaks from a quarter of them. */
 const EXAMPLE_SAMPLES = 1 << 18;
+
+function feeding(...parts: (Pick<RbwSpectrum, "push" | "gap"> | null)[]): SampleSink {
+  return (x) => {
+    for (const part of parts) {
+      if (x) part?.push(x);
+      else part?.gap();
+    }
+  };
+}
 
 /**
  * Measures one link in one stream, in constant memory. The first quarter second is surveyed to find the carrier and
@@ -26,8 +35,8 @@ const EXAMPLE_SAMPLES = 1 << 18;
 export class LinkJob implements Job<CaptureFindings> {
   private readonly geometry: Geometry;
   private readonly excerpt: Excerpt;
-  private readonly overview: Overview;
-  private closeup: NarrowSpectrum | null = null;
+  private readonly overview: RbwSpectrum;
+  private narrow: NarrowSpectrum | null = null;
   /** Null until the survey. */
   private screen: Screen | null = null;
 
@@ -35,7 +44,7 @@ export class LinkJob implements Job<CaptureFindings> {
     const { format, rateHz } = params.stream;
     this.geometry = geometryOf(params);
     this.excerpt = new Excerpt(format, Math.min(MOST_EXCERPT_SAMPLES, Math.round(EXCERPT_S * rateHz)));
-    this.overview = new Overview(rateHz);
+    this.overview = new RbwSpectrum(rateHz);
   }
 
   push(bytes: Uint8Array): undefined {
@@ -56,8 +65,8 @@ export class LinkJob implements Job<CaptureFindings> {
       balance: centred ? undefined : balanceOf(example),
       breaks: { example: partOf(example, 0, EXAMPLE_SAMPLES / 4), rateHz: geometry.rateHz },
     };
-    this.closeup = this.narrowSpectrumFor(options);
-    this.screen = new Screen(geometry.stream.format, (x) => this.process(x), options);
+    this.narrow = this.narrowSpectrumFor(options);
+    this.screen = new Screen(geometry.stream.format, feeding(this.overview, this.narrow), options);
     excerpt.playInto(this.screen);
     return this.screen;
   }
@@ -65,8 +74,8 @@ export class LinkJob implements Job<CaptureFindings> {
   /** Null if the excerpt shows no carrier. */
   private narrowSpectrumFor(options: ScreenOptions): NarrowSpectrum | null {
     const { excerpt, geometry } = this;
-    const overview = new Overview(geometry.rateHz);
-    excerpt.play((x) => (x ? overview.push(x) : overview.gap()), options);
+    const overview = new RbwSpectrum(geometry.rateHz);
+    excerpt.play(feeding(overview), options);
     const { mean, frames } = overview.read();
     overview.dispose();
     if (frames === 0) return null;
@@ -75,17 +84,9 @@ export class LinkJob implements Job<CaptureFindings> {
     if (!carrier) return null;
 
     const seeThrough = new SeeThrough(geometry.rateHz, planNeighbours(landscape, carrier, geometry));
-    if (seeThrough.neighbours.length > 0) excerpt.play((x) => (x ? seeThrough.push(x) : seeThrough.gap()), options);
+    if (seeThrough.neighbours.length > 0) excerpt.play(feeding(seeThrough), options);
     seeThrough.endTraining();
     return new NarrowSpectrum(geometry, carrier, landscape, seeThrough);
-  }
-
-  /** Null is a gap. */
-  private process(x: Complex | null): void {
-    for (const part of [this.overview, this.closeup]) {
-      if (x) part?.push(x);
-      else part?.gap();
-    }
   }
 
   finish(): CaptureFindings {
@@ -96,7 +97,7 @@ export class LinkJob implements Job<CaptureFindings> {
         geometry: this.geometry,
         counts: screen.counts,
         overview: this.overview.read(),
-        closeup: this.closeup?.read() ?? null,
+        narrow: this.narrow?.read() ?? null,
       });
     } finally {
       this.dispose();
@@ -104,6 +105,6 @@ export class LinkJob implements Job<CaptureFindings> {
   }
 
   dispose(): void {
-    for (const part of [this.screen, this.overview, this.closeup]) part?.dispose();
+    for (const part of [this.screen, this.overview, this.narrow]) part?.dispose();
   }
 }

@@ -1,7 +1,7 @@
 import { PILOT_HZ } from "./multiplex.js";
 
 /** What the demodulated carrier did over a whole capture. */
-export interface Modulation {
+export interface ModulationReadings {
   /** The mean instantaneous frequency, as an offset from the tuned centre. */
   meanHz: number;
   /** How far the programme could have pulled that mean, at 95 %. */
@@ -45,15 +45,7 @@ export class ModulationMeter {
   private previousAmplitude = -1;
   private runs = 1;
   private readonly total = { count: 0, phase: 0, amplitudeChange: 0, phaseChange: 0, lowStep: 0, highStep: 0 };
-  private readonly blocks = {
-    count: 0,
-    power: 0,
-    low: Number.POSITIVE_INFINITY,
-    high: 0,
-    excess: 0,
-    signal: 0,
-    worst: 0,
-  };
+  private readonly blocks = { count: 0, power: 0, low: Infinity, high: 0, excess: 0, signal: 0, worst: 0 };
   private readonly quiet = { count: 0, phase: 0 };
   /** Sums for a straight line through the accumulated phase. */
   private readonly fit = { t: 0, tt: 0, p: 0, pp: 0, tp: 0 };
@@ -167,7 +159,7 @@ export class ModulationMeter {
   }
 
   /** Null if there was too little to say anything. */
-  read(): Modulation | null {
+  read(): ModulationReadings | null {
     const { total, blocks, quiet, setup } = this;
     if (blocks.count < 3) return null;
     const toHz = setup.rateHz / (2 * Math.PI);

@@ -1,18 +1,15 @@
-import { RBW_HZ } from "../../spec/rfs37.js";
 import { type Demodulated, Demodulator } from "../engine/demodulator.js";
 import { Downconverter } from "../engine/downconverter.js";
 import { powerOfTwoBelow } from "../engine/fft-plan.js";
-import { Spectrum } from "../engine/spectrum.js";
-import { gaussianWindow, noiseBandwidthBins } from "../engine/windows.js";
 import { type Complex, partOf } from "../samples.js";
 import type { PeakHold } from "./bandwidth.js";
-import { around, type Band, Bins, intersectionOf, widthOf } from "./bins.js";
-import { type Carrier, passBandOf } from "./carrier.js";
+import { around, type Band, intersectionOf, widthOf } from "./bins.js";
+import { type LinkCarrier, passBandOf } from "./carrier.js";
 import { FineFrames, type FineReadings } from "./fine/frames.js";
-import { type Modulation, ModulationMeter } from "./modulation.js";
+import { ModulationMeter, type ModulationReadings } from "./modulation.js";
 import type { Neighbour, SeeThrough } from "./neighbours/see-through.js";
-import { Overview, type OverviewTraces } from "./overview.js";
 import type { Geometry } from "./params.js";
+import { RbwSpectrum, type RbwTraces } from "./rbw-spectrum.js";
 import type { Landscape } from "./segments.js";
 
 export interface NarrowReadings extends FineReadings {
@@ -20,8 +17,8 @@ export interface NarrowReadings extends FineReadings {
   /** The FM signals that were removed before the long FFTs and the demodulator. */
   neighbours: Neighbour[];
   /** The whole tuning without them. Null if there were none. */
-  cleared: OverviewTraces | null;
-  modulation: Modulation | null;
+  cleared: RbwTraces | null;
+  modulation: ModulationReadings | null;
   passBand: Band;
   /** In the pass band. */
   noisePower: number;
@@ -30,6 +27,8 @@ export interface NarrowReadings extends FineReadings {
 const HOLD_TRANSITION_HZ = 25e3;
 /** The peak hold spans the widest limit in clause 4.4 with room to spare. */
 const HOLD_RATE_HZ = 550e3;
+/** An impulse midway between two frames one deviation apart reads 1.1 dB low at most. */
+const HOLD_HOP_SIGMAS = 1;
 const DISCRIMINATOR_RATE_HZ = 300e3;
 /** RMS deviation under this share of the designator's bandwidth is silence. */
 const QUIET_SHARE = 0.0075;
@@ -37,12 +36,12 @@ const QUIET_SHARE = 0.0075;
 /** Everything that can run only once the carrier has been found. */
 export class NarrowSpectrum {
   private readonly downconverter: Downconverter | null;
-  private readonly hold: Spectrum;
-  private readonly holdShape: { rateHz: number; noiseBins: number; span: Band };
+  private readonly hold: RbwSpectrum;
+  private readonly holdSpan: Band;
   private readonly demodulator: Demodulator;
   private readonly meter: ModulationMeter;
   private readonly fine: FineFrames;
-  private readonly cleared: Overview | null;
+  private readonly cleared: RbwSpectrum | null;
   private readonly passBand: Band;
   private readonly noisePower: number;
   /** Samples still to pass over before the first frame of the peak hold. */
@@ -50,7 +49,7 @@ export class NarrowSpectrum {
 
   constructor(
     geometry: Geometry,
-    carrier: Carrier,
+    carrier: LinkCarrier,
     landscape: Landscape,
     private readonly seeThrough: SeeThrough,
   ) {
@@ -58,15 +57,14 @@ export class NarrowSpectrum {
     const decimation = powerOfTwoBelow(rateHz / HOLD_RATE_HZ);
     const reach = decimation > 1 ? around(carrier.centreHz, rateHz / decimation / 2 - HOLD_TRANSITION_HZ) : usable;
     const span = intersectionOf(reach, usable);
-    const gaussian = gaussianWindow(RBW_HZ, rateHz / decimation);
     this.downconverter =
       decimation > 1 ? new Downconverter({ rateHz, ...span, transitionHz: HOLD_TRANSITION_HZ, decimation }) : null;
-    const hop = Math.max(1, Math.round(gaussian.sigmaSamples));
-    this.hold = new Spectrum({ window: gaussian.window, hop });
+    this.hold = new RbwSpectrum(rateHz / decimation, HOLD_HOP_SIGMAS);
+    this.holdSpan = span;
+    const { hop, size } = this.hold;
     // Frames are centred on whole hops from the capture's first sample, so the filter's length cannot move a reading.
-    const firstCentre = Math.round((this.downconverter?.delaySamples ?? 0) / decimation + gaussian.window.length / 2);
+    const firstCentre = Math.round((this.downconverter?.delaySamples ?? 0) / decimation + size / 2);
     this.lead = (hop - (firstCentre % hop)) % hop;
-    this.holdShape = { rateHz: rateHz / decimation, noiseBins: noiseBandwidthBins(gaussian.window), span };
 
     const transitionHz = Math.max(rateHz / 1000, Math.min(15e3, geometry.channelHz / 8), 6e3);
     const steps = Math.max(1, Math.floor(rateHz / DISCRIMINATOR_RATE_HZ));
@@ -81,7 +79,7 @@ export class NarrowSpectrum {
       quietHz: QUIET_SHARE * geometry.designatorHz,
     });
 
-    this.cleared = seeThrough.neighbours.length > 0 ? new Overview(rateHz) : null;
+    this.cleared = seeThrough.neighbours.length > 0 ? new RbwSpectrum(rateHz) : null;
     this.fine = new FineFrames({
       geometry,
       carrier,
@@ -121,13 +119,8 @@ export class NarrowSpectrum {
 
   read(): NarrowReadings {
     this.flush();
-    const { holdShape, hold } = this;
     return {
-      hold: {
-        trace: Bins.of(hold.peak(), holdShape.rateHz, holdShape.noiseBins, this.downconverter?.centreHz),
-        span: holdShape.span,
-        frames: hold.frames,
-      },
+      hold: { ...this.hold.read(this.downconverter?.centreHz), span: this.holdSpan },
       ...this.fine.read(),
       neighbours: this.seeThrough.neighbours,
       cleared: this.cleared?.read() ?? null,

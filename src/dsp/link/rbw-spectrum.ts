@@ -1,41 +1,33 @@
 import { RBW_HZ } from "../../spec/rfs37.js";
 import { Spectrum } from "../engine/spectrum.js";
 import { gaussianWindow, noiseBandwidthBins } from "../engine/windows.js";
-import type { Complex } from "../samples.js";
 import { Bins } from "./bins.js";
 
-export interface OverviewTraces {
+export interface RbwTraces {
   mean: Bins;
   peak: Bins;
   frames: number;
 }
 
-/** The whole tuning in 3 kHz. Frames four deviations apart are independent, and still catch a millisecond's burst. */
-export class Overview {
-  private readonly spectrum: Spectrum;
+/** Frames this many of the filter's deviations apart are independent, and still catch a millisecond's burst. */
+const INDEPENDENT_HOP_SIGMAS = 4;
+
+/** Mean and peak hold behind the specification's 3 kHz Gaussian filter. */
+export class RbwSpectrum extends Spectrum {
   private readonly noiseBins: number;
 
-  constructor(private readonly rateHz: number) {
+  constructor(
+    private readonly rateHz: number,
+    hopSigmas = INDEPENDENT_HOP_SIGMAS,
+  ) {
     const { window, sigmaSamples } = gaussianWindow(RBW_HZ, rateHz);
-    this.spectrum = new Spectrum({ window, hop: Math.round(4 * sigmaSamples) });
+    super({ window, hop: Math.round(hopSigmas * sigmaSamples) });
     this.noiseBins = noiseBandwidthBins(window);
   }
 
-  push(x: Complex): void {
-    this.spectrum.push(x);
-  }
-
-  gap(): void {
-    this.spectrum.gap();
-  }
-
-  read(): OverviewTraces {
-    const bins = (power: ArrayLike<number>) => Bins.of(power, this.rateHz, this.noiseBins);
-    const { spectrum } = this;
-    return { mean: bins(spectrum.mean()), peak: bins(spectrum.peak()), frames: spectrum.frames };
-  }
-
-  dispose(): void {
-    this.spectrum.dispose();
+  /** `centreHz` is the frequency that the samples have at 0 Hz. */
+  read(centreHz = 0): RbwTraces {
+    const bins = (power: ArrayLike<number>) => Bins.of(power, this.rateHz, this.noiseBins, centreHz);
+    return { mean: bins(this.mean()), peak: bins(this.peak()), frames: this.frames };
   }
 }

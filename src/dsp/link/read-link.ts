@@ -8,7 +8,7 @@ import { intrudersOf } from "./carrier.js";
 import { envelopeOf, unevennessOf } from "./envelope.js";
 import type { LinkFindings } from "./findings.js";
 import { HIGHEST_SUBCARRIER_HZ, multiplexOf } from "./multiplex.js";
-import { passbandOf } from "./receiver-response.js";
+import { responseOf } from "./receiver-response.js";
 import { searchSpurious } from "./spurious/search.js";
 
 const LEAST_PROGRAMME_SHARE = 0.1;
@@ -41,18 +41,18 @@ function referenceOf({ geometry, landscape, carrier }: SteadyCapture) {
 }
 
 function readBandwidth(capture: SteadyCapture, reference: number, downDb: number): Reading<Bandwidth> {
-  const { geometry, overview, closeup, modulation, landscape, carrier } = capture;
-  const noiseRatio = closeup.noisePower / reference;
+  const { geometry, overview, narrow, modulation, landscape, carrier } = capture;
+  const noiseRatio = narrow.noisePower / reference;
   const { excess, echoDb } = unevennessOf(modulation, noiseRatio);
   const input = {
-    holds: [closeup.hold, { trace: overview.peak, span: geometry.usable, frames: overview.frames }],
+    holds: [narrow.hold, { ...overview, span: geometry.usable }],
     carrier,
     carrierHz: modulation.meanHz,
     reference,
     noise: landscape.floor.at(carrier.centreHz),
     fadingDb: toDb(modulation.highestLevel),
     echoDb,
-    provenClean: modulation.worstEnvelopeExcess + noiseRatio < CLEAN_EXCESS ? closeup.passBand : null,
+    provenClean: modulation.worstEnvelopeExcess + noiseRatio < CLEAN_EXCESS ? narrow.passBand : null,
   };
   const reading = bandwidthOf(input, downDb);
   // A signal that shares the channel adds to both sides, and the envelope says how strong it can be.
@@ -65,10 +65,10 @@ function readBandwidth(capture: SteadyCapture, reference: number, downDb: number
 
 /** Makes every reading of a capture that has a steady carrier. */
 export function readLink(capture: SteadyCapture): LinkFindings {
-  const { geometry, closeup, modulation, landscape } = capture;
+  const { geometry, narrow, modulation, landscape } = capture;
   const { centreHz } = geometry.stream;
   const reference = referenceOf(capture);
-  const noiseRatio = closeup.noisePower / reference.power;
+  const noiseRatio = narrow.noisePower / reference.power;
   const unevenness = unevennessOf(modulation, noiseRatio);
   const { amplitudeModulated } = unevenness;
   const sharing = amplitudeModulated ? 0 : unevenness.excess / 2;
@@ -83,10 +83,10 @@ export function readLink(capture: SteadyCapture): LinkFindings {
     return { ...reading, edges: { lowHz: centreHz + reading.edges.lowHz, highHz: centreHz + reading.edges.highHz } };
   };
 
-  const { mean: fine } = closeup.plain;
+  const { mean: fine } = narrow.plain;
   const fineNoise =
     (landscape.floor.at(modulation.meanHz) * fine.stepHz * fine.noiseBins) / landscape.floor.noiseBandwidthHz;
-  const found = multiplexOf(closeup.matched.mean, geometry.channelHz / 2, fineNoise / reference.power);
+  const found = multiplexOf(narrow.matched.mean, geometry.channelHz / 2, fineNoise / reference.power);
   // An echo or a second signal beats with the carrier, and a beat can pass for a subcarrier.
   const doubtful = found.subcarrier && !found.pilot && (amplitudeModulated || sharing > CLEAN_EXCESS);
   const basebandHz = found.pilot || found.subcarrier ? 1.1 * HIGHEST_SUBCARRIER_HZ : MONO_BASEBAND_HZ;
@@ -102,11 +102,11 @@ export function readLink(capture: SteadyCapture): LinkFindings {
         halfWidth: amplitudeModulated ? 0 : toDb(modulation.highestLevel / modulation.lowestLevel) / 2,
       },
     ],
-    passbandDb: passbandOf(landscape.floor, geometry.usable, modulation.meanHz).atLinkDb,
+    passbandDb: responseOf(landscape.floor, geometry.usable, modulation.meanHz).atLinkDb,
     carrierHz: centreHz + modulation.meanHz,
     frequencyTerms: [
       { name: "programme in the count", halfWidth: modulation.meanHalfWidthHz },
-      { name: "cycle slips in noise", halfWidth: (Math.exp(-1 / noiseRatio) * widthOf(closeup.passBand)) / 2 },
+      { name: "cycle slips in noise", halfWidth: (Math.exp(-1 / noiseRatio) * widthOf(narrow.passBand)) / 2 },
     ],
     peakHoldCentreHz: edges ? centreHz + middleOf(edges) : null,
     programmeBreaksHz: modulation.breaksHz === null ? null : centreHz + modulation.breaksHz,

@@ -7,14 +7,14 @@ const MOST_DB = 2;
 /** The floor under the link is only bridged, and phase noise lifts it, so it is trusted no higher than a ripple's crest. */
 const MOST_AT_LINK_DB = 0.75;
 
-export interface Passband {
+export interface ReceiverResponse {
   /** Against the middle of the passband. */
   atLinkDb: number;
   againstLinkDb(hz: number): number;
 }
 
 /** Most of a receiver's noise comes through the same filters as its signals, so its floor has their shape. */
-export function passbandOf(floor: Bins, usable: Band, carrierHz: number): Passband {
+export function responseOf(floor: Bins, usable: Band, carrierHz: number): ReceiverResponse {
   const middle = quantile(floor.within(usable), 0.5);
   const at = (hz: number, mostDb: number) => Math.max(-MOST_DB, Math.min(mostDb, toDb(floor.at(hz) / middle)));
   const atLinkDb = at(carrierHz, MOST_AT_LINK_DB);

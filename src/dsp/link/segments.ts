@@ -10,10 +10,10 @@ export const SMOOTHING_HZ = 20e3;
 const INDEPENDENT_HZ = RBW_HZ * Math.sqrt(Math.PI / (2 * Math.LN2));
 
 /** Independent noise powers in one frame's mean over this width. */
-export const looksIn = (widthHz: number): number => Math.hypot(1, widthHz / INDEPENDENT_HZ);
+export const averagesIn = (widthHz: number): number => Math.hypot(1, widthHz / INDEPENDENT_HZ);
 
 /** One emission in an averaged spectrum, from the floor or a valley to the next. */
-export interface Segment extends Band {
+export interface SpectrumSegment extends Band {
   /** With the noise removed. */
   power: number;
   centreHz: number;
@@ -24,7 +24,7 @@ export interface Landscape {
   floor: Bins;
   /** The spectrum less the floor; noise makes it negative as often as not. */
   excess: Bins;
-  segments: Segment[];
+  segments: SpectrumSegment[];
   frames: number;
   /** How far the smoothed spectrum had to stand above the floor, as a share of it. */
   threshold: number;
@@ -73,7 +73,7 @@ const smoothed = (mean: Bins): Bins => mean.with(slidingMean(mean.power, mean.ra
 const excessOf = (mean: Bins, floor: Bins): Bins => mean.with(mean.power.map((power, i) => power - floor.power[i]!));
 
 /** The emissions that stand over a floor by this share of it, once smoothed. */
-export function segmentsOf(mean: Bins, floor: Bins, threshold: number, usable: Band): Segment[] {
+export function segmentsOf(mean: Bins, floor: Bins, threshold: number, usable: Band): SpectrumSegment[] {
   const excess = excessOf(mean, floor);
   return piecesAbove(smoothed(mean), usable, (i) => floor.power[i]! * (1 + threshold))
     .map((band) => ({ ...band, power: excess.total(band), centreHz: excess.centroidHz(band) }))
@@ -81,9 +81,9 @@ export function segmentsOf(mean: Bins, floor: Bins, threshold: number, usable: B
 }
 
 export function landscapeOf(mean: Bins, frames: number, usable: Band): Landscape {
-  const looks = frames * looksIn(SMOOTHING_HZ);
-  const floor = floorOf(smoothed(mean), usable, looks);
-  const threshold = meanThreshold(looks, mean.power.length) - 1 + FLOOR_ERROR + 1 / Math.sqrt(looks);
+  const averages = frames * averagesIn(SMOOTHING_HZ);
+  const floor = floorOf(smoothed(mean), usable, averages);
+  const threshold = meanThreshold(averages, mean.power.length) - 1 + FLOOR_ERROR + 1 / Math.sqrt(averages);
   return {
     floor,
     excess: excessOf(mean, floor),

@@ -1,7 +1,7 @@
 import { fromDb } from "../../rf/decibels.js";
 import { withoutPeaks } from "../engine/arrays.js";
 import type { Background } from "./params.js";
-import { BINS, meanOf, medianOf, NOISE_BINS, quietSlices, type Slice } from "./time-slices.js";
+import { BINS, meanOf, medianOf, NOISE_BINS, quietSlices, type TimeSlice } from "./time-slices.js";
 
 /** A bin is new when it holds this many times what is known: more than a neighbour's ordinary fading adds. */
 export const ABOVE_KNOWN = fromDb(6);
@@ -15,7 +15,7 @@ const SPREAD_HZ = 150e3;
 const SKIRT = { withinHz: 250e3, share: fromDb(-45) };
 
 /** The bins of one tuning. */
-export interface Grid {
+export interface TuningBins {
   binHz: number;
   /** Outside every known zone, and clear of the receiver's own offset. */
   open: boolean[];
@@ -29,7 +29,7 @@ export function allowance({ known, image }: Background, spectrum: Float32Array, 
 }
 
 /** Takes in what stayed on the air through these windows. A packet that passed hides nothing afterwards. */
-export function learnSpectrum(windows: Slice[][], grid: Grid, levels: Background["levels"]): Background {
+export function learnSpectrum(windows: TimeSlice[][], grid: TuningBins, levels: Background["levels"]): Background {
   const slices = windows.flat();
   const median = medianOf(slices);
   const strongest = median.indexOf(Math.max(...median));
@@ -82,7 +82,7 @@ export function wholeSignal(bins: number[], excess: (bin: number) => number): Wh
 }
 
 /** Takes in one signal. A pause in its programme gathers its whole power into a line, and a loud passage spreads it. */
-export function learnSignal({ known }: Background, { binHz }: Grid, { middle, power }: WholeSignal): void {
+export function learnSignal({ known }: Background, { binHz }: TuningBins, { middle, power }: WholeSignal): void {
   for (const { withinHz, share } of [{ withinHz: SPREAD_HZ, share: 1 }, SKIRT]) {
     raise(known, Math.floor(middle - withinHz / binHz), Math.ceil(middle + withinHz / binHz), share * power);
   }

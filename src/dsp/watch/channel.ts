@@ -4,7 +4,7 @@ import type { StreamInfo } from "../jobs.js";
 import type { Complex } from "../samples.js";
 import { AudioLevel } from "./audio-level.js";
 import { type WatchedLink, WINDOW_S } from "./params.js";
-import { type Carrier, type Excursion, MOST_RIPPLE, Swing } from "./swing.js";
+import { type CarrierEstimate, type Excursion, MOST_RIPPLE, Swing } from "./swing.js";
 
 /** A filter's transition, as a share of its flat half-width. */
 export const TRANSITION_SHARE = 0.25;
@@ -12,7 +12,7 @@ export const TRANSITION_SHARE = 0.25;
 const MIN_CENTRING_S = 0.15;
 
 /** One window of one link. */
-export interface Heard {
+export interface ChannelWindow {
   seconds: number;
   /** The median power in the channel. */
   level: number;
@@ -27,11 +27,11 @@ export interface Heard {
  * Demodulates one link twice. The narrow filter keeps neighbours out; the wide one follows a swing so large that the
  * narrow one would cut it off.
  */
-export class Channel {
+export class LinkChannel {
   readonly #downconverter: Downconverter;
   readonly #paths: { demodulator: Demodulator; swing: Swing }[];
   readonly #audio: AudioLevel;
-  #carrier: Carrier | null = null;
+  #carrier: CarrierEstimate | null = null;
   #first = true;
 
   constructor(
@@ -74,7 +74,7 @@ export class Channel {
   }
 
   /** Ends the window. Null if nothing of it came through the filters. */
-  take(): Heard | null {
+  take(): ChannelWindow | null {
     const swings = this.#paths.map(({ swing }) => swing);
     const narrow = swings[0]!;
     const { seconds } = narrow;

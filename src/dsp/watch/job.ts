@@ -5,7 +5,7 @@ import { Converter } from "../engine/converter.js";
 import type { Job } from "../jobs.js";
 import { type Complex, SAMPLE_BYTES } from "../samples.js";
 import { ABOVE_KNOWN } from "./background.js";
-import { Channel } from "./channel.js";
+import { LinkChannel } from "./channel.js";
 import { CLEAN_RIPPLE, deviationLimitHz, judgeLink, UNHEARD } from "./link-judge.js";
 import { JOIN_HZ, type Newcomer, Newcomers } from "./newcomers.js";
 import { Overload } from "./overload.js";
@@ -24,7 +24,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
   const newcomers = new Newcomers(stream, params.zones, params.state.background);
   const links = params.links.map((link) => ({
     link,
-    channel: new Channel(stream, link, deviationLimitHz(link, settings)),
+    channel: new LinkChannel(stream, link, deviationLimitHz(link, settings)),
     state: { ...(params.state.links[link.id] ?? UNHEARD) },
   }));
   const overload = new Overload(windowSamples);

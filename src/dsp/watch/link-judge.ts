@@ -1,6 +1,6 @@
 import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
-import type { Heard } from "./channel.js";
+import type { ChannelWindow } from "./channel.js";
 import type { DetectedEvent, WatchedLink, WatchedLinkState, WatchSettings } from "./params.js";
 
 /** A fade or a passing vehicle is over sooner than this. */
@@ -36,7 +36,7 @@ export function judgeLink(
   link: WatchedLink,
   settings: WatchSettings,
   state: WatchedLinkState,
-  heard: Heard,
+  heard: ChannelWindow,
   clipping: boolean,
 ): DetectedEvent[] {
   const changeDb = state.level === null ? null : toDb(heard.level / state.level);
@@ -51,7 +51,12 @@ export function judgeLink(
 
 type LinkEvents = Omit<DetectedEvent, "link">[];
 
-function whenAbsent(link: WatchedLink, state: WatchedLinkState, heard: Heard, changeDb: number | null): LinkEvents {
+function whenAbsent(
+  link: WatchedLink,
+  state: WatchedLinkState,
+  heard: ChannelWindow,
+  changeDb: number | null,
+): LinkEvents {
   state.absentS += heard.seconds;
   state.returnedS = state.changedS = state.silentS = 0;
   if (state.absentS < CONFIRM_S || state.air === "off" || (state.air === "unknown" && !link.expected)) return [];
@@ -66,7 +71,7 @@ function whenPresent(
   link: WatchedLink,
   settings: WatchSettings,
   state: WatchedLinkState,
-  heard: Heard,
+  heard: ChannelWindow,
   clipping: boolean,
 ) {
   const events: LinkEvents = [];

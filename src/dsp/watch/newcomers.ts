@@ -1,9 +1,9 @@
 import { fromDb } from "../../rf/decibels.js";
 import type { StreamInfo } from "../jobs.js";
 import type { Complex } from "../samples.js";
-import { ABOVE_KNOWN, allowance, type Grid, learnSignal, learnSpectrum, wholeSignal } from "./background.js";
+import { ABOVE_KNOWN, allowance, learnSignal, learnSpectrum, type TuningBins, wholeSignal } from "./background.js";
 import { type Background, WINDOW_S, type Zone } from "./params.js";
-import { BINS, meanOf, quietSlices, type Slice, Slicer } from "./time-slices.js";
+import { BINS, meanOf, quietSlices, type TimeSlice, TimeSlicer } from "./time-slices.js";
 
 /** A signal must fill this many windows in a row, so that a burst of splatter or a spark is not news. */
 const CONFIRM_WINDOWS = 3;
@@ -37,11 +37,11 @@ export interface Newcomer {
 
 /** Finds signals that were not in the spectrum when it was learnt. Each is reported once. */
 export class Newcomers {
-  readonly #slicer: Slicer;
-  readonly #grid: Grid;
+  readonly #slicer: TimeSlicer;
+  readonly #grid: TuningBins;
   /** The open bins that the receiver passes truly. Signals beyond them are learnt, since programme spills inwards. */
   readonly #searched: number[];
-  #recent: { slices: Slice[]; mean: Float32Array }[] = [];
+  #recent: { slices: TimeSlice[]; mean: Float32Array }[] = [];
   #risenWindows = 0;
 
   constructor(
@@ -49,7 +49,7 @@ export class Newcomers {
     zones: Zone[],
     public background: Background | null,
   ) {
-    this.#slicer = new Slicer(stream.rateHz);
+    this.#slicer = new TimeSlicer(stream.rateHz);
     const binHz = stream.rateHz / BINS;
     const offsetsHz = Array.from({ length: BINS }, (_, bin) => (bin - BINS / 2) * binHz);
     const open = offsetsHz.map(
@@ -144,7 +144,7 @@ export class Newcomers {
   }
 }
 
-function stays(background: Background, slices: Slice[], bin: number): boolean {
+function stays(background: Background, slices: TimeSlice[], bin: number): boolean {
   const holding = slices.filter((slice) => slice[bin]! > allowance(background, slice, bin, PRESENT));
   return holding.length >= STAYING_SHARE * slices.length;
 }

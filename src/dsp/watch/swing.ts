@@ -31,7 +31,7 @@ interface Slots {
  */
 const CAPTURED = { times: 3, withinS: 0.002 };
 
-export interface Carrier {
+export interface CarrierEstimate {
   /** Estimates of its rest frequency, the latest first. */
   centresHz: number[];
   level: number;
@@ -126,7 +126,7 @@ export class Swing {
   }
 
   /** The swing past `limitHz`, if there surely was one. */
-  beyond({ centresHz, level }: Carrier, limitHz: number): Excursion | null {
+  beyond({ centresHz, level }: CarrierEstimate, limitHz: number): Excursion | null {
     const { lowHz, highHz, ripple } = this.#slots;
     const noise = NOISE_ALLOWANCE * this.median("ripple");
     const [lowerHz, upperHz] = [Math.min(...centresHz), Math.max(...centresHz)];

@@ -13,57 +13,46 @@ export const NOISE_BINS = noiseBandwidthBins(WINDOW);
 const SLICE_S = 0.025;
 
 /** The mean power in each bin over one slice of time. */
-export type Slice = Float32Array;
+export type TimeSlice = Float32Array;
 
 /** Cuts a stream into spectra short enough to tell a signal that stays from a run of packets. */
-export class Slicer {
-  readonly #spectrum = new Spectrum({ window: WINDOW, hop: BINS });
-  readonly #frames: number;
-  #slices: Slice[] = [];
+export class TimeSlicer extends Spectrum {
+  readonly #sliceFrames: number;
+  readonly #slices: TimeSlice[] = [];
   #startFrame = 0;
 
   constructor(rateHz: number) {
-    this.#frames = Math.max(1, Math.floor((SLICE_S * rateHz) / BINS));
+    super({ window: WINDOW, hop: BINS });
+    this.#sliceFrames = Math.max(1, Math.floor((SLICE_S * rateHz) / BINS));
   }
 
-  push(x: Complex): void {
-    const spectrum = this.#spectrum;
+  override push(x: Complex): void {
     for (let at = 0; at < x.re.length; ) {
-      const end = at + BINS * (this.#startFrame + this.#frames - spectrum.frames);
-      spectrum.push(partOf(x, at, end));
+      const end = at + BINS * (this.#startFrame + this.#sliceFrames - this.frames);
+      super.push(partOf(x, at, end));
       at = end;
-      if (spectrum.frames - this.#startFrame < this.#frames) continue;
-      this.#slices.push(spectrum.takeBlock().mean);
-      this.#startFrame = spectrum.frames;
+      if (this.frames - this.#startFrame < this.#sliceFrames) continue;
+      this.#slices.push(this.takeMean());
+      this.#startFrame = this.frames;
     }
   }
 
-  gap(): void {
-    this.#spectrum.gap();
-  }
-
   /** The slices since the last call. What is left of an unfinished one is dropped. */
-  take(): Slice[] {
-    const slices = this.#slices;
-    this.#spectrum.takeBlock();
-    this.#startFrame = this.#spectrum.frames;
-    this.#slices = [];
-    return slices;
-  }
-
-  dispose(): void {
-    this.#spectrum.dispose();
+  take(): TimeSlice[] {
+    this.takeMean();
+    this.#startFrame = this.frames;
+    return this.#slices.splice(0);
   }
 }
 
-export function meanOf(slices: Slice[]): Float32Array {
+export function meanOf(slices: TimeSlice[]): Float32Array {
   const mean = new Float32Array(BINS);
   for (const slice of slices) for (let bin = 0; bin < BINS; bin++) mean[bin]! += slice[bin]! / slices.length;
   return mean;
 }
 
 /** Each bin's median: the spectrum without whatever is there for less than half the time. */
-export function medianOf(slices: Slice[]): Float32Array {
+export function medianOf(slices: TimeSlice[]): Float32Array {
   const powers = new Float32Array(slices.length);
   return new Float32Array(BINS).map((_, bin) => {
     for (let at = 0; at < slices.length; at++) powers[at] = slices[at]![bin]!;
@@ -78,7 +67,7 @@ export function medianOf(slices: Slice[]): Float32Array {
 const QUIET_RANKS = { from: 0.1, to: 0.4 };
 
 /** The quieter slices, by their power in these bins, and the ratio of the most of that power to the least. */
-export function quietSlices(slices: Slice[], bins: number[]): { slices: Slice[]; range: number } {
+export function quietSlices(slices: TimeSlice[], bins: number[]): { slices: TimeSlice[]; range: number } {
   const quiet = slices
     .map((slice) => ({ slice, power: bins.reduce((sum, bin) => sum + slice[bin]!, 0) }))
     .sort((a, b) => a.power - b.power)

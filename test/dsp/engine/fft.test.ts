@@ -1,10 +1,6 @@
-import fc from "fast-check";
 import { expect, it } from "vitest";
 import { Fft } from "../../../src/dsp/engine/fft.js";
-import { SampleQueue } from "../../../src/dsp/engine/queue.js";
-import { addOuterProduct, solve } from "../../../src/dsp/engine/solve.js";
 import { complexOf } from "../../../src/dsp/samples.js";
-import { seededRandom } from "../../../src/sim/random.js";
 import { signal } from "../../support/dsp/slow-maths.js";
 
 it.each([64, 128, 8192])("a transform of %d puts a tone in its bin, and is undone", (size) => {
@@ -25,33 +21,4 @@ it.each([64, 128, 8192])("a transform of %d puts a tone in its bin, and is undon
   expect(Math.max(...back.re.map((re, n) => Math.hypot(re - tone.re[n]!, back.im[n]! - tone.im[n]!)))).toBeLessThan(
     1e-5,
   );
-});
-
-it("least squares gives back the weights that made the data, and refuses what has no answer", () => {
-  const random = seededRandom(1);
-  const truth = Array.from({ length: 12 }, () => random() - 0.5);
-  const [normal, wanted] = [new Float64Array(144), new Float64Array(12)];
-  expect(solve(normal, wanted)).toBeNull();
-  for (let i = 0; i < 40; i++) {
-    const row = truth.map(() => random() - 0.5);
-    const value = row.reduce((sum, x, k) => sum + x * truth[k]!, 0);
-    addOuterProduct(normal, row, 1);
-    for (let k = 0; k < 12; k++) wanted[k]! += row[k]! * value;
-  }
-  expect([...solve(normal, wanted)!]).toEqual(truth.map((weight) => expect.closeTo(weight, 9)));
-});
-
-it("a queue holds the samples that were pushed and not dropped, even those dropped before they came", () => {
-  const steps = fc.array(fc.tuple(fc.nat(50), fc.nat(50)));
-  const holds = (moves: [number, number][]) => {
-    const queue = new SampleQueue();
-    let [pushed, dropped] = [0, 0];
-    for (const [push, drop] of moves) {
-      queue.push(signal(push, (n) => [pushed + n, 0]));
-      queue.drop(drop);
-      [pushed, dropped] = [pushed + push, dropped + drop];
-      expect([...queue.peek(queue.length).re]).toEqual(Array.from({ length: pushed - dropped }, (_, n) => dropped + n));
-    }
-  };
-  fc.assert(fc.property(steps, holds), { seed: 1 });
 });

@@ -63,15 +63,14 @@ test("a unit tone reads 1 on its bin after two million frames", () => {
   expect(spectrum.mean()[37]).toBeCloseTo(1, 4);
 });
 
-test("blocks cover only their own frames, and a gap forgets the partial one", () => {
+test("a mean that is taken covers only the frames since the last, and a gap forgets the partial one", () => {
   const spectrum = new Spectrum({ window: hann(64), hop: 64 });
   spectrum.push(signal(100, () => [1, 0]));
-  expect(spectrum.takeBlock().mean[32]).toBeCloseTo(1, 5);
+  expect(spectrum.takeMean()[32]).toBeCloseTo(1, 5);
   spectrum.gap();
   spectrum.push(signal(192, () => [0, 2]));
-  const block = spectrum.takeBlock();
-  expect(block.frames).toBe(3);
-  expect(block.mean[32]).toBeCloseTo(4, 5);
+  expect(spectrum.frames).toBe(1 + 3);
+  expect(spectrum.takeMean()[32]).toBeCloseTo(4, 5);
   expect(spectrum.mean()[32]).toBeCloseTo(13 / 4, 5);
   spectrum.reset();
   expect([spectrum.frames, spectrum.peak()[32], spectrum.mean()[32]]).toEqual([0, 0, 0]);

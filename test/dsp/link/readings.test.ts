@@ -62,7 +62,7 @@ describe("a clean carrier", () => {
     expect(link.levelDbfs).toBeCloseTo(-22, 1);
     expect(Math.abs(link.carrierHz - alone.carrierHz)).toBeLessThan(20);
     expect(Math.abs(link.bandwidth26db.value - alone.bandwidth26db.value)).toBeLessThan(300);
-    expect(link.notes[0]).toMatch(/narrowed/);
+    expect(link.notes[0]).toMatch(/narrowed.* kHz below/);
   });
 
   it("reads the same however the samples are cut into blocks", async () => {

@@ -18,10 +18,10 @@ describe("thresholds", () => {
     expect(normalTail(0.025)).toBeCloseTo(1.95996, 2);
     expect(normalTail(1e-9)).toBeCloseTo(5.99781, 2);
     // P(mean of k unit exponentials > t) = exp(-kt) Σ (kt)^i / i!
-    const looks = 40;
-    const x = looks * meanThreshold(looks, 30_000);
+    const averages = 40;
+    const x = averages * meanThreshold(averages, 30_000);
     let [term, tail] = [Math.exp(-x), 0];
-    for (let i = 0; i < looks; term *= x / ++i) tail += term;
+    for (let i = 0; i < averages; term *= x / ++i) tail += term;
     expect(tail * 30_000).toBeGreaterThan(0.5e-4);
     expect(tail * 30_000).toBeLessThan(1.1e-4);
   });

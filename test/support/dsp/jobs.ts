@@ -1,14 +1,14 @@
 // Jobs that the worker host's tests run in place of the registry.
 import type { Job } from "../../../src/dsp/jobs.js";
 
-export interface TallyParams {
+export interface ListBlocksParams {
   /** While the Int32 in it is 0, the job blocks. */
   gate?: SharedArrayBuffer;
   fault?: "throw" | "exit";
 }
 
 /** Lists what it was given: each block's first byte, last byte and length, and each gap. */
-function tally({ gate, fault }: TallyParams): Job<string[], number> {
+function listBlocks({ gate, fault }: ListBlocksParams): Job<string[], number> {
   const seen: string[] = [];
   return {
     push(bytes) {
@@ -24,4 +24,4 @@ function tally({ gate, fault }: TallyParams): Job<string[], number> {
   };
 }
 
-export const JOBS = { tally };
+export const JOBS = { listBlocks };

@@ -4,7 +4,7 @@ import { CLEAN_DONGLE, Synthesiser } from "../../../src/sim/synthesiser.js";
 export const LINK_HZ = 410.25e6;
 export const CENTRE_HZ = LINK_HZ + 170e3;
 /** -6 dBFS at 0 dB gain. */
-export const CARRIER_DBM = -16;
+const CARRIER_DBM = -16;
 export const PROGRAMME = { kind: "mono", seed: 1, deviationHz: 35e3 };
 export const SIXTEEN_BITS = { format: "ci16_le", noise: { dbmPerHz: -168, adcDbfs: -75 } };
 

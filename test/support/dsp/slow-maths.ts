@@ -22,7 +22,7 @@ export function* pieces(x: Complex, seed: number, longest: number): Generator<Co
   }
 }
 
-export function fft(re: number[], im: number[]): [number[], number[]] {
+function fft(re: number[], im: number[]): [number[], number[]] {
   const size = re.length;
   if (size === 1) return [re, im];
   const half = (values: number[], parity: number) => values.filter((_, n) => n % 2 === parity);

@@ -10,7 +10,7 @@ export interface FineSpectrum {
   /** The same with every frame's peaks cut off, so that only what lasts stands out. */
   lasting: Bins;
   /** How many frames of equal weight `steady` is worth, in each bin. */
-  looks: Bins;
+  averages: Bins;
   /** The strongest line that any one frame held, or 0. */
   brief: Bins;
   /** In how many frames it held one. */
@@ -78,7 +78,7 @@ export class FineAverage {
   /** `worth` scales the frame's weight. A brief line is recorded only if `admits` it. */
   add(power: Float32Array, worth = 1, admits?: Admits): void {
     this.weigh(power, worth, (scaled, bin) => this.noteBrief(scaled, bin, admits));
-    this.arena.kernels.addWeighted(this.at.power, this.at.mean, this.size, 1, Number.POSITIVE_INFINITY);
+    this.arena.kernels.addWeighted(this.at.power, this.at.mean, this.size, 1, Infinity);
     this.frames++;
   }
 
@@ -107,7 +107,7 @@ export class FineAverage {
       first[band]! += share * around;
       second[band]! += (share * around) ** 2;
       const from = band * BAND_BINS;
-      kernels.addWeighted(at.power + 4 * from, at.steady + 8 * from, BAND_BINS, share, Number.POSITIVE_INFINITY);
+      kernels.addWeighted(at.power + 4 * from, at.steady + 8 * from, BAND_BINS, share, Infinity);
       kernels.addWeighted(at.power + 4 * from, at.lasting + 8 * from, BAND_BINS, share, CEILING * around);
       const least = BRIEF * Math.max(around, here);
       if (!onBrief || survey[2 * band + 1]! <= least) continue;
@@ -137,7 +137,7 @@ export class FineAverage {
       mean: bins(mean.map((value) => value / frames)),
       steady: weighted(doubles(this.at.steady)),
       lasting: weighted(doubles(this.at.lasting)),
-      looks: bins(mean.map((_, bin) => (worth * bands.first[bandOf(bin)]! ** 2) / bands.second[bandOf(bin)]!)),
+      averages: bins(mean.map((_, bin) => (worth * bands.first[bandOf(bin)]! ** 2) / bands.second[bandOf(bin)]!)),
       brief: bins(this.brief),
       hits: bins(this.hits),
       frames,

@@ -7,13 +7,13 @@ import type { Band } from "../bins.js";
 const LEAST_RATE_HZ = 480e3;
 
 /** Part of a frame's band as samples at a lower rate. They keep the frame's window, whose mean is 1. */
-export interface Slice extends Complex {
+export interface BandSlice extends Complex {
   /** The frequency that is now 0 Hz. */
   centreHz: number;
 }
 
 /** Cuts bands out of the spectra of windowed frames. Every slice of a frame is on the same grid of times. */
-export class Slicer {
+export class BandSlicer {
   readonly size: number;
   readonly rateHz: number;
   readonly stepHz: number;
@@ -34,7 +34,7 @@ export class Slicer {
   }
 
   /** As much of `band` as lies within half the lower rate of `aboutHz`. */
-  slice(spectrum: Complex, band: Band, aboutHz: number, out: Complex): Slice {
+  slice(spectrum: Complex, band: Band, aboutHz: number, out: Complex): BandSlice {
     const { size, stepHz, frameSize } = this;
     const centre = Math.round(aboutHz / stepHz);
     const from = Math.max(-size / 2, Math.round(band.lowHz / stepHz) - centre);

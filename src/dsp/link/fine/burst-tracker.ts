@@ -3,7 +3,7 @@ import { HANN_BINS } from "../../engine/fft.js";
 import { type Complex, complexOf } from "../../samples.js";
 import { around, type Band, type Bins, contains, overlaps, widthOf } from "../bins.js";
 import { BAND_BINS } from "./average.js";
-import type { Slicer } from "./band-slices.js";
+import type { BandSlicer } from "./band-slices.js";
 import {
   addCharacter,
   type Character,
@@ -37,7 +37,7 @@ export interface Burst {
   unevenS: number;
 }
 
-export interface Frame {
+export interface FineFrame {
   power: Float32Array;
   spectrum(): Complex;
   /** The same with the neighbours still in it. */
@@ -58,7 +58,7 @@ const SAME_HZ = 20e3;
 /** A packet at the threshold drops out for a few frames at a time, and is still one packet. */
 const FLUTTER_S = 0.05;
 
-interface Track {
+interface BurstTrack {
   burst: Burst;
   /** In the last frame. */
   band: Band;
@@ -72,11 +72,11 @@ export class BurstTracker {
   private readonly levels: Float64Array;
   private readonly scratch: Complex;
   private frames = 0;
-  private tracks: Track[] = [];
+  private tracks: BurstTrack[] = [];
   private readonly ended = new Map<string, Burst>();
 
   constructor(
-    private readonly slicer: Slicer,
+    private readonly slicer: BandSlicer,
     private readonly rateHz: number,
     floor: Bins,
     /** Whether a frequency is searched. */
@@ -95,8 +95,8 @@ export class BurstTracker {
     return (band + 0.5) * this.bandHz - this.rateHz / 2;
   }
 
-  add(frame: Frame): void {
-    const ongoing: Track[] = [];
+  add(frame: FineFrame): void {
+    const ongoing: BurstTrack[] = [];
     let examined = 0;
     for (const patch of this.patchesIn(frame.power)) {
       if (ongoing.some(({ band }) => overlaps(band, patch.band))) continue;
@@ -159,7 +159,7 @@ export class BurstTracker {
     return patches.filter((one) => !isSplatter(one)).sort((a, b) => b.power - a.power);
   }
 
-  private examine(frame: Frame, patch: Burst, burst: Burst): void {
+  private examine(frame: FineFrame, patch: Burst, burst: Burst): void {
     if (patch.partial) return;
     const mirrored = this.mirrored.some((band) => overlaps(band, patch.band));
     const { slicer, bandHz } = this;

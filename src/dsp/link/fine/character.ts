@@ -1,6 +1,6 @@
 import { sum } from "../../engine/arrays.js";
 import type { Complex } from "../../samples.js";
-import { phaseOf, type Slicer } from "./band-slices.js";
+import { type BandSlicer, phaseOf } from "./band-slices.js";
 
 /** Sums that say how a signal is modulated, over the time that it is on. Those of several frames add. */
 export interface Character {
@@ -53,7 +53,7 @@ function frequencies(phase: Float32Array, from: number, to: number, step: number
 export function characterOf(
   z: Complex,
   linkPhase: Float32Array,
-  { size, rateHz, passingPhase, fft: { window } }: Slicer,
+  { size, rateHz, passingPhase, fft: { window } }: BandSlicer,
   noise: number,
   widthHz: number,
 ): Character | null {

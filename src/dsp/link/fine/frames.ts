@@ -4,13 +4,13 @@ import { powerOfTwoBelow } from "../../engine/fft-plan.js";
 import { SampleQueue } from "../../engine/queue.js";
 import { type Complex, complexOf } from "../../samples.js";
 import { around, type Band, Bins, contains, folded, widthOf } from "../bins.js";
-import type { Carrier } from "../carrier.js";
+import type { LinkCarrier } from "../carrier.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { floorBeneath, type Neighbour } from "../neighbours/see-through.js";
 import { once } from "../once.js";
 import type { Geometry } from "../params.js";
 import { FineAverage, type FineSpectrum } from "./average.js";
-import { phaseOf, Slicer } from "./band-slices.js";
+import { BandSlicer, phaseOf } from "./band-slices.js";
 import { type Burst, BurstTracker } from "./burst-tracker.js";
 import { KeptFrames, type Stage } from "./kept-frames.js";
 
@@ -23,12 +23,12 @@ export interface FineReadings {
   shape: Bins;
   bursts: Burst[];
   kept: KeptFrames;
-  slicer: Slicer;
+  slicer: BandSlicer;
 }
 
 interface FineSetup {
   geometry: Geometry;
-  carrier: Carrier;
+  carrier: LinkCarrier;
   passBand: Band;
   floor: Bins;
   neighbours: Neighbour[];
@@ -48,7 +48,7 @@ const LEAST_GAIN = 3;
 /** Cuts the cleared stream and its slope into the same frames, and puts each through the detectors. */
 export class FineFrames {
   private readonly fft: Fft;
-  private readonly slicer: Slicer;
+  private readonly slicer: BandSlicer;
   private readonly queues = { heard: new SampleQueue(), cleared: new SampleQueue(), slope: new SampleQueue() };
   private readonly plain: FineAverage;
   private readonly matched: FineAverage;
@@ -67,7 +67,7 @@ export class FineFrames {
     const { rateHz, channel, usable } = geometry;
     const size = Math.min(131_072, Math.max(1024, powerOfTwoBelow((Math.SQRT2 * rateHz) / FINE_BIN_HZ)));
     this.fft = Fft.of(size);
-    this.slicer = new Slicer(rateHz, size);
+    this.slicer = new BandSlicer(rateHz, size);
     this.linkSlice = complexOf(this.slicer.size);
     this.plain = new FineAverage(size, rateHz, channel);
     // The demodulator gives the difference of log x from sample to sample; this undoes the difference.

@@ -25,15 +25,15 @@ const GUARD = 4;
 const FLANK = 48;
 /** A line midway between two bins reads this much low. */
 const SCALLOP = 1.39;
-/** The floor is a median of a few bins, so it has a scatter of its own: the mean counts as this many fewer looks. */
+/** The floor is a median of a few bins, so it has a scatter of its own: the mean counts as this many fewer averages. */
 const FLOOR_PENALTY = 1.15;
 
 /** How far over the true floor a line must stand, in a mean of this many frames with this many bins. */
-export const lineThreshold = (looks: number, bins: number): number => meanThreshold(looks / FLOOR_PENALTY, bins);
+export const lineThreshold = (averages: number, bins: number): number => meanThreshold(averages / FLOOR_PENALTY, bins);
 
 /** The weakest steady line that is found at this frequency, against the floor. */
-export function lineSensitivity({ looks }: FineSpectrum, hz: number): number {
-  return SCALLOP * detectable(lineThreshold(looks.at(hz), looks.power.length), looks.at(hz));
+export function lineSensitivity({ averages }: FineSpectrum, hz: number): number {
+  return SCALLOP * detectable(lineThreshold(averages.at(hz), averages.power.length), averages.at(hz));
 }
 
 function flanks(power: Float64Array, index: number): [number, number] {
@@ -47,11 +47,11 @@ const isTop = (power: Float64Array, index: number) =>
   power[index]! >= largest(power.subarray(index - GUARD, index + GUARD + 1));
 
 /** Local maxima that last, and stand over the medians on both sides, so that a slope or a shoulder is no line. */
-function standing({ steady, lasting, looks }: FineSpectrum, from: number, to: number): number[] {
+function standing({ steady, lasting, averages }: FineSpectrum, from: number, to: number): number[] {
   const { power } = lasting;
   const found: number[] = [];
   for (let start = from; start <= to; start += FLANK) {
-    const fewest = Math.min(looks.power[start]!, looks.power[Math.min(to, start + FLANK)]!);
+    const fewest = Math.min(averages.power[start]!, averages.power[Math.min(to, start + FLANK)]!);
     const ratio = lineThreshold(fewest, power.length) / medianOfMeans(fewest);
     // A quick, low floor for the block spares nearly every bin its two medians.
     const rough = quantile(power.subarray(Math.max(0, start - GUARD), start + FLANK + GUARD), 0.25);
@@ -64,8 +64,8 @@ function standing({ steady, lasting, looks }: FineSpectrum, from: number, to: nu
   return found;
 }
 
-function measure({ steady: mean, brief, hits, looks }: FineSpectrum, index: number, lasts: boolean): Line {
-  const frames = looks.power[index]!;
+function measure({ steady: mean, brief, hits, averages }: FineSpectrum, index: number, lasts: boolean): Line {
+  const frames = averages.power[index]!;
   const floor = sum(flanks(mean.power, index)) / 2 / medianOfMeans(frames);
   const raised = floor * (1 + 4 / Math.sqrt(frames));
   let [from, to] = [index - LINE_RADIUS, index + LINE_RADIUS];

@@ -13,7 +13,7 @@ const RIDGE = 5;
 const RIDGE_IN_PAUSE = 50;
 
 /** One block's amplitude, as a straight line through it, and the variance of |y| about that line as a share of it. */
-export interface Envelope {
+export interface BlockEnvelope {
   from: number;
   to: number;
   mean: number;
@@ -50,7 +50,7 @@ export class Equaliser {
   }
 
   /** Learns from `rows` samples of a block: `x` is the signal as it came, and `y` as the filter now leaves it. */
-  learn(x: Complex, y: Complex, envelope: Envelope, rows: number, paused: boolean): void {
+  learn(x: Complex, y: Complex, envelope: BlockEnvelope, rows: number, paused: boolean): void {
     const { row, wanted, lead } = this;
     const { from, to, mean, slope } = envelope;
     // A block that another signal crosses has a large variance, and so counts for little.

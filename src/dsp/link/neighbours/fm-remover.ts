@@ -2,7 +2,7 @@ import { Fft } from "../../engine/fft.js";
 import { powerOfTwoBelow } from "../../engine/fft-plan.js";
 import { type Complex, complexOf } from "../../samples.js";
 import { type Band, middleOf, widthOf } from "../bins.js";
-import { type Envelope, Equaliser } from "./equaliser.js";
+import { type BlockEnvelope, Equaliser } from "./equaliser.js";
 
 /** A band's edge falls from 1 to 0 over this width, centred on it. */
 export const TAPER_HZ = 24e3;
@@ -139,7 +139,7 @@ export class FmRemover {
   }
 
   /** `gain` is the share of a weak signal's amplitude that the envelope's variation holds: a half, less in noise. */
-  private fitEnvelope(): { envelope: Envelope; gain: number } {
+  private fitEnvelope(): { envelope: BlockEnvelope; gain: number } {
     const { amplitude } = this;
     const { re, im } = this.y;
     const { from, to } = this.valid;
@@ -160,7 +160,7 @@ export class FmRemover {
     return { envelope: { from, to, mean, slope, unevenness }, gain: 1 - (mean * inverses) / count / 2 };
   }
 
-  private keepVariation({ from, to, mean, slope }: Envelope, gain: number): void {
+  private keepVariation({ from, to, mean, slope }: BlockEnvelope, gain: number): void {
     const { amplitude } = this;
     const { re, im } = this.y;
     const middle = (from + to - 1) / 2;

@@ -1,8 +1,8 @@
 import { fromDb } from "../../../rf/decibels.js";
 import { around, contains, widthOf } from "../bins.js";
-import { type Carrier, isMirrored } from "../carrier.js";
+import { isMirrored, type LinkCarrier } from "../carrier.js";
 import type { Geometry } from "../params.js";
-import type { Landscape, Segment } from "../segments.js";
+import type { Landscape, SpectrumSegment } from "../segments.js";
 import { TAPER_HZ } from "./fm-remover.js";
 import type { Neighbour } from "./see-through.js";
 
@@ -20,8 +20,8 @@ const MOST_NEIGHBOURS = 8;
 const SIDEBAND = 0.03;
 
 /** Joins the segments that are one emission: a stereo link in a pause is a comb, with valleys between its lines. */
-export function emissionsIn(segments: Segment[], { excess }: Landscape, channelHz: number): Segment[] {
-  const whole: Segment[] = [];
+export function emissionsIn(segments: SpectrumSegment[], { excess }: Landscape, channelHz: number): SpectrumSegment[] {
+  const whole: SpectrumSegment[] = [];
   for (const segment of segments.toSorted((a, b) => b.power - a.power)) {
     const parent = whole.find(
       (other) =>
@@ -40,19 +40,19 @@ export function emissionsIn(segments: Segment[], { excess }: Landscape, channelH
 }
 
 /** Where two emissions' bands meet: midway between their centres, since either may be in a pause, but cutting neither. */
-function borderHz(lower: Segment, upper: Segment): number {
+function borderHz(lower: SpectrumSegment, upper: SpectrumSegment): number {
   const [fromHz, toHz] = [lower.highHz, upper.lowHz];
   return fromHz >= toHz ? (fromHz + toHz) / 2 : Math.min(toHz, Math.max(fromHz, (lower.centreHz + upper.centreHz) / 2));
 }
 
 /** The signals that are strong enough to hide a product, each with a band that leaves room for louder programme. */
-export function planNeighbours(landscape: Landscape, carrier: Carrier, geometry: Geometry): Neighbour[] {
+export function planNeighbours(landscape: Landscape, carrier: LinkCarrier, geometry: Geometry): Neighbour[] {
   const { channel, channelHz, rateHz, usable } = geometry;
   const strong = emissionsIn(carrier.others, landscape, channelHz).filter(
     ({ power, centreHz }) => power > carrier.power * fromDb(WEAKEST_DBC) && !contains(channel, centreHz),
   );
   // A much weaker signal in a neighbour's own channel is left in its band, to be seen through.
-  const isBeneath = (one: Segment) =>
+  const isBeneath = (one: SpectrumSegment) =>
     strong.some(
       (other) => one.power < SIDEBAND * other.power && contains(around(other.centreHz, channelHz / 2), one.centreHz),
     );
@@ -60,7 +60,7 @@ export function planNeighbours(landscape: Landscape, carrier: Carrier, geometry:
   const reach = around(geometry.linkOffsetHz, geometry.scanSpanHz / 2 + channelHz);
   const edgeHz = rateHz / 2 - TAPER_HZ / 2;
 
-  const planned = (segment: Segment, below?: Segment, above?: Segment): Neighbour => {
+  const planned = (segment: SpectrumSegment, below?: SpectrumSegment, above?: SpectrumSegment): Neighbour => {
     const noisePerHz = landscape.floor.total(around(segment.centreHz, 50e3)) / 100e3;
     const wantedHz = Math.min(WIDEST_HZ, Math.max(channelHz, 1.2 * widthOf(segment), NARROWEST_HZ));
     const allowedHz = segment.power / noisePerHz / LEAST_SNR;

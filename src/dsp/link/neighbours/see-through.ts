@@ -3,13 +3,13 @@ import { powerOfTwoBelow } from "../../engine/fft-plan.js";
 import { SampleQueue } from "../../engine/queue.js";
 import { type Complex, complexOf, partOf } from "../../samples.js";
 import { type Band, type Bins, contains } from "../bins.js";
-import type { Segment } from "../segments.js";
+import type { SpectrumSegment } from "../segments.js";
 import { type BlockShape, FmRemover, reachOf } from "./fm-remover.js";
 
 /** An FM signal beside the link, and the band from which it is removed. */
 export interface Neighbour {
   /** As the start of the capture showed it. */
-  segment: Segment;
+  segment: SpectrumSegment;
   band: Band;
   /** It is so weak that its band had to be narrower than it may swing. */
   cramped: boolean;

@@ -65,8 +65,8 @@ function judged(burst: Burst, { reference }: View): BriefCandidate {
 
 /** The signals that came and went, from the frames of the long FFT. */
 export function findBursts(view: View): BriefCandidate[] {
-  const { closeup, carrier } = view.capture;
-  const { lasting, frames } = closeup.plain;
+  const { narrow, carrier } = view.capture;
+  const { lasting, frames } = narrow.plain;
   const comesAndGoes = ({ hz, band, density, seconds }: Burst) => {
     const steady = lasting.within(around(hz, Math.min(widthOf(band), 4 * SMOOTHING_HZ) / 2));
     return density > (OVER_STEADY * sum(steady)) / steady.length && seconds * lasting.stepHz < STEADY_SHARE * frames;
@@ -79,7 +79,7 @@ export function findBursts(view: View): BriefCandidate[] {
   const isEndOfAnother = (one: Burst) =>
     one.times === 1 &&
     one.longestS < SPARK_S &&
-    closeup.bursts.some(
+    narrow.bursts.some(
       (other) =>
         other.times === 1 &&
         other.power > one.power &&
@@ -88,7 +88,7 @@ export function findBursts(view: View): BriefCandidate[] {
         other.frame <= one.lastFrame + 1,
     );
   const isSkirt = ({ partial, band }: Burst) => partial && overlaps(band, carrier);
-  return closeup.bursts
+  return narrow.bursts
     .filter((burst) => comesAndGoes(burst) && !isLine(burst) && !isSkirt(burst) && !isEndOfAnother(burst))
     .map((burst) => judged(burst, view));
 }

@@ -62,7 +62,7 @@ export const UNRULED: Omit<Candidate, "hz" | "band" | "power" | "scatter"> = {
 type Levelled = Pick<Candidate, "hz" | "scatter">;
 
 const levelErrorDb = ({ hz, scatter }: Levelled, view: View, echoDb: number): number =>
-  Math.hypot(FLATNESS_DB, view.passband.againstLinkDb(hz) / 2, echoDb, toDb(1 + scatter));
+  Math.hypot(FLATNESS_DB, view.response.againstLinkDb(hz) / 2, echoDb, toDb(1 + scatter));
 
 /** Of a signal's level against the link's, at 95 %. */
 export const uncertaintyDbOf = (one: Levelled, view: View): number =>

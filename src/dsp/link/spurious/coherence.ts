@@ -26,7 +26,7 @@ const PHASE_OVER_AMPLITUDE = 4;
 const AUDIO_GAIN_ERROR = 0.002;
 
 /** One frame: the signal with the link's phase and its own line's frequency taken out, and the terms, each less its mean. */
-interface Frame extends Complex {
+interface FitFrame extends Complex {
   terms: Float32Array[];
   weight: number;
 }
@@ -37,7 +37,7 @@ function framesOf(
   order: number,
   lineHz: number,
   window: Float32Array,
-): Frame[] {
+): FitFrame[] {
   const { link, slicer } = matcher;
   const scratch = complexOf(slicer.size);
   const stepS = GROUP / slicer.rateHz;
@@ -63,7 +63,7 @@ function framesOf(
 }
 
 /** Takes a change of the fit out of a frame, and turns the frame so that its mean is real. Returns that mean. */
-function turn({ re, im, terms }: Frame, change: ArrayLike<number>): number {
+function turn({ re, im, terms }: FitFrame, change: ArrayLike<number>): number {
   const rotate = (angleAt: (m: number) => number) => {
     for (let m = 0; m < re.length; m++) {
       const angle = angleAt(m);
@@ -81,7 +81,7 @@ function turn({ re, im, terms }: Frame, change: ArrayLike<number>): number {
 }
 
 /** The weight of one term, among a few far apart, that gathers the signal best. Zero unless one is clearly better. */
-function bestWeight(frames: Frame[], term: number, floor: number): number {
+function bestWeight(frames: FitFrame[], term: number, floor: number): number {
   const squares = frames.map(({ terms }) => sum(terms[term]!.map((value) => value * value)) / terms[term]!.length);
   const stride = START_STEP_RAD / Math.sqrt(sum(squares) / frames.length);
   const weights = sum(frames.map(({ weight }) => weight));
@@ -114,7 +114,7 @@ function bestWeight(frames: Frame[], term: number, floor: number): number {
  * Turns the frames to where the fit should start, and returns that fit. Gauss and Newton alone would stay near a product's
  * figures: loud programme leaves a twin some radians out of step, and only the quiet frames then count.
  */
-function started(frames: Frame[], floor: number): Float64Array {
+function started(frames: FitFrame[], floor: number): Float64Array {
   const fit = new Float64Array(TERMS);
   for (const term of [RATIO, DELAY]) {
     const change = fit.map((_, k) => (k === term ? bestWeight(frames, term, floor) : 0));
@@ -125,7 +125,7 @@ function started(frames: Frame[], floor: number): Float64Array {
 }
 
 /** One step of Gauss and Newton, with the standard deviation of each weight. Null where the link has no programme. */
-function stepOf(frames: Frame[], last: ArrayLike<number>, window: Float32Array, noise: number) {
+function stepOf(frames: FitFrame[], last: ArrayLike<number>, window: Float32Array, noise: number) {
   const square = () => new Float64Array(TERMS * TERMS);
   const [normal, fromNoise, fromScatter, total] = [square(), square(), square(), new Float64Array(TERMS)];
   const parts = frames.map((frame) => {
@@ -172,7 +172,7 @@ function stepOf(frames: Frame[], last: ArrayLike<number>, window: Float32Array, 
 }
 
 /** RMS radians by which the signal's phase wanders against the link's, or null if no more than noise would show. */
-function ownNoiseOf(frames: Frame[], last: ArrayLike<number>, window: Float32Array): number | null {
+function ownNoiseOf(frames: FitFrame[], last: ArrayLike<number>, window: Float32Array): number | null {
   let [amplitude, phase, power] = [0, 0, 0];
   const length = window.length / PARTS;
   for (const frame of frames) {

@@ -2,7 +2,7 @@ import { sum } from "../../engine/arrays.js";
 import { around, type Band, contains, widthOf } from "../bins.js";
 import { type Candidate, ruled } from "./candidate.js";
 import { fromMatch } from "./lines-and-humps.js";
-import { productOf, type Recipe, type Reference } from "./phase-match.js";
+import { type PhaseReference, productOf, type Recipe } from "./phase-match.js";
 import type { Rival } from "./twins.js";
 import { bandBesideLink, type View } from "./view.js";
 
@@ -12,7 +12,7 @@ const MOST_PARENTS = 4;
 export const frequencyOf = (recipe: Recipe): number => sum(recipe.map(({ reference, times }) => times * reference.hz));
 
 /** Every third-order mix, 2f1 - f2 and f1 + f2 - f3, of the link and its strongest neighbours. */
-export function mixesOf(link: Reference, rivals: Rival[]): Recipe[] {
+export function mixesOf(link: PhaseReference, rivals: Rival[]): Recipe[] {
   const parents = [link, ...rivals.slice(0, MOST_PARENTS).map(({ reference }) => reference)];
   const mixes: Recipe[] = [];
   for (const [i, first] of parents.entries()) {
@@ -26,13 +26,13 @@ export function mixesOf(link: Reference, rivals: Rival[]): Recipe[] {
 }
 
 /** A mix arises in either transmitter, in the mast's metalwork or in the receiver, so one of the link's is never blamed. */
-export function asMix(one: Candidate, recipe: Recipe, link: Reference): Candidate {
+export function asMix(one: Candidate, recipe: Recipe, link: PhaseReference): Candidate {
   const ofLink = recipe.some(({ reference }) => reference === link);
   const parentsHz = recipe.flatMap(({ reference, times }) =>
     times === 2 ? [reference.hz, reference.hz] : reference.hz,
   );
   return ruled(
-    { ...one, evidence: [] },
+    one,
     {
       kind: "noise",
       order: null,

@@ -4,7 +4,7 @@ import type { Line } from "../fine/lines.js";
 import { PILOT_HZ } from "../multiplex.js";
 import { LEFT_OVER, reachOf } from "../neighbours/fm-remover.js";
 import type { Candidate } from "./candidate.js";
-import type { Reference } from "./phase-match.js";
+import type { PhaseReference } from "./phase-match.js";
 import type { View } from "./view.js";
 
 /** The stereo subcarrier is the pilot's second multiple and RDS its third. An echo squares them, which gives the fourth. */
@@ -21,7 +21,7 @@ const CLICK = 1 / (0.75 * 2 * Math.PI);
  * The equaliser is learnt in noise, so on a peak of deviation that it has seldom met it errs by as much as that noise.
  */
 export function leftOverAt(hz: number, { capture, reference }: View): { steady: number; brief: number } {
-  const near = capture.closeup.neighbours.filter(({ band }) => contains(reachOf(band), hz));
+  const near = capture.narrow.neighbours.filter(({ band }) => contains(reachOf(band), hz));
   const power = Math.max(0, ...near.map(({ segment }) => segment.power));
   // A signal that swings out of its band shows whole.
   const swinging = Math.max(0, ...near.map(({ segment, cramped }) => (cramped ? segment.power : 0)));
@@ -49,13 +49,13 @@ export const isOnCombOf = (neighbour: Candidate, hz: number): boolean =>
 export const isChance = (line: Line): boolean => line.intermittent && line.hits <= CHANCE_HITS;
 
 /** A signal as it was heard, with the band from which it was then removed. */
-export interface Removed extends Candidate {
+export interface RemovedNeighbour extends Candidate {
   removedFrom: Band;
-  phase(): Reference;
+  phase(): PhaseReference;
 }
 
 /** Off its comb, what is left of a neighbour comes and goes with its programme. */
-export const isLeftOf = (neighbour: Removed, line: Line): boolean =>
+export const isLeftOf = (neighbour: RemovedNeighbour, line: Line): boolean =>
   contains(reachOf(neighbour.removedFrom), line.hz) && (isChance(line) || isOnCombOf(neighbour, line.hz));
 
 /** The most that these signals put into the 3 kHz peak hold at this frequency, by being keyed on or off abruptly. */

@@ -2,9 +2,9 @@ import { RBW_HZ } from "../../../spec/rfs37.js";
 import { quantile, sum } from "../../engine/arrays.js";
 import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { Line } from "../fine/lines.js";
-import { looksIn, type Segment, SMOOTHING_HZ } from "../segments.js";
+import { averagesIn, SMOOTHING_HZ, type SpectrumSegment } from "../segments.js";
 import { type BriefCandidate, type Candidate, PART_TIME, UNRULED } from "./candidate.js";
-import { isChance, isLeftOf, isMirroredAt, type Removed } from "./leftovers.js";
+import { isChance, isLeftOf, isMirroredAt, type RemovedNeighbour } from "./leftovers.js";
 import { type Match, scatterOf } from "./phase-match.js";
 import type { View } from "./view.js";
 
@@ -16,10 +16,9 @@ const QUIET_SHARE = 0.1;
 const MOST_PACKET_DUTY = 0.05;
 
 export const fromLine = (line: Line, { hasProgramme, combed }: View): Candidate => ({
+  ...UNRULED,
   ...line,
   kind: "line",
-  order: null,
-  source: "unknown",
   evidence: [
     combed || !hasProgramme ? "a plain line, with too little programme on air to match it against" : "a plain line",
     ...(line.intermittent ? [PART_TIME] : []),
@@ -44,9 +43,9 @@ export const fromMatch = (match: Match, hz: number, widthHz: number, { reference
   ...UNRULED,
 });
 
-export function fromHump(hump: Segment, { capture, reference }: View): Candidate {
+export function fromHump(hump: SpectrumSegment, { capture, reference }: View): Candidate {
   const { floor, frames, threshold } = capture.landscape;
-  const noise = (floor.total(hump) / reference) * (threshold / 2 + 2 / Math.sqrt(frames * looksIn(widthOf(hump))));
+  const noise = (floor.total(hump) / reference) * (threshold / 2 + 2 / Math.sqrt(frames * averagesIn(widthOf(hump))));
   return {
     hz: hump.centreHz,
     // A hump at the threshold can be a single bin.
@@ -100,7 +99,7 @@ function powerBetween(line: Line, { matcher, floor, reference }: View): number {
  * A real line as strong as one of the second kind would go unseen with it.
  */
 export function sortLines(
-  neighbours: Removed[],
+  neighbours: RemovedNeighbour[],
   found: BriefCandidate[],
   view: View,
 ): { lines: Line[]; absorbed: Line[] } {

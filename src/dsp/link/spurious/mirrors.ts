@@ -2,7 +2,7 @@ import { around, contains, widthOf } from "../bins.js";
 import { reachOf } from "../neighbours/fm-remover.js";
 import { artefactHzOf } from "./artefacts.js";
 import { type Candidate, doubted, ruled } from "./candidate.js";
-import type { Removed } from "./leftovers.js";
+import type { RemovedNeighbour } from "./leftovers.js";
 import { productOf } from "./phase-match.js";
 import type { View } from "./view.js";
 
@@ -18,7 +18,7 @@ const LEAST_BEND_RAD = 2;
 const LEAST_FRAMES = 4;
 
 /** The kept frames in which a neighbour carries programme. */
-function modulatedFrames(neighbour: Removed): number[] {
+function modulatedFrames(neighbour: RemovedNeighbour): number[] {
   return neighbour.phase().phases.flatMap((phase, frame) => {
     const at = (place: number) => phase[Math.round(((place + 2) * phase.length) / (PLACES + 3))]!;
     const bends = Array.from({ length: PLACES - 2 }, (_, i) => at(i) - 2 * at(i + 1) + at(i + 2));
@@ -27,18 +27,18 @@ function modulatedFrames(neighbour: Removed): number[] {
 }
 
 /** Whether a line mostly goes while the neighbour carries programme, as a mirror image does and a product does not. */
-function goesWithProgramme(one: Candidate, order: number, neighbour: Removed, view: View): boolean {
+function goesWithProgramme(one: Candidate, order: number, neighbour: RemovedNeighbour, view: View): boolean {
   const frames = modulatedFrames(neighbour);
   if (frames.length < LEAST_FRAMES) return false;
   const matcher = view.matcher.only(frames);
   const cutting = matcher.cut("cleared", reachOf(neighbour.removedFrom), one.hz);
   const line = matcher.match(cutting, productOf(matcher.link, order), one.hz, 2 * matcher.slicer.stepHz);
-  const most = line.power + (4 * line.floor) / Math.sqrt(line.looks);
+  const most = line.power + (4 * line.floor) / Math.sqrt(line.averages);
   return !line.sure && (LEVEL_ERROR * most) / view.reference < one.power;
 }
 
 /** A tone makes a neighbour a comb of lines, and so each mirror image too. */
-function sendsTone({ hz, removedFrom }: Removed, { matcher }: View): boolean {
+function sendsTone({ hz, removedFrom }: RemovedNeighbour, { matcher }: View): boolean {
   const reachHz = widthOf(removedFrom) / 4;
   return matcher.match(matcher.cut("heard", removedFrom, hz), [], hz + PLACE_ERROR_HZ / 2 + reachHz, reachHz).sure;
 }
@@ -47,7 +47,7 @@ function sendsTone({ hz, removedFrom }: Removed, { matcher }: View): boolean {
  * Removal mirrors what lies beneath a neighbour about that neighbour's frequency. While the neighbour pauses, the image of
  * an inverted signal has the link's phase, and beneath a twin so may the image of a plain line. Neither is a product.
  */
-export function sparingMirrors(one: Candidate, neighbours: Removed[], view: View): Candidate {
+export function sparingMirrors(one: Candidate, neighbours: RemovedNeighbour[], view: View): Candidate {
   const { matcher, reference } = view;
   const { order } = one;
   if (one.source !== "transmitter" || order === null) return one;

@@ -26,7 +26,7 @@ function clearOfArtefact(band: Band, order: number, view: View): Band[] {
 export function findMultiples(mixes: Candidate[], view: View): Candidate[] {
   const { matcher, reference, capture } = view;
   if (!view.hasProgramme || view.combed) return [];
-  return capture.closeup.neighbours.flatMap(({ band }) => {
+  return capture.narrow.neighbours.flatMap(({ band }) => {
     const middleHz = middleOf(band);
     const cutting = matcher.cut("cleared", bandBesideLink(around(middleHz, matcher.slicer.rateHz / 2), view), middleHz);
     const lineOf = (times: number, part: Band) =>

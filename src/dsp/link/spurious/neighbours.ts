@@ -4,7 +4,7 @@ import type { Neighbour } from "../neighbours/see-through.js";
 import { once } from "../once.js";
 import { type Candidate, doubted } from "./candidate.js";
 import { identify } from "./identify.js";
-import type { Removed } from "./leftovers.js";
+import type { RemovedNeighbour } from "./leftovers.js";
 import { fromHump } from "./lines-and-humps.js";
 import type { Rival } from "./twins.js";
 import type { View } from "./view.js";
@@ -37,16 +37,16 @@ function identifyCrossed({ segment, band }: Neighbour, rivals: Rival[], view: Vi
 }
 
 /** Says what each removed signal was. One may prove to be a strong product of the link; the others are its rivals. */
-export function identifyNeighbours(view: View): { neighbours: Removed[]; rivals: Rival[] } {
+export function identifyNeighbours(view: View): { neighbours: RemovedNeighbour[]; rivals: Rival[] } {
   const { matcher, reference } = view;
-  const { carrier, landscape, geometry, closeup } = view.capture;
+  const { carrier, landscape, geometry, narrow } = view.capture;
   const heard = emissionsIn(carrier.others, landscape, geometry.channelHz);
-  const neighbours: Removed[] = [];
+  const neighbours: RemovedNeighbour[] = [];
   const rivals: Rival[] = [];
-  for (const neighbour of closeup.neighbours) {
+  for (const neighbour of narrow.neighbours) {
     const { segment: surveyed, band } = neighbour;
     const segment = heard.find((one) => contains(one, surveyed.centreHz)) ?? surveyed;
-    const removed = (one: Candidate): Removed => ({
+    const removed = (one: Candidate): RemovedNeighbour => ({
       ...one,
       removedFrom: band,
       phase: once(() => matcher.referenceOf(matcher.cut("heard", band, one.hz), one.hz)),

@@ -2,13 +2,13 @@ import { largest, quantile, sum } from "../../engine/arrays.js";
 import { HANN_BINS } from "../../engine/fft.js";
 import { type Complex, complexOf } from "../../samples.js";
 import { around, type Band, Bins, widthOf } from "../bins.js";
-import { phaseOf, type Slice, type Slicer } from "../fine/band-slices.js";
+import { type BandSlice, type BandSlicer, phaseOf } from "../fine/band-slices.js";
 import { addCharacter, type Character, characterOf, hasConstantEnvelope, noCharacter } from "../fine/character.js";
 import type { KeptFrames, Stage } from "../fine/kept-frames.js";
 import { lineThreshold } from "../fine/lines.js";
 
 /** A carrier whose phase is known in every kept frame. */
-export interface Reference {
+export interface PhaseReference {
   /** As nearly as it is known. */
   hz: number;
   /** The frequency at which the phases stand still. */
@@ -18,14 +18,14 @@ export interface Reference {
 }
 
 /** A guess at what a signal is made of: it has the sum of these carriers' phases, each so many times over. */
-export type Recipe = { reference: Reference; times: number }[];
+export type Recipe = { reference: PhaseReference; times: number }[];
 
 /** The recipe of one carrier's own product. */
-export const productOf = (reference: Reference, times = 1): Recipe => [{ reference, times }];
+export const productOf = (reference: PhaseReference, times = 1): Recipe => [{ reference, times }];
 
 /** One band in every kept frame. */
 export interface Cutting {
-  slices: Slice[];
+  slices: BandSlice[];
   /** A frame that a burst has crossed counts for less. */
   weights: number[];
   /** In each frame, and in the median one. From every fourth sample, which is good to a few per cent. */
@@ -42,7 +42,7 @@ export interface Match {
   power: number;
   /** In one bin. */
   floor: number;
-  looks: number;
+  averages: number;
   /** It stands over noise at this floor. */
   seen: boolean;
   /** Nor is it a chance of some stronger signal, whose spectrum is far spikier than noise and so throws up lines in odd frames. */
@@ -50,8 +50,8 @@ export interface Match {
 }
 
 /** Of its power, as a share of it, at 95 %. */
-export const scatterOf = ({ power, floor, looks }: Match): number =>
-  (4 * Math.sqrt((floor * (floor + power)) / looks)) / power;
+export const scatterOf = ({ power, floor, averages }: Match): number =>
+  (4 * Math.sqrt((floor * (floor + power)) / averages)) / power;
 
 /** With the error of this table, at -55 dB, a line loses nothing that could be measured. */
 const STEPS = 1024;
@@ -83,7 +83,7 @@ export function matched(z: Complex, recipe: Recipe, frame: number, out: Complex)
 }
 
 /** Hundreds of matches may follow one another before any garbage is collected, so they all work in these. */
-function workspaceFor(frames: number, { size, rateHz }: Slicer) {
+function workspaceFor(frames: number, { size, rateHz }: BandSlicer) {
   return {
     slices: Array.from({ length: frames }, () => complexOf(size)),
     scratch: complexOf(size),
@@ -95,11 +95,11 @@ function workspaceFor(frames: number, { size, rateHz }: Slicer) {
 
 /** Tests guesses at whose phase a signal has, on the frames that the capture kept. */
 export class PhaseMatcher {
-  readonly link: Reference;
+  readonly link: PhaseReference;
 
   constructor(
     private readonly kept: Pick<KeptFrames, "count" | "spectrum">,
-    readonly slicer: Slicer,
+    readonly slicer: BandSlicer,
     linkHz: number,
     linkBand: Band,
     private readonly workspace = workspaceFor(kept.count, slicer),
@@ -134,7 +134,7 @@ export class PhaseMatcher {
     };
   }
 
-  referenceOf({ slices, band }: Cutting, hz: number): Reference {
+  referenceOf({ slices, band }: Cutting, hz: number): PhaseReference {
     return { hz, centreHz: slices[0]?.centreHz ?? hz, band, phases: slices.map((z) => phaseOf(z)) };
   }
 
@@ -168,17 +168,17 @@ export class PhaseMatcher {
     const topBin = bins.power.indexOf(top, bins.index(searched.lowHz));
     const line = around(bins.hz(topBin), 2 * bins.stepHz);
     const floor = quantile(bins.within(around(line.lowHz, FLOOR_HZ)), 0.5);
-    const looks = first ** 2 / second;
+    const averages = first ** 2 / second;
     const lineHz = bins.centroidHz(line);
     const power = bins.total(line) - (bins.within(line).length * floor) / HANN_BINS;
     // Some tens of recipes may be tried in one capture.
-    const seen = top > floor * lineThreshold(looks, 100 * bins.within(searched).length);
+    const seen = top > floor * lineThreshold(averages, 100 * bins.within(searched).length);
     const usual = quantile(
       new Float64Array(frames).map((_, i) => history[i * width + topBin - from]!),
       0.5,
     );
     const sure = seen && (usual > top / 2 || power > MOST_BY_CHANCE * cutting.power);
-    return { hz: lineHz + shiftHz, lineHz, power, floor, looks, seen, sure };
+    return { hz: lineHz + shiftHz, lineHz, power, floor, averages, seen, sure };
   }
 
   /** How a signal is modulated in the frames in which it is on, and their share of all. `noise` is the cutting's. */

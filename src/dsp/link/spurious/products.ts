@@ -2,7 +2,7 @@ import { sum } from "../../engine/arrays.js";
 import { around, type Band, contains, overlaps, widthOf } from "../bins.js";
 import { LINE_RADIUS, type Line } from "../fine/lines.js";
 import { reachOf } from "../neighbours/fm-remover.js";
-import { looksIn } from "../segments.js";
+import { averagesIn } from "../segments.js";
 import { type Candidate, PART_TIME } from "./candidate.js";
 import { isOnCombOf, leftOverAt } from "./leftovers.js";
 import { productOf } from "./phase-match.js";
@@ -25,13 +25,13 @@ function hasBody(line: Line, { capture, carrierHz, reference }: View): boolean {
     lowHz: line.hz + excess.quantileHz(capture.carrier, 0.05) - carrierHz - 3e3,
     highHz: line.hz + excess.quantileHz(capture.carrier, 0.95) - carrierHz + 3e3,
   };
-  const doubt = floor.total(band) * (threshold + 4 / Math.sqrt(frames * looksIn(widthOf(band))));
+  const doubt = floor.total(band) * (threshold + 4 / Math.sqrt(frames * averagesIn(widthOf(band))));
   return (excess.total(band) + doubt) / reference > line.meanPower / 3;
 }
 
 /** Matching gives a plain line the link's own spectrum, reversed. This is what they all put into a matched line. */
 function fromPlainLines(line: Line, { capture, carrierHz, plainLines }: View): number {
-  const { shape, passBand } = capture.closeup;
+  const { shape, passBand } = capture.narrow;
   const shares = plainLines.map((plain) => {
     const hz = carrierHz + plain.hz - line.hz;
     return contains(passBand, hz) ? plain.meanPower * shape.total(around(hz, widthOf(line.band) / 2)) : 0;
@@ -47,9 +47,9 @@ function isGathered(line: Line, rivals: Rival[], view: View): boolean {
   const near = around(line.hz, view.widthHz);
   const isStronger = (band: Band, power: number) => overlaps(band, near) && power > LEVEL_ERROR * line.power;
   const crowded =
-    view.capture.closeup.neighbours.some(({ band }) => overlaps(reachOf(band), near)) ||
+    view.capture.narrow.neighbours.some(({ band }) => overlaps(reachOf(band), near)) ||
     view.humps.some((hump) => isStronger(hump, hump.power)) ||
-    view.capture.closeup.bursts.some(({ band, power }) => isStronger(band, power / view.reference));
+    view.capture.narrow.bursts.some(({ band, power }) => isStronger(band, power / view.reference));
   if (view.combed && crowded) return false;
   // What is left of a twin follows its programme, which is the link's, so it can match the link better than the twin.
   // It shows whole for a moment when a packet as strong as itself crosses it.

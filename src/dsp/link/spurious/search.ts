@@ -31,7 +31,7 @@ const EDGE_HZ = 2000;
 
 function sightingOf(one: Candidate, all: readonly Candidate[], view: View): Sighting {
   const { usable, stream } = view.capture.geometry;
-  const responseDb = view.passband.againstLinkDb(one.hz);
+  const responseDb = view.response.againstLinkDb(one.hz);
   return {
     frequencyHz: stream.centreHz + one.hz,
     levelDbc: toDb(one.power) - responseDb,
@@ -100,9 +100,9 @@ export function searchSpurious(
   const named = [...mixes, ...matched.products, ...bursts.filter((one) => one.identity && one.identity !== "packets")];
   const humps = identified([...unexplainedHumps(named, view), ...findMultiples(mixes, view)], wanted, rivals, view);
   const broad = humps.filter(isSeen);
-  const inHumps = matched.products.map((one) => ({ one, hump: broad.find((hump) => isLineOf(hump, one)) }));
-  const products = inHumps.flatMap(({ one, hump }) => (hump || (one.source === "other" && !isSeen(one)) ? [] : one));
-  const ofHumps = inHumps.flatMap(({ one, hump }) => (hump && hump.kind !== "programme" ? one : []));
+  const humpOf = (line: Candidate) => broad.find((hump) => isLineOf(hump, line));
+  const products = matched.products.filter((one) => !humpOf(one) && (one.source !== "other" || isSeen(one)));
+  const ofHumps = matched.products.filter((one) => humpOf(one) && humpOf(one)?.kind !== "programme");
   const plain = sortLines(neighbours, [...mixes, ...products, ...broad, ...bursts], view);
   const glimpses = plain.lines.filter((line) => isGlimpse(line, view)).map((line) => fromGlimpse(line, view));
   const lines = plain.lines.filter((line) => !isGlimpse(line, view)).map((line) => fromLine(line, view));

@@ -74,7 +74,7 @@ export function cellsOf(view: View, ignored: Ignored): Cell[] {
       BURST_MARGIN * burstThreshold(view) * Math.max(floor, (underneath * view.floor.noiseBandwidthHz) / widthOf(band));
     const excused = ignored.bursts.map((one) => (overlaps(band, one.band) ? peakOf(one) : 0));
     const leftOver = leftOverAt(middleHz, view);
-    const dbc = (power: number) => toDb(power) - view.passband.againstLinkDb(middleHz);
+    const dbc = (power: number) => toDb(power) - view.response.againstLinkDb(middleHz);
     return {
       ...cell,
       sensitivityDbc: {

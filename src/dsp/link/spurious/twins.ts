@@ -3,12 +3,12 @@ import { folded } from "../bins.js";
 import type { Geometry } from "../params.js";
 import { type Candidate, ruled } from "./candidate.js";
 import { coherenceByPhase } from "./coherence.js";
-import { type Cutting, type Match, productOf, type Reference } from "./phase-match.js";
+import { type Cutting, type Match, type PhaseReference, productOf } from "./phase-match.js";
 import type { View } from "./view.js";
 
 /** Another transmitter that was heard well enough to take its phase. */
 export interface Rival {
-  reference: Reference;
+  reference: PhaseReference;
   candidate: Candidate;
 }
 
@@ -101,8 +101,8 @@ export const isTwin = ({ candidate }: Rival): boolean =>
 /** Which of two nearly equal phases a signal has: 1 for the link's, -1 for the twin's, and 0 if it cannot be told. */
 function sideOf(asLink: Match, asTwin: Match, own: Coherence | null, twins: Coherence | undefined): number {
   const lead = asLink.power - asTwin.power;
-  // The lead's variance is 4 · floor · lead / looks, so this is three deviations. Echoes can move it by 3 %.
-  const least = Math.max((36 * Math.min(asLink.floor, asTwin.floor)) / asLink.looks, 0.03 * asLink.power);
+  // The lead's variance is 4 · floor · lead / averages, so this is three deviations. Echoes can move it by 3 %.
+  const least = Math.max((36 * Math.min(asLink.floor, asTwin.floor)) / asLink.averages, 0.03 * asLink.power);
   if (Math.abs(lead) > least) return Math.sign(lead);
   return own && twins
     ? Number(ratioDiffers(own, twins.deviationRatio) && !ratioDiffers(own, 1)) - Number(ratioDiffers(own, 1))

@@ -5,9 +5,9 @@ import { unevennessOf } from "../envelope.js";
 import { type FineSpectrum, isSharp } from "../fine/average.js";
 import { findLines, LINE_RADIUS, type Line } from "../fine/lines.js";
 import { floorBeneath } from "../neighbours/see-through.js";
-import type { OverviewTraces } from "../overview.js";
-import { type Passband, passbandOf } from "../receiver-response.js";
-import { type Segment, segmentsOf } from "../segments.js";
+import type { RbwTraces } from "../rbw-spectrum.js";
+import { type ReceiverResponse, responseOf } from "../receiver-response.js";
+import { type SpectrumSegment, segmentsOf } from "../segments.js";
 import { PhaseMatcher } from "./phase-match.js";
 
 /** What the detectors saw with the FM neighbours removed, all against the reference level and on the tuning's own axis. */
@@ -26,16 +26,16 @@ export interface View {
   matchedLines: Line[];
   /** In 3 kHz, and on the scale of the samples. */
   floor: Bins;
-  cleared: OverviewTraces;
+  cleared: RbwTraces;
   /** What stands over the floor between bursts, without the carrier. */
-  humps: Segment[];
+  humps: SpectrumSegment[];
   /** The link has enough modulation to tell its products from plain lines. */
   hasProgramme: boolean;
   /** Tones or silence: the carrier is itself a comb of lines. */
   combed: boolean;
   /** How far an echo could move a signal's level against the link's, by the ripple that it gives the link. */
   echoDb: number;
-  passband: Passband;
+  response: ReceiverResponse;
   matcher: PhaseMatcher;
 }
 
@@ -53,7 +53,7 @@ const mapped = (spectrum: FineSpectrum, level: (bins: Bins) => Bins, count = (bi
   lasting: level(spectrum.lasting),
   brief: level(spectrum.brief),
   hits: count(spectrum.hits),
-  looks: count(spectrum.looks),
+  averages: count(spectrum.averages),
   frames: spectrum.frames,
 });
 
@@ -73,9 +73,9 @@ export function bandBesideLink(band: Band, { capture: { carrier } }: View): Band
     : { lowHz: band.lowHz, highHz: Math.min(band.highHz, Math.max(middleHz + 3e3, carrier.occupied.lowHz)) };
 }
 
-function humpsOf(capture: SteadyCapture, clearedFloor: Bins, reference: number): Segment[] {
-  const { closeup, landscape, geometry, carrier } = capture;
-  const { steady } = closeup.plain;
+function humpsOf(capture: SteadyCapture, clearedFloor: Bins, reference: number): SpectrumSegment[] {
+  const { narrow, landscape, geometry, carrier } = capture;
+  const { steady } = narrow.plain;
   const power = new Float64Array(steady.power.length / COARSE_BINS).map((_, i) =>
     sum(steady.power.subarray(i * COARSE_BINS, (i + 1) * COARSE_BINS)),
   );
@@ -88,13 +88,13 @@ function humpsOf(capture: SteadyCapture, clearedFloor: Bins, reference: number):
 }
 
 export function viewOf(capture: SteadyCapture, reference: number, basebandHz: number): View {
-  const { geometry, closeup, carrier, modulation, landscape } = capture;
-  const { shape, kept, slicer, passBand } = closeup;
-  const floor = floorBeneath(landscape.floor, closeup.neighbours);
+  const { geometry, narrow, carrier, modulation, landscape } = capture;
+  const { shape, kept, slicer, passBand } = narrow;
+  const floor = floorBeneath(landscape.floor, narrow.neighbours);
   const carrierHz = modulation.meanHz;
-  const plain = mapped(closeup.plain, (bins) => bins.with(bins.power.map((power) => power / reference)));
+  const plain = mapped(narrow.plain, (bins) => bins.with(bins.power.map((power) => power / reference)));
   const toCarrier = (bins: Bins) => rotated(bins, carrierHz);
-  const matched = mapped(closeup.matched, toCarrier, toCarrier);
+  const matched = mapped(narrow.matched, toCarrier, toCarrier);
   const paired = (line: Line) => {
     const mirror = around(2 * carrierHz - line.hz, widthOf(line.band) / 2);
     const ratio = plain.steady.total(mirror) / plain.steady.total(line.band);
@@ -117,12 +117,12 @@ export function viewOf(capture: SteadyCapture, reference: number, basebandHz: nu
       (line) => Math.abs(line.hz - carrierHz) > basebandHz && !contains(geometry.channel, line.hz),
     ),
     floor,
-    cleared: closeup.cleared ?? capture.overview,
+    cleared: narrow.cleared ?? capture.overview,
     humps: humpsOf(capture, floor, reference),
     hasProgramme: strongestLine < SILENT_LINE_SHARE,
     combed: sum(shape.power.filter((_, bin) => isSharp(shape.power, bin, 3))) > COMB_SHARE,
-    echoDb: Math.SQRT2 * unevennessOf(modulation, closeup.noisePower / reference).echoDb,
-    passband: passbandOf(landscape.floor, geometry.usable, carrierHz),
+    echoDb: Math.SQRT2 * unevennessOf(modulation, narrow.noisePower / reference).echoDb,
+    response: responseOf(landscape.floor, geometry.usable, carrierHz),
     matcher: new PhaseMatcher(kept, slicer, carrierHz, passBand),
   };
 }
