@@ -2,8 +2,7 @@ import { DeviceError, InputError } from "../base/errors.js";
 import type { DspHost, JobEvent, JobName, JobParams, JobResult, RunningJob } from "./host.js";
 import type { StreamInfo } from "./jobs.js";
 import { SAMPLE_BYTES } from "./samples.js";
-import type { FromWorker } from "./worker-messages.js";
-import { WorkerThread } from "./worker-thread.js";
+import { type FromWorker, WorkerThread } from "./worker-thread.js";
 
 export interface WorkerHostOptions {
   /** Samples that may wait for the worker. Default 16 MiB: 3.5 s of 8-bit samples at 2.4 MS/s. */
@@ -14,7 +13,7 @@ export interface WorkerHostOptions {
   registryUrl?: string;
 }
 
-interface Listener {
+interface JobListener {
   onEvent(event: unknown): void;
   resolve(result: unknown): void;
   reject(error: Error): void;
@@ -27,7 +26,7 @@ interface Listener {
 export function createWorkerHost(options: WorkerHostOptions = {}): DspHost {
   const { queueBytes = 16 * 2 ** 20, stallMs = 60_000 } = options;
   const registryUrl = options.registryUrl ?? new URL("./registry.js", import.meta.url).href;
-  const listeners = new Map<number, Listener>();
+  const listeners = new Map<number, JobListener>();
   let thread: WorkerThread | null = null;
   let lastId = 0;
 

@@ -1,7 +1,7 @@
+import type { Balance } from "../engine/balance.js";
 import { BreakFinder } from "../engine/break-finder.js";
 import { Converter } from "../engine/converter.js";
 import { type Complex, SAMPLE_BYTES, type SampleFormat } from "../samples.js";
-import type { Balance } from "./balance.js";
 
 /** The least that is cut out: 1.7 ms at 2.4 MS/s. */
 export const PIECE_SAMPLES = 4096;
@@ -19,7 +19,7 @@ export interface SampleCounts {
 }
 
 /** Takes sound samples, which are valid only during the call, or null for a gap. */
-export type Sink = (x: Complex | null) => void;
+export type SampleSink = (x: Complex | null) => void;
 
 export interface ScreenOptions {
   balance?: Balance;
@@ -37,7 +37,7 @@ export class Screen {
 
   constructor(
     format: SampleFormat,
-    private readonly sink: Sink,
+    private readonly sink: SampleSink,
     { balance, breaks }: ScreenOptions = {},
   ) {
     this.converter = new Converter(format);

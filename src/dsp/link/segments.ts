@@ -1,5 +1,6 @@
 import { RBW_HZ } from "../../spec/rfs37.js";
-import { type Band, type Bins, slidingMean } from "./bins.js";
+import { slidingMean } from "../engine/arrays.js";
+import type { Band, Bins } from "./bins.js";
 import { FLOOR_ERROR, floorOf } from "./floor.js";
 import { meanThreshold } from "./thresholds.js";
 
@@ -9,10 +10,10 @@ export const SMOOTHING_HZ = 20e3;
 const INDEPENDENT_HZ = RBW_HZ * Math.sqrt(Math.PI / (2 * Math.LN2));
 
 /** Independent noise powers in one frame's mean over this width. */
-export const looksIn = (widthHz: number): number => Math.hypot(1, widthHz / INDEPENDENT_HZ);
+export const averagesIn = (widthHz: number): number => Math.hypot(1, widthHz / INDEPENDENT_HZ);
 
 /** One emission in an averaged spectrum, from the floor or a valley to the next. */
-export interface Segment extends Band {
+export interface SpectrumSegment extends Band {
   /** With the noise removed. */
   power: number;
   centreHz: number;
@@ -23,7 +24,7 @@ export interface Landscape {
   floor: Bins;
   /** The spectrum less the floor; noise makes it negative as often as not. */
   excess: Bins;
-  segments: Segment[];
+  segments: SpectrumSegment[];
   frames: number;
   /** How far the smoothed spectrum had to stand above the floor, as a share of it. */
   threshold: number;
@@ -69,20 +70,25 @@ export function piecesAbove(level: Bins, band: Band, threshold: (index: number) 
 }
 
 const smoothed = (mean: Bins): Bins => mean.with(slidingMean(mean.power, mean.radius(SMOOTHING_HZ)));
+const excessOf = (mean: Bins, floor: Bins): Bins => mean.with(mean.power.map((power, i) => power - floor.power[i]!));
 
 /** The emissions that stand over a floor by this share of it, once smoothed. */
-export function segmentsOf(mean: Bins, floor: Bins, threshold: number, usable: Band): Segment[] {
-  const excess = mean.with(mean.power.map((power, i) => power - floor.power[i]!));
+export function segmentsOf(mean: Bins, floor: Bins, threshold: number, usable: Band): SpectrumSegment[] {
+  const excess = excessOf(mean, floor);
   return piecesAbove(smoothed(mean), usable, (i) => floor.power[i]! * (1 + threshold))
     .map((band) => ({ ...band, power: excess.total(band), centreHz: excess.centroidHz(band) }))
     .filter((segment) => segment.power > 0);
 }
 
 export function landscapeOf(mean: Bins, frames: number, usable: Band): Landscape {
-  const looks = frames * looksIn(SMOOTHING_HZ);
-  const floor = floorOf(smoothed(mean), usable, looks);
-  const excess = mean.with(mean.power.map((power, i) => power - floor.power[i]!));
-  const threshold = meanThreshold(looks, mean.power.length) - 1 + FLOOR_ERROR + 1 / Math.sqrt(looks);
-  const segments = segmentsOf(mean, floor, threshold, usable);
-  return { floor, excess, segments, frames, threshold };
+  const averages = frames * averagesIn(SMOOTHING_HZ);
+  const floor = floorOf(smoothed(mean), usable, averages);
+  const threshold = meanThreshold(averages, mean.power.length) - 1 + FLOOR_ERROR + 1 / Math.sqrt(averages);
+  return {
+    floor,
+    excess: excessOf(mean, floor),
+    segments: segmentsOf(mean, floor, threshold, usable),
+    frames,
+    threshold,
+  };
 }

@@ -1,11 +1,11 @@
 import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
+import { balanceOf } from "../engine/balance.js";
 import { Converter } from "../engine/converter.js";
 import type { Job } from "../jobs.js";
-import { balanceOf } from "../link/balance.js";
 import { type Complex, SAMPLE_BYTES } from "../samples.js";
 import { ABOVE_KNOWN } from "./background.js";
-import { Channel } from "./channel.js";
+import { LinkChannel } from "./channel.js";
 import { CLEAN_RIPPLE, deviationLimitHz, judgeLink, UNHEARD } from "./link-judge.js";
 import { JOIN_HZ, type Newcomer, Newcomers } from "./newcomers.js";
 import { Overload } from "./overload.js";
@@ -24,7 +24,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
   const newcomers = new Newcomers(stream, params.zones, params.state.background);
   const links = params.links.map((link) => ({
     link,
-    channel: new Channel(stream, link, deviationLimitHz(link, settings)),
+    channel: new LinkChannel(stream, link, deviationLimitHz(link, settings)),
     state: { ...(params.state.links[link.id] ?? UNHEARD) },
   }));
   const overload = new Overload(windowSamples);
@@ -58,13 +58,13 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
   }
 
   function announce(newcomer: Newcomer): DetectedEvent[] {
-    const finding = describe(newcomer);
-    if (!finding) return [];
-    const [{ frequencyHz }, dbc] = [newcomer, finding.value];
+    const event = describe(newcomer);
+    if (!event) return [];
+    const [{ frequencyHz }, dbc] = [newcomer, event.value];
     const near = announced.filter((earlier) => Math.abs(earlier.frequencyHz - frequencyHz) <= JOIN_HZ);
     if (near.some((earlier) => dbc < earlier.dbc + toDb(ABOVE_KNOWN))) return [];
     announced.push({ frequencyHz, dbc });
-    return [finding];
+    return [event];
   }
 
   function gap(): void {
@@ -74,26 +74,26 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
 
   function endWindow(): WatchWindow {
     const { overloaded: clipping, cutSamples } = overload.take();
-    const findings: DetectedEvent[] = [];
+    const events: DetectedEvent[] = [];
     const noisy: string[] = [];
     const levels: Record<string, number> = {};
     let splatter = false;
     for (const { link, channel, state } of links) {
       const heard = channel.take();
       if (!heard) continue;
-      findings.push(...judgeLink(link, settings, state, heard, clipping));
+      events.push(...judgeLink(link, settings, state, heard, clipping));
       levels[link.id] = heard.level;
       splatter ||= heard.excursion !== null;
       if (state.absentS === 0 && heard.ripple > CLEAN_RIPPLE) noisy.push(link.id);
     }
     const wasLearnt = newcomers.background !== null;
     if (clipping || splatter || filled < windowSamples) newcomers.discard();
-    else findings.push(...newcomers.take(levels, (one) => describe(one) !== null).flatMap(announce));
+    else events.push(...newcomers.take(levels, (one) => describe(one) !== null).flatMap(announce));
     // A link that has risen shows the receiver's balance better than it did.
     if (wasLearnt && !newcomers.background) balance = null;
     const [heardS, lostS] = [(filled - cutSamples) / stream.rateHz, lost / stream.rateHz];
     filled = lost = 0;
-    return { endS: elapsed / stream.rateHz, heardS, lostS, clipping, findings, noisy };
+    return { endS: elapsed / stream.rateHz, heardS, lostS, clipping, findings: events, noisy };
   }
 
   function dispose(): void {

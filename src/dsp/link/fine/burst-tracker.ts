@@ -1,7 +1,9 @@
+import { sum } from "../../engine/arrays.js";
 import { HANN_BINS } from "../../engine/fft.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { around, type Band, type Bins, contains, overlaps, sum, widthOf } from "../bins.js";
+import { around, type Band, type Bins, contains, overlaps, widthOf } from "../bins.js";
 import { BAND_BINS } from "./average.js";
+import type { BandSlicer } from "./band-slices.js";
 import {
   addCharacter,
   type Character,
@@ -10,7 +12,6 @@ import {
   isClearlyUneven,
   noCharacter,
 } from "./character.js";
-import type { Slicer } from "./slice.js";
 
 /** One signal from when it came on to when it went off, or several such at one frequency. */
 export interface Burst {
@@ -36,7 +37,7 @@ export interface Burst {
   unevenS: number;
 }
 
-export interface Frame {
+export interface FineFrame {
   power: Float32Array;
   spectrum(): Complex;
   /** The same with the neighbours still in it. */
@@ -57,7 +58,7 @@ const SAME_HZ = 20e3;
 /** A packet at the threshold drops out for a few frames at a time, and is still one packet. */
 const FLUTTER_S = 0.05;
 
-interface Track {
+interface BurstTrack {
   burst: Burst;
   /** In the last frame. */
   band: Band;
@@ -71,11 +72,11 @@ export class BurstTracker {
   private readonly levels: Float64Array;
   private readonly scratch: Complex;
   private frames = 0;
-  private tracks: Track[] = [];
+  private tracks: BurstTrack[] = [];
   private readonly ended = new Map<string, Burst>();
 
   constructor(
-    private readonly slicer: Slicer,
+    private readonly slicer: BandSlicer,
     private readonly rateHz: number,
     floor: Bins,
     /** Whether a frequency is searched. */
@@ -85,7 +86,7 @@ export class BurstTracker {
   ) {
     this.bandHz = BAND_BINS * slicer.stepHz;
     this.levels = new Float64Array(Math.round(rateHz / this.bandHz));
-    const perBin = (slicer.stepHz * HANN_BINS) / (floor.stepHz * floor.noiseBins);
+    const perBin = (slicer.stepHz * HANN_BINS) / floor.noiseBandwidthHz;
     this.floors = this.levels.map((_, i) => (searched(this.hzOf(i)) ? floor.at(this.hzOf(i)) * perBin : Number.NaN));
     this.scratch = complexOf(slicer.size);
   }
@@ -94,8 +95,8 @@ export class BurstTracker {
     return (band + 0.5) * this.bandHz - this.rateHz / 2;
   }
 
-  add(frame: Frame): void {
-    const ongoing: Track[] = [];
+  add(frame: FineFrame): void {
+    const ongoing: BurstTrack[] = [];
     let examined = 0;
     for (const patch of this.patchesIn(frame.power)) {
       if (ongoing.some(({ band }) => overlaps(band, patch.band))) continue;
@@ -131,6 +132,8 @@ export class BurstTracker {
       let to = from;
       while (isUp(to + 1) || isUp(to + 2) || isUp(to + 3)) to++;
       const excess = levels.slice(from, to + 1).map((level, k) => Math.max(0, level - floors[from + k]!) || 0);
+      // An edge 15 dB down loses too little to matter.
+      const isCutOff = (edge: number, next: number) => !(floors[next]! > 0) && edge > Math.max(...excess) / 30;
       patches.push({
         hz: this.hzOf(from + sum(excess.map((level, k) => level * k)) / sum(excess)),
         band: { lowHz: this.hzOf(from) - bandHz / 2, highHz: this.hzOf(to) + bandHz / 2 },
@@ -141,11 +144,7 @@ export class BurstTracker {
         lastFrame: this.frames,
         longestS: 0,
         seconds: 0,
-        // An edge 15 dB down loses too little to matter.
-        partial: [
-          [from, from - 1],
-          [to, to + 1],
-        ].some(([i, next]) => !(floors[next!]! > 0) && excess[i! - from]! > Math.max(...excess) / 30),
+        partial: isCutOff(excess[0]!, from - 1) || isCutOff(excess.at(-1)!, to + 1),
         character: noCharacter(),
         unevenS: 0,
       });
@@ -160,7 +159,7 @@ export class BurstTracker {
     return patches.filter((one) => !isSplatter(one)).sort((a, b) => b.power - a.power);
   }
 
-  private examine(frame: Frame, patch: Burst, burst: Burst): void {
+  private examine(frame: FineFrame, patch: Burst, burst: Burst): void {
     if (patch.partial) return;
     const mirrored = this.mirrored.some((band) => overlaps(band, patch.band));
     const { slicer, bandHz } = this;

@@ -1,7 +1,8 @@
 import { Fft } from "../../engine/fft.js";
+import { powerOfTwoBelow } from "../../engine/fft-plan.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { type Band, powerOfTwoBelow, widthOf } from "../bins.js";
-import { type Envelope, Equaliser } from "./equaliser.js";
+import { type Band, middleOf, widthOf } from "../bins.js";
+import { type BlockEnvelope, Equaliser } from "./equaliser.js";
 
 /** A band's edge falls from 1 to 0 over this width, centred on it. */
 export const TAPER_HZ = 24e3;
@@ -82,7 +83,7 @@ export class FmRemover {
     const decimation = Math.min(shape.size / 128, powerOfTwoBelow(shape.rateHz / (widthOf(band) + TAPER_HZ)));
     const size = shape.size / decimation;
     this.fft = Fft.of(size);
-    this.firstBin = Math.round((band.lowHz + band.highHz) / 2 / stepHz) + (shape.size - size) / 2;
+    this.firstBin = Math.round(middleOf(band) / stepHz) + (shape.size - size) / 2;
     this.gains = new Float32Array(size).map((_, k) => {
       const hz = (this.firstBin + k - shape.size / 2) * stepHz;
       return taper((2 * (hz - band.lowHz)) / TAPER_HZ) * taper((2 * (band.highHz - hz)) / TAPER_HZ);
@@ -138,7 +139,7 @@ export class FmRemover {
   }
 
   /** `gain` is the share of a weak signal's amplitude that the envelope's variation holds: a half, less in noise. */
-  private fitEnvelope(): { envelope: Envelope; gain: number } {
+  private fitEnvelope(): { envelope: BlockEnvelope; gain: number } {
     const { amplitude } = this;
     const { re, im } = this.y;
     const { from, to } = this.valid;
@@ -159,7 +160,7 @@ export class FmRemover {
     return { envelope: { from, to, mean, slope, unevenness }, gain: 1 - (mean * inverses) / count / 2 };
   }
 
-  private keepVariation({ from, to, mean, slope }: Envelope, gain: number): void {
+  private keepVariation({ from, to, mean, slope }: BlockEnvelope, gain: number): void {
     const { amplitude } = this;
     const { re, im } = this.y;
     const middle = (from + to - 1) / 2;

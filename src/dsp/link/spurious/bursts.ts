@@ -1,9 +1,10 @@
-import { around, contains, overlaps, slidingExtreme, sum, widthOf } from "../bins.js";
+import { slidingExtreme, sum } from "../../engine/arrays.js";
+import { around, contains, overlaps, widthOf } from "../bins.js";
 import type { Burst } from "../fine/burst-tracker.js";
 import { isModulated, likenessOf } from "../fine/character.js";
 import { piecesAbove, SMOOTHING_HZ } from "../segments.js";
 import { peakThreshold } from "../thresholds.js";
-import { type Candidate, PART_TIME, ruled } from "./candidate.js";
+import { type BriefCandidate, type Candidate, PACKETS, PART_TIME, ruled, UNRULED } from "./candidate.js";
 import { asOthersFm } from "./identify.js";
 import { clickAt } from "./leftovers.js";
 import type { View } from "./view.js";
@@ -33,26 +34,14 @@ export const BURST_MARGIN = 1.5;
 export const burstThreshold = ({ capture: { overview } }: View): number =>
   FLOOR_MARGIN * peakThreshold(overview.frames, overview.peak.power.length);
 
-/** `unjudged` is brief, and too weak, too short or too hidden for its modulation to be read. */
-export interface BriefCandidate extends Candidate {
-  unjudged?: true;
-  /** The frame in which it came on, where that is known. */
-  frame?: number;
-  longestS?: number;
-  /** Short, unread, and more often at one frequency than chance would bring it. */
-  returning?: true;
-}
-
 const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
   hz,
   band: around(hz, widthHz / 2),
   power,
   scatter: 1,
+  ...UNRULED,
   kind: "burst",
-  order: null,
   intermittent: true,
-  source: "unknown",
-  evidence: [],
 });
 
 function judged(burst: Burst, { reference }: View): BriefCandidate {
@@ -70,18 +59,14 @@ function judged(burst: Burst, { reference }: View): BriefCandidate {
     return ruled(one, { followsLink: true }, "its modulation follows the link's programme", PART_TIME);
   const fm = asOthersFm(one, character);
   return brief && fm.identity === "fm_link"
-    ? ruled(
-        one,
-        { source: "other", identity: "packets" },
-        "short bursts with a constant envelope and data of their own",
-      )
+    ? ruled(one, PACKETS, "short bursts with a constant envelope and data of their own")
     : ruled(fm, {}, PART_TIME);
 }
 
 /** The signals that came and went, from the frames of the long FFT. */
 export function findBursts(view: View): BriefCandidate[] {
-  const { closeup, carrier } = view.capture;
-  const { lasting, frames } = closeup.plain;
+  const { narrow, carrier } = view.capture;
+  const { lasting, frames } = narrow.plain;
   const comesAndGoes = ({ hz, band, density, seconds }: Burst) => {
     const steady = lasting.within(around(hz, Math.min(widthOf(band), 4 * SMOOTHING_HZ) / 2));
     return density > (OVER_STEADY * sum(steady)) / steady.length && seconds * lasting.stepHz < STEADY_SHARE * frames;
@@ -94,7 +79,7 @@ export function findBursts(view: View): BriefCandidate[] {
   const isEndOfAnother = (one: Burst) =>
     one.times === 1 &&
     one.longestS < SPARK_S &&
-    closeup.bursts.some(
+    narrow.bursts.some(
       (other) =>
         other.times === 1 &&
         other.power > one.power &&
@@ -103,7 +88,7 @@ export function findBursts(view: View): BriefCandidate[] {
         other.frame <= one.lastFrame + 1,
     );
   const isSkirt = ({ partial, band }: Burst) => partial && overlaps(band, carrier);
-  return closeup.bursts
+  return narrow.bursts
     .filter((burst) => comesAndGoes(burst) && !isLine(burst) && !isSkirt(burst) && !isEndOfAnother(burst))
     .map((burst) => judged(burst, view));
 }

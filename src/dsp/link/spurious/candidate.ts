@@ -13,6 +13,8 @@ const FLATNESS_DB = 1;
 const UNSEEN_ECHO_DB = 1.7;
 
 export const PART_TIME = "on for only part of the time";
+export const PACKETS = { source: "other", identity: "packets" } as const;
+export const FM_LINK = { source: "other", identity: "fm_link" } as const;
 
 /** An emission while the search is still working out what it is. Powers are against the reference. */
 export interface Candidate {
@@ -38,10 +40,29 @@ export interface Candidate {
   parentsHz?: number[];
 }
 
+/** `unjudged` is brief, and too weak, too short or too hidden for its modulation to be read. */
+export interface BriefCandidate extends Candidate {
+  unjudged?: true;
+  /** The frame in which it came on, where that is known. */
+  frame?: number;
+  longestS?: number;
+  /** Short, unread, and more often at one frequency than chance would bring it. */
+  returning?: true;
+}
+
+/** A steady, broad signal of which nothing is known yet. */
+export const UNRULED: Omit<Candidate, "hz" | "band" | "power" | "scatter"> = {
+  kind: "noise",
+  order: null,
+  intermittent: false,
+  source: "unknown",
+  evidence: [],
+};
+
 type Levelled = Pick<Candidate, "hz" | "scatter">;
 
 const levelErrorDb = ({ hz, scatter }: Levelled, view: View, echoDb: number): number =>
-  Math.hypot(FLATNESS_DB, view.passband.againstLinkDb(hz) / 2, echoDb, toDb(1 + scatter));
+  Math.hypot(FLATNESS_DB, view.response.againstLinkDb(hz) / 2, echoDb, toDb(1 + scatter));
 
 /** Of a signal's level against the link's, at 95 %. */
 export const uncertaintyDbOf = (one: Levelled, view: View): number =>
@@ -56,3 +77,7 @@ export const ruled = (one: Candidate, ruling: Partial<Candidate>, ...evidence: s
   ...ruling,
   evidence: [...one.evidence, ...evidence],
 });
+
+/** The same signal, no longer put down to anyone. */
+export const doubted = (one: Candidate, why: string): Candidate =>
+  ruled(one, { source: "unknown", identity: undefined }, why);

@@ -1,10 +1,10 @@
 import type { Coherence } from "../../../spec/readings.js";
+import { largest, sum } from "../../engine/arrays.js";
 import { HANN_BINS } from "../../engine/fft.js";
 import { addOuterProduct, solve } from "../../engine/solve.js";
 import { type Complex, complexOf } from "../../samples.js";
-import { largest, sum } from "../bins.js";
 import { type Character, snrOf } from "../fine/character.js";
-import { type Cutting, type Match, matched, type PhaseMatcher } from "./phase-match.js";
+import { type Cutting, type Match, matched, type PhaseMatcher, productOf } from "./phase-match.js";
 
 /** Samples are summed in fours, which still passes the stereo subcarrier. */
 const GROUP = 4;
@@ -26,7 +26,7 @@ const PHASE_OVER_AMPLITUDE = 4;
 const AUDIO_GAIN_ERROR = 0.002;
 
 /** One frame: the signal with the link's phase and its own line's frequency taken out, and the terms, each less its mean. */
-interface Frame extends Complex {
+interface FitFrame extends Complex {
   terms: Float32Array[];
   weight: number;
 }
@@ -37,23 +37,16 @@ function framesOf(
   order: number,
   lineHz: number,
   window: Float32Array,
-): Frame[] {
+): FitFrame[] {
   const { link, slicer } = matcher;
   const scratch = complexOf(slicer.size);
   const stepS = GROUP / slicer.rateHz;
   const time = window.map((_, m) => (m - window.length / 2) * stepS);
-  const turn = new Float32Array(slicer.size).map((_, n) => (2 * Math.PI * lineHz * n) / slicer.rateHz);
-  const line = { ...link, phases: cutting.slices.map(() => turn) };
+  const ramp = new Float32Array(slicer.size).map((_, n) => (2 * Math.PI * lineHz * n) / slicer.rateHz);
+  const line = { ...link, phases: cutting.slices.map(() => ramp) };
+  const recipe = [...productOf(link, order), ...productOf(line)];
   return cutting.slices.map((z, i) => {
-    const { re, im } = matched(
-      z,
-      [
-        { reference: link, times: order },
-        { reference: line, times: 1 },
-      ],
-      i,
-      scratch,
-    );
+    const { re, im } = matched(z, recipe, i, scratch);
     const grouped = (plane: Float32Array) => {
       const out = new Float32Array(window.length);
       for (let n = 0; n < plane.length; n++) out[Math.floor(n / GROUP)]! += plane[n]! / GROUP;
@@ -70,7 +63,7 @@ function framesOf(
 }
 
 /** Takes a change of the fit out of a frame, and turns the frame so that its mean is real. Returns that mean. */
-function turn({ re, im, terms }: Frame, change: ArrayLike<number>): number {
+function turn({ re, im, terms }: FitFrame, change: ArrayLike<number>): number {
   const rotate = (angleAt: (m: number) => number) => {
     for (let m = 0; m < re.length; m++) {
       const angle = angleAt(m);
@@ -88,7 +81,7 @@ function turn({ re, im, terms }: Frame, change: ArrayLike<number>): number {
 }
 
 /** The weight of one term, among a few far apart, that gathers the signal best. Zero unless one is clearly better. */
-function bestWeight(frames: Frame[], term: number, floor: number): number {
+function bestWeight(frames: FitFrame[], term: number, floor: number): number {
   const squares = frames.map(({ terms }) => sum(terms[term]!.map((value) => value * value)) / terms[term]!.length);
   const stride = START_STEP_RAD / Math.sqrt(sum(squares) / frames.length);
   const weights = sum(frames.map(({ weight }) => weight));
@@ -121,7 +114,7 @@ function bestWeight(frames: Frame[], term: number, floor: number): number {
  * Turns the frames to where the fit should start, and returns that fit. Gauss and Newton alone would stay near a product's
  * figures: loud programme leaves a twin some radians out of step, and only the quiet frames then count.
  */
-function started(frames: Frame[], floor: number): Float64Array {
+function started(frames: FitFrame[], floor: number): Float64Array {
   const fit = new Float64Array(TERMS);
   for (const term of [RATIO, DELAY]) {
     const change = fit.map((_, k) => (k === term ? bestWeight(frames, term, floor) : 0));
@@ -132,7 +125,7 @@ function started(frames: Frame[], floor: number): Float64Array {
 }
 
 /** One step of Gauss and Newton, with the standard deviation of each weight. Null where the link has no programme. */
-function stepOf(frames: Frame[], last: ArrayLike<number>, window: Float32Array, noise: number) {
+function stepOf(frames: FitFrame[], last: ArrayLike<number>, window: Float32Array, noise: number) {
   const square = () => new Float64Array(TERMS * TERMS);
   const [normal, fromNoise, fromScatter, total] = [square(), square(), square(), new Float64Array(TERMS)];
   const parts = frames.map((frame) => {
@@ -179,7 +172,7 @@ function stepOf(frames: Frame[], last: ArrayLike<number>, window: Float32Array, 
 }
 
 /** RMS radians by which the signal's phase wanders against the link's, or null if no more than noise would show. */
-function ownNoiseOf(frames: Frame[], last: ArrayLike<number>, window: Float32Array): number | null {
+function ownNoiseOf(frames: FitFrame[], last: ArrayLike<number>, window: Float32Array): number | null {
   let [amplitude, phase, power] = [0, 0, 0];
   const length = window.length / PARTS;
   for (const frame of frames) {
