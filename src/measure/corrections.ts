@@ -7,7 +7,7 @@ import { PLAUSIBLE_DB, type ReferenceReading, readReference } from "../post/refe
 import { formatValue } from "../rf/format.js";
 import { combine, type Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, type Reading } from "../spec/readings.js";
-import { type AfterHold, afterHold } from "./after-hold.js";
+import { type AfterHold, afterHold } from "./run-setup.js";
 import type { Alignment } from "./align/align.js";
 import { fixedHeightOf } from "./fixed-height.js";
 

@@ -20,7 +20,7 @@ import {
 } from "../spec/readings.js";
 import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
 import { upwardTerms } from "./eirp.js";
-import { viewOf } from "./probe/carrier-view.js";
+import { viewOf } from "./probe/carrier.js";
 import { chooseProbe, highestOf, isOwn } from "./probe/choose.js";
 import { isProved, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";

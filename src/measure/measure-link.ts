@@ -19,7 +19,7 @@ import { betweenReferences, correctionsOf, type RunSetup } from "./corrections.j
 import { carrierLevelTerms, measureHarmonics } from "./harmonics.js";
 import { type HoldOutcome, measureByIq } from "./iq/run.js";
 import type { Measurement, MeasureOptions } from "./measurement.js";
-import { type LinkReadings, observationNotes, observedPart, readingsOf, tracesOf } from "./readings.js";
+import { type LinkReadings, observationNotes, observedPart, readingsOf, tracesOf } from "./spurious.js";
 import { cautionNote, unlessDeaf } from "./receiver-cautions.js";
 import { measureReceiverRadiation } from "./receiver-radiation.js";
 import { holdSwept } from "./swept/hold.js";

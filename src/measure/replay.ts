@@ -18,7 +18,7 @@ import { type Capture, linkParams, ROLES } from "./iq/capture.js";
 import { type EvidenceRun, evidenceRunSchema } from "./iq/evidence.js";
 import { observe } from "./iq/observe.js";
 import type { Measurement } from "./measurement.js";
-import { observationNotes, observedPart, readingsOf, tracesOf } from "./readings.js";
+import { observationNotes, observedPart, readingsOf, tracesOf } from "./spurious.js";
 
 export interface ReplayOptions {
   header: ResultHeader;

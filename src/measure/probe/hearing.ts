@@ -7,7 +7,7 @@ import { toDb } from "../../rf/decibels.js";
 import { pathLossDb } from "../../rf/propagation.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
 import { type Hearing, isMissing } from "../../spec/readings.js";
-import { viewOf } from "./carrier-view.js";
+import { viewOf } from "./carrier.js";
 import { openListener } from "./listener.js";
 import { isotropicOffset } from "./reach.js";
 
