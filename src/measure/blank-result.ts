@@ -3,12 +3,15 @@ import type { Result, ResultHeader } from "../contract/result.js";
 import type { Traces } from "../contract/traces.js";
 import { evaluate, noReadings } from "../spec/evaluate.js";
 import type { Licence } from "../spec/licence.js";
-import { inconclusive, notAssessed } from "../spec/readings.js";
+import { inconclusive, type Missing, notAssessed } from "../spec/readings.js";
 
 /** A link as far as a result needs it. One described by flags alone has no distance. */
 export type MeasuredLink = Licence & Pick<LinkConfig, "id"> & Partial<LinkConfig>;
 
 export const NO_RECEIVER = notAssessed("The station file gives no receiver oscillator frequency and distance.");
+
+/** A fault costs clause 5 nothing where there is no receiver to assess. */
+export const unreadReceiver = (link: MeasuredLink, why: Missing): Missing => (link.receiver ? why : NO_RECEIVER);
 
 export const NO_TRACES: Traces = {
   peak: null,
@@ -33,7 +36,7 @@ export function blankResult(header: ResultHeader, link: MeasuredLink, reason: st
     clock_synchronised: header.clock_synchronised,
     trigger: header.trigger,
     simulated: false,
-    ...evaluate(link, { ...noReadings(why), receiverRadiation: link.receiver ? why : NO_RECEIVER }),
+    ...evaluate(link, { ...noReadings(why), receiverRadiation: unreadReceiver(link, why) }),
     on_air: null,
     fault: null,
     licence: {

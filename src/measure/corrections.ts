@@ -1,4 +1,3 @@
-import type { LinkConfig } from "../config/links.js";
 import type { IqTuning } from "../devices/iq-source.js";
 import { type Conditions, throughPath } from "../post/conditions.js";
 import { type Compression, describeCompression } from "../post/gain-steps/compression.js";
@@ -7,15 +6,8 @@ import { PLAUSIBLE_DB, type ReferenceReading, readReference } from "../post/refe
 import { formatValue } from "../rf/format.js";
 import { combine, type Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, type Reading } from "../spec/readings.js";
-import { type AfterHold, afterHold } from "./run-setup.js";
-import type { Alignment } from "./align/align.js";
 import { fixedHeightOf } from "./fixed-height.js";
-
-/** Where the antenna stands and what it is connected to, for one run. */
-export interface RunSetup extends AfterHold {
-  link: LinkConfig;
-  alignment: Alignment;
-}
+import { afterHold, type RoutedLink, type RunSetup } from "./run-setup.js";
 
 export interface Corrections {
   conditions: Conditions;
@@ -30,12 +22,12 @@ export interface ReferencePair {
 }
 
 /** Appendix B: reads the reference on either side of `work`, where the post has one. */
-export async function betweenReferences<T>(bench: RunSetup, tuning: IqTuning | null, work: () => Promise<T>) {
-  const before = await readReference(bench.context, bench.route, bench.link, tuning);
+export async function betweenReferences<T>(run: RoutedLink, tuning: IqTuning | null, work: () => Promise<T>) {
+  const read = () => readReference(run.context, run.route, run.link, tuning);
+  const before = await read();
   const outcome = await work();
-  const readAgain = () => readReference(bench.context, bench.route, bench.link, tuning);
   const unread = ({ message }: Error) => inconclusive(`The reference was not used: ${message}.`);
-  const after = isMissing(before) ? before : await afterHold(bench, readAgain, unread);
+  const after = isMissing(before) ? before : await afterHold(run, read, unread);
   return { outcome, references: { before, after } };
 }
 
@@ -44,11 +36,11 @@ const drift = (before: number, after: number) => ({
   halfWidth: Math.abs(after - before) / 2,
 });
 
-export interface Setting {
-  /** The gain of the capture that gave the level. */
+/** How the receiver was set for the capture that gave the level. */
+interface ReceiverSetting {
   gainDb: number;
   tuningErrorHz: number;
-  /** That capture had the tuning and gain at which the reference was read. */
+  /** It had the tuning and gain at which the reference was read. */
   asReference: boolean;
   /** The calibration at that gain, with the step measured on air if need be. Absent unless an IQ receiver heard the link. */
   level?: Reading<LevelCalibration>;
@@ -56,7 +48,7 @@ export interface Setting {
 }
 
 /** How much more the carrier reads by a step measured on air than by the reference; 0 within their uncertainties. */
-function overReferenceDb(onAir: Setting["level"], reference: { offsetDb: number; terms: Term[] }): number {
+function overReferenceDb(onAir: ReceiverSetting["level"], reference: { offsetDb: number; terms: Term[] }): number {
   if (!onAir || isMissing(onAir) || onAir.gainStep?.kind !== "measured") return 0;
   const apartDb = onAir.offsetDb - reference.offsetDb;
   return Math.abs(apartDb) > combine([...onAir.terms, ...reference.terms]) ? apartDb : 0;
@@ -74,7 +66,7 @@ function compressionNote(compression: Compression | undefined): string | null {
 export function correctionsOf(
   { context, route, link, alignment }: RunSetup,
   { before, after }: ReferencePair,
-  setting: Setting,
+  setting: ReceiverSetting,
 ): Corrections {
   const calibration = context.post.calibration(route.analyser);
   let level: Parameters<typeof throughPath>[0] = setting.level ?? calibration.level(link.frequencyHz, setting.gainDb);

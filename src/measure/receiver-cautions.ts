@@ -1,9 +1,8 @@
 import type { Caution, ReceiverFacts } from "../devices/receiver.js";
 import type { Instrument, Post, Route } from "../post/post.js";
 import { inconclusive } from "../spec/readings.js";
-import type { RunSetup } from "./corrections.js";
-import type { HoldOutcome } from "./iq/run.js";
-import type { Observation } from "./observation.js";
+import { type LiveHold, nothingRead, type Observation } from "./observation.js";
+import type { RoutedLink } from "./run-setup.js";
 
 /** The receivers that have heard a link or the reference since the post started. */
 const haveHeard = new WeakSet<Instrument>();
@@ -17,8 +16,8 @@ export function doubtOfHearing(post: Post, route: Route, { hiddenDeafness }: Rec
   return post.calibration(route.analyser).citation.source === "record" ? undefined : hiddenDeafness;
 }
 
-/** What a sitting saw, except that a receiver that may be deaf cannot say that a link is off air. */
-export async function unlessDeaf({ context, route }: RunSetup, { seen, reference }: HoldOutcome): Promise<Observation> {
+/** What a hold saw, except that a receiver that may be deaf cannot say that a link is off air. */
+export async function unlessDeaf({ context, route }: RoutedLink, { seen, reference }: LiveHold): Promise<Observation> {
   if (seen.onAir || reference !== null) haveHeard.add(route.instrument);
   if (seen.onAir !== false) return seen;
   const doubt = doubtOfHearing(context.post, route, await route.instrument.open(context.signal));
@@ -26,6 +25,5 @@ export async function unlessDeaf({ context, route }: RunSetup, { seen, reference
   const why = inconclusive(
     `No carrier was heard, but the receiver has not yet heard any link. ${cautionNote(route, doubt)}`,
   );
-  const readings = { level: why, frequency: why, bandwidth6db: why, bandwidth26db: why, spurious: why };
-  return { ...seen, ...readings, envelope: why, multiplex: why, onAir: null };
+  return { ...seen, ...nothingRead(why), onAir: null };
 }

@@ -10,11 +10,12 @@ import { inconclusive, isMissing, notAssessed, type Probe, type Reading } from "
 import { RECEIVER_LIMIT_DBM } from "../spec/rfs37.js";
 import { restingPlace } from "./align/axes.js";
 import { afterMove, requirePointed } from "./align/read-back.js";
-import { chooseProbe, isOwn } from "./probe/choose.js";
-import { isProved, type KnownCarrier, proveHearing } from "./probe/hearing.js";
+import type { KnownCarrier } from "./probe/carrier.js";
+import { isProved, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
 import { indicated, isotropicOffset, Reach } from "./probe/reach.js";
 import { stepTest } from "./probe/step-test.js";
+import { listedEvidence } from "./spurious.js";
 
 type Receiver = NonNullable<LinkConfig["receiver"]>;
 
@@ -27,6 +28,47 @@ const SAME_BEAM_DEG = 20;
 /** A source on the bearing is this much weaker with the antenna turned this far to either side. */
 const TURN_DEG = 45;
 const TURN_DROP_DB = 3;
+
+/** Clause 5, where the station file gives the receiver's oscillator. The antenna is put back afterwards. */
+export async function measureReceiverRadiation(
+  context: RunContext,
+  link: LinkConfig,
+  carrier: KnownCarrier,
+): Promise<Reading<Probe>> {
+  const { receiver } = link;
+  if (!receiver) return notAssessed("The station file does not give the receiver's oscillator frequency and distance.");
+  const { post, signal } = context;
+  const { bearingDeg, oscillatorHz } = receiver;
+  if (bearingDeg !== undefined && azimuthFor(context, bearingDeg) === undefined) {
+    const inBeam = link.bearingDeg !== undefined && apartDeg(bearingDeg, link.bearingDeg) <= SAME_BEAM_DEG;
+    if (!inBeam) return notAssessed("The antenna cannot be turned to the receiver's bearing.");
+  }
+  const interlock = post.positioner?.interlock();
+  if (interlock) return inconclusive(`The antenna cannot be turned to the receiver: ${interlock}.`);
+
+  const reach = new Reach(context);
+  const home = (await post.positioner?.position(signal)) ?? {};
+  const back = (["azimuth", "polarisation"] as const).flatMap((name) => {
+    const [range, at] = [post.positioner?.axes[name], home[name]];
+    return range && at !== undefined ? [[name, restingPlace(range, at)]] : [];
+  });
+  const turnBack = () => move(context, Object.fromEntries(back));
+  let turned = false;
+  const probe = async (route: Route) => {
+    // Each proof of hearing needs the antenna on the link.
+    if (turned) await turnBack();
+    turned = true;
+    return probeOscillator(context, link, receiver, route, carrier, home);
+  };
+  try {
+    const sought = { frequencyHz: oscillatorHz, carrierHz: link.frequencyHz, limit: RECEIVER_LIMIT_DBM };
+    const reading = await reach.probe({ ...sought, settles: ({ hearing }) => isProved(hearing) }, probe);
+    await turnBack();
+    return reading;
+  } finally {
+    await reach.returnTo(routesFor(post, link.frequencyHz)[0]);
+  }
+}
 
 const apartDeg = (a: number, b: number) => Math.abs(((((a - b) % 360) + 540) % 360) - 180);
 
@@ -65,7 +107,7 @@ async function probeOscillator(
   if (isMissing(listener)) return listener;
   const strength = async (target: Position) => {
     await turnTo(target);
-    const { signal, sensitivity } = detectLine(await listener.listen(view, listener.attenuationsDb[0] ?? 0));
+    const { signal, sensitivity } = detectLine(await listener.listen(view));
     await readBack();
     return signal?.power ?? sensitivity;
   };
@@ -104,15 +146,11 @@ async function probeOscillator(
   const found = async (power: number): Promise<Probe["found"]> => {
     const level = toDb(power) + toEirpDb;
     const listed = neighbourAt(link.neighbours, oscillatorHz);
-    if (listed) return { level, source: "other", evidence: [`listed as the neighbour ${listed.name}`] };
+    if (listed) return { level, source: "other", evidence: [listedEvidence(listed)] };
     const why = await doubt(power);
     if (why) return { level, source: seen.origin === "instrument" ? "instrument" : "unknown", evidence: [why] };
-    const evidence = [
-      "it is a plain line at the oscillator's frequency",
-      seen.evidence,
-      "it peaks on the receiver's bearing",
-    ];
-    return { level, source: "transmitter", evidence };
+    const isLine = "it is a plain line at the oscillator's frequency";
+    return { level, source: "transmitter", evidence: [isLine, seen.evidence, "it peaks on the receiver's bearing"] };
   };
   return {
     found: seen.signal && (await found(seen.signal.power)),
@@ -125,50 +163,4 @@ async function probeOscillator(
     hearing,
     path: describeRoute(route),
   };
-}
-
-const settles = (probe: Probe) => isOwn(probe) || isProved(probe.hearing);
-
-/**
- * Clause 5, where the station file gives the receiver's oscillator. `measured` is what the run knows of the link's
- * carrier. The antenna is put back afterwards.
- */
-export async function measureReceiverRadiation(
-  context: RunContext,
-  link: LinkConfig,
-  measured: Partial<KnownCarrier> = {},
-): Promise<Reading<Probe>> {
-  const { receiver } = link;
-  if (!receiver) return notAssessed("The station file does not give the receiver's oscillator frequency and distance.");
-  const { post, signal } = context;
-  const { bearingDeg, oscillatorHz } = receiver;
-  if (bearingDeg !== undefined && azimuthFor(context, bearingDeg) === undefined) {
-    const inBeam = link.bearingDeg !== undefined && apartDeg(bearingDeg, link.bearingDeg) <= SAME_BEAM_DEG;
-    if (!inBeam) return notAssessed("The antenna cannot be turned to the receiver's bearing.");
-  }
-  const interlock = post.positioner?.interlock();
-  if (interlock) return inconclusive(`The antenna cannot be turned to the receiver: ${interlock}.`);
-
-  const reach = new Reach(context);
-  const home = (await post.positioner?.position(signal)) ?? {};
-  const back = (["azimuth", "polarisation"] as const).flatMap((name) => {
-    const [range, at] = [post.positioner?.axes[name], home[name]];
-    return range && at !== undefined ? [[name, restingPlace(range, at)]] : [];
-  });
-  const licensed = { frequencyHz: link.frequencyHz, bandwidthHz: link.emission.bandwidthHz };
-  const carrier = { ...licensed, eirpDbm: null, levelTerms: [], ...measured };
-  let turned = false;
-  const probe = async (route: Route) => {
-    // Each proof of hearing needs the antenna on the link.
-    if (turned) await move(context, Object.fromEntries(back));
-    turned = true;
-    return probeOscillator(context, link, receiver, route, carrier, home);
-  };
-  try {
-    const tried = await reach.attempt({ frequencyHz: oscillatorHz, carrierHz: link.frequencyHz }, probe, settles);
-    await move(context, Object.fromEntries(back));
-    return isMissing(tried) ? tried : chooseProbe(tried.results, RECEIVER_LIMIT_DBM);
-  } finally {
-    await reach.returnTo(routesFor(post, link.frequencyHz)[0]);
-  }
 }

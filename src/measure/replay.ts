@@ -10,15 +10,15 @@ import { type Conditions, indicatedHz, throughPath, UNCALIBRATED } from "../post
 import type { Calibration } from "../post/post.js";
 import { pathGainDb } from "../post/routes.js";
 import type { Recording, Segment } from "../recordings/recording.js";
-import { evaluate } from "../spec/evaluate.js";
 import { inconclusive, isMissing, notAssessed } from "../spec/readings.js";
 import { blankResult, type MeasuredLink } from "./blank-result.js";
 import { fixedHeightOf } from "./fixed-height.js";
+import { tracesOf } from "./frequency.js";
 import { type Capture, linkParams, ROLES } from "./iq/capture.js";
 import { type EvidenceRun, evidenceRunSchema } from "./iq/evidence.js";
 import { observe } from "./iq/observe.js";
+import { judge, readHold } from "./measure-link.js";
 import type { Measurement } from "./measurement.js";
-import { observationNotes, observedPart, readingsOf, tracesOf } from "./spurious.js";
 
 export interface ReplayOptions {
   header: ResultHeader;
@@ -79,7 +79,7 @@ export async function replay(recording: Recording, link: MeasuredLink, options: 
     );
   }
 
-  const looks: Capture[] = [];
+  const captures: Capture[] = [];
   const total = segments.reduce((sum, segment) => sum + segment.samples, 0);
   let done = 0;
   for (const segment of segments) {
@@ -90,47 +90,44 @@ export async function replay(recording: Recording, link: MeasuredLink, options: 
         done += block.bytes.length / SAMPLE_BYTES[format];
         options.onProgress?.(done / total);
       }
-      const { role, hold = looks.length } = purposeSchema.catch({ role: "hold" }).parse(segment.extra);
-      looks.push({ role, hold, gainDb: options.gainDb ?? segment.gainDb ?? 0, findings: await job.finish() });
+      const { role, hold = captures.length } = purposeSchema.catch({ role: "hold" }).parse(segment.extra);
+      captures.push({ role, hold, gainDb: options.gainDb ?? segment.gainDb ?? 0, findings: await job.finish() });
     } finally {
       job.cancel();
     }
   }
 
   const seen = run?.untried
-    ? { ...observe(looks.filter(({ role }) => role === "hold")), spurious: inconclusive(run.untried) }
-    : observe(looks);
+    ? { ...observe(captures.filter(({ role }) => role === "hold")), spurious: inconclusive(run.untried) }
+    : observe(captures);
   const asRun = run && options.gainDb === undefined;
   const conditions = asRun ? run.conditions : conditionsOf(link, options, seen.gainDb, segments);
-  const readings = readingsOf(link, seen, conditions, options.receiver?.analyser.paths[0]?.antenna.sizeM);
   const { receiver } = options;
-  const equipment: Result["equipment"] = receiver
-    ? {
-        analyser: receiver.analyser.id,
-        driver: "recording",
-        antenna: receiver.analyser.paths[0]?.antenna.id ?? null,
-        gain_db: seen.gainDb,
-        calibration: receiver.calibration.citation,
-        reference: null,
-      }
-    : null;
-  const blank = blankResult(options.header, link, "");
+  const antenna = receiver?.analyser.paths[0]?.antenna;
+  const held = { seen, conditions };
+  const inScan = readHold(link, held, antenna?.sizeM);
   const unrecorded = notAssessed("A recording holds only the link's own band.");
+  const judgement = judge(link, held, { ...inScan, harmonics: unrecorded, receiverRadiation: unrecorded });
+  const equipment = receiver && {
+    analyser: receiver.analyser.id,
+    driver: "recording",
+    antenna: antenna?.id ?? null,
+    gain_db: seen.gainDb,
+    calibration: receiver.calibration.citation,
+    reference: null,
+  };
+  const blank = blankResult(options.header, link, "");
+  const provenance = asRun
+    ? [`This is the evidence of result ${run.result}, read with that run's own corrections.`]
+    : (receiver?.calibration.notes ?? []);
   const result: Result = {
     ...blank,
-    ...evaluate(link, { ...readings, harmonics: unrecorded, receiverRadiation: unrecorded }),
-    ...observedPart(seen),
+    ...judgement,
     duration_s: Math.round((100 * total) / rateHz) / 100,
     simulated: run?.simulated ?? false,
     position: run?.position ?? blank.position,
-    equipment: asRun ? run.equipment : equipment,
-    notes: [
-      ...(asRun
-        ? [`This is the evidence of result ${run.result}, read with that run's own corrections.`]
-        : (receiver?.calibration.notes ?? [])),
-      ...recording.notes,
-      ...observationNotes(seen, conditions, readings),
-    ],
+    equipment: asRun ? run.equipment : (equipment ?? null),
+    notes: [...provenance, ...recording.notes, ...judgement.notes],
   };
-  return { result, traces: tracesOf(seen, conditions, []), alignment: null };
+  return { result, traces: tracesOf(held, []), alignment: null };
 }

@@ -2,17 +2,17 @@ import { describe, expect, test, vi } from "vitest";
 import { DeviceError } from "../../src/base/errors.js";
 import { LostSamples } from "../../src/devices/iq-source.js";
 import type { SweptAnalyser } from "../../src/devices/swept-analyser.js";
-import { measureHarmonics } from "../../src/measure/harmonics.js";
+import { harmonicNotes } from "../../src/measure/harmonics.js";
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import type { Arrival, Modulation, Transmitter } from "../../src/sim/scene.js";
 import { harmonicsCheck } from "../../src/spec/probes.js";
+import { harmonicsOf } from "../support/measure/probes.js";
 import {
   arrival,
   BenchSwitchgear,
   benchOf,
   CARRIER_HZ,
   iqSource,
-  linkOf,
   PROGRAMME,
   pathOf,
   present,
@@ -33,10 +33,10 @@ async function measure(
   { frequencyHz = CARRIER_HZ, eirpDbm = 50, limitDbc = -70 } = {},
 ) {
   const levelTerms = [{ name: "the carrier's level", halfWidth: Math.SQRT2 }];
-  const carrier = { route, frequencyHz, eirpDbm, levelTerms, bandwidthHz: 150e3, limitDbc };
-  const { reading, notes } = await measureHarmonics(context, linkOf({ frequencyHz }), carrier);
+  const carrier = { frequencyHz, eirpDbm, levelTerms, bandwidthHz: 150e3 };
+  const reading = await harmonicsOf({ context, route }, carrier, limitDbc);
   const check = harmonicsCheck(reading, { nominal: limitDbc, strict: limitDbc, lenient: limitDbc });
-  return { check, rows: check.harmonics, notes, second: () => present(present(reading)[0]!.probe) };
+  return { check, rows: check.harmonics, notes: harmonicNotes(reading), second: () => present(reading[0]!.probe) };
 }
 const TO_2_GHZ = pathOf("yagi", 2e9);
 
@@ -99,7 +99,7 @@ function pairedPost(analyserOf: (feed: () => Arrival[]) => SweptAnalyser, harmon
   const analyser = analyserOf(() => (switchgear.port === "horn" ? horn() : []));
   return {
     switchgear,
-    bench: benchOf(
+    post: benchOf(
       [
         [sdr, pathOf("yagi", 1e9)],
         [analyser, pathOf("horn", 7e9, 1.5e9, 16)],
@@ -114,8 +114,8 @@ test("an SDR paired with a tinySA and a horn judges what they reach, and lists t
     { order: 3, levelDbc: -55 },
     { order: 2, levelDbc: -90 },
   ];
-  const { switchgear, bench } = pairedPost((feed) => sweptAnalyser("tinysa", { feed }), harmonics);
-  const { rows, notes } = await measure(bench, { eirpDbm: 62, limitDbc: -65 });
+  const { switchgear, post } = pairedPost((feed) => sweptAnalyser("tinysa", { feed }), harmonics);
+  const { rows, notes } = await measure(post, { eirpDbm: 62, limitDbc: -65 });
   expect(rows.slice(0, 3).map((row) => row.verdict)).toEqual(["pass", "fail", "pass"]);
   expect(Math.abs(rows[1]!.level_dbc! + 55)).toBeLessThan(1.5);
   expect(rows[1]?.path).toBe("tinysa on horn (port horn)");
@@ -127,8 +127,8 @@ test("an SDR paired with a tinySA and a horn judges what they reach, and lists t
 
 test("a dead second analyser is tried once, and leaves only its own harmonics inconclusive", async () => {
   const open = vi.fn(() => Promise.reject(new DeviceError("tinysa", "unreachable", "no such port")));
-  const { switchgear, bench } = pairedPost((feed) => Object.assign(sweptAnalyser("tinysa", { feed }), { open }), []);
-  const { rows } = await measure(bench);
+  const { switchgear, post } = pairedPost((feed) => Object.assign(sweptAnalyser("tinysa", { feed }), { open }), []);
+  const { rows } = await measure(post);
   expect(rows.map((row) => row.verdict)).toEqual([...Array(6).fill("inconclusive"), ...Array(3).fill("not_assessed")]);
   expect(open).toHaveBeenCalledTimes(1);
   expect(switchgear.port).toBe("yagi");
@@ -143,8 +143,8 @@ describe("by IQ, for a 410 MHz link", () => {
       const padded = (one: Arrival, times: number) => ({ ...one, levelDbm: one.levelDbm - times * lossDb });
       return [padded(carrier!, 1), padded(harmonic!, distortion ? 2 : 1)];
     };
-    const bench = benchOf([[iqSource(feed), pathOf("yagi", 1e9)]], { switchgear });
-    return measure(bench, { frequencyHz: 410e6, eirpDbm: 30, limitDbc: -50 }).then((result) => ({
+    const post = benchOf([[iqSource(feed), pathOf("yagi", 1e9)]], { switchgear });
+    return measure(post, { frequencyHz: 410e6, eirpDbm: 30, limitDbc: -50 }).then((result) => ({
       ...result,
       switchgear,
     }));
@@ -175,14 +175,14 @@ test("a harmonic is sought again on its own port after samples were lost on the 
     throw new LostSamples("sdr", "protocol", "lost");
   });
   const analyser = sweptAnalyser("tinysa", { feed: () => (switchgear.port === "horn" ? byHorn() : []) });
-  const bench = benchOf(
+  const post = benchOf(
     [
       [sdr, pathOf("yagi", 1e9)],
       [analyser, pathOf("horn", 2e9, 1.5e9, 16)],
     ],
     { switchgear },
   );
-  const { check } = await measure(bench, { eirpDbm: 62, limitDbc: -65 });
+  const { check } = await measure(post, { eirpDbm: 62, limitDbc: -65 });
   expect(stream.mock.results[0]?.type).toBe("throw");
   expect(check.verdict).toBe("fail");
   expect(Math.abs(check.value! + 45)).toBeLessThan(1.5);

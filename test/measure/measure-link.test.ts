@@ -5,7 +5,7 @@ import { parseStation } from "../../src/config/load.js";
 import { resultSchema } from "../../src/contract/result.js";
 import { tracesSchema } from "../../src/contract/traces.js";
 import { measureByIq } from "../../src/measure/iq/run.js";
-import { measureLink } from "../../src/measure/measure-link.js";
+import { measureLink, readHold } from "../../src/measure/measure-link.js";
 import { replay } from "../../src/measure/replay.js";
 import { openRoute } from "../../src/post/routes.js";
 import { openRecording } from "../../src/recordings/open.js";
@@ -71,7 +71,8 @@ async function emissionsWithRotator({ post, position, link }) {
   const context = { post, signal: new AbortController().signal, report() {} };
   const route = await openRoute(context, link);
   const alignment = { position: { ...position }, found: true, groundGain: null, scans: [], pointingLossDb: 0 };
-  const { seen } = await measureByIq({ context, route, link, alignment }, route.instrument, null);
+  const read = (held) => readHold(link, held);
+  const { seen } = await measureByIq({ context, route, link, alignment }, route.instrument, null, read);
   expect(position).toEqual({ azimuth: 40, polarisation: 90 });
   return seen.spurious.emissions;
 }

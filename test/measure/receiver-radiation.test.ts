@@ -4,6 +4,7 @@ import { measureReceiverRadiation } from "../../src/measure/receiver-radiation.j
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import type { Transmitter } from "../../src/sim/scene.js";
 import { receiverCheck } from "../../src/spec/probes.js";
+import { LICENSED_CARRIER } from "../support/measure/probes.js";
 import { arrival, benchOf, CARRIER_HZ, linkOf, pathOf, SILENCE, sweptAnalyser } from "../support/measure/swept-post.js";
 
 const RECEIVER = { oscillatorHz: 920.55e6, distanceM: 20, bearingDeg: 170 };
@@ -46,7 +47,7 @@ async function check(
   };
   const analyser = sweptAnalyser("tinysa", { feed: () => arrivalsAt(scene, position) });
   const { context } = benchOf([[analyser]], { positioner: turns ? positioner : null });
-  return { ...receiverCheck(link, await measureReceiverRadiation(context, link)), position };
+  return { ...receiverCheck(link, await measureReceiverRadiation(context, link, LICENSED_CARRIER)), position };
 }
 
 test("a line that peaks on the receiver's bearing fails at its eirp, and the antenna goes back", async () => {
@@ -98,7 +99,7 @@ test.each([
     feeds.map((feed, i) => [sweptAnalyser("tinysa", { feed: () => feed }, `tiny${i}`), pathOf(`yagi${i}`, 2e9)]),
   );
   const link = linkOf({ receiver: { oscillatorHz: RECEIVER.oscillatorHz, distanceM: 5 } });
-  const measured = feeds.every((feed) => feed.length > 0) ? { eirpDbm: 50 } : {};
+  const measured = { ...LICENSED_CARRIER, eirpDbm: feeds.every((feed) => feed.length > 0) ? 50 : null };
   expect(receiverCheck(link, await measureReceiverRadiation(context, link, measured))).toMatchObject({
     verdict: "inconclusive",
     source: "unknown",

@@ -1,9 +1,11 @@
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
+import { messageOf } from "../../base/errors.js";
 import { releasableBytes } from "../../base/releasable-bytes.js";
-import { resultSchema } from "../../contract/result.js";
+import { type Result, resultSchema } from "../../contract/result.js";
 import { type IqBlock, SAMPLE_BYTES, type SampleFormat } from "../../dsp/samples.js";
 import { conditionsSchema } from "../../post/conditions.js";
+import type { RunContext } from "../../post/post.js";
 import { createSigmfWriter, type SigmfWriter } from "../../recordings/sigmf-writer.js";
 
 /** What evidence says of the run that made it, under `stlmon:run`. */
@@ -23,7 +25,9 @@ export type EvidenceRun = z.infer<typeof evidenceRunSchema>;
 
 export type Tape = Pick<SigmfWriter, "startCapture" | "write" | "complete" | "finish" | "discard">;
 
-export interface TapeSetup {
+export type KeptSamples = { tape: Tape } & Pick<EvidenceRun, "linkHz" | "usableHalfSpanHz" | "untried" | "conditions">;
+
+interface TapeSetup {
   base: string;
   maxBytes: number;
   format: SampleFormat;
@@ -96,4 +100,17 @@ export function memoryTape(setup: TapeSetup, holds: number, holdS: number): Tape
     },
     discard,
   };
+}
+
+/** Writes a failing run's samples, and cites them in its result. A full disk may cost the evidence, never the result. */
+export async function withEvidence(context: RunContext, result: Result, samples: KeptSamples): Promise<Result> {
+  const { tape, conditions, ...run } = samples;
+  context.report({ step: "evidence", detail: "Saving the evidence" });
+  const { id, link, simulated, position, equipment } = result;
+  try {
+    const path = await tape.finish({ run: { ...run, result: id, link, conditions, simulated, position, equipment } });
+    return { ...result, evidence: { iq: path, complete: tape.complete } };
+  } catch (error) {
+    return { ...result, notes: [...result.notes, `The evidence could not be saved: ${messageOf(error)}`] };
+  }
 }

@@ -4,16 +4,14 @@ import { measuredLevel } from "../../post/gain-steps/measured-level.js";
 import { throughPassband } from "../../post/gain-steps/passband.js";
 import type { LevelCalibration } from "../../post/post.js";
 import { isMissing, type Reading } from "../../spec/readings.js";
-import type { RunSetup } from "../corrections.js";
 import type { Observation } from "../observation.js";
-import type { IqSetup } from "./take-capture.js";
-
-type Receiver = Pick<IqSetup, "source" | "linkHz">;
+import type { RoutedLink } from "../run-setup.js";
+import type { IqReceiver } from "./capture.js";
 
 /** The tunings at gains that do not compress the tuner. Its front end is broad, so what holds for one holds for all. */
 export async function uncompressed(
-  { context, route, link }: Omit<RunSetup, "alignment">,
-  { source, linkHz }: Receiver,
+  { context, route, link }: RoutedLink,
+  { source, linkHz }: Pick<IqReceiver, "source" | "linkHz">,
   tunings: IqTuning[],
 ): Promise<{ tunings: IqTuning[]; compression?: Compression }> {
   const [tuning] = tunings.toSorted((a, b) => b.gainDb - a.gainDb);
@@ -27,8 +25,8 @@ export async function uncompressed(
 
 /** The level calibration for a hold at this tuning; undefined if it was `held`, and gave no level. */
 export async function levelOfHold(
-  { context, route, link }: Omit<RunSetup, "alignment">,
-  { source, linkHz }: Receiver,
+  { context, route, link }: RoutedLink,
+  { source, linkHz }: Pick<IqReceiver, "source" | "linkHz">,
   tuning: IqTuning | undefined,
   held?: Pick<Observation, "level" | "frequency">,
 ): Promise<Reading<LevelCalibration> | undefined> {
@@ -41,10 +39,4 @@ export async function levelOfHold(
   const on = { frequencyHz: link.frequencyHz, tuning, band, heldDbfs: level?.indicatedDb };
   const atGain = await measuredLevel(context, { ...route, instrument: source }, on);
   return isMissing(atGain) ? atGain : throughPassband(context, source, atGain, on);
-}
-
-/** The calibration alone, with its allowance for a gain step taken at its name and for the passband. */
-export function unmeasuredLevel({ context, route, link }: RunSetup, gainDb: number): Reading<LevelCalibration> {
-  const level = context.post.calibration(route.analyser).level(link.frequencyHz, gainDb);
-  return isMissing(level) ? level : { ...level, passbandFromFloor: true };
 }

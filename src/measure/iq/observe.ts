@@ -2,9 +2,10 @@ import type { Source } from "../../contract/result.js";
 import type { Trace } from "../../contract/traces.js";
 import type { Bandwidth } from "../../dsp/link/bandwidth.js";
 import type { LinkFindings, Sighting } from "../../dsp/link/findings.js";
+import { sum } from "../../rf/series.js";
 import { cellSensitivity } from "../../spec/coverage.js";
-import { type Cell, inconclusive, isMissing, type Reading, type SpuriousReading } from "../../spec/readings.js";
-import type { Observation } from "../observation.js";
+import { type Cell, inconclusive, isMissing, type Reading } from "../../spec/readings.js";
+import { nothingRead, type Observation } from "../observation.js";
 import { type Capture, cellAt, linkIn, sameSignal } from "./capture.js";
 import { crossExamine } from "./cross-examine.js";
 import { sparingTunerSpurs } from "./sidebands.js";
@@ -24,7 +25,7 @@ function cutNotes(holds: Capture[]): string[] {
     broken: "around breaks in the samples, such as lost USB blocks, sparks or jumps in a transmitter's phase leave",
   };
   return (["clipped", "broken"] as const).flatMap((cause) => {
-    const ms = 1000 * holds.reduce((total, { findings }) => total + findings.cutS[cause], 0);
+    const ms = 1000 * sum(holds.map(({ findings }) => findings.cutS[cause]));
     return ms > 0 ? `${Math.ceil(ms)} ms of the hold was cut out ${causes[cause]}.` : [];
   });
 }
@@ -35,23 +36,17 @@ function accountsFor(kept: Sighting, one: Sighting): boolean {
   return sameSignal(kept, one) && (!stronger || one.source === "instrument");
 }
 
-function emissionsOf(holds: Capture[], looks: readonly Capture[]): Sighting[] {
-  const links = holds.flatMap((hold) => linkIn(hold) ?? []);
+function emissionsOf(holds: Capture[], captures: readonly Capture[], links: LinkFindings[]): Sighting[] {
   const wholeElsewhere = (one: Sighting, own: LinkFindings) =>
-    links.some(
-      (link) =>
-        link !== own &&
-        link.emissions.some(
-          (other) =>
-            !other.partial && !one.beneath && Math.abs(other.frequencyHz - one.frequencyHz) < other.widthHz / 2,
-        ),
-    );
+    links
+      .flatMap((link) => (link === own ? [] : link.emissions))
+      .some((other) => !other.partial && Math.abs(other.frequencyHz - one.frequencyHz) < other.widthHz / 2);
   const all = holds.flatMap((hold) => {
     const link = linkIn(hold);
-    const whole =
-      link?.emissions.filter((one) => !(one.partial && one.source !== "transmitter" && wholeElsewhere(one, link))) ??
-      [];
-    return whole.map((one) => ({ hold, one: crossExamine(one, hold, looks) }));
+    if (!link) return [];
+    return link.emissions
+      .filter((one) => !one.partial || one.source === "transmitter" || one.beneath || !wholeElsewhere(one, link))
+      .map((one) => ({ hold, one: crossExamine(one, hold, captures) }));
   });
   all.sort(
     (a, b) => PRECEDENCE.indexOf(a.one.source) - PRECEDENCE.indexOf(b.one.source) || b.one.levelDbc - a.one.levelDbc,
@@ -70,13 +65,8 @@ function bestCells(links: LinkFindings[]): Cell[] {
   );
 }
 
-function spuriousOf(
-  holds: Capture[],
-  looks: readonly Capture[],
-  links: LinkFindings[],
-  cells: Cell[],
-): Reading<SpuriousReading> {
-  const emissions = sparingTunerSpurs(emissionsOf(holds, looks), links[0]?.carrierHz ?? 0, cells, looks);
+function spuriousOf(holds: Capture[], captures: readonly Capture[], links: LinkFindings[], cells: Cell[]) {
+  const emissions = sparingTunerSpurs(emissionsOf(holds, captures, links), links[0]?.carrierHz ?? 0, cells, captures);
   const spoilt = holds.map((hold) => hold.findings.link).find((link) => isMissing(link));
   // What one tuning proves against the link stands, whatever became of the other.
   if (spoilt && !emissions.some((one) => one.source === "transmitter")) return spoilt;
@@ -84,8 +74,9 @@ function spuriousOf(
 }
 
 /** The holds are one peak hold, taken in turns. */
-function widest(readings: Reading<Bandwidth>[], otherwise: Reading<Bandwidth>): Reading<Bandwidth> {
-  return readings.filter((one): one is Bandwidth => !isMissing(one)).sort((a, b) => b.value - a.value)[0] ?? otherwise;
+function widest(links: LinkFindings[], which: "bandwidth6db" | "bandwidth26db"): Reading<Bandwidth> | undefined {
+  const readings = links.map((link) => link[which]).filter((one): one is Bandwidth => !isMissing(one));
+  return readings.sort((a, b) => b.value - a.value)[0];
 }
 
 function joined(traces: (Trace | undefined)[]): Trace | null {
@@ -112,15 +103,12 @@ const edgesOf = (reading: Reading<Bandwidth>) =>
   isMissing(reading) || !reading.edges ? null : [reading.edges.lowHz, reading.edges.highHz];
 
 /** Puts the captures of one run together. The same captures give the same observation, live or from a file. */
-export function observe(looks: readonly Capture[]): Observation {
-  const holds = looks.filter((look) => look.role === "hold");
+export function observe(captures: readonly Capture[]): Observation {
+  const holds = captures.filter((capture) => capture.role === "hold");
   const lead = holds.find((hold) => linkIn(hold)) ?? holds[0];
   const link = lead?.findings.link ?? inconclusive("Nothing was captured.");
-  const seconds = holds.reduce((total, { findings }) => total + findings.seconds, 0);
-  const spanned = holds.reduce(
-    (total, { findings }) => total + (findings.share > 0 ? findings.seconds / findings.share : 0),
-    0,
-  );
+  const seconds = sum(holds.map(({ findings }) => findings.seconds));
+  const spanned = sum(holds.map(({ findings }) => (findings.share > 0 ? findings.seconds / findings.share : 0)));
   const share = spanned > 0 ? seconds / spanned : 0;
   const common = { onAir: lead?.findings.onAir ?? null, gainDb: lead?.gainDb ?? 0, observed: { seconds, share } };
   const losses = [...(spanned > 0 && share < WHOLE_SHARE ? [lossNote(share)] : []), ...cutNotes(holds)];
@@ -130,27 +118,13 @@ export function observe(looks: readonly Capture[]): Observation {
   };
   if (isMissing(link)) {
     const traces = { ...spectra, sensitivity: null, edges_6db_hz: null, edges_26db_hz: null };
-    const readings = {
-      level: link,
-      frequency: link,
-      bandwidth6db: link,
-      bandwidth26db: link,
-      envelope: link,
-      multiplex: link,
-    };
-    return { ...common, ...readings, spurious: link, traces, notes: losses };
+    return { ...common, ...nothingRead(link), traces, notes: losses };
   }
 
   const links = holds.flatMap((hold) => linkIn(hold) ?? []);
   const cells = bestCells(links);
-  const bandwidth6db = widest(
-    links.map((one) => one.bandwidth6db),
-    link.bandwidth6db,
-  );
-  const bandwidth26db = widest(
-    links.map((one) => one.bandwidth26db),
-    link.bandwidth26db,
-  );
+  const bandwidth6db = widest(links, "bandwidth6db") ?? link.bandwidth6db;
+  const bandwidth26db = widest(links, "bandwidth26db") ?? link.bandwidth26db;
   return {
     ...common,
     level: { indicatedDb: link.levelDbfs, terms: link.levelTerms, passbandDb: link.passbandDb },
@@ -165,7 +139,7 @@ export function observe(looks: readonly Capture[]): Observation {
     bandwidth26db,
     envelope: link.envelope,
     multiplex: link.multiplex,
-    spurious: spuriousOf(holds, looks, links, cells),
+    spurious: spuriousOf(holds, captures, links, cells),
     traces: {
       ...spectra,
       sensitivity: sensitivityTrace(cells),

@@ -1,30 +1,34 @@
 import { combine } from "../../rf/uncertainty.js";
 import type { Probe } from "../../spec/readings.js";
 
+/** What a probe shows, from the least telling to the most. */
+const STANDINGS = ["deaf", "insensitive", "clear_unproved", "clear", "suspect", "own"] as const;
+
 export const isOwn = (probe: Probe): boolean => probe.found?.source === "transmitter";
 
-/** The strongest that the signal sought could be, by this probe. */
-export const highestOf = (probe: Probe): number => (probe.found?.level ?? probe.sensitivity) + combine(probe.terms);
-
-/** Compared in order; the greater stands. */
-function standingOf(probe: Probe, limit: number): [rank: number, level: number] {
-  const highest = highestOf(probe);
-  if (isOwn(probe)) return [5, highest];
-  const { proof } = probe.hearing;
+/** Between two probes of one standing, the one with the greater `tieBreakDb` stands. */
+function standingOf(probe: Probe, limit: number): [standing: (typeof STANDINGS)[number], tieBreakDb: number] {
   const { found } = probe;
-  // Through a deaf route, a signal may be any amount stronger than it seems.
-  if (found && found.source !== "instrument" && (highest > limit || proof === "failed"))
-    return [4, proof === "failed" ? Math.max(found.level, limit) : found.level];
-  if (proof === "failed") return [0, -highest];
-  return [highest > limit ? 1 : proof === "none" ? 2 : 3, -highest];
+  const { proof } = probe.hearing;
+  // The strongest that the signal sought could be.
+  const highest = (found?.level ?? probe.sensitivity) + combine(probe.terms);
+  if (isOwn(probe)) return ["own", highest];
+  if (found && found.source !== "instrument") {
+    // Through a deaf route, a signal may be any amount stronger than it seems.
+    if (proof === "failed") return ["suspect", Math.max(found.level, limit)];
+    if (highest > limit) return ["suspect", found.level];
+  }
+  if (proof === "failed") return ["deaf", -highest];
+  if (highest > limit) return ["insensitive", -highest];
+  return [proof === "none" ? "clear_unproved" : "clear", -highest];
 }
 
-/**
- * The one of several routes' probes that stands: one that ties a signal to the link, then the one that heard the strongest
- * signal which may be over the limit, then the one that clears it on the best proof, then the keenest that is not deaf.
- */
+/** Nothing is over the limit, by a route that was proved to hear. */
+export const isClear = (probe: Probe, limit: number): boolean => standingOf(probe, limit)[0] === "clear";
+
+/** The one of several routes' probes that stands. */
 export const chooseProbe = (probes: Probe[], limit: number): Probe =>
   probes.reduce((best, next) => {
-    const [[bestRank, bestLevel], [rank, level]] = [standingOf(best, limit), standingOf(next, limit)];
-    return (rank - bestRank || level - bestLevel) > 0 ? next : best;
+    const [[bestStanding, bestDb], [standing, db]] = [standingOf(best, limit), standingOf(next, limit)];
+    return (STANDINGS.indexOf(standing) - STANDINGS.indexOf(bestStanding) || db - bestDb) > 0 ? next : best;
   });

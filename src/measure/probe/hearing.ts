@@ -7,7 +7,7 @@ import { toDb } from "../../rf/decibels.js";
 import { pathLossDb } from "../../rf/propagation.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
 import { type Hearing, isMissing } from "../../spec/readings.js";
-import { viewOf } from "./carrier.js";
+import { type KnownCarrier, viewOf } from "./carrier.js";
 import { openListener } from "./listener.js";
 import { isotropicOffset } from "./reach.js";
 
@@ -17,14 +17,6 @@ const GROUND: Term = { name: "ground reflection", halfWidth: 6 };
 const LEAST_EIRP_DBM = 20;
 
 export const isProved = ({ proof }: Hearing): boolean => proof === "carrier" || proof === "reference";
-
-/** The link's carrier, as far as this run has measured it. */
-export interface KnownCarrier {
-  frequencyHz: number;
-  bandwidthHz: number;
-  eirpDbm: number | null;
-  levelTerms: Term[];
-}
 
 /** Null if the carrier shows nothing either way: it is not heard, and nothing says that it would be if on air. */
 async function byCarrier(
@@ -39,7 +31,7 @@ async function byCarrier(
   if (view.centreHz - view.halfSpanHz < minHz || view.centreHz + view.halfSpanHz > maxHz) return null;
   const listener = await openListener(context, route, view, frequencyHz);
   if (isMissing(listener)) return null;
-  const spectrum = await listener.listen(view, listener.attenuationsDb[0] ?? 0);
+  const spectrum = await listener.listen(view);
   if (spectrum.clipped || spectrum.dead) return null;
   const { signal, sensitivity } = detectBand(spectrum);
 

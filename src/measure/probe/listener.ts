@@ -28,8 +28,8 @@ export interface Listener {
   gainDb: number;
   /** Attenuations that can be put ahead of the receiver's distortion, ascending. A gain step is not one. */
   attenuationsDb: number[];
-  /** Corrected for the attenuation, so that a signal from outside reads the same with each. */
-  listen(view: SpectrumView, attenuationDb: number): Promise<PowerSpectrum>;
+  /** Corrected for the attenuation, so that a signal from outside reads the same with each. Default: the least. */
+  listen(view: SpectrumView, attenuationDb?: number): Promise<PowerSpectrum>;
 }
 
 /** The route's port must be selected. `carrierHz` is the strong signal to allow for, if the instrument reaches it. */
@@ -55,11 +55,12 @@ async function sweptListener(
   const inputDbm = Math.max(await strongestDbm(sweeper, carrierHz), await strongestDbm(sweeper, view.centreHz));
   if (inputDbm > 0) return OVERLOADED;
   const steps = Array.from({ length: mostAttenuationDb(sweeper) / STEP_DB + 1 }, (_, n) => n * STEP_DB);
+  const attenuationsDb = steps.filter((db) => inputDbm - db <= MOST_AT_MIXER_DBM);
   return {
     gainDb: 0,
-    attenuationsDb: steps.filter((db) => inputDbm - db <= MOST_AT_MIXER_DBM),
+    attenuationsDb,
     // A moving carrier needs many sweeps to give its mean; a narrow filter is slow, and is used only for lines.
-    listen: (one, attenuationDb) => sweptSpectrum(sweeper, one, attenuationDb, one.rbwHz >= 10e3 ? 40 : 6),
+    listen: (one, db = attenuationsDb[0] ?? 0) => sweptSpectrum(sweeper, one, db, one.rbwHz >= 10e3 ? 40 : 6),
   };
 }
 
@@ -89,7 +90,7 @@ async function iqListener(
   return {
     gainDb,
     attenuationsDb: padDb >= LEAST_PAD_DB ? [0, padDb] : [0],
-    async listen(one, attenuationDb) {
+    async listen(one, attenuationDb = 0) {
       if (attenuationDb === 0) return iqSpectrum(context, source, one, gainDb, IQ_SECONDS);
       try {
         await switchgear.attenuate(true);

@@ -1,4 +1,5 @@
 import { DeviceError } from "../../base/errors.js";
+import { indicatedHz } from "../../post/conditions.js";
 import type { Band } from "../../post/gain-steps/band-power.js";
 import { measuredLevel } from "../../post/gain-steps/measured-level.js";
 import { againIfSamplesLost } from "../../post/iq/lost-samples.js";
@@ -6,12 +7,16 @@ import type { Route, RunContext } from "../../post/post.js";
 import { pathGainDb, routesFor } from "../../post/routes.js";
 import { formatHz } from "../../rf/format.js";
 import type { Term } from "../../rf/uncertainty.js";
-import { inconclusive, isMissing, type Missing, notAssessed, type Reading } from "../../spec/readings.js";
+import { inconclusive, isMissing, type Missing, notAssessed, type Probe, type Reading } from "../../spec/readings.js";
+import { chooseProbe, isOwn } from "./choose.js";
 
 /** Room for the sides of a view, at the top of an instrument's range. */
 const RANGE_MARGIN = 1.003;
 /** Of an uncalibrated crystal. */
 const UNKNOWN_PPM = 60;
+
+type Sought = { frequencyHz: number; carrierHz: number; limit: number; settles(probe: Probe): boolean };
+type Prober = (route: Route) => Promise<Reading<Probe>>;
 
 /** Finds routes to frequencies away from the link, and remembers which analysers failed on the way. */
 export class Reach {
@@ -23,23 +28,20 @@ export class Reach {
   constructor(private readonly context: RunContext) {}
 
   /**
-   * Runs `work` on each route that reaches the frequency, with its port selected, until a result is `final`. Paths that
-   * favour it over the carrier come first. With no result, gives the reason: a fault before a shortfall.
+   * Runs `work` on each route that reaches the frequency, with its port selected, until a probe is the link's own or
+   * `settles` the matter, and gives the probe that stands. Paths that favour the frequency over the carrier come first.
+   * With no probe, gives the reason: a fault before a lack of equipment.
    */
-  async attempt<T extends object>(
-    { frequencyHz, carrierHz }: { frequencyHz: number; carrierHz: number },
-    work: (route: Route) => Promise<Reading<T>>,
-    final: (result: T) => boolean,
-  ): Promise<Reading<{ results: T[] }>> {
+  async probe({ frequencyHz, carrierHz, limit, settles }: Sought, work: Prober): Promise<Reading<Probe>> {
     const merit = ({ path }: Route) => (pathGainDb(path, frequencyHz) ?? 0) - (pathGainDb(path, carrierHz) ?? -100);
-    const results: T[] = [];
+    const probes: Probe[] = [];
     const reasons: Missing[] = [];
     for (const route of routesFor(this.context.post, frequencyHz).sort((a, b) => merit(b) - merit(a))) {
-      const result = await this.#on(route, frequencyHz, work);
-      if (isMissing(result)) reasons.push(result);
-      else if (results.push(result) && final(result)) break;
+      const probe = await this.#on(route, frequencyHz, work);
+      if (isMissing(probe)) reasons.push(probe);
+      else if (probes.push(probe) && (isOwn(probe) || settles(probe))) break;
     }
-    if (results.length > 0) return { results };
+    if (probes.length > 0) return chooseProbe(probes, limit);
     // Most posts reach few harmonics, so every result would carry the whole sentence many times over.
     const why = `No antenna of this post, with its tables, covers ${formatHz(frequencyHz)}.`;
     const uncovered = notAssessed(this.#explained ? "No antenna." : why);
@@ -52,11 +54,7 @@ export class Reach {
     if (this.#switched) await this.context.post.switchgear.selectPort(route?.path.port);
   }
 
-  async #on<T extends object>(
-    route: Route,
-    frequencyHz: number,
-    work: (route: Route) => Promise<Reading<T>>,
-  ): Promise<Reading<T>> {
+  async #on(route: Route, frequencyHz: number, work: Prober): Promise<Reading<Probe>> {
     const { post, signal } = this.context;
     const { id } = route.analyser;
     const fault = this.#faults.get(id);
@@ -86,15 +84,10 @@ export class Reach {
 }
 
 /** Where a true frequency is indicated on this route, and how far off that may be. */
-export function indicated(
-  { post }: RunContext,
-  route: Route,
-  frequencyHz: number,
-): { hz: number; toleranceHz: number } {
+export function indicated({ post }: RunContext, route: Route, frequencyHz: number) {
   const known = post.calibration(route.analyser).frequency;
-  const errorPpm = isMissing(known) ? 0 : known.errorPpm;
   const doubtPpm = isMissing(known) ? UNKNOWN_PPM : 2 * Math.hypot(...known.terms.map((term) => term.halfWidth));
-  return { hz: frequencyHz * (1 + errorPpm / 1e6), toleranceHz: (frequencyHz * doubtPpm) / 1e6 };
+  return { hz: indicatedHz(frequencyHz, known), toleranceHz: (frequencyHz * doubtPpm) / 1e6 };
 }
 
 async function levelAt(context: RunContext, route: Route, frequencyHz: number, gainDb: number, band: Band | null) {

@@ -4,25 +4,14 @@ import { fromDb, toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import { between, sum } from "../../rf/series.js";
 import { inconclusive, type Quantity, type Reading } from "../../spec/readings.js";
-import type { Band, Location } from "./locate.js";
+import type { FrequencySpan, HeldSweeps } from "./locate.js";
 
 /** Of a trace against the reference: filter switching, detector steps, and a peak that falls between two points. */
 const LEVEL_ERROR_DB = 1.5;
 const LIMITED_CREST = 2.3;
 
-export interface BandwidthTraces {
-  /** In the 3 kHz filter of Appendix A. */
-  narrow: HeldTrace;
-  /** In a wider filter, which is passed far more often. */
-  bound: HeldTrace;
-  survey: HeldTrace;
-  where: Location;
-  referenceMw: number;
-  centreHz: number;
-}
-
 /** The outermost crossings of `levelMw` in the band; `open` if the trace is still above it at either end. */
-export function crossings({ grid, peak }: HeldTrace, band: Band, levelMw: number): (Band & { open: boolean }) | null {
+function crossings({ grid, peak }: HeldTrace, band: FrequencySpan, levelMw: number) {
   const first = pointAt(grid, band.fromHz);
   const levels = between(peak, first, pointAt(grid, band.toHz)).map((power) => toDb(power / levelMw));
   const [low, high] = [levels.findIndex((db) => db >= 0), levels.findLastIndex((db) => db >= 0)];
@@ -34,10 +23,14 @@ export function crossings({ grid, peak }: HeldTrace, band: Band, levelMw: number
   return { fromHz: edgeHz(low, -1), toHz: edgeHz(high, 1), open: low === 0 || high === levels.length - 1 };
 }
 
-const widthOf = (band: Band | null) => (band ? band.toHz - band.fromHz : 0);
+/** Where a held trace of the emission is `downDb` under the reference. */
+export const edgesOf = (sweeps: HeldSweeps, downDb: number, held = sweeps.narrow) =>
+  crossings(held, sweeps.where.core, sweeps.referenceMw * fromDb(-downDb));
+
+const widthOf = (band: FrequencySpan | null) => (band ? band.toHz - band.fromHz : 0);
 
 /** The carrier is nearly always within the 3 kHz filter, or never moves more than about 5 kHz. */
-function isSilent({ narrow, bound, where, referenceMw }: BandwidthTraces): boolean {
+function isSilent({ narrow, bound, where, referenceMw }: HeldSweeps): boolean {
   const own = between(narrow.mean(), pointAt(narrow.grid, where.core.fromHz), pointAt(narrow.grid, where.core.toHz));
   const heldHz = widthOf(crossings(bound, where.core, referenceMw * fromDb(-6)));
   return Math.max(...own) > referenceMw * fromDb(-2) || (heldHz > 0 && heldHz < 2.2 * bound.settings.rbwHz);
@@ -47,20 +40,20 @@ function isSilent({ narrow, bound, where, referenceMw }: BandwidthTraces): boole
  * The held peak deviation against the mean deviation: about 2 for limited programme, 3 for noise, and 5 or more for
  * unprocessed speech, whose rare peaks a sweep seldom meets.
  */
-function crestOf({ narrow, bound, where, referenceMw, centreHz }: BandwidthTraces): number {
+function crestOf(sweeps: HeldSweeps): number {
+  const { narrow, bound, where, centreHz } = sweeps;
   const { grid, settings } = bound;
   const from = pointAt(grid, where.core.fromHz);
   const mean = between(bound.mean(), from, pointAt(grid, where.core.toHz));
   const meanHz = sum(mean.map((power, n) => power * Math.abs(hzAt(grid, from + n) - centreHz))) / sum(mean);
   // A still carrier shows the filter alone: twice its width at -12 dB, and 0.34 of it on average.
-  const reachHz = (held: HeldTrace) =>
-    widthOf(crossings(held, where.core, referenceMw * fromDb(-12))) / 2 - held.settings.rbwHz;
+  const reachHz = (held: HeldTrace) => widthOf(edgesOf(sweeps, 12, held)) / 2 - held.settings.rbwHz;
   const peakHz = Math.max(reachHz(narrow), reachHz(bound));
   return peakHz / Math.sqrt(Math.max(meanHz ** 2 - (0.34 * settings.rbwHz) ** 2, (0.2 * settings.rbwHz) ** 2));
 }
 
 /** The share by which peaks that fell between the sweeps may widen the hold. It was fitted to gapless holds. */
-export function unseenShare(sweeps: number, crest: number): number {
+function unseenShare(sweeps: number, crest: number): number {
   const spiky = Math.max(0, crest - LIMITED_CREST) ** 2 * Math.max(1, 80 / sweeps);
   return Math.min(5, 0.12 + 0.9 / Math.sqrt(sweeps) + 0.4 * spiky);
 }
@@ -69,15 +62,15 @@ export function unseenShare(sweeps: number, crest: number): number {
  * Clause 4.4. A sweep is at each frequency for only a moment, so its 3 kHz hold is never wider than a gapless one,
  * and gives the value and `low`. A wider Gaussian filter passes at least as much, so its hold leads to `high`.
  */
-export function bandwidthOf(traces: BandwidthTraces, downDb: number, limitHz: number | null): Reading<Quantity> {
-  const { narrow, bound, survey, where, referenceMw, centreHz } = traces;
+export function bandwidthOf(sweeps: HeldSweeps, downDb: number, limitHz: number | null): Reading<Quantity> {
+  const { narrow, bound, survey, where, referenceMw, centreHz } = sweeps;
   const level = (marginDb: number) => referenceMw * fromDb(marginDb - downDb);
-  const noisePeakMw = fromDb(11) * where.floor;
+  const noisePeakMw = fromDb(11) * where.floorMw;
   if ((noisePeakMw * bound.settings.rbwHz) / survey.settings.rbwHz > level(-LEVEL_ERROR_DB)) {
     return inconclusive(`The signal is too weak for its -${downDb} dB points to stand above the analyser's noise.`);
   }
 
-  const value = widthOf(crossings(narrow, where.core, level(0)));
+  const value = widthOf(edgesOf(sweeps, downDb));
   // FM spreads both ways, so a burst of someone else's on one side cannot raise this.
   const sure = crossings(narrow, where.core, level(LEVEL_ERROR_DB));
   const mirroredHz = sure ? 2 * Math.min(centreHz - sure.fromHz, sure.toHz - centreHz) : 0;
@@ -89,22 +82,18 @@ export function bandwidthOf(traces: BandwidthTraces, downDb: number, limitHz: nu
   const seenHz = Math.max(value, widthOf(outer));
   // Part of that width is the filter's own, and no peak adds to it.
   const filterHz = (bound.settings.rbwHz - narrow.settings.rbwHz) * Math.sqrt(downDb / 3);
-  const boundHz = seenHz + Math.max(0, seenHz - filterHz) * unseenShare(bound.sweeps, crestOf(traces));
-  const likelyHz = (Math.max(value, widthOf(crossings(bound, where.core, level(0)))) + boundHz) / 2;
+  const boundHz = seenHz + Math.max(0, seenHz - filterHz) * unseenShare(bound.sweeps, crestOf(sweeps));
+  const likelyHz = (Math.max(value, widthOf(edgesOf(sweeps, downDb, bound))) + boundHz) / 2;
   const high = Math.max(boundHz, detached ? widthOf(far) : 0);
 
-  const quantity: Quantity = {
-    value,
-    low,
-    high,
-    terms: [
-      { name: "trace level and point spacing (lowers only)", halfWidth: value - low },
-      { name: "peaks between sweeps (raises only)", halfWidth: high - value },
-    ],
-  };
+  const terms = [
+    { name: "trace level and point spacing (lowers only)", halfWidth: value - low },
+    { name: "peaks between sweeps (raises only)", halfWidth: high - value },
+  ];
+  const quantity: Quantity = { value, low, high, terms };
   if (limitHz !== null && low > limitHz) return quantity;
   const withhold = (reason: string) => ({ ...quantity, withheld: inconclusive(reason) });
-  if (isSilent(traces))
+  if (isSilent(sweeps))
     return withhold("The link was silent, and bandwidth needs programme (clause 3.1). Measure it again later.");
   if (outer?.open) return withhold(`The -${downDb} dB points run into an adjacent signal, or out of the sweep.`);
   if (limitHz === null || high <= limitHz) return quantity;

@@ -1,10 +1,9 @@
 import type { SignalKind } from "../../contract/result.js";
 import { noiseMargin } from "../../post/detect.js";
-import type { HeldTrace } from "../../post/swept/held-trace.js";
 import { hzAt, NOISE_WIDTH, pointAt } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { between, footOf, moments, smoothed, sum } from "../../rf/series.js";
-import type { Band, Location } from "./locate.js";
+import type { FrequencySpan, HeldSweeps } from "./locate.js";
 
 /** The exponential deviate for about one false alarm in a thousand scans. */
 const LOG_CHANCE = 14;
@@ -13,7 +12,7 @@ const FLOOR_BIAS = 1.6;
 const MOST_SIGNALS = 24;
 
 /** A signal in the scan. Powers are in mW. */
-export interface Signal extends Band {
+export interface SweptSignal extends FrequencySpan {
   frequencyHz: number;
   widthHz: number;
   power: number;
@@ -24,8 +23,8 @@ export interface Signal extends Band {
   floor: number;
 }
 
-export interface Scan {
-  signals: Signal[];
+export interface ScanSignals {
+  signals: SweptSignal[];
   /** At a frequency: the strongest signal of each kind that the traces leave room for. */
   hidden(frequencyHz: number): Record<SignalKind, number>;
 }
@@ -42,7 +41,7 @@ function floorOf(mean: readonly number[], centre: number): number[] {
 }
 
 /** Finds what stands above the floor outside the carrier's core, in the survey and in the 3 kHz scan. */
-export function findSignals(survey: HeldTrace, fine: HeldTrace, where: Location, referenceMw: number): Scan {
+export function findSignals({ survey, fine, where, referenceMw }: HeldSweeps): ScanSignals {
   const { grid, peak, sweeps } = survey;
   const { rbwHz } = survey.settings;
   const [mean, variance, fineMean] = [survey.mean(), survey.variance(), fine.mean()];
@@ -68,7 +67,7 @@ export function findSignals(survey: HeldTrace, fine: HeldTrace, where: Location,
 
   const [coreFrom, coreTo] = [pointAt(grid, where.core.fromHz), pointAt(grid, where.core.toHz)];
   const taken = mean.map((_, point) => point >= coreFrom && point <= coreTo);
-  const describe = (from: number, to: number): Signal => {
+  const describe = (from: number, to: number): SweptSignal => {
     const excess = between(mean, from, to).map((power, n) => Math.max(0, power - of(floor, from + n)));
     const scale = grid.stepHz / (NOISE_WIDTH * rbwHz);
     const noise = Math.min(...between(floor, from, to));
@@ -102,7 +101,7 @@ export function findSignals(survey: HeldTrace, fine: HeldTrace, where: Location,
     };
   };
 
-  const signals: Signal[] = [];
+  const signals: SweptSignal[] = [];
   const strongestFirst = ratio.map((_, point) => point).sort((a, b) => of(peak, b) - of(peak, a));
   for (const top of strongestFirst) {
     if (taken[top] || of(ratio, top) < 1 || signals.length === MOST_SIGNALS) continue;

@@ -1,15 +1,46 @@
-import { type Grid, gridAbout, hzAt, pointAt, readoutTerms, type Sweeper } from "../../post/swept/sweeper.js";
+import {
+  type Grid,
+  gridAbout,
+  hzAt,
+  pointAt,
+  readoutTerms,
+  type Settings,
+  type Sweeper,
+} from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
-import { between, quantile, sum } from "../../rf/series.js";
+import { between, moments, quantile, sum } from "../../rf/series.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
 import { RBW_HZ } from "../../spec/rfs37.js";
 import type { Observation } from "../observation.js";
-import type { Band } from "./locate.js";
-import { stillCarrierHz } from "./still-carrier.js";
+import type { FrequencySpan } from "./locate.js";
 
 const NARROW_SPAN_HZ = 24e3;
 const ENOUGH_BREAKS = 9;
 const COUNTER_HZ = 50;
+
+/**
+ * The frequency of a carrier that stood still while this sweep passed it, or null. Such a carrier draws the filter's
+ * own shape: one hump, as wide as the filter, that reaches `leastMw`, with nothing beside it but a pilot's sidebands.
+ */
+export function stillCarrierHz(
+  powers: readonly number[],
+  grid: Grid,
+  { rbwHz, detector }: Settings,
+  leastMw: number,
+): number | null {
+  const highest = Math.max(...powers);
+  const top = powers.indexOf(highest);
+  const reach = Math.round((1.5 * rbwHz) / grid.stepHz);
+  if (highest < leastMw || top < reach || top + reach >= powers.length) return null;
+  const hump = between(powers, top - reach, top + reach);
+  const beside = powers.filter((_, point) => Math.abs(point - top) > reach);
+  const widthHz = (sum(hump) / highest) * grid.stepHz;
+  const { mean, deviation } = moments(hump);
+  // A peak detector adds up to a step to the width.
+  const widestHz = 1.4 * rbwHz + (detector === "sample" ? 0 : grid.stepHz);
+  const likeFilter = widthHz > 0.85 * rbwHz && widthHz < widestHz && deviation * grid.stepHz < 0.38 * widestHz;
+  return likeFilter && beside.every((power) => power < highest * fromDb(-10)) ? hzAt(grid, top - reach + mean) : null;
+}
 
 /** Appendix B: reads the carrier whenever it stands still, by marker and then by counter. */
 export class BreakReader {
@@ -62,7 +93,7 @@ export class PowerCentre {
 
   constructor(
     private readonly grid: Grid,
-    private readonly band: Band,
+    private readonly band: FrequencySpan,
   ) {}
 
   add(powers: readonly number[]): void {
@@ -93,13 +124,8 @@ export function frequencyOf(
   const terms = [{ name: "sampling of the programme", halfWidth: halfWidthHz }, ...readout];
   const still = breaks.reading();
   if (!still || Math.abs(still.hz - hz) > 2 * combine(terms)) {
-    return {
-      indicatedHz: hz,
-      terms,
-      method: "centre of power in the sweeps",
-      peakHoldCentreHz,
-      programmeBreaksHz: null,
-    };
+    const method = "centre of power in the sweeps";
+    return { indicatedHz: hz, terms, method, peakHoldCentreHz, programmeBreaksHz: null };
   }
   const method = `${still.counted ? "marker counter" : "marker"} in programme breaks`;
   return { indicatedHz: still.hz, terms: still.terms, method, peakHoldCentreHz, programmeBreaksHz: still.hz };

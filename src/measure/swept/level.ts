@@ -36,7 +36,7 @@ export async function sweptLevelDb(
   lastAttenuationDb.set(instrument, attenuationDb);
   const highest = levels.sort((a, b) => b - a).slice(0, Math.ceil(levels.length / 8));
   const levelDbm = toDb(sum(highest.map(fromDb)) / highest.length);
-  // Noise is never this steady, so only a doubtful reading costs a look at the floor.
+  // Noise is never this steady, so only a doubtful reading costs a sweep of the floor.
   if (levelDbm - quantile(levels, 0.25) < STEADY_DB) return levelDbm;
   const floorDbm = quantile(await read(attenuationDb, ((READINGS - 1) * rbwHz) / 4), 0.25);
   return levelDbm - floorDbm > HEARD_DB ? levelDbm : null;

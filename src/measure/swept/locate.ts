@@ -5,27 +5,40 @@ import { hzAt, pointAt } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
 import { between, footOf, moments, quantile, smoothed } from "../../rf/series.js";
 
-export interface Band {
+export interface FrequencySpan {
   fromHz: number;
   toHz: number;
 }
 
 /** Where the link's emission lies in a survey. */
-export interface Location {
+export interface LinkExtent {
   centreHz: number;
   /** What is joined to the carrier, and so surely its own. */
-  core: Band;
+  core: FrequencySpan;
   /** What may be its own: the core and the channel, short of any neighbour's skirt. */
-  region: Band;
-  /** In mW, in the survey's filter. */
-  floor: number;
+  region: FrequencySpan;
+  /** In the survey's filter. */
+  floorMw: number;
+}
+
+/** What a swept hold gathers, for each clause to read. */
+export interface HeldSweeps {
+  /** The emission in the 3 kHz filter of Appendix A, and in a wider one, which is passed far more often. */
+  narrow: HeldTrace;
+  bound: HeldTrace;
+  /** The whole scan: many sweeps in a wide filter, and a few at 3 kHz. */
+  survey: HeldTrace;
+  fine: HeldTrace;
+  where: LinkExtent;
+  referenceMw: number;
+  centreHz: number;
 }
 
 /** A carrier stands this far above the lowest point on each side of it; a neighbour's skirt only slopes. */
 const PROMINENCE = fromDb(10);
 
 /** Null if there is no carrier in the channel. */
-export function locate(survey: HeldTrace, link: LinkConfig): Location | null {
+export function locate(survey: HeldTrace, link: LinkConfig): LinkExtent | null {
   const { grid, peak } = survey;
   const mean = smoothed(survey.mean(), 1);
   const floor = quantile(mean, 0.2);
@@ -66,6 +79,6 @@ export function locate(survey: HeldTrace, link: LinkConfig): Location | null {
     centreHz: hzAt(grid, left.core + moments(between(mean, left.core, right.core)).mean),
     core: { fromHz: left.coreHz, toHz: right.coreHz },
     region: { fromHz: left.regionHz, toHz: right.regionHz },
-    floor,
+    floorMw: floor,
   };
 }

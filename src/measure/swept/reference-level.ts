@@ -5,7 +5,7 @@ import { formatHz } from "../../rf/format.js";
 import { quantile, sum } from "../../rf/series.js";
 import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, type Reading } from "../../spec/readings.js";
-import type { Location } from "./locate.js";
+import type { LinkExtent } from "./locate.js";
 
 /** Other power in the filter, against the link's: a filter under the first is clean, and over the second is useless. */
 const CLEAN_DB = -30;
@@ -13,7 +13,7 @@ const USELESS_DB = -17;
 /** One FM carrier reads steady in a filter that holds it all. */
 const STEADY_DB = 2.5;
 
-export interface ReferenceFilter {
+interface ReferenceFilter {
   rbwHz: number;
   leakDb: number;
   note: string | null;
@@ -26,14 +26,14 @@ const passed = (offsetHz: number, rbwHz: number) => Math.max(0.5 ** (((2 * offse
 export function chooseFilter(
   sweeper: Sweeper,
   survey: HeldTrace,
-  where: Location,
+  where: LinkExtent,
   channelHz: number,
 ): Reading<ReferenceFilter> {
   const { core, centreHz } = where;
   const mean = survey.mean();
   const own = (point: number) => hzAt(survey.grid, point) >= core.fromHz && hzAt(survey.grid, point) <= core.toHz;
   const wanted = sum(mean.filter((_, point) => own(point)));
-  const others = mean.map((power, point) => (own(point) ? where.floor : power));
+  const others = mean.map((power, point) => (own(point) ? where.floorMw : power));
   const narrowestHz = core.toHz - core.fromHz > 160e3 ? 100e3 : 30e3;
   const filters = sweeper.capabilities.rbwsHz
     .filter((rbwHz) => rbwHz >= narrowestHz && rbwHz <= Math.max(2 * channelHz, narrowestHz))
@@ -58,7 +58,7 @@ export function chooseFilter(
  */
 export async function readReferenceLevel(
   sweeper: Sweeper,
-  where: Location,
+  where: LinkExtent,
   { rbwHz }: ReferenceFilter,
   attenuationDb: number,
 ): Promise<Reading<{ levelDbm: number }>> {

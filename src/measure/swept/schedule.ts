@@ -1,7 +1,7 @@
 import type { Sweeper } from "../../post/swept/sweeper.js";
 
 /** One kind of sweep that a hold repeats. */
-export interface Task {
+interface SweepTask {
   /** Of the hold time. */
   share: number;
   leastSweeps: number;
@@ -14,7 +14,7 @@ const STRETCH_S = 0.3;
 /** Takes the kinds of sweep in turn, so that each sees loud and quiet passages from the whole hold. */
 export async function interleave(
   sweeper: Sweeper,
-  tasks: readonly Task[],
+  tasks: readonly SweepTask[],
   holdS: number,
   onProgress: (fraction: number) => void,
 ): Promise<void> {

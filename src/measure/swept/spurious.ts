@@ -8,8 +8,9 @@ import { fromDb, toDb } from "../../rf/decibels.js";
 import { between, sum } from "../../rf/series.js";
 import type { Cell, Emission, SpuriousReading } from "../../spec/readings.js";
 import { scanSpanHz } from "../../spec/rfs37.js";
-import type { Scan, Signal } from "./emissions.js";
-import type { Location } from "./locate.js";
+import { listedEvidence } from "../spurious.js";
+import type { ScanSignals, SweptSignal } from "./emissions.js";
+import type { HeldSweeps } from "./locate.js";
 
 /** Each test takes more sweeps, so only the strongest few are tested. */
 const MOST_TESTED = 4;
@@ -18,7 +19,7 @@ const UNTIED = "only an IQ receiver can match it to the link's programme";
 type Origin = Pick<Emission, "source" | "evidence">;
 
 /** Looks for a change of the analyser's own settings that a signal from outside would not notice. */
-async function testOrigin(sweeper: Sweeper, signal: Signal, settings: Settings): Promise<Origin> {
+async function testOrigin(sweeper: Sweeper, signal: SweptSignal, settings: Settings): Promise<Origin> {
   const grid = gridAbout(signal.frequencyHz, Math.min(signal.widthHz / 2, 4 * settings.rbwHz), settings.rbwHz / 2);
   const peakWith = async (change: Partial<Settings>) =>
     Math.max(...(await new HeldTrace(grid, { ...settings, ...change }).fill(sweeper, 12)).peak);
@@ -41,7 +42,7 @@ async function testOrigin(sweeper: Sweeper, signal: Signal, settings: Settings):
   return { source: "unknown", evidence: [...evidence, UNTIED] };
 }
 
-function cellsOf(link: LinkConfig, scan: Scan, stepHz: number, referenceMw: number): Cell[] {
+function cellsOf(link: LinkConfig, scan: ScanSignals, stepHz: number, referenceMw: number): Cell[] {
   const [innerHz, outerHz] = [link.channelHz / 2, scanSpanHz(link) / 2];
   const count = Math.max(0, Math.ceil((outerHz - innerHz) / stepHz));
   const widthHz = (outerHz - innerHz) / count;
@@ -71,7 +72,8 @@ export async function spuriousOf(
   context: RunContext,
   sweeper: Sweeper,
   link: LinkConfig,
-  { scan, survey, where, referenceMw }: { scan: Scan; survey: HeldTrace; where: Location; referenceMw: number },
+  { survey, where, referenceMw }: HeldSweeps,
+  scan: ScanSignals,
 ): Promise<SpuriousReading> {
   const outside = scan.signals.filter(({ frequencyHz, widthHz }) => {
     const offsetHz = Math.abs(frequencyHz - link.frequencyHz);
@@ -83,19 +85,13 @@ export async function spuriousOf(
     const { frequencyHz, widthHz, kind, uncertaintyDb } = signal;
     const listed = neighbourAt(link.neighbours, frequencyHz);
     let origin: Origin = { source: "unknown", evidence: [UNTIED] };
-    if (listed) origin = { source: "other", evidence: [`listed as the neighbour ${listed.name}`] };
+    if (listed) origin = { source: "other", evidence: [listedEvidence(listed)] };
     else if (tested++ < MOST_TESTED) {
       context.report({ step: "attribute", detail: `Testing signal ${tested} for the analyser's own products` });
       origin = await testOrigin(sweeper, signal, survey.settings);
     }
-    emissions.push({
-      frequencyHz,
-      levelDbc: toDb(signal.power / referenceMw),
-      uncertaintyDb,
-      widthHz,
-      kind,
-      ...origin,
-    });
+    const levelDbc = toDb(signal.power / referenceMw);
+    emissions.push({ frequencyHz, levelDbc, uncertaintyDb, widthHz, kind, ...origin });
   }
 
   const { grid } = survey;

@@ -1,22 +1,14 @@
 import type { Trace } from "../../contract/traces.js";
-import type { HeldTrace } from "../../post/swept/held-trace.js";
 import { hzAt, pointAt } from "../../post/swept/sweeper.js";
 import { toDb } from "../../rf/decibels.js";
 import type { Observation } from "../observation.js";
-import type { Scan } from "./emissions.js";
-import type { Band } from "./locate.js";
+import { edgesOf } from "./bandwidth.js";
+import type { ScanSignals } from "./emissions.js";
+import type { FrequencySpan, HeldSweeps } from "./locate.js";
 
-interface Parts {
-  /** Many 3 kHz sweeps of the emission, and a few of the whole scan. */
-  narrow: HeldTrace;
-  fine: HeldTrace;
-  scan: Scan;
-  referenceMw: number;
-  edges6?: Band | null;
-  edges26?: Band | null;
-}
-
-export function tracesOf({ narrow, fine, scan, referenceMw, edges6, edges26 }: Parts): Observation["traces"] {
+export function tracesOf(sweeps: HeldSweeps, scan: ScanSignals): Observation["traces"] {
+  const { narrow, fine, referenceMw } = sweeps;
+  const edges26 = edgesOf(sweeps, 26);
   const trace = (powerAt: (frequencyHz: number, point: number) => number): Trace => ({
     start_hz: fine.grid.startHz,
     step_hz: fine.grid.stepHz,
@@ -27,7 +19,7 @@ export function tracesOf({ narrow, fine, scan, referenceMw, edges6, edges26 }: P
     return Math.abs(hzAt(narrow.grid, point) - frequencyHz) < narrow.grid.stepHz ? powers[point] : undefined;
   };
   const [narrowMean, fineMean] = [narrow.mean(), fine.mean()];
-  const pair = (band?: Band | null) => (band ? [Math.round(band.fromHz), Math.round(band.toHz)] : null);
+  const pair = (band: FrequencySpan | null) => (band ? [Math.round(band.fromHz), Math.round(band.toHz)] : null);
   return {
     peak: trace((hz, point) => Math.max(inNarrow(narrow.peak, hz) ?? 0, fine.peak[point] ?? 0)),
     // The peak detector's mean is higher than the sample detector's only where there is nothing but noise.
@@ -39,7 +31,7 @@ export function tracesOf({ narrow, fine, scan, referenceMw, edges6, edges26 }: P
       const { programme, line } = scan.hidden(hz);
       return Math.max(programme, line);
     }),
-    edges_6db_hz: pair(edges6),
+    edges_6db_hz: pair(edgesOf(sweeps, 6)),
     edges_26db_hz: pair(edges26),
   };
 }

@@ -11,7 +11,7 @@ import { replay } from "../../../src/measure/replay.js";
 import type { Progress } from "../../../src/post/post.js";
 import { openRecording } from "../../../src/recordings/open.js";
 import { isMissing, type SpuriousReading } from "../../../src/spec/readings.js";
-import { LINK_HZ as BENCH_HZ, look, signal } from "../../support/dsp/link-capture.js";
+import { LINK_HZ as CAPTURED_HZ, look, signal } from "../../support/dsp/link-capture.js";
 import { eirpFor, fm, HEADER, LINK_HZ, site, termOf } from "../../support/measure/level-site.js";
 import { scratchFolder } from "../../support/scratch.js";
 
@@ -107,16 +107,16 @@ it("a firm failure is not replaced by a doubtful one when the link is measured a
 it("the trials do not blame the IQ image's mirror beneath a neighbour's tone, though each tuning has a line in one place", async () => {
   const air = [signal(0, -5), signal(625e3, -8, { modulation: { kind: "tone", toneHz: 5e3, deviationHz: 40e3 } })];
   const receiver = { imageDbc: -50, passband: { rippleDb: 1, seed: 3 }, phaseNoise: { dbcPerHz: -98, cornerHz: 50e3 } };
-  const looks: Capture[] = [];
+  const captures: Capture[] = [];
   for (const [role, offsetHz, gainDb] of [
     ["hold", 345.5e3, 0],
     ["retune", 278.2e3, 0],
     ["gain", 345.5e3, -6],
   ] as const) {
-    const findings = await look(air, { receiver, seconds: 1, centreHz: BENCH_HZ + offsetHz, gainDb });
-    looks.push({ role, hold: 0, gainDb, findings });
+    const findings = await look(air, { receiver, seconds: 1, centreHz: CAPTURED_HZ + offsetHz, gainDb });
+    captures.push({ role, hold: 0, gainDb, findings });
   }
-  const { emissions } = observe(looks).spurious as SpuriousReading;
+  const { emissions } = observe(captures).spurious as SpuriousReading;
   const inStep = emissions.filter(({ kind, source }) => kind === "programme" && source !== "instrument");
   expect(new Set(inStep.map(({ source }) => source))).toEqual(new Set(["unknown"]));
 });

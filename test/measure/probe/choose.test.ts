@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { Source } from "../../../src/contract/result.js";
-import { chooseProbe } from "../../../src/measure/probe/choose.js";
+import { chooseProbe, isClear } from "../../../src/measure/probe/choose.js";
 import type { Hearing, Probe } from "../../../src/spec/readings.js";
 
 const LIMIT = -47;
@@ -31,4 +31,15 @@ test.each([
 ])("%s", (_, stands, other) => {
   expect(chooseProbe([stands, other], LIMIT)).toBe(stands);
   expect(chooseProbe([other, stands], LIMIT)).toBe(stands);
+});
+
+test.each([
+  ["a proved empty trace", probe("reference", -60), true],
+  ["a signal that is surely under the limit", probe("carrier", -80, -60), true],
+  ["a signal that may be over the limit", probe("carrier", -80, -52), false],
+  ["a proved trace that is too noisy", probe("carrier", -50), false],
+  ["an empty trace with no proof", probe("none", -90), false],
+  ["an empty trace from a deaf route", probe("failed", -90), false],
+])("whether %s clears the frequency", (_, one, clear) => {
+  expect(isClear(one, LIMIT)).toBe(clear);
 });

@@ -3,10 +3,10 @@ import type { PathConfig } from "../../../src/config/analysers.js";
 import { referenceSchema } from "../../../src/config/reference.js";
 import { ScpiGenerator } from "../../../src/devices/swept/scpi-generator.js";
 import type { SweptAnalyser } from "../../../src/devices/swept-analyser.js";
-import { measureHarmonics } from "../../../src/measure/harmonics.js";
 import { measureReceiverRadiation } from "../../../src/measure/receiver-radiation.js";
 import { createGeneratorEmulator } from "../../../src/sim/swept/generator.js";
 import { harmonicsCheck, receiverCheck } from "../../../src/spec/probes.js";
+import { harmonicsOf, LICENSED_CARRIER } from "../../support/measure/probes.js";
 import {
   arrival,
   BenchSwitchgear,
@@ -27,8 +27,8 @@ const WIDE = () => pathOf("yagi", 2e9);
 const HORN = () => pathOf("horn", 2e9, 1.5e9);
 
 async function secondHarmonic({ context, route }: ReturnType<typeof benchOf>, frequencyHz = CARRIER_HZ) {
-  const carrier = { route, frequencyHz, eirpDbm: 50, levelTerms: [], bandwidthHz: 150e3, limitDbc: LIMIT.strict };
-  const { reading } = await measureHarmonics(context, linkOf({ frequencyHz }), carrier);
+  const carrier = { frequencyHz, eirpDbm: 50, levelTerms: [], bandwidthHz: 150e3 };
+  const reading = await harmonicsOf({ context, route }, carrier, LIMIT.strict);
   const { verdict, reason, path } = harmonicsCheck(reading, LIMIT).harmonics[0]!;
   return `${verdict} by ${path}: ${reason}`;
 }
@@ -51,11 +51,11 @@ test("a deaf dongle clears no harmonic either", async () => {
 test("a deaf analyser gives way to one that hears, though its trace is the emptier", async () => {
   const deaf = sweptAnalyser("tinysa", { feed: () => [] }, "deaf");
   const live = sweptAnalyser("tinysa", { feed: carrierLess(0) }, "live");
-  const bench = benchOf([
+  const post = benchOf([
     [deaf, WIDE()],
     [live, WIDE()],
   ]);
-  expect(await secondHarmonic(bench)).toMatch(/^pass by live/);
+  expect(await secondHarmonic(post)).toMatch(/^pass by live/);
 });
 
 /** An analyser that hears nothing through its antenna, and hears the generator if it is `alive`. */
@@ -68,15 +68,15 @@ function withGenerator(path: PathConfig, alive = true) {
   const analyser = sweptAnalyser("tinysa", {
     feed: () => (alive && switchgear.port === "ref" ? device.arrivals() : []),
   });
-  return { device, switchgear, bench: benchOf([[analyser, path]], { reference, generator, switchgear }) };
+  return { device, switchgear, post: benchOf([[analyser, path]], { reference, generator, switchgear }) };
 }
 
 test.each([
   [true, /^pass/],
   [false, /^conditional_pass/],
 ])("the reference is the proof where the carrier cannot be (input alive: %s)", async (alive, outcome) => {
-  const { device, switchgear, bench } = withGenerator(HORN(), alive);
-  expect(await secondHarmonic(bench)).toMatch(outcome);
+  const { device, switchgear, post } = withGenerator(HORN(), alive);
+  expect(await secondHarmonic(post)).toMatch(outcome);
   expect([switchgear.port, device.on]).toEqual(["horn", false]);
 });
 
@@ -85,13 +85,13 @@ describe("a silent oscillator", () => {
     const link = linkOf({ receiver: { oscillatorHz: 920.55e6, distanceM: 5 } });
     const { verdict, reason } = receiverCheck(
       link,
-      await measureReceiverRadiation(context, link, { eirpDbm, levelTerms: [] }),
+      await measureReceiverRadiation(context, link, { ...LICENSED_CARRIER, eirpDbm }),
     );
     return `${verdict}: ${reason}`;
   }
 
   test("is not cleared by the reference while the antenna, which should hear the link, is deaf", async () => {
-    expect(await clause5(withGenerator(WIDE()).bench, null)).toMatch(/^conditional_pass/);
+    expect(await clause5(withGenerator(WIDE()).post, null)).toMatch(/^conditional_pass/);
   });
 
   test("is not cleared by a route that hears the link 30 dB too weakly", async () => {
@@ -100,11 +100,11 @@ describe("a silent oscillator", () => {
   });
 
   test("is listened for by the next route if the first is deaf", async () => {
-    const bench = benchOf([
+    const post = benchOf([
       [sweptAnalyser("tinysa", { feed: () => [] }, "deaf"), WIDE()],
       [sweptAnalyser("tinysa", { feed: carrierLess(0) }, "live"), WIDE()],
     ]);
-    expect(await clause5(bench, 50)).toMatch(/^pass/);
+    expect(await clause5(post, 50)).toMatch(/^pass/);
   });
 });
 
@@ -115,8 +115,8 @@ test("a trace that never changes is not believed", async () => {
     const live = await sweep(request, signal);
     return { ...live, levelsDbm: live.levelsDbm.map((_, point) => -100 + Math.sin(point)) };
   };
-  const bench = benchOf([[Object.assign(analyser, { sweep: frozen }), HORN()]]);
-  expect(await secondHarmonic(bench)).toMatch(/^inconclusive.*same trace/);
+  const post = benchOf([[Object.assign(analyser, { sweep: frozen }), HORN()]]);
+  expect(await secondHarmonic(post)).toMatch(/^inconclusive.*same trace/);
 });
 
 test("a trace under thermal noise is not believed", async () => {

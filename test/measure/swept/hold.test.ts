@@ -71,7 +71,7 @@ describe.each(MODELS)("%s", (model) => {
   test("the search's reading follows the link, not a stronger neighbour, and is null for noise", async () => {
     let arrivals: Arrival[] = [];
     const { context, route } = benchOf([[sweptAnalyser(model, { feed: () => arrivals })]]);
-    for (let look = 0; look < 10; look++) expect(await sweptLevelDb(context, route, linkOf())).toBeNull();
+    for (let n = 0; n < 10; n++) expect(await sweptLevelDb(context, route, linkOf())).toBeNull();
     for (const levelDbm of [-55, -5, -30]) {
       arrivals = [carrier(PROGRAMME, levelDbm), arrival(CARRIER_HZ + 500e3, -20, TONE)];
       expect(Math.abs((await sweptLevelDb(context, route, linkOf()))! - levelDbm)).toBeLessThan(1);

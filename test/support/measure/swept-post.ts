@@ -33,7 +33,7 @@ export const stoppedClock: Clock = { ...systemClock, monotonicMs: () => 0 };
 /** A connector straight to an emulator. */
 export function direct(emulator: Emulator): Connector {
   return {
-    place: "bench",
+    place: "emulator",
     async connect(events) {
       let session: ReturnType<Emulator> | undefined;
       session = emulator((bytes) => events.data(Buffer.from(bytes)));

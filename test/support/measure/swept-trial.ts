@@ -43,7 +43,7 @@ const LICENCES = [
   { frequencyHz: 415e6, emission: "75K0F3EGN", channelHz: 100e3, programme: "mono", deviationHz: 21e3 },
 ] as const;
 
-export interface Outcome {
+export interface SweptOutcome {
   truth: number;
   interval: Estimate | null;
   /** Null where there is no limit. */
@@ -77,7 +77,7 @@ export async function sweptTrial(model: Model, seed: number, holdTimeS: number) 
   const { context, route } = benchOf([[sweptAnalyser(model, { feed: () => arrivals, seed })]]);
   const seen: Observation = await holdSwept(context, route, link);
   const [truth6, truth26] = gaplessWidthsHz(modulation, modulation.kind === "tone" ? 0.1 : seen.observed.seconds);
-  const outcome = (truth: number, reading: Reading<Quantity>, limit: number | null, floor?: number): Outcome => ({
+  const outcome = (truth: number, reading: Reading<Quantity>, limit: number | null, floor?: number): SweptOutcome => ({
     truth,
     interval: isMissing(reading) ? null : reading,
     violates: limit === null ? null : Math.abs(truth) > limit,
@@ -104,7 +104,7 @@ export async function sweptTrial(model: Model, seed: number, holdTimeS: number) 
   };
 }
 
-export const covers = ({ truth, interval }: Outcome): boolean =>
+export const covers = ({ truth, interval }: SweptOutcome): boolean =>
   !!interval && truth >= interval.low && truth <= interval.high;
 
-export const isWrong = ({ verdict, violates }: Outcome): boolean => verdict === (violates ? "pass" : "fail");
+export const isWrong = ({ verdict, violates }: SweptOutcome): boolean => verdict === (violates ? "pass" : "fail");
