@@ -1,10 +1,12 @@
 import { isSweptDriver } from "../config/analysers.js";
 import type { LinkConfig } from "../config/links.js";
 import { NO_TRACES } from "../measure/blank-result.js";
-import { correctionsOf, type RunSetup } from "../measure/corrections.js";
-import { carrierLevelTerms } from "../measure/harmonics.js";
+import { correctionsOf } from "../measure/corrections.js";
+import { readHold } from "../measure/measure-link.js";
+import type { HoldReadings } from "../measure/observation.js";
+import { knownCarrierOf } from "../measure/probe/carrier.js";
 import { chooseProbe } from "../measure/probe/choose.js";
-import { type LinkReadings, readingsOf } from "../measure/readings.js";
+import type { RunSetup } from "../measure/run-setup.js";
 import { levelAtCalibratedGain } from "../post/calibration/in-force.js";
 import { type Conditions, indicatedHz, throughPath } from "../post/conditions.js";
 import type { Post, Route } from "../post/post.js";
@@ -160,7 +162,7 @@ export function expectedReadings(scenario: Scenario): Readings {
     notes: [],
   };
   const read = (spurious: Readings["spurious"]) =>
-    readingsOf(link, { ...seen, spurious }, conditions, route.path.antenna.sizeM);
+    readHold(link, { seen: { ...seen, spurious }, conditions }, route.path.antenna.sizeM);
 
   // As in a run, the eirp comes first, since the limit for every other signal moves with it.
   const { eirp } = read(seen.spurious);
@@ -231,9 +233,14 @@ function probeOf({ post, conduct }: Scenario, sought: Sought): Reading<Probe> {
   return notAssessed(`No calibrated analyser and antenna reach ${formatHz(frequencyHz)}.`);
 }
 
-function harmonicsOf(scenario: Scenario, limit: number, inScan: LinkReadings): Readings["harmonics"] {
+function harmonicsOf(scenario: Scenario, limit: number, inScan: HoldReadings): Readings["harmonics"] {
   const { link, conditions, eirpDbm: zeroDbm } = scenario;
-  const common = { distanceM: link.distanceM, zeroDbm, limit, terms: carrierLevelTerms(conditions) };
+  const common = {
+    distanceM: link.distanceM,
+    zeroDbm,
+    limit,
+    terms: knownCarrierOf(link, inScan, conditions).levelTerms,
+  };
   const harmonics = HARMONIC_ORDERS.map((order) => {
     const frequencyHz = order * link.frequencyHz;
     const probe = probeOf(scenario, { ...common, search: "harmonic", frequencyHz, doubt: null });

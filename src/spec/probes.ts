@@ -6,8 +6,6 @@ import { isMissing, type Readings } from "./readings.js";
 import type { MovingLimit } from "./spurious-limit.js";
 import { plainCheck, roundedOrNull, sentences, worstOf } from "./verdict.js";
 
-export { receiverCheck } from "./clauses/5-receiver.js";
-
 /** Clause 4.2, at each harmonic that the post can reach (clause 3.4). */
 export function harmonicsCheck(reading: Readings["harmonics"], limit: MovingLimit | null): Checks["harmonics"] {
   const frame = { limit: roundedOrNull(limit?.nominal, "dBc"), unit: "dBc" };

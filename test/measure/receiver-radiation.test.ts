@@ -3,7 +3,7 @@ import type { Position, Positioner } from "../../src/devices/positioner.js";
 import { measureReceiverRadiation } from "../../src/measure/receiver-radiation.js";
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import type { Transmitter } from "../../src/sim/scene.js";
-import { receiverCheck } from "../../src/spec/probes.js";
+import { receiverCheck } from "../../src/spec/clauses/5-receiver.js";
 import { LICENSED_CARRIER } from "../support/measure/probes.js";
 import { arrival, benchOf, CARRIER_HZ, linkOf, pathOf, SILENCE, sweptAnalyser } from "../support/measure/swept-post.js";
 
