@@ -3,7 +3,7 @@ import { JOBS } from "../../src/dsp/registry.js";
 import { cellAt, linkParams } from "../../src/measure/iq/capture.js";
 import { tuningOffsetsHz } from "../../src/measure/iq/tunings.js";
 import { streamInfo } from "../../src/post/iq/samples.js";
-import { REAL_DONGLE, Synthesiser } from "../../src/sim/synthesiser.js";
+import { IqSynthesiser, REAL_DONGLE } from "../../src/sim/synthesiser.js";
 import { isMissing } from "../../src/spec/readings.js";
 import { RATE_HZ } from "./contenders.js";
 import { judge, quantile, show } from "./figures.js";
@@ -48,7 +48,7 @@ export async function benchRoof(folder: string): Promise<void> {
   const [offsetHz, ...others] = licence ? tuningOffsetsHz(licence, DONGLE.usableHalfSpanHz) : [];
   if (!licence || offsetHz === undefined || others.length > 0) throw new Error("the roof does not fit one tuning");
   const tuning = { centreHz: ROOF_LINK_HZ + offsetHz, gainDb: GAIN_DB };
-  const synthesiser = new Synthesiser(REAL_DONGLE, 1);
+  const synthesiser = new IqSynthesiser(REAL_DONGLE, 1);
   const blocks = Array.from({ length: Math.round(HOLD_S / BLOCK_S) }, () =>
     synthesiser.render(roofArrivals(), tuning, Math.round(BLOCK_S * RATE_HZ)),
   );

@@ -21,7 +21,7 @@ export interface AgentOptions extends Partial<AgentParts> {
 }
 
 export interface Agent {
-  station: Ledger;
+  ledger: Ledger;
   runner: Runner;
   /** Settles if the agent cannot go on, with the cause. It must then be stopped. */
   failed: Promise<unknown>;
@@ -129,5 +129,5 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
   }
 
   let stopped: Promise<void> | undefined;
-  return { station: ledger, runner, failed, reload, stop: (cause = "a shutdown") => (stopped ??= stop(cause)) };
+  return { ledger: ledger, runner, failed, reload, stop: (cause = "a shutdown") => (stopped ??= stop(cause)) };
 }

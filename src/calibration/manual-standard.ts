@@ -1,4 +1,4 @@
-import { type QuantityKind, type Range, readQuantity } from "../config/quantity.js";
+import { type QuantityKind, type QuantityRange, readQuantity } from "../config/quantity.js";
 import { notAssessed } from "../spec/readings.js";
 import type { Standard } from "./band.js";
 
@@ -17,7 +17,7 @@ const FREQUENCY_QUESTION = "Its frequency uncertainty (such as 0.5 ppm)?";
 const LOSS_QUESTION = "The loss of the cable and any pad?";
 
 /** Asks until the answer is a quantity. An empty answer means `usual`, if there is one. */
-async function askQuantity(dialogue: Dialogue, question: string, kind: QuantityKind, range: Range, usual = "") {
+async function askQuantity(dialogue: Dialogue, question: string, kind: QuantityKind, range: QuantityRange, usual = "") {
   for (;;) {
     const answer = await dialogue.ask(usual ? `${question} [${usual}]` : question);
     const value = readQuantity(kind, answer || usual, range);

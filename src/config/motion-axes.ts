@@ -4,12 +4,12 @@ import { type ControllerConfig, positiveSeconds } from "./motion-controllers.js"
 import { identifier, quantity } from "./quantity.js";
 
 /** A controller's own name for one motor. A GPIO controller has one, `travel`, in percent between its ends. */
-export type Channel = "az" | "el" | "x" | "y" | "z" | "travel";
+export type MotorChannel = "az" | "el" | "x" | "y" | "z" | "travel";
 
 /** Positions are in degrees, or metres for height. */
 export interface AxisConfig {
   controller: string;
-  channel: Channel;
+  channel: MotorChannel;
   /** The soft limits. */
   min: number;
   max: number;
@@ -48,7 +48,7 @@ export function axisSchema(kind: "angle" | "length") {
 }
 
 type AxisKeys = z.output<ReturnType<typeof axisSchema>>;
-type ChannelLimits = Partial<Record<Channel, [number, number]>>;
+type ChannelLimits = Partial<Record<MotorChannel, [number, number]>>;
 const ANY: [number, number] = [-1e6, 1e6];
 
 /** Each driver's channels, and the values that its protocol can carry. */

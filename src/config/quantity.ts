@@ -7,7 +7,7 @@ import { plainText, readNumber } from "../rf/written-numbers.js";
 export type { QuantityKind };
 
 /** Inclusive bounds, written as a user would: `{ min: "1 s", max: "1 h" }`. */
-export interface Range {
+export interface QuantityRange {
   min?: string;
   max?: string;
 }
@@ -15,7 +15,11 @@ export interface Range {
 const MAX_CHARACTERS = 64;
 
 /** The value in the kind's first unit, or what is wrong with the text. */
-export function readQuantity(kind: QuantityKind, input: string, range: Range = {}): number | { problem: string } {
+export function readQuantity(
+  kind: QuantityKind,
+  input: string,
+  range: QuantityRange = {},
+): number | { problem: string } {
   const { name, units } = KINDS[kind];
   const names = Object.keys(units);
   const choice = names.length > 1 ? `${names.slice(0, -1).join(", ")} or ${names.at(-1)}` : names[0];
@@ -53,7 +57,7 @@ export function readQuantity(kind: QuantityKind, input: string, range: Range = {
 }
 
 /** For a command's flags and answers. `label`, such as `--frequency`, starts the InputError's message. */
-export function parseQuantity(kind: QuantityKind, text: string, label?: string, range?: Range): number {
+export function parseQuantity(kind: QuantityKind, text: string, label?: string, range?: QuantityRange): number {
   const value = readQuantity(kind, text, range);
   if (typeof value === "number") return value;
   throw new InputError(label ? `${label}: ${value.problem}` : value.problem);
@@ -63,7 +67,7 @@ export function parseQuantity(kind: QuantityKind, text: string, label?: string, 
  * A number with its unit, converted to the kind's first unit: Hz, dBm, dBi, dB, dBc, m, deg, s, ppm, bytes,
  * per cent, m/s, deg/s or °C.
  */
-export function quantity(kind: QuantityKind, range?: Range) {
+export function quantity(kind: QuantityKind, range?: QuantityRange) {
   return z.union([z.string(), z.number()]).transform((input, context) => {
     const value = readQuantity(kind, String(input), range);
     if (typeof value === "number") return value;

@@ -1,7 +1,7 @@
 import { DeviceError } from "../base/errors.js";
 import type { Positioner } from "./positioner.js";
 import type { DeviceHealth, WithHealth } from "./recovery.js";
-import type { Generator } from "./swept-analyser.js";
+import type { SignalGenerator } from "./swept-analyser.js";
 
 /** The health of a device that recovers by itself, from the outcome of its calls. */
 function trackHealth(id: string) {
@@ -24,7 +24,7 @@ function trackHealth(id: string) {
   };
 }
 
-export function observedPositioner(positioner: Positioner): WithHealth<Positioner> {
+export function positionerWithHealth(positioner: Positioner): WithHealth<Positioner> {
   const { health, note } = trackHealth("positioner");
   return {
     axes: positioner.axes,
@@ -41,7 +41,7 @@ export function observedPositioner(positioner: Positioner): WithHealth<Positione
   };
 }
 
-export function observedGenerator(generator: Generator): WithHealth<Generator> {
+export function generatorWithHealth(generator: SignalGenerator): WithHealth<SignalGenerator> {
   const { health, note } = trackHealth(generator.id);
   return {
     id: generator.id,

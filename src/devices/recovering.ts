@@ -5,7 +5,7 @@ import type { ReceiverFacts } from "./receiver.js";
 import { FaultRecovery, type RecoveryOptions, type WithHealth } from "./recovery.js";
 import type { SweptAnalyser } from "./swept-analyser.js";
 
-export type RecoveringReceiver<Instrument> = WithHealth<Instrument> & { lastOpened(): ReceiverFacts | undefined };
+export type SupervisedReceiver<Instrument> = WithHealth<Instrument> & { lastOpened(): ReceiverFacts | undefined };
 
 const BLOCK_MS = 30_000;
 const RELEASE_MS = 3000;
@@ -13,7 +13,7 @@ const RELEASE_MS = 3000;
 const SWEEP_MS = 3_600_000;
 
 /** Each call has a deadline, and a fault is recovered from at the next use. */
-export function recoveringSource(source: IqSource, options: RecoveryOptions): RecoveringReceiver<IqSource> {
+export function supervisedSource(source: IqSource, options: RecoveryOptions): SupervisedReceiver<IqSource> {
   const recovery = new FaultRecovery(source, options);
   return {
     kind: "iq",
@@ -52,10 +52,10 @@ export function recoveringSource(source: IqSource, options: RecoveryOptions): Re
   };
 }
 
-export function recoveringAnalyser(
+export function supervisedAnalyser(
   analyser: SweptAnalyser,
   options: RecoveryOptions,
-): RecoveringReceiver<SweptAnalyser> {
+): SupervisedReceiver<SweptAnalyser> {
   const recovery = new FaultRecovery(analyser, options);
   async function run<T>(signal: AbortSignal, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     // Opening sets it up afresh, which each step of a run does once, and is too slow to do for each sweep.

@@ -49,7 +49,7 @@ export interface SweptAnalyser {
 }
 
 /** The Appendix B signal generator. */
-export interface Generator {
+export interface SignalGenerator {
   readonly id: string;
   /** True from the first attempt to switch it on until it has confirmed that it is off. */
   readonly mayBeOn: boolean;

@@ -47,7 +47,7 @@ async function gpioFindings(pins: Pins, interlocks: Interlocks, signal: AbortSig
 }
 
 async function whereabouts(drive: Drive, signal: AbortSignal): Promise<string> {
-  if (!(await drive.look(signal))) return "ready; it will home before its first move";
+  if (!(await drive.readUnlessLost(signal))) return "ready; it will home before its first move";
   const places = drive.axes.map(({ name, counted }) => `${name} ${formatAxis(name, counted)}`);
   return places.length > 0 ? `answers: ${places.join(", ")}` : "answers, but no axis uses it";
 }

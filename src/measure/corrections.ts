@@ -2,7 +2,7 @@ import type { IqTuning } from "../devices/iq-source.js";
 import { type Conditions, throughPath } from "../post/conditions.js";
 import { type Compression, describeCompression } from "../post/gain-steps/compression.js";
 import type { LevelCalibration } from "../post/post.js";
-import { PLAUSIBLE_DB, type ReferenceReading, readReference } from "../post/reference.js";
+import { PLAUSIBLE_REFERENCE_DB, type ReferenceReading, readReference } from "../post/reference.js";
 import { formatValue } from "../rf/format.js";
 import { combine, type Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, type Reading } from "../spec/readings.js";
@@ -97,7 +97,7 @@ export function correctionsOf(
       const byReference = { offsetDb: (first + last) / 2, terms: [...after.level.terms, drift(first, last)] };
       const overDb = overReferenceDb(setting.level, byReference);
       // A step that gives more than its name can hide a reference that has lost as much in its cable.
-      if (overDb < -PLAUSIBLE_DB) {
+      if (overDb < -PLAUSIBLE_REFERENCE_DB) {
         notes.push(
           `The reference was not used for level: it reads ${formatValue(-overDb, "dB")} low. Check its cable.`,
         );

@@ -4,8 +4,8 @@ import type { StationConfig } from "../config/station.js";
 import { lockHardware } from "../devices/hardware-lock.js";
 import { createIqSource } from "../devices/iq/create.js";
 import { createMechanics, type MechanicsOptions } from "../devices/motion/open.js";
-import { observedGenerator, observedPositioner } from "../devices/observed.js";
-import { type RecoveringReceiver, recoveringAnalyser, recoveringSource } from "../devices/recovering.js";
+import { generatorWithHealth, positionerWithHealth } from "../devices/observed.js";
+import { type SupervisedReceiver, supervisedAnalyser, supervisedSource } from "../devices/recovering.js";
 import type { RecoveryOptions } from "../devices/recovery.js";
 import { createGenerator, createSweptAnalyser } from "../devices/swept/create.js";
 import { guardAntenna } from "../devices/swept/guard-antenna.js";
@@ -23,10 +23,10 @@ export interface PostOptions extends MechanicsOptions {
 function createInstrument(
   config: AnalyserConfig,
   options: PostOptions & RecoveryOptions,
-): RecoveringReceiver<Instrument> {
+): SupervisedReceiver<Instrument> {
   return config.driver === "tinysa" || config.driver === "scpi"
-    ? recoveringAnalyser(createSweptAnalyser(config, options), options)
-    : recoveringSource(createIqSource(config, options), options);
+    ? supervisedAnalyser(createSweptAnalyser(config, options), options)
+    : supervisedSource(createIqSource(config, options), options);
 }
 
 /** Takes the hardware lock and puts the outputs at their safe levels. Devices connect on first use. */
@@ -37,9 +37,9 @@ export async function openPost(config: StationConfig, options: PostOptions): Pro
   try {
     const mechanics = createMechanics(config, options);
     await mechanics.start();
-    const positioner = mechanics.positioner && observedPositioner(mechanics.positioner);
+    const positioner = mechanics.positioner && positionerWithHealth(mechanics.positioner);
     const bareGenerator = createGenerator(config.reference, { clock, log });
-    const generator = bareGenerator && observedGenerator(bareGenerator);
+    const generator = bareGenerator && generatorWithHealth(bareGenerator);
     const switchgear =
       generator && config.reference
         ? guardAntenna(mechanics.switchgear, generator, config.reference.switchPort, log)

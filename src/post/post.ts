@@ -6,7 +6,7 @@ import type { CalibrationCitation } from "../contract/result.js";
 import type { IqSource } from "../devices/iq-source.js";
 import type { Positioner } from "../devices/positioner.js";
 import type { DeviceHealth } from "../devices/recovery.js";
-import type { Generator, SweptAnalyser } from "../devices/swept-analyser.js";
+import type { SignalGenerator, SweptAnalyser } from "../devices/swept-analyser.js";
 import type { Switchgear } from "../devices/switchgear.js";
 import type { DspHost } from "../dsp/host.js";
 import type { Term } from "../rf/uncertainty.js";
@@ -54,7 +54,7 @@ export interface Post {
   instruments: ReadonlyMap<string, Instrument>;
   positioner: Positioner | null;
   switchgear: Switchgear;
-  generator: Generator | null;
+  generator: SignalGenerator | null;
   calibration(analyser: AnalyserConfig): Calibration;
   health(): DeviceHealth[];
   /** Stops motion first, then releases every device. */

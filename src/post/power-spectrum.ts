@@ -5,11 +5,11 @@ import { quantile } from "../rf/series.js";
 import { runJob } from "./iq/samples.js";
 import type { RunContext } from "./post.js";
 import { HeldTrace } from "./swept/held-trace.js";
-import { type Grid, gridAbout, hzAt, type Sweeper } from "./swept/sweeper.js";
+import { type FrequencyGrid, gridAbout, hzAt, type Sweeper } from "./swept/sweeper.js";
 
 /** Mean power behind a Gaussian filter, as either kind of instrument indicates it: full scale is 1, or mW. */
 export interface PowerSpectrum {
-  grid: Grid;
+  grid: FrequencyGrid;
   power: number[];
   rbwHz: number;
   /** Independent readings in each point. */

@@ -17,7 +17,7 @@ import {
 } from "./read-carrier.js";
 
 /** Further than this from what the calibration expects, the reference or the receiver is broken. It leaves room for a gain step. */
-export const PLAUSIBLE_DB = 10;
+export const PLAUSIBLE_REFERENCE_DB = 10;
 /** A fixed source corrects level only within this share of the link's frequency. */
 const LEVEL_REACH = 0.02;
 /** Tried in turn while the generator overloads the receiver. */
@@ -163,7 +163,7 @@ function interpret(post: Post, route: Route, capture: ReferenceCapture): Reading
   const calibration = post.calibration(route.analyser).level(frequencyHz, carrier.gainDb);
   const errorDb =
     inputDbm === null || isMissing(calibration) ? 0 : carrier.indicatedDb + calibration.offsetDb - inputDbm;
-  if (Math.abs(errorDb) > PLAUSIBLE_DB) {
+  if (Math.abs(errorDb) > PLAUSIBLE_REFERENCE_DB) {
     const size = `${formatValue(Math.abs(errorDb), "dB")} ${errorDb > 0 ? "high" : "low"}`;
     return inconclusive(
       `The reference was not used: it reads ${size}. Check its cable, and calibrate ${route.analyser.id} again.`,

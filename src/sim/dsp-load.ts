@@ -9,7 +9,7 @@ import { linkParams } from "../measure/iq/capture.js";
 import { streamInfo } from "../post/iq/samples.js";
 import { knownZones, packTunings, watchedLink } from "../watch/channel-plan.js";
 import type { Arrival } from "./scene.js";
-import { CLEAN_DONGLE, Synthesiser } from "./synthesiser.js";
+import { CLEAN_DONGLE, IqSynthesiser } from "./synthesiser.js";
 
 const PASS_S = 0.25;
 /** The first passes find the carrier and compile the code. */
@@ -65,7 +65,7 @@ export function measureDspLoad(receiver: IqCapabilities, links: LinkConfig[], se
       gates: [],
     }),
   );
-  const synthesiser = new Synthesiser({ ...CLEAN_DONGLE, rateHz }, 1);
+  const synthesiser = new IqSynthesiser({ ...CLEAN_DONGLE, rateHz }, 1);
   const bytes = synthesiser.render(arrivals, { centreHz: tuning.centreHz, gainDb: 0 }, Math.round(PASS_S * rateHz));
 
   const stream = streamInfo({ ...receiver, format }, tuning.centreHz);

@@ -2,7 +2,7 @@ import type { Socket } from "node:net";
 import { paceBlocks } from "./paced-samples.js";
 import { CLEAN_DONGLE, type SimReceiver } from "./receiver.js";
 import type { Feed } from "./scene.js";
-import { Synthesiser } from "./synthesiser.js";
+import { IqSynthesiser } from "./synthesiser.js";
 import { listen } from "./wire.js";
 
 /** Read afresh all the time, so a test may change them at any moment. */
@@ -44,7 +44,7 @@ export async function startRtlTcpEmulator(
     biasTee: false,
   };
   const clients: Socket[] = [];
-  let synthesiser = new Synthesiser({ ...receiver, rateHz: settings.rateHz }, SEED);
+  let synthesiser = new IqSynthesiser({ ...receiver, rateHz: settings.rateHz }, SEED);
   let stopPacing = () => {};
   let counter = 0;
 
@@ -52,7 +52,7 @@ export async function startRtlTcpEmulator(
     if (code === 0x01 && value >= 24e6 && value <= 1766e6) settings.centreHz = value;
     if (code === 0x02 && value !== settings.rateHz && value > 900_000 && value <= 3_200_000) {
       settings.rateHz = value;
-      synthesiser = new Synthesiser({ ...receiver, rateHz: value }, SEED);
+      synthesiser = new IqSynthesiser({ ...receiver, rateHz: value }, SEED);
       startPacing();
     }
     if (code === 0x03) Object.assign(settings, { manualGain: value === 1, gainDb: 0 });

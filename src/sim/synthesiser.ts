@@ -15,7 +15,7 @@ export { CLEAN_DONGLE, REAL_DONGLE, type SimReceiver } from "./receiver.js";
 const INAUDIBLE_DB = -15;
 
 /** The samples that a receiver would give. It shares no arithmetic with src/dsp, which is checked against it. */
-export class Synthesiser {
+export class IqSynthesiser {
   readonly #frontEnd: FrontEnd;
   readonly #voices = new Map<string, Voice>();
   #voicesMade = 0;

@@ -71,9 +71,9 @@ export async function visit(listening: Listening, tuning: WatchTuning, position:
   function onWindow(window: WatchWindow): void {
     // A mast being stowed in a gale changes every level, and none of that is the link's doing.
     if (!stayed) return;
-    for (const detected of window.findings) unconfirmed.push([detected, window.endS]);
+    for (const detected of window.events) unconfirmed.push([detected, window.endS]);
     clippingS = window.clipping ? clippingS + window.heardS : 0;
-    if (window.findings.some(({ kind }) => kind === "level_change")) newGainAtS = window.endS + NEW_GAIN_AFTER_S;
+    if (window.events.some(({ kind }) => kind === "level_change")) newGainAtS = window.endS + NEW_GAIN_AFTER_S;
     needsNewGain ||= window.endS >= newGainAtS || (mayLowerGain && clippingS >= NEW_GAIN_AFTER_S);
     listening.onWindow(tuning, window);
   }

@@ -4,14 +4,14 @@ import { pressKey } from "../../src/cli/jog-keys.js";
 import { Jog } from "../../src/measure/align/jog.js";
 import { plainSite } from "../support/antenna/ground-site.js";
 import { ModelPost } from "../support/antenna/model-post.js";
-import { startBench } from "../support/antenna/rotator-site.js";
+import { startRotatorSite } from "../support/antenna/rotator-site.js";
 import { startStlmon } from "../support/stlmon.js";
 
 const move = (path: string, ...words: string[]) => startStlmon(["move", "--config", path, ...words]);
 
 describe("stlmon move", () => {
   it("moves to a position and by a distance, and reads the level there", async () => {
-    const { path, position } = await startBench({ degPerS: 90 });
+    const { path, position } = await startRotatorSite({ degPerS: 90 });
     await move(path, "polarisation", "--to", "70 deg").ended;
     await move(path, "azimuth", "--to", "33deg").ended;
     const { status, stdout } = await move(path, "height", "--by", "140cm", "--json").ended;
@@ -25,7 +25,7 @@ describe("stlmon move", () => {
   });
 
   it("stops the motor on Ctrl-C", async () => {
-    const { path, position } = await startBench({ degPerS: 1 });
+    const { path, position } = await startRotatorSite({ degPerS: 1 });
     const { child, ended } = move(path, "azimuth", "--to", "90deg");
     await vi.waitFor(() => expect(position().azimuth).toBeGreaterThan(0.2), 60_000);
     child.kill("SIGINT");
@@ -37,7 +37,7 @@ describe("stlmon move", () => {
   });
 
   it("still moves when the analyser is dead", async () => {
-    const { path, position, analyser } = await startBench({ degPerS: 90 });
+    const { path, position, analyser } = await startRotatorSite({ degPerS: 90 });
     await analyser.close();
     const { stdout } = await move(path, "azimuth", "--to", "10deg").ended;
     expect(position().azimuth).toBe(10);
@@ -52,7 +52,7 @@ describe("stlmon move", () => {
     [["--to", "5deg"], /name the axis/],
     [["--link", "other"], /not one of: link/],
   ])("refuses %j and moves nothing", async (words, message) => {
-    const { path, position } = await startBench();
+    const { path, position } = await startRotatorSite();
     expect(await move(path, ...words).ended).toMatchObject({
       status: 2,
       stdout: "",

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { gpioSchema } from "../../src/config/gpio.js";
 import { positionerSchema } from "../../src/config/positioner.js";
 import { FakeClock } from "../support/fake-clock.js";
-import { AZIMUTH, buildBench, HEIGHT, POLARISATION, WINCH } from "../support/motion/mechanics.js";
+import { AZIMUTH, buildMechanics, HEIGHT, POLARISATION, WINCH } from "../support/motion/mechanics.js";
 
 const HEAD = { id: "head", driver: "gs232", path: "/dev/ttyUSB0" };
 const problemsOf = (result: { error?: { issues: { path: PropertyKey[]; message: string }[] } }) =>
@@ -49,6 +49,8 @@ describe("the gpio section", () => {
 
   it("gives no pin two jobs", () => {
     const options = { positioner: { controllers: [WINCH], height: HEIGHT }, gpio: { status_led: 17 } };
-    expect(() => buildBench(new FakeClock(), options)).toThrow("GPIO17 is already used by positioner.controllers.0.up");
+    expect(() => buildMechanics(new FakeClock(), options)).toThrow(
+      "GPIO17 is already used by positioner.controllers.0.up",
+    );
   });
 });

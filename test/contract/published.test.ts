@@ -58,7 +58,7 @@ it("holds for every topic of a real post, through a real broker", async () => {
 
   const { agent, transmitter } = await startLiveSite(broker.url, { watch: true });
   await expect.poll(() => latest("links/city-fm/spectrum"), RUNS).toContain('"on_air":true');
-  await expect.poll(() => agent.station.watching[0]?.share ?? 0, RUNS).toBeGreaterThan(0);
+  await expect.poll(() => agent.ledger.watching[0]?.share ?? 0, RUNS).toBeGreaterThan(0);
   transmitter.eirpDbm = -100;
   await expect.poll(() => latest("alarms/off_air.city-fm"), RUNS).toContain('"active":true');
 

@@ -3,7 +3,7 @@ import { systemClock } from "../../src/base/clock.js";
 import { DeviceError } from "../../src/base/errors.js";
 import { silentLog } from "../../src/base/log.js";
 import type { IqCapabilities } from "../../src/devices/iq-source.js";
-import { recoveringAnalyser, recoveringSource } from "../../src/devices/recovering.js";
+import { supervisedAnalyser, supervisedSource } from "../../src/devices/recovering.js";
 import type { Sweep, SweepRequest, SweptCapabilities } from "../../src/devices/swept-analyser.js";
 import { signal, TUNING } from "../support/devices/iq-sources.js";
 
@@ -43,9 +43,9 @@ function scriptedInstrument(kind: "iq" | "swept", switched = true) {
     await act("work");
     yield { bytes: new Uint8Array(2), droppedSamples: 0 };
   }
-  const source = recoveringSource({ ...common, kind: "iq", stream }, options);
+  const source = supervisedSource({ ...common, kind: "iq", stream }, options);
   const sweep = () => act("work").then(() => ({}) as Sweep);
-  const analyser = recoveringAnalyser({ ...common, kind: "swept", sweep }, options);
+  const analyser = supervisedAnalyser({ ...common, kind: "swept", sweep }, options);
   async function work(scope: AbortSignal): Promise<unknown> {
     if (kind === "swept") return analyser.sweep({} as SweepRequest, scope);
     for await (const block of source.stream(TUNING, scope)) return block;

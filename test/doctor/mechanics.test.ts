@@ -8,12 +8,16 @@ import { SimRotator } from "../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../src/sim/rotctld-emulator.js";
 import { SimSatnogs } from "../../src/sim/satnogs-emulator.js";
 import type { Emulator } from "../../src/sim/wire.js";
-import { AZIMUTH, bench, FakeClock, HEIGHT, never, POLARISATION } from "../support/motion/mechanics.js";
+import { AZIMUTH, emulatedMechanics, FakeClock, HEIGHT, never, POLARISATION } from "../support/motion/mechanics.js";
 import { scratchFolder } from "../support/scratch.js";
 
 async function examine(clock: FakeClock, device: Emulator, controller: object, axes: object) {
   const positioner = { controllers: [{ id: "head", ...controller }], ...axes };
-  const { config, surroundings } = bench(clock, { positioner, devices: { head: device }, dataDir: scratchFolder() });
+  const { config, surroundings } = emulatedMechanics(clock, {
+    positioner,
+    devices: { head: device },
+    dataDir: scratchFolder(),
+  });
   const findings = await clock.run(mechanicsFindings(config as StationConfig, surroundings, never));
   return findings.map(({ status, message, fix }) => `${status}: ${message} > ${fix}`);
 }

@@ -9,12 +9,12 @@ import { harmonicsCheck } from "../../src/spec/probes.js";
 import { harmonicsOf } from "../support/measure/probes.js";
 import {
   arrival,
-  BenchSwitchgear,
-  benchOf,
   CARRIER_HZ,
+  FakeSwitchgear,
   iqSource,
   PROGRAMME,
   pathOf,
+  postOf,
   present,
   SILENCE,
   sweptAnalyser,
@@ -29,7 +29,7 @@ function onAir(change: Partial<Transmitter> = {}): Arrival[] {
 }
 
 async function measure(
-  { context, route }: ReturnType<typeof benchOf>,
+  { context, route }: ReturnType<typeof postOf>,
   { frequencyHz = CARRIER_HZ, eirpDbm = 50, limitDbc = -70 } = {},
 ) {
   const levelTerms = [{ name: "the carrier's level", halfWidth: Math.SQRT2 }];
@@ -43,7 +43,7 @@ const TO_2_GHZ = pathOf("yagi", 2e9);
 test("a dongle with a 400 to 1000 MHz antenna reaches nothing, and touches nothing to find that out", async () => {
   const sdr = iqSource(() => []);
   const open = vi.spyOn(sdr, "open");
-  const { check, rows, notes } = await measure(benchOf([[sdr, pathOf(undefined, 1e9)]]));
+  const { check, rows, notes } = await measure(postOf([[sdr, pathOf(undefined, 1e9)]]));
   expect(open).not.toHaveBeenCalled();
   expect(check.verdict).toBe("not_assessed");
   expect(rows.map((row) => row.order)).toEqual([2, 3, 4, 5, 6, 7, 8, 9, 10]);
@@ -56,7 +56,7 @@ describe.each(["tinysa", "siglent"] as const)("%s", (model) => {
     "a real harmonic fails, at its eirp against the carrier's: %o",
     async (modulation: Modulation) => {
       const feed = () => onAir({ modulation, harmonics: [{ order: 2, levelDbc: -42 }] });
-      const { check, rows } = await measure(benchOf([[sweptAnalyser(model, { feed }), TO_2_GHZ]]));
+      const { check, rows } = await measure(postOf([[sweptAnalyser(model, { feed }), TO_2_GHZ]]));
       expect(rows[0]).toMatchObject({ source: "transmitter", verdict: "fail" });
       expect(Math.abs(check.value! + 42)).toBeLessThan(1.5);
       expect(check.budget.map(({ term }) => term)).toContain("ground reflection at the harmonic");
@@ -68,7 +68,7 @@ describe.each(["tinysa", "siglent"] as const)("%s", (model) => {
       feed: () => onAir({ eirpDbm: 62 }),
       model: { secondHarmonicInterceptDbm: 25 },
     });
-    const { rows } = await measure(benchOf([[analyser, TO_2_GHZ]]), { eirpDbm: 62 });
+    const { rows } = await measure(postOf([[analyser, TO_2_GHZ]]), { eirpDbm: 62 });
     expect(rows[0]?.verdict).toBe("inconclusive");
     expect(rows[0]?.source).not.toBe("transmitter");
   });
@@ -82,7 +82,7 @@ test.each([
     /off the harmonic/,
   ],
 ])("%s is neither blamed nor cleared", async (_, other, evidence) => {
-  const { rows } = await measure(benchOf([[sweptAnalyser("tinysa", { feed: () => [...onAir(), other] }), TO_2_GHZ]]));
+  const { rows } = await measure(postOf([[sweptAnalyser("tinysa", { feed: () => [...onAir(), other] }), TO_2_GHZ]]));
   expect(rows[0]).toMatchObject({
     source: "unknown",
     verdict: "inconclusive",
@@ -91,7 +91,7 @@ test.each([
 });
 
 function pairedPost(analyserOf: (feed: () => Arrival[]) => SweptAnalyser, harmonics: Transmitter["harmonics"]) {
-  const switchgear = new BenchSwitchgear();
+  const switchgear = new FakeSwitchgear();
   const air = () => onAir({ eirpDbm: 62, harmonics });
   // A horn of 6 dB more gain, behind a high-pass filter.
   const horn = () => air().map((one) => ({ ...one, levelDbm: one.levelDbm + (one.frequencyHz > 1.5e9 ? 6 : -50) }));
@@ -99,7 +99,7 @@ function pairedPost(analyserOf: (feed: () => Arrival[]) => SweptAnalyser, harmon
   const analyser = analyserOf(() => (switchgear.port === "horn" ? horn() : []));
   return {
     switchgear,
-    post: benchOf(
+    post: postOf(
       [
         [sdr, pathOf("yagi", 1e9)],
         [analyser, pathOf("horn", 7e9, 1.5e9, 16)],
@@ -136,14 +136,14 @@ test("a dead second analyser is tried once, and leaves only its own harmonics in
 
 describe("by IQ, for a 410 MHz link", () => {
   function dongle(padDb: number | null, distortion: boolean) {
-    const switchgear = Object.assign(new BenchSwitchgear(), { attenuatorDb: padDb });
+    const switchgear = Object.assign(new FakeSwitchgear(), { attenuatorDb: padDb });
     const feed = () => {
       const lossDb = switchgear.padded ? (padDb ?? 0) : 0;
       const [carrier, harmonic] = onAir({ frequencyHz: 410e6, eirpDbm: 30, harmonics: [{ order: 2, levelDbc: -35 }] });
       const padded = (one: Arrival, times: number) => ({ ...one, levelDbm: one.levelDbm - times * lossDb });
       return [padded(carrier!, 1), padded(harmonic!, distortion ? 2 : 1)];
     };
-    const post = benchOf([[iqSource(feed), pathOf("yagi", 1e9)]], { switchgear });
+    const post = postOf([[iqSource(feed), pathOf("yagi", 1e9)]], { switchgear });
     return measure(post, { frequencyHz: 410e6, eirpDbm: 30, limitDbc: -50 }).then((result) => ({
       ...result,
       switchgear,
@@ -167,7 +167,7 @@ describe("by IQ, for a 410 MHz link", () => {
 });
 
 test("a harmonic is sought again on its own port after samples were lost on the carrier's", async () => {
-  const switchgear = new BenchSwitchgear();
+  const switchgear = new FakeSwitchgear();
   const air = () => onAir({ eirpDbm: 62, harmonics: [{ order: 2, levelDbc: -45 }] });
   const byHorn = () => air().map((one) => ({ ...one, levelDbm: one.levelDbm + (one.frequencyHz > 1.5e9 ? 6 : -50) }));
   const sdr = iqSource(() => (switchgear.port === "yagi" ? air() : []), { fullScaleDbm: 0 });
@@ -175,7 +175,7 @@ test("a harmonic is sought again on its own port after samples were lost on the 
     throw new LostSamples("sdr", "protocol", "lost");
   });
   const analyser = sweptAnalyser("tinysa", { feed: () => (switchgear.port === "horn" ? byHorn() : []) });
-  const post = benchOf(
+  const post = postOf(
     [
       [sdr, pathOf("yagi", 1e9)],
       [analyser, pathOf("horn", 2e9, 1.5e9, 16)],
@@ -195,7 +195,7 @@ test("a route that hears nothing does not explain away a signal that another hea
     sweptAnalyser("tinysa", { feed: () => [] }, "dead"),
   ];
   const { rows } = await measure(
-    benchOf([
+    postOf([
       [live, TO_2_GHZ],
       [dead, pathOf("horn", 2e9, 1.5e9, 16)],
     ]),

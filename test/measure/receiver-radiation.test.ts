@@ -5,7 +5,7 @@ import { arrivalsAt } from "../../src/sim/arrivals.js";
 import type { Transmitter } from "../../src/sim/scene.js";
 import { receiverCheck } from "../../src/spec/clauses/5-receiver.js";
 import { LICENSED_CARRIER } from "../support/measure/probes.js";
-import { arrival, benchOf, CARRIER_HZ, linkOf, pathOf, SILENCE, sweptAnalyser } from "../support/measure/swept-post.js";
+import { arrival, CARRIER_HZ, linkOf, pathOf, postOf, SILENCE, sweptAnalyser } from "../support/measure/swept-post.js";
 
 const RECEIVER = { oscillatorHz: 920.55e6, distanceM: 20, bearingDeg: 170 };
 const HOME = { azimuth: 20, polarisation: 90 };
@@ -46,7 +46,7 @@ async function check(
     ],
   };
   const analyser = sweptAnalyser("tinysa", { feed: () => arrivalsAt(scene, position) });
-  const { context } = benchOf([[analyser]], { positioner: turns ? positioner : null });
+  const { context } = postOf([[analyser]], { positioner: turns ? positioner : null });
   return { ...receiverCheck(link, await measureReceiverRadiation(context, link, LICENSED_CARRIER)), position };
 }
 
@@ -95,7 +95,7 @@ test.each([
   ["a deaf route comes second", [[LINE], []]],
   ["a route that is proved to hear finds nothing", [[LINE, arrival(CARRIER_HZ, -43.4)], [arrival(CARRIER_HZ, -23.4)]]],
 ])("a line on one route stands though %s", async (_, feeds) => {
-  const { context } = benchOf(
+  const { context } = postOf(
     feeds.map((feed, i) => [sweptAnalyser("tinysa", { feed: () => feed }, `tiny${i}`), pathOf(`yagi${i}`, 2e9)]),
   );
   const link = linkOf({ receiver: { oscillatorHz: RECEIVER.oscillatorHz, distanceM: 5 } });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { R820T, rtlCapabilities } from "../../src/devices/iq/rtl-tuners.js";
 import { LiveLevel } from "../../src/measure/align/live-level.js";
-import { openMeter } from "../../src/measure/align/open-meter.js";
+import { openAimingMeter } from "../../src/measure/align/open-meter.js";
 import { Pointer } from "../../src/measure/align/pointer.js";
 import { revisit } from "../../src/measure/align/revisit.js";
 import { replay } from "../../src/measure/replay.js";
@@ -215,14 +215,14 @@ describe("the level meter", () => {
 
   it("begins at a remembered gain, and a level remembered at another is not trusted", async () => {
     const { context, link, post } = site(() => [fm(0, -55)]);
-    const meter = await openMeter(context, await openRoute(context, link), link, { gainDb: 25.4 });
+    const meter = await openAimingMeter(context, await openRoute(context, link), link, { gainDb: 25.4 });
     const pointer = new Pointer(
       { axes: {}, interlock: () => null, position: async () => ({}) },
       meter,
       post.clock,
       context.signal,
     );
-    const rest = await pointer.readSound();
+    const rest = await pointer.readUnspoilt();
     expect(rest.gainDb).toBe(25.4);
     const memory = { position: {}, levelDb: rest.levelDb, gainDb: 25.4 };
     expect(await revisit(pointer, memory, rest)).toMatchObject({ heard: true });

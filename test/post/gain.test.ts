@@ -6,14 +6,14 @@ import type { IqSource } from "../../src/devices/iq-source.js";
 import { chooseGain } from "../../src/post/iq/gain.js";
 import { runJob, takeSamples } from "../../src/post/iq/samples.js";
 import type { RunContext } from "../../src/post/post.js";
-import { CLEAN_DONGLE, plainLine, Synthesiser } from "../../src/sim/synthesiser.js";
+import { CLEAN_DONGLE, IqSynthesiser, plainLine } from "../../src/sim/synthesiser.js";
 import { signal, TUNING } from "../support/devices/iq-sources.js";
 
 const capabilities = rtlCapabilities(R820T);
 const context = { signal } as RunContext;
 
 function sourceHearing(levelDbm: number, { blocks = Infinity, droppedSamples = 0 } = {}) {
-  const synthesiser = new Synthesiser(CLEAN_DONGLE, 1);
+  const synthesiser = new IqSynthesiser(CLEAN_DONGLE, 1);
   const stream = vi.fn<IqSource["stream"]>(async function* (tuning) {
     for (let block = 0; block < blocks; block++) {
       yield { bytes: synthesiser.render([plainLine(931.3e6, levelDbm)], tuning, 10_000), droppedSamples };

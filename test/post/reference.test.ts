@@ -13,15 +13,15 @@ import type { Arrival } from "../../src/sim/scene.js";
 import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
 import {
   arrival,
-  BenchSwitchgear,
-  benchOf,
   CARRIER_HZ,
   direct,
+  FakeSwitchgear,
   iqSource,
   linkOf,
   MODELS,
   type Model,
   PROGRAMME,
+  postOf,
   present,
   sweptAnalyser,
 } from "../support/measure/swept-post.js";
@@ -45,7 +45,7 @@ const refused = (reason: RegExp) => ({ missing: "inconclusive", reason: expect.s
 function site(file: object, model: Model | "iq" = "iq") {
   const reference = referenceSchema.parse(file);
   const device = createGeneratorEmulator();
-  const gear = new BenchSwitchgear();
+  const gear = new FakeSwitchgear();
   const stop = new AbortController();
   const rf = { cableDb: 0, leak: [] as Arrival[], radiated: false };
   const watch = () => {
@@ -69,7 +69,7 @@ function site(file: object, model: Model | "iq" = "iq") {
       : sweptAnalyser(model, { feed, model: { ppm: 18, levelErrorDb: 2 } });
   const generator = reference.driver === "scpi" ? new ScpiGenerator(direct(device.emulator), ":POW", hasty) : null;
   const switchgear = generator ? guardAntenna(gear, generator, "ref", silentLog) : gear;
-  const { context, route } = benchOf([[instrument]], { reference, generator, switchgear, signal: stop.signal });
+  const { context, route } = postOf([[instrument]], { reference, generator, switchgear, signal: stop.signal });
   const read = (tuning = TUNING) => readReference(context, route, linkOf(), model === "iq" ? tuning : null);
   const atRest = () => expect([gear.port, gear.powered, device.on, rf.radiated]).toEqual(["yagi", false, false, false]);
   return { context, route, device, gear, rf, stop, read, atRest };

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import type { SimReceiver } from "../../src/sim/receiver.js";
-import { plainLine, Synthesiser } from "../../src/sim/synthesiser.js";
+import { IqSynthesiser, plainLine } from "../../src/sim/synthesiser.js";
 import { R820T_GAIN_ERRORS_DB } from "../../src/sim/tuner.js";
 import { decodeIq, frequenciesHz } from "../support/iq.js";
 import {
@@ -58,7 +58,7 @@ describe("the passband", () => {
   });
 
   it("is seamless from one block to the next", () => {
-    const synthesiser = new Synthesiser({ ...IDEAL, ...rippled }, 1);
+    const synthesiser = new IqSynthesiser({ ...IDEAL, ...rippled }, 1);
     const blocks = [5, 3001, 700].map((samples) => synthesiser.render([tone(3e5)], TUNING, samples));
     const measured = frequenciesHz(decodeIq(Buffer.concat(blocks), "cf32_le"), RATE_HZ);
     expect(largest(measured.map((hz) => hz - 3e5))).toBeLessThan(5);

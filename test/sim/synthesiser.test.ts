@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { instantaneousHz } from "../../src/sim/programme.js";
 import { CLEAN_DONGLE, REAL_DONGLE, type SimReceiver } from "../../src/sim/receiver.js";
 import type { Arrival, Modulation } from "../../src/sim/scene.js";
-import { plainLine, Synthesiser } from "../../src/sim/synthesiser.js";
+import { IqSynthesiser, plainLine } from "../../src/sim/synthesiser.js";
 import { decodeIq, frequenciesHz, type Iq, lineDb, powerDb } from "../support/iq.js";
 import { IDEAL, largest, line, RATE_HZ, render, TUNING } from "../support/sim-signals.js";
 
@@ -62,7 +62,8 @@ describe("programme", () => {
 
 describe("the synthesiser", () => {
   it("gives the same samples for the same seed, and others for another", () => {
-    const samplesOf = (seed: number) => new Synthesiser(REAL_DONGLE, seed).render([at(2e5, -30, STEREO)], TUNING, 5000);
+    const samplesOf = (seed: number) =>
+      new IqSynthesiser(REAL_DONGLE, seed).render([at(2e5, -30, STEREO)], TUNING, 5000);
     const [first, other, again] = [1, 2, 1].map(samplesOf);
     expect(again).toEqual(first);
     expect(other).not.toEqual(first);
@@ -85,7 +86,7 @@ describe("the synthesiser", () => {
   });
 
   it("stays clean to -100 dBc while the level changes and a gate closes", () => {
-    const synthesiser = new Synthesiser(IDEAL, 1);
+    const synthesiser = new IqSynthesiser(IDEAL, 1);
     const blocks = [0, -6, -1, -20, 0, 0].map((levelDbm) => {
       const arrival = { ...at(1234.5, levelDbm, STEREO), gates: [{ startS: 0.01, forS: 0.1 }] };
       return synthesiser.render([arrival], TUNING, 50_001);
@@ -95,7 +96,7 @@ describe("the synthesiser", () => {
   });
 
   it("keeps its phase when the deviation or the tuning changes", () => {
-    const synthesiser = new Synthesiser(IDEAL, 1);
+    const synthesiser = new IqSynthesiser(IDEAL, 1);
     const blocks = [40e3, 75e3, 20e3, 60e3].map((deviationHz, step) =>
       synthesiser.render([at(0, 0, { ...STEREO, deviationHz })], { ...TUNING, centreHz: 931e6 + 1e3 * step }, 7001),
     );

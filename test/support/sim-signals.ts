@@ -2,7 +2,7 @@ import { pathLossDb } from "../../src/rf/propagation.js";
 import { arrivalsAt } from "../../src/sim/arrivals.js";
 import { CLEAN_DONGLE, type SimReceiver } from "../../src/sim/receiver.js";
 import type { Arrival, Intermodulation, Transmitter } from "../../src/sim/scene.js";
-import { Synthesiser } from "../../src/sim/synthesiser.js";
+import { IqSynthesiser } from "../../src/sim/synthesiser.js";
 import { decodeIq, type Iq, lineDb } from "./iq.js";
 
 export const RATE_HZ = 2_400_000;
@@ -16,7 +16,7 @@ export const IDEAL: SimReceiver = {
 };
 
 export function render(arrivals: Arrival[], receiver: Partial<SimReceiver> = {}, seconds = 0.02, gainDb = 0): Iq {
-  const synthesiser = new Synthesiser({ ...IDEAL, ...receiver }, 1);
+  const synthesiser = new IqSynthesiser({ ...IDEAL, ...receiver }, 1);
   const bytes = synthesiser.render(arrivals, { ...TUNING, gainDb }, Math.round(seconds * RATE_HZ));
   return decodeIq(bytes, synthesiser.receiver.format);
 }

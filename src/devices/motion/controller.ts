@@ -1,7 +1,7 @@
-import type { Channel } from "../../config/motion-axes.js";
+import type { MotorChannel } from "../../config/motion-axes.js";
 import type { AxisName } from "../positioner.js";
 
-export type ChannelValues = Partial<Record<Channel, number>>;
+export type ChannelValues = Partial<Record<MotorChannel, number>>;
 
 export interface ControllerReading {
   /** Holds at least every channel that an axis uses. */
@@ -45,7 +45,7 @@ export interface Homing {
   readonly drifted: boolean;
   forget(): void;
   /** Which way this channel's count runs while it homes. */
-  toward(channel: Channel): number;
+  toward(channel: MotorChannel): number;
   /** The caller stops the controller afterwards, whatever the outcome. */
   home(signal: AbortSignal): Promise<void>;
 }

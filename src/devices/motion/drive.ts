@@ -56,7 +56,7 @@ export class Drive {
   }
 
   /** Reads it without homing. Null if it is lost. */
-  async look(signal: AbortSignal): Promise<ControllerReading | null> {
+  async readUnlessLost(signal: AbortSignal): Promise<ControllerReading | null> {
     await this.open(signal);
     const { homing } = this.controller;
     if (homing?.lost) return null;
@@ -73,7 +73,7 @@ export class Drive {
 
   /** Opens it, homes it if it is lost, and reads it. */
   async locate(context: MoveContext): Promise<ControllerReading> {
-    const reading = await this.look(context.signal);
+    const reading = await this.readUnlessLost(context.signal);
     const { homing } = this.controller;
     if (reading || !homing) return reading ?? this.#read(context.signal);
     this.#requireSoundSetup(context.urgent ? this.axes.filter(({ name }) => name === "height") : this.axes);

@@ -1,6 +1,6 @@
 import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
-import type { Channel } from "../../config/motion-axes.js";
+import type { MotorChannel } from "../../config/motion-axes.js";
 import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
 import type { ChannelValues } from "./controller.js";
@@ -39,7 +39,7 @@ const SIGNED_PAIR = new RegExp(String.raw`(?<!\S)([+-]${ANGLE}) (?:([+-]${ANGLE}
 const SIGNED = new RegExp(String.raw`(?<!\S)([+-]${ANGLE})[\r\n]`, "g");
 
 /** The latest position in what has come. `asked` names the channel that a lone number would be. */
-export function parseEasyComm(text: string, asked?: Channel): ChannelValues {
+export function parseEasyComm(text: string, asked?: MotorChannel): ChannelValues {
   const latest = (pattern: RegExp): (string | undefined)[] => [...text.matchAll(pattern)].at(-1) ?? [];
   const lone = latest(SIGNED)[1];
   if (lone && asked) return { [asked]: Number(lone) };
@@ -58,7 +58,7 @@ export class EasyComm implements RotatorProtocol {
 
   constructor(
     private readonly config: ControllerOf<"easycomm">,
-    private readonly channels: readonly Channel[],
+    private readonly channels: readonly MotorChannel[],
     private readonly wire: Wire,
     private readonly clock: Clock,
   ) {
@@ -132,7 +132,7 @@ export class EasyComm implements RotatorProtocol {
     }
   }
 
-  #position(signal: AbortSignal, alone?: Channel): Promise<ChannelValues> {
+  #position(signal: AbortSignal, alone?: MotorChannel): Promise<ChannelValues> {
     return this.#ask(alone?.toUpperCase() ?? "AZ EL", signal, (text) => {
       const values = parseEasyComm(text, alone);
       const pair = text.search(SIGNED_PAIR) >= 0;

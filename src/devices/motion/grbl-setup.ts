@@ -1,4 +1,4 @@
-import type { Channel } from "../../config/motion-axes.js";
+import type { MotorChannel } from "../../config/motion-axes.js";
 import type { MotorAxis } from "./axis.js";
 import { barring, caution, type SetupProblem } from "./controller.js";
 
@@ -8,7 +8,7 @@ export interface GrblBoard {
   build: string;
 }
 
-const CHANNELS: readonly Channel[] = ["x", "y", "z"];
+const CHANNELS: readonly MotorChannel[] = ["x", "y", "z"];
 /** The numbers of its settings. X's travel is followed by Y's and Z's. */
 const KEY = { idleDelay: 1, inches: 13, hardLimits: 21, homing: 22, invert: 23, pullOff: 27, travel: 130 };
 /** Homing may pass a soft limit by this share of the axis's range without a warning: the switch has to be somewhere. */
@@ -26,7 +26,7 @@ export const settingsNeeded = (axes: readonly MotorAxis[]): number[] => [
  * One axis's machine space once it is homed (limits.c). It homes toward its positive end unless its bit is set in $23,
  * and the space is -travel to 0 either way, except that build option Z makes the homed position 0.
  */
-export function spaceOf({ settings, build }: GrblBoard, channel: Channel) {
+export function spaceOf({ settings, build }: GrblBoard, channel: MotorChannel) {
   const index = CHANNELS.indexOf(channel);
   const travelKey = KEY.travel + index;
   const [mask = 0, pullOff = 0, travel = 0] = [KEY.invert, KEY.pullOff, travelKey].map((key) => settings.get(key));

@@ -1,6 +1,6 @@
 import { type Clock, withDeadline } from "../../base/clock.js";
 import { DeviceError, type FaultCode } from "../../base/errors.js";
-import type { Channel } from "../../config/motion-axes.js";
+import type { MotorChannel } from "../../config/motion-axes.js";
 import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
 import type { MotorAxis } from "./axis.js";
@@ -78,7 +78,7 @@ export class Grbl implements Controller, Homing {
     return grblProblems(this.#board, this.axes);
   }
 
-  toward(channel: Channel): number {
+  toward(channel: MotorChannel): number {
     return spaceOf(this.#board, channel).toward;
   }
 

@@ -1,6 +1,6 @@
 import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
-import type { Channel } from "../../config/motion-axes.js";
+import type { MotorChannel } from "../../config/motion-axes.js";
 import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
 import type { ChannelValues } from "./controller.js";
@@ -44,7 +44,7 @@ export class Gs232 implements RotatorProtocol {
 
   constructor(
     private readonly config: ControllerOf<"gs232">,
-    private readonly channels: readonly Channel[],
+    private readonly channels: readonly MotorChannel[],
     private readonly wire: Wire,
     private readonly clock: Clock,
   ) {

@@ -72,7 +72,7 @@ export class GuardedPositioner implements Positioner {
     const late = () => new DeviceError("positioner", "timeout", detail);
     try {
       await withDeadline(this.clock, READ_BACK_MS, signal, late, (within) =>
-        this.#run(within, (scope) => together(this.drives, scope, (drive, each) => drive.look(each))),
+        this.#run(within, (scope) => together(this.drives, scope, (drive, each) => drive.readUnlessLost(each))),
       );
     } catch (error) {
       // An interlock cancels whatever is under way, a reading too.

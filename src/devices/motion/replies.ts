@@ -1,6 +1,6 @@
 import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
-import type { Channel } from "../../config/motion-axes.js";
+import type { MotorChannel } from "../../config/motion-axes.js";
 import type { Wait, Wire } from "../wire/wire.js";
 import type { ChannelValues } from "./controller.js";
 
@@ -22,7 +22,7 @@ export async function readLines<T>(
 
 export const isTimeout = (error: unknown) => error instanceof DeviceError && error.code === "timeout";
 
-export const missingFrom = (values: ChannelValues, channels: readonly Channel[]): Channel[] =>
+export const missingFrom = (values: ChannelValues, channels: readonly MotorChannel[]): MotorChannel[] =>
   channels.filter((channel) => values[channel] === undefined);
 
 /** A device's words, short and safe to print. */

@@ -1,4 +1,4 @@
-import type { Channel } from "../../config/motion-axes.js";
+import type { MotorChannel } from "../../config/motion-axes.js";
 import type { ControllerOf, EndStops } from "../../config/motion-controllers.js";
 import type { MotorAxis } from "./axis.js";
 import { barring, caution, type SetupProblem } from "./controller.js";
@@ -11,7 +11,7 @@ export interface Firmware {
   make?: "k3ng" | "satnogs" | "yaesu";
   stops?: EndStops;
   /** The targets that it accepts. */
-  reach?: Partial<Record<Channel, [number, number]>>;
+  reach?: Partial<Record<MotorChannel, [number, number]>>;
 }
 
 /** K3NG firmware's stop as it comes. */

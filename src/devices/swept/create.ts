@@ -2,7 +2,7 @@ import type { Clock } from "../../base/clock.js";
 import type { Log } from "../../base/log.js";
 import type { SweptDriverConfig } from "../../config/analysers.js";
 import type { ReferenceConfig } from "../../config/reference.js";
-import type { Generator, SweptAnalyser } from "../swept-analyser.js";
+import type { SignalGenerator, SweptAnalyser } from "../swept-analyser.js";
 import { type SerialBinding, serial } from "../wire/serial.js";
 import { tcp } from "../wire/tcp.js";
 import { ScpiAnalyser } from "./scpi-analyser.js";
@@ -23,7 +23,7 @@ export function createSweptAnalyser(
 export function createGenerator(
   config: ReferenceConfig | undefined,
   { clock }: { clock: Clock; log: Log },
-): Generator | null {
+): SignalGenerator | null {
   if (config?.driver !== "scpi") return null;
   return new ScpiGenerator(tcp(config.host, config.port), config.levelCommand, clock);
 }

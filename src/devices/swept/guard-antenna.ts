@@ -1,13 +1,18 @@
 import { messageOf } from "../../base/errors.js";
 import type { Log } from "../../base/log.js";
-import type { Generator } from "../swept-analyser.js";
+import type { SignalGenerator } from "../swept-analyser.js";
 import type { Switchgear } from "../switchgear.js";
 
 /**
  * Switchgear that chooses no antenna while the generator may be on. Before the first antenna, it also tries to
  * switch off a generator that a killed process left on; one that does not answer then does not blind the post.
  */
-export function guardAntenna(gear: Switchgear, generator: Generator, referencePort: string, log: Log): Switchgear {
+export function guardAntenna(
+  gear: Switchgear,
+  generator: SignalGenerator,
+  referencePort: string,
+  log: Log,
+): Switchgear {
   let first = true;
   return {
     async selectPort(port) {

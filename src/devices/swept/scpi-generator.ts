@@ -1,13 +1,13 @@
 import type { Clock } from "../../base/clock.js";
 import { DeviceError, messageOf } from "../../base/errors.js";
-import type { Generator } from "../swept-analyser.js";
+import type { SignalGenerator } from "../swept-analyser.js";
 import type { Connector } from "../wire/transport.js";
 import { generatorDialect, type Spoiler } from "./generator-dialects.js";
 import { ScpiLink } from "./scpi-link.js";
 import { parseQuantity, quoted } from "./scpi-replies.js";
 
 /** A signal generator that takes `:FREQ`, a level command and `:OUTP`, and answers their `?` forms. */
-export class ScpiGenerator implements Generator {
+export class ScpiGenerator implements SignalGenerator {
   readonly id = "reference";
   readonly #link: ScpiLink;
   #mayBeOn = false;

@@ -100,7 +100,7 @@ export interface WatchWindow {
   lostS: number;
   /** The receiver was overloaded for more than a burst. */
   clipping: boolean;
-  findings: DetectedEvent[];
+  events: DetectedEvent[];
   /** Links whose carrier is there, but too noisy to show its deviation. */
   noisy: string[];
 }

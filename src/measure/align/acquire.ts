@@ -19,7 +19,7 @@ async function listenOnWay(pointer: Pointer, target: Position): Promise<RestingL
     const places = moved.map((axis) => [axis.name, reachable(axis, pathOf(traverse, axis)(atMs), pointer.at(axis))]);
     await pointer.approach(Object.fromEntries(places));
   }
-  return pointer.readSound();
+  return pointer.readUnspoilt();
 }
 
 async function listenAround(pointer: Pointer, axis: SearchAxis, bearingDeg: number | undefined): Promise<RestingLevel> {
@@ -31,7 +31,7 @@ async function listenAround(pointer: Pointer, axis: SearchAxis, bearingDeg: numb
   while (!scan) scan = await scanAxis(pointer, axis, { ends });
   const heard = scan.points.filter((point) => point.heard);
   if (heard.length > 0) await pointer.goTo({ azimuth: reachable(axis, strongest(heard).at, pointer.at(axis)) });
-  return pointer.readSound();
+  return pointer.readUnspoilt();
 }
 
 /**
@@ -42,7 +42,7 @@ export async function acquire(pointer: Pointer, start: Position): Promise<Restin
   const named = (name: string) => pointer.axes.find((axis) => axis.name === name);
   const [azimuth, polarisation, height] = [named("azimuth"), named("polarisation"), named("height")];
   await pointer.approach(start);
-  let rest = await pointer.readSound();
+  let rest = await pointer.readUnspoilt();
   if (rest.heard) return rest;
 
   const turned = (axis: SearchAxis, byDeg: number) => {

@@ -3,7 +3,7 @@ import { AXES } from "../../devices/positioner.js";
 import type { Route, RunContext } from "../../post/post.js";
 import type { AlignmentMemory } from "../measurement.js";
 import { formatPosition } from "./axes.js";
-import { openMeter } from "./open-meter.js";
+import { openAimingMeter } from "./open-meter.js";
 import { Pointer } from "./pointer.js";
 import { type Alignment, search } from "./search.js";
 
@@ -34,7 +34,7 @@ export async function alignAntenna(
     return { position: {}, found: true, groundGain: null, scans: [], pointingLossDb: 0, memory: null, notes };
   }
   context.report({ step: "align", detail: "Setting up the level meter", fraction: 0 });
-  const meter = await openMeter({ ...context, report: () => {} }, route, link, { gainDb: previous?.gainDb });
+  const meter = await openAimingMeter({ ...context, report: () => {} }, route, link, { gainDb: previous?.gainDb });
   const pointer = new Pointer(positioner, meter, clock, context.signal);
   const reports = new AbortController();
   const reporting = keepReporting(context, pointer, reports.signal);

@@ -4,7 +4,7 @@ import type { Post } from "../../post/post.js";
 import { openRoute } from "../../post/routes.js";
 import { isMissing } from "../../spec/readings.js";
 import { averageOf, type MeterReading } from "./aiming-meter.js";
-import { openMeter } from "./open-meter.js";
+import { openAimingMeter } from "./open-meter.js";
 
 const AVERAGE_MS = 200;
 /** The gain is reviewed this often, and at once after a change. */
@@ -70,7 +70,7 @@ export class LiveLevel {
     const route = await openRoute(context, this.link);
     const scale = this.post.calibration(route.analyser).level(this.link.frequencyHz, 0);
     this.unit = route.instrument.kind === "iq" && isMissing(scale) ? "dB" : "dBm";
-    const meter = await openMeter(context, route, this.link, { absolute: true });
+    const meter = await openAimingMeter(context, route, this.link, { absolute: true });
     try {
       this.gainSettled = false;
       for (;;) {

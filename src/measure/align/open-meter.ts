@@ -29,7 +29,7 @@ function sweptMeter(context: RunContext, route: Route<SweptAnalyser>, link: Link
 }
 
 /** A meter of the link's channel on this route. Levels are dBm at the analyser's input, where it is calibrated. */
-export async function openMeter(
+export async function openAimingMeter(
   context: RunContext,
   route: Route,
   link: LinkConfig,

@@ -90,7 +90,7 @@ export async function optimiseAxis(pointer: Pointer, axis: SearchAxis, start: Re
       anchor = optimum.rest;
     } else {
       await pointer.goTo(anchor.position);
-      anchor = await pointer.readSound();
+      anchor = await pointer.readUnspoilt();
       if (!anchor.heard) return null;
     }
   }

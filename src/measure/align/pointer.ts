@@ -106,7 +106,7 @@ export class Pointer {
   }
 
   /** A reading that the meter stands by: it is taken again after each change of setting. */
-  async readSound(): Promise<RestingLevel> {
+  async readUnspoilt(): Promise<RestingLevel> {
     let rest = await this.read();
     while (await this.spoilt()) rest = await this.read();
     return rest;

@@ -61,5 +61,5 @@ export async function revisit(
   const rest = await probeAround(pointer, memory, centre);
   if (!(await pointer.spoilt())) return rest;
   await pointer.goTo(centre.position);
-  return revisit(pointer, memory, await pointer.readSound());
+  return revisit(pointer, memory, await pointer.readUnspoilt());
 }

@@ -130,7 +130,7 @@ export async function search(
   if (memory) {
     pointer.activity = { detail: "Checking the last maximum", fraction: 0.05 };
     await pointer.goTo(home);
-    const centre = await pointer.readSound();
+    const centre = await pointer.readUnspoilt();
     const same = isFresh(memory, now) ? await revisit(pointer, memory, centre) : null;
     if (same) return remembered(memory, same);
     heardAtHome = centre.heard;

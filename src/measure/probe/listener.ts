@@ -10,7 +10,7 @@ import {
   type SpectrumView,
   sweptSpectrum,
 } from "../../post/power-spectrum.js";
-import { mostAttenuationDb, OVERLOADED, STEP_DB, strongestDbm } from "../../post/swept/attenuation.js";
+import { ATTENUATOR_STEP_DB, mostAttenuationDb, OVERLOADED, strongestDbm } from "../../post/swept/attenuation.js";
 import { Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
 import { inconclusive, isMissing, type Reading } from "../../spec/readings.js";
@@ -54,7 +54,10 @@ async function sweptListener(
   const sweeper = await Sweeper.open(context, analyser);
   const inputDbm = Math.max(await strongestDbm(sweeper, carrierHz), await strongestDbm(sweeper, view.centreHz));
   if (inputDbm > 0) return OVERLOADED;
-  const steps = Array.from({ length: mostAttenuationDb(sweeper) / STEP_DB + 1 }, (_, n) => n * STEP_DB);
+  const steps = Array.from(
+    { length: mostAttenuationDb(sweeper) / ATTENUATOR_STEP_DB + 1 },
+    (_, n) => n * ATTENUATOR_STEP_DB,
+  );
   const attenuationsDb = steps.filter((db) => inputDbm - db <= MOST_AT_MIXER_DBM);
   return {
     gainDb: 0,

@@ -1,6 +1,6 @@
 import { DeviceError } from "../../base/errors.js";
 import { indicatedHz } from "../../post/conditions.js";
-import type { Band } from "../../post/gain-steps/band-power.js";
+import type { IndicatedBand } from "../../post/gain-steps/band-power.js";
 import { measuredLevel } from "../../post/gain-steps/measured-level.js";
 import { againIfSamplesLost } from "../../post/iq/lost-samples.js";
 import type { Route, RunContext } from "../../post/post.js";
@@ -90,7 +90,13 @@ export function indicated({ post }: RunContext, route: Route, frequencyHz: numbe
   return { hz: indicatedHz(frequencyHz, known), toleranceHz: (frequencyHz * doubtPpm) / 1e6 };
 }
 
-async function levelAt(context: RunContext, route: Route, frequencyHz: number, gainDb: number, band: Band | null) {
+async function levelAt(
+  context: RunContext,
+  route: Route,
+  frequencyHz: number,
+  gainDb: number,
+  band: IndicatedBand | null,
+) {
   const { analyser, instrument } = route;
   if (instrument.kind !== "iq" || !band) return context.post.calibration(analyser).level(frequencyHz, gainDb);
   const { usableHalfSpanHz, minHz } = await instrument.open(context.signal);
@@ -107,7 +113,7 @@ export async function isotropicOffset(
   route: Route,
   frequencyHz: number,
   gainDb: number,
-  band: Band | null,
+  band: IndicatedBand | null,
 ): Promise<Reading<{ offsetDb: number; terms: Term[] }>> {
   const { analyser, instrument, path } = route;
   // The measurement has its own progress, which would pass for a step back in the run.

@@ -1,11 +1,11 @@
 import {
-  type Grid,
+  type FrequencyGrid,
   gridAbout,
   hzAt,
   pointAt,
   readoutTerms,
-  type Settings,
   type Sweeper,
+  type SweepSettings,
 } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
 import { between, moments, quantile, sum } from "../../rf/series.js";
@@ -24,8 +24,8 @@ const COUNTER_HZ = 50;
  */
 export function stillCarrierHz(
   powers: readonly number[],
-  grid: Grid,
-  { rbwHz, detector }: Settings,
+  grid: FrequencyGrid,
+  { rbwHz, detector }: SweepSettings,
   leastMw: number,
 ): number | null {
   const highest = Math.max(...powers);
@@ -92,7 +92,7 @@ export class PowerCentre {
   readonly #sweeps: { power: number; moment: number }[] = [];
 
   constructor(
-    private readonly grid: Grid,
+    private readonly grid: FrequencyGrid,
     private readonly band: FrequencySpan,
   ) {}
 

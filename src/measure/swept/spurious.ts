@@ -1,9 +1,9 @@
 import type { LinkConfig } from "../../config/links.js";
 import { neighbourAt } from "../../config/neighbours.js";
 import type { RunContext } from "../../post/post.js";
-import { mostAttenuationDb, STEP_DB } from "../../post/swept/attenuation.js";
+import { ATTENUATOR_STEP_DB, mostAttenuationDb } from "../../post/swept/attenuation.js";
 import { HeldTrace } from "../../post/swept/held-trace.js";
-import { gridAbout, NOISE_WIDTH, pointAt, type Settings, type Sweeper } from "../../post/swept/sweeper.js";
+import { gridAbout, NOISE_WIDTH, pointAt, type Sweeper, type SweepSettings } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { between, sum } from "../../rf/series.js";
 import type { Cell, Emission, SpuriousReading } from "../../spec/readings.js";
@@ -19,14 +19,18 @@ const UNTIED = "only an IQ receiver can match it to the link's programme";
 type Origin = Pick<Emission, "source" | "evidence">;
 
 /** Looks for a change of the analyser's own settings that a signal from outside would not notice. */
-async function testOrigin(sweeper: Sweeper, signal: SweptSignal, settings: Settings): Promise<Origin> {
+async function testOrigin(sweeper: Sweeper, signal: SweptSignal, settings: SweepSettings): Promise<Origin> {
   const grid = gridAbout(signal.frequencyHz, Math.min(signal.widthHz / 2, 4 * settings.rbwHz), settings.rbwHz / 2);
-  const peakWith = async (change: Partial<Settings>) =>
+  const peakWith = async (change: Partial<SweepSettings>) =>
     Math.max(...(await new HeldTrace(grid, { ...settings, ...change }).fill(sweeper, 12)).peak);
-  const tests: [change: Partial<Settings>, clearDb: number, what: string][] = [];
+  const tests: [change: Partial<SweepSettings>, clearDb: number, what: string][] = [];
   if (sweeper.capabilities.images) tests.push([{ rejectImages: true }, 20, "the analyser's mixing changes"]);
-  if (settings.attenuationDb + STEP_DB <= mostAttenuationDb(sweeper)) {
-    tests.push([{ attenuationDb: settings.attenuationDb + STEP_DB }, 30, `attenuation rises by ${STEP_DB} dB`]);
+  if (settings.attenuationDb + ATTENUATOR_STEP_DB <= mostAttenuationDb(sweeper)) {
+    tests.push([
+      { attenuationDb: settings.attenuationDb + ATTENUATOR_STEP_DB },
+      30,
+      `attenuation rises by ${ATTENUATOR_STEP_DB} dB`,
+    ]);
   }
   const evidence: string[] = [];
   for (const [change, clearDb, what] of tests) {

@@ -8,7 +8,7 @@ import type { RunContext } from "../post.js";
 import { NOISE_WIDTH } from "../swept/sweeper.js";
 
 /** A stretch of spectrum, as the receiver indicates it. */
-export interface Band {
+export interface IndicatedBand {
   centreHz: number;
   widthHz: number;
 }
@@ -92,7 +92,7 @@ export async function takeSnapshot(
 }
 
 /** Null if the snapshot clipped, or the band holds less signal than noise. */
-export function bandPower(snapshot: Snapshot | null, { centreHz, widthHz }: Band): BandPower | null {
+export function bandPower(snapshot: Snapshot | null, { centreHz, widthHz }: IndicatedBand): BandPower | null {
   if (!snapshot || snapshot.clipped || !Number.isFinite(snapshot.roundingDb)) return null;
   const binOf = (hz: number) => Math.max(0, Math.round((hz - snapshot.startHz) / snapshot.stepHz));
   const around = (hz: number) => snapshot.excess.slice(binOf(hz - widthHz / 2), binOf(hz + widthHz / 2) + 1);
@@ -109,7 +109,7 @@ export function bandPower(snapshot: Snapshot | null, { centreHz, widthHz }: Band
 }
 
 /** The band of this width that is centred on the most power. */
-export function strongestBand({ startHz, stepHz, excess }: Snapshot, widthHz: number): Band {
+export function strongestBand({ startHz, stepHz, excess }: Snapshot, widthHz: number): IndicatedBand {
   const reach = Math.round(widthHz / stepHz / 2);
   // Weights that fall towards the edges put a signal in the middle, where its programme cannot swing it out.
   const weighed = excess.map((_, centre) =>

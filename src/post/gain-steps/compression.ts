@@ -4,7 +4,7 @@ import { combine } from "../../rf/uncertainty.js";
 import { isMissing } from "../../spec/readings.js";
 import { stepDoubtDb } from "../calibration/in-force.js";
 import type { Route, RunContext } from "../post.js";
-import { type Band, bandPower, type ReceiverSetting, takeSnapshot } from "./band-power.js";
+import { bandPower, type IndicatedBand, type ReceiverSetting, takeSnapshot } from "./band-power.js";
 import type { SignalOnAir } from "./measured-level.js";
 import { measureRise, NEGLIGIBLE_DB, type Rise } from "./rise.js";
 
@@ -49,7 +49,13 @@ interface TrialOutcome {
 }
 
 /** Null if the signal could not be read at both settings. */
-async function runTrial(context: RunContext, source: IqSource, at: IqTuning, band: Band, trial: LinearityTrial) {
+async function runTrial(
+  context: RunContext,
+  source: IqSource,
+  at: IqTuning,
+  band: IndicatedBand,
+  trial: LinearityTrial,
+) {
   const read = async (quick: boolean): Promise<TrialOutcome | null> => {
     const rise = await measureRise(context, source, { at, against: trial.against, band, quick });
     if (!rise) return null;
@@ -61,7 +67,7 @@ async function runTrial(context: RunContext, source: IqSource, at: IqTuning, ban
 }
 
 /** Steps the gain down until the signal is well under the highest level that it reached, or can go no lower. */
-async function backOff(context: RunContext, source: IqSource, tuning: IqTuning, band: Band) {
+async function backOff(context: RunContext, source: IqSource, tuning: IqTuning, band: IndicatedBand) {
   const { gainsDb } = await source.open(context.signal);
   let topDbfs = Number.NEGATIVE_INFINITY;
   let last = { gainDb: tuning.gainDb, underTopDb: 0 };

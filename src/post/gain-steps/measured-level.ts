@@ -3,7 +3,7 @@ import { biasOf, combine } from "../../rf/uncertainty.js";
 import { isMissing, type Reading } from "../../spec/readings.js";
 import { sameGain, stepDoubtDb } from "../calibration/in-force.js";
 import type { LevelCalibration, Route, RunContext } from "../post.js";
-import type { Band } from "./band-power.js";
+import type { IndicatedBand } from "./band-power.js";
 import { measureRise } from "./rise.js";
 
 /** A signal that is on the air now, and the tuning at which its level is wanted. */
@@ -11,7 +11,7 @@ export interface SignalOnAir {
   /** True, not indicated. */
   frequencyHz: number;
   tuning: IqTuning;
-  band: Band;
+  band: IndicatedBand;
   /** What it read in the capture whose level is wanted. */
   heldDbfs?: number;
 }

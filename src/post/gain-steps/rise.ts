@@ -3,8 +3,8 @@ import { sum } from "../../rf/series.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
 import type { RunContext } from "../post.js";
 import {
-  type Band,
   bandPower,
+  type IndicatedBand,
   type ReceiverSetting,
   type Snapshot,
   strongestBand,
@@ -23,7 +23,7 @@ interface Comparison {
   /** They differ in one thing only, so that all else cancels. */
   at: ReceiverSetting;
   against: ReceiverSetting;
-  band: Band;
+  band: IndicatedBand;
   /**
    * Lets a stronger signal stand in for a band that is too weak, if it rises by about this much. One that does not
    * may be the receiver's own line.
@@ -46,7 +46,7 @@ const READING_DB = 0.1;
 const mean = (values: number[]) => sum(values) / values.length;
 
 /** Even snapshots are at the first setting. Each odd one is held against the two beside it, so a steady fade cancels. */
-function riseIn(snapshots: (Snapshot | null)[], band: Band, quick: boolean): Omit<Rise, "levelDbfs"> | null {
+function riseIn(snapshots: (Snapshot | null)[], band: IndicatedBand, quick: boolean): Omit<Rise, "levelDbfs"> | null {
   const powers = snapshots.map((snapshot) => bandPower(snapshot, band));
   const rounds = powers.flatMap((middle, i) => {
     const [before, after] = [powers[i - 1], powers[i + 1]];

@@ -2,7 +2,7 @@ import { quantile, sum } from "../../rf/series.js";
 import { inconclusive, type Reading } from "../../spec/readings.js";
 import { gridAbout, type Sweeper } from "./sweeper.js";
 
-export const STEP_DB = 10;
+export const ATTENUATOR_STEP_DB = 10;
 const HIGHEST_INPUT_DBM = 0;
 const AT_MIXER_DBM = -20;
 /** More than the detector's own steps can explain. */
@@ -13,7 +13,7 @@ const DEEP_COMPRESSION_DB = 3;
 const STEADY_DB = 2;
 
 export const mostAttenuationDb = ({ capabilities }: Sweeper): number =>
-  STEP_DB * Math.floor(capabilities.maxAttenuationDb / STEP_DB);
+  ATTENUATOR_STEP_DB * Math.floor(capabilities.maxAttenuationDb / ATTENUATOR_STEP_DB);
 
 /** The strongest signal near this frequency, read behind the whole attenuator. */
 export async function strongestDbm(sweeper: Sweeper, frequencyHz: number): Promise<number> {
@@ -44,12 +44,12 @@ export async function chooseAttenuation(
   const mostDb = mostAttenuationDb(sweeper);
   let attenuationDb = mostDb;
   let before = await steadyDbm(attenuationDb);
-  while (attenuationDb > 0 && inputDbm - (attenuationDb - STEP_DB) <= AT_MIXER_DBM) {
-    const now = await steadyDbm(attenuationDb - STEP_DB);
+  while (attenuationDb > 0 && inputDbm - (attenuationDb - ATTENUATOR_STEP_DB) <= AT_MIXER_DBM) {
+    const now = await steadyDbm(attenuationDb - ATTENUATOR_STEP_DB);
     const lostDb = before === null || now === null ? 0 : before - now;
     if (lostDb > DEEP_COMPRESSION_DB && attenuationDb === mostDb) return OVERLOADED;
     if (lostDb > COMPRESSION_DB) break;
-    attenuationDb -= STEP_DB;
+    attenuationDb -= ATTENUATOR_STEP_DB;
     before = now;
   }
   return { attenuationDb };

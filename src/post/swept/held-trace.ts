@@ -1,5 +1,5 @@
 import { fromDb } from "../../rf/decibels.js";
-import type { Grid, Settings, Sweeper } from "./sweeper.js";
+import type { FrequencyGrid, Sweeper, SweepSettings } from "./sweeper.js";
 
 /** The peak and the mean power, in mW, of many sweeps on one grid. */
 export class HeldTrace {
@@ -9,8 +9,8 @@ export class HeldTrace {
   readonly #squares: number[];
 
   constructor(
-    readonly grid: Grid,
-    readonly settings: Settings,
+    readonly grid: FrequencyGrid,
+    readonly settings: SweepSettings,
   ) {
     this.peak = new Array(grid.points).fill(0);
     this.#sum = [...this.peak];

@@ -3,25 +3,25 @@ import type { Term } from "../../rf/uncertainty.js";
 import type { RunContext } from "../post.js";
 
 /** Evenly spaced frequencies. */
-export interface Grid {
+export interface FrequencyGrid {
   startHz: number;
   stepHz: number;
   points: number;
 }
 
-export type Settings = Pick<SweepRequest, "rbwHz" | "attenuationDb" | "detector" | "rejectImages">;
+export type SweepSettings = Pick<SweepRequest, "rbwHz" | "attenuationDb" | "detector" | "rejectImages">;
 
 /** A Gaussian filter passes as much noise as a square one this many times its width. */
 export const NOISE_WIDTH = 1.064;
 
-export const hzAt = (grid: Grid, point: number): number => grid.startHz + point * grid.stepHz;
+export const hzAt = (grid: FrequencyGrid, point: number): number => grid.startHz + point * grid.stepHz;
 
-export function pointAt(grid: Grid, frequencyHz: number): number {
+export function pointAt(grid: FrequencyGrid, frequencyHz: number): number {
   return Math.min(grid.points - 1, Math.max(0, Math.round((frequencyHz - grid.startHz) / grid.stepHz)));
 }
 
 /** At least `halfSpanHz` either side of the centre, which is itself a point. */
-export function gridAbout(centreHz: number, halfSpanHz: number, stepHz: number): Grid {
+export function gridAbout(centreHz: number, halfSpanHz: number, stepHz: number): FrequencyGrid {
   const each = Math.ceil(halfSpanHz / stepHz);
   return { startHz: Math.round(centreHz) - each * stepHz, stepHz, points: 2 * each + 1 };
 }
@@ -48,7 +48,7 @@ export class Sweeper {
   }
 
   /** Levels in dBm. */
-  async sweep(grid: Grid, settings: Settings): Promise<number[]> {
+  async sweep(grid: FrequencyGrid, settings: SweepSettings): Promise<number[]> {
     const { clock } = this.context.post;
     const count = this.capabilities.fixedPoints ?? grid.points;
     const every = Math.max(1, Math.floor((count - 1) / (grid.points - 1)));
@@ -72,13 +72,13 @@ export class Sweeper {
   }
 
   /** Readings in dBm with the filter all but still, lowest first. */
-  async dwell(frequencyHz: number, readings: number, settings: Settings): Promise<number[]> {
+  async dwell(frequencyHz: number, readings: number, settings: SweepSettings): Promise<number[]> {
     const grid = gridAbout(frequencyHz, 5 * readings, 10);
     return (await this.sweep(grid, { ...settings, detector: "sample" })).sort((a, b) => a - b);
   }
 
   /** Null if the instrument has no counter. */
-  async countHz(centreHz: number, spanHz: number, settings: Settings): Promise<number | null> {
+  async countHz(centreHz: number, spanHz: number, settings: SweepSettings): Promise<number | null> {
     const request = { ...settings, startHz: centreHz - spanHz / 2, stopHz: centreHz + spanHz / 2, points: 101 };
     return (await this.analyser.countHz?.(request, this.context.signal)) ?? null;
   }

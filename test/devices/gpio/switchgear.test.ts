@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { createMechanics } from "../../../src/devices/motion/open.js";
 import { FakeClock } from "../../support/fake-clock.js";
-import { bench, failureOf, never } from "../../support/motion/mechanics.js";
+import { emulatedMechanics, failureOf, never } from "../../support/motion/mechanics.js";
 
 const GPIO = {
   rf_switch: { pins: [5, 6], ports: { yagi: [0, 0], horn: [1, 0], reference: [0, 1] }, settle_time: "20 ms" },
@@ -14,7 +14,7 @@ const GPIO = {
 
 function gear(gpio: object = GPIO, driver: "fixed" | "scpi" = "fixed") {
   const clock = new FakeClock();
-  const built = bench(clock, { gpio, reference: { driver, switchPort: "reference" } });
+  const built = emulatedMechanics(clock, { gpio, reference: { driver, switchPort: "reference" } });
   const levels = (...pins: number[]) => pins.map((pin) => Number(built.board.level(pin)));
   return { clock, levels, switchgear: built.mechanics.switchgear, ...built };
 }

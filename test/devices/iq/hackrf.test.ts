@@ -5,7 +5,7 @@ import { systemClock } from "../../../src/base/clock.js";
 import { silentLog } from "../../../src/base/log.js";
 import { Decimator } from "../../../src/devices/iq/decimator.js";
 import { hackrfProgram } from "../../../src/devices/iq/hackrf.js";
-import { recoveringSource } from "../../../src/devices/recovering.js";
+import { supervisedSource } from "../../../src/devices/recovering.js";
 import { takeSamples } from "../../../src/post/iq/samples.js";
 import { emulatedProgram, firstLevelDbfs, signal, TUNING } from "../../support/devices/iq-sources.js";
 import { decodeIq, lineDb } from "../../support/iq.js";
@@ -34,7 +34,7 @@ describe("lost samples", () => {
   ])("that are reported %s spoil the capture, and show in its health", async (_, seconds) => {
     const { source, standIn } = emulatedProgram("hackrf");
     const switchgear = { powerCycle: async () => false };
-    const recovering = recoveringSource(source, { clock: systemClock, log: silentLog, switchgear });
+    const recovering = supervisedSource(source, { clock: systemClock, log: silentLog, switchgear });
     await recovering.open(signal);
     standIn.set({ overrunAtS: 0.06 });
     const capture = async () => {

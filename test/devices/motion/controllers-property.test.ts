@@ -7,7 +7,7 @@ import { createMechanics } from "../../../src/devices/motion/open.js";
 import type { Motor } from "../../../src/sim/motor.js";
 import { FakeClock } from "../../support/fake-clock.js";
 import { type ControllerRig, RIGS, type TrueAxis } from "../../support/motion/controller-rigs.js";
-import { buildBench, failureOf } from "../../support/motion/mechanics.js";
+import { buildMechanics, failureOf } from "../../support/motion/mechanics.js";
 import { PoorConnection } from "../../support/motion/poor-connection.js";
 import { scratchFolder } from "../../support/scratch.js";
 
@@ -69,7 +69,7 @@ async function play(make: (clock: FakeClock) => ControllerRig, { stowShare, pati
   const rig = make(clock);
   const connection = rig.emulator && new PoorConnection(clock, rig.emulator, rig.controller.driver !== "rotctld");
   const duty = { run: `${DUTY.runMs} ms`, per: `${DUTY.perMs} ms` };
-  const built = buildBench(clock, {
+  const built = buildMechanics(clock, {
     positioner: {
       controllers: [{ ...rig.controller, id: "it" }],
       height: { ...rig.height.keys, controller: "it", duty, stow: `${along(rig.height, stowShare)} m` },

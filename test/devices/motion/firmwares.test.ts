@@ -3,7 +3,7 @@ import { type K3ngOptions, SimK3ng } from "../../../src/sim/k3ng-emulator.js";
 import type { Motor } from "../../../src/sim/motor.js";
 import { type SatnogsOptions, SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
 import { FakeClock } from "../../support/fake-clock.js";
-import { AZIMUTH, bench, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
+import { AZIMUTH, emulatedMechanics, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
 
 const limits = (min: number, max: number) => ({ ...AZIMUTH, min: `${min} deg`, max: `${max} deg` });
 
@@ -19,7 +19,7 @@ describe("SatNOGS firmware", () => {
     const clock = new FakeClock();
     const board = new SimSatnogs({ clock, ...options });
     const positioner = { controllers: [{ id: "head", driver: "easycomm", path: "/dev/head", ...keys }], azimuth };
-    const built = bench(clock, { positioner, devices: { head: board.emulator } });
+    const built = emulatedMechanics(clock, { positioner, devices: { head: board.emulator } });
     const moves = () => board.rotator.heard.filter((line) => /^(AZ|EL)/.test(line) && !line.startsWith("AZ EL"));
     return { ...built, clock, board, rotator: board.rotator, moves };
   }
@@ -54,7 +54,10 @@ describe("SatNOGS firmware", () => {
     const board = new SimSatnogs({ clock, el: 60 });
     const controllers = [{ id: "mast", driver: "easycomm", path: "/dev/mast", ask_separately: true }];
     const height = { ...HEIGHT, channel: "el", channel_range: [0, 90] };
-    const { move } = bench(clock, { positioner: { controllers, height }, devices: { mast: board.emulator } });
+    const { move } = emulatedMechanics(clock, {
+      positioner: { controllers, height },
+      devices: { mast: board.emulator },
+    });
     await clock.run(move({ height: 2 }));
     expect(board.rotator.el.position).toBeLessThan(1);
   });
@@ -91,7 +94,7 @@ describe.each(["gs232", "easycomm"] as const)("K3NG firmware, speaking %s", (dri
     const board = new SimK3ng({ degPerS: 6, clock, ...options });
     const positioner = { controllers: [{ id: "head", driver, path: "/dev/head", ...keys }], ...axes };
     const devices = { head: driver === "gs232" ? board.gs232 : board.easyComm };
-    return { ...bench(clock, { positioner, devices }), clock, board, rotator: board.rotator };
+    return { ...emulatedMechanics(clock, { positioner, devices }), clock, board, rotator: board.rotator };
   }
   const NORTH = { startDeg: 0, rotationDeg: 360 };
   const SOUTH_STOP = { end_stop: "180 deg", rotation: "450 deg" };

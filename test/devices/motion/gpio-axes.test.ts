@@ -1,14 +1,14 @@
 import { describe, expect, it } from "vitest";
 import type { WinchOptions } from "../../../src/sim/gpio-board.js";
 import { FakeClock } from "../../support/fake-clock.js";
-import { bench, failureOf, HEIGHT, never, PULSES, WINCH } from "../../support/motion/mechanics.js";
+import { emulatedMechanics, failureOf, HEIGHT, never, PULSES, WINCH } from "../../support/motion/mechanics.js";
 
 const pin = (bcm: number) => ({ bcm, activeLow: false });
 
 function mast(feedback: object, winch: WinchOptions = { at: 30 }, axis: object = {}) {
   const clock = new FakeClock();
   const positioner = { controllers: [{ ...WINCH, ...feedback }], height: { ...HEIGHT, ...axis } };
-  const built = bench(clock, { positioner, winch });
+  const built = emulatedMechanics(clock, { positioner, winch });
   const { motor } = built.winch;
   return { clock, motor, realM: () => 2 + motor.position * 0.04, ...built };
 }
@@ -133,7 +133,7 @@ describe("a two-position polariser", () => {
     const clock = new FakeClock();
     const controllers = [{ id: "flip", driver: "polariser", output: 22, change_time: "2 s", ...keys }];
     const polarisation = { controller: "flip", min: "0 deg", max: "90 deg" };
-    return { clock, ...bench(clock, { positioner: { controllers, polarisation } }) };
+    return { clock, ...emulatedMechanics(clock, { positioner: { controllers, polarisation } }) };
   }
 
   it("rests only at its ends, takes its time, and is released on closing", async () => {

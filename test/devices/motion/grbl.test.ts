@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { type GrblOptions, SimGrbl } from "../../../src/sim/grbl-emulator.js";
 import { FakeClock } from "../../support/fake-clock.js";
-import { bench, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
+import { emulatedMechanics, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
 
 function mast(quirks: Partial<GrblOptions> = {}, channelRange = [-5, -105]) {
   const clock = new FakeClock();
@@ -11,7 +11,11 @@ function mast(quirks: Partial<GrblOptions> = {}, channelRange = [-5, -105]) {
     height: { ...HEIGHT, channel: "z", channel_range: channelRange },
     polarisation: { ...POLARISATION, controller: "mast", channel: "x", channel_range: [-2, -92] },
   };
-  return { clock, grbl, ...bench(clock, { positioner, gpio: { high_wind: 16 }, devices: { mast: grbl.emulator } }) };
+  return {
+    clock,
+    grbl,
+    ...emulatedMechanics(clock, { positioner, gpio: { high_wind: 16 }, devices: { mast: grbl.emulator } }),
+  };
 }
 
 describe("GRBL", () => {

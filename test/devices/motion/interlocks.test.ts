@@ -2,14 +2,14 @@ import { describe, expect, it } from "vitest";
 import { SimRotator } from "../../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
 import { FakeClock } from "../../support/fake-clock.js";
-import { AZIMUTH, bench, failureOf, HEIGHT, never, WINCH } from "../../support/motion/mechanics.js";
+import { AZIMUTH, emulatedMechanics, failureOf, HEIGHT, never, WINCH } from "../../support/motion/mechanics.js";
 
 const HEARTBEAT = 26;
 
 async function post(height: object = {}) {
   const clock = new FakeClock();
   const rotator = new SimRotator({ degPerS: 6, clock });
-  const built = bench(clock, {
+  const built = emulatedMechanics(clock, {
     positioner: {
       controllers: [{ id: "head", driver: "rotctld" }, WINCH],
       azimuth: AZIMUTH,

@@ -8,7 +8,7 @@ import { MAX_REPLY_BYTES } from "../../../src/devices/motion/rotator.js";
 import { parseRotctldPosition } from "../../../src/devices/motion/rotctld.js";
 import type { Emulator } from "../../../src/sim/wire.js";
 import { FakeClock } from "../../support/fake-clock.js";
-import { AZIMUTH, buildBench, failureOf } from "../../support/motion/mechanics.js";
+import { AZIMUTH, buildMechanics, failureOf } from "../../support/motion/mechanics.js";
 
 describe("replies as the devices send them", () => {
   it("are read", () => {
@@ -47,7 +47,7 @@ describe.each(["rotctld", "gs232", "easycomm", "grbl"])("a %s port that answers 
       receive: () => send(Buffer.from(replies[turn++ % replies.length]!, "latin1")),
       close() {},
     });
-    const { mechanics, move } = buildBench(clock, {
+    const { mechanics, move } = buildMechanics(clock, {
       positioner: {
         controllers: [
           {

@@ -11,7 +11,7 @@ import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
 import type { Emulator } from "../../../src/sim/wire.js";
 import { attachMock } from "../../support/devices/wire.js";
 import { FakeClock } from "../../support/fake-clock.js";
-import { AZIMUTH, bench, failureOf, never, POLARISATION } from "../../support/motion/mechanics.js";
+import { AZIMUTH, emulatedMechanics, failureOf, never, POLARISATION } from "../../support/motion/mechanics.js";
 
 const SPEAKERS = {
   rotctld: rotctldEmulator,
@@ -32,7 +32,7 @@ function head(
   const rotator = new SimRotator({ degPerS: 6, clock, ...quirks });
   const controllers = [{ id: "head", driver, ...(driver !== "rotctld" && { path: "/dev/head" }), ...keys }];
   const positioner = { controllers, azimuth: AZIMUTH, polarisation: POLARISATION, ...axes };
-  return { clock, rotator, ...bench(clock, { positioner, devices: { head: speak(rotator) } }) };
+  return { clock, rotator, ...emulatedMechanics(clock, { positioner, devices: { head: speak(rotator) } }) };
 }
 
 describe("what rotators do in the field", () => {

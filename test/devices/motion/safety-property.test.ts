@@ -9,7 +9,7 @@ import type { Motor } from "../../../src/sim/motor.js";
 import { SimRotator } from "../../../src/sim/rotator.js";
 import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
 import { FakeClock } from "../../support/fake-clock.js";
-import { AZIMUTH, buildBench, HEIGHT, POLARISATION, WINCH } from "../../support/motion/mechanics.js";
+import { AZIMUTH, buildMechanics, HEIGHT, POLARISATION, WINCH } from "../../support/motion/mechanics.js";
 
 const DEAD_MS = 400;
 const DUTY = { runMs: 5000, perMs: 15_000 };
@@ -55,7 +55,7 @@ async function play({ driver, pulses, mastAt, steps }: Story, seen: Set<string>)
     easycomm: easyCommEmulator(rotator),
   };
   const deadTime = { dead_time: `${DEAD_MS} ms` };
-  const { board, winch, inputs, mechanics, positioner } = buildBench(clock, {
+  const { board, winch, inputs, mechanics, positioner } = buildMechanics(clock, {
     positioner: {
       controllers: [
         { id: "head", driver, ...(driver !== "rotctld" && { path: "/dev/head" }) },

@@ -1,5 +1,13 @@
 import { describe, expect, it } from "vitest";
-import { analyse, LINK_HZ, look, PROGRAMME, render, SIXTEEN_BITS, signal } from "../../support/dsp/link-capture.js";
+import {
+  analyse,
+  analyseScene,
+  LINK_HZ,
+  PROGRAMME,
+  render,
+  SIXTEEN_BITS,
+  signal,
+} from "../../support/dsp/link-capture.js";
 
 /** Bessel's integral. */
 function besselJ(order, x) {
@@ -22,7 +30,7 @@ describe("a clean carrier", () => {
     [15e3, 6e3],
     [12e3, 25e3],
   ])("has the bandwidths of the Bessel lines for a %d Hz tone at %d Hz", async (toneHz, deviationHz) => {
-    const { link } = await look([signal(0, 0, { modulation: { kind: "tone", toneHz, deviationHz } })], {
+    const { link } = await analyseScene([signal(0, 0, { modulation: { kind: "tone", toneHz, deviationHz } })], {
       receiver: SIXTEEN_BITS,
       seconds: 0.3,
     });
@@ -33,7 +41,7 @@ describe("a clean carrier", () => {
   });
 
   it("gives level and frequency under programme", async () => {
-    const { link, onAir } = await look([signal(-4321, 0)]);
+    const { link, onAir } = await analyseScene([signal(-4321, 0)]);
     expect(onAir).toBe(true);
     expect(link.levelDbfs).toBeCloseTo(-6, 1);
     expect(Math.abs(link.carrierHz - (LINK_HZ - 4321))).toBeLessThan(
@@ -44,21 +52,21 @@ describe("a clean carrier", () => {
   });
 
   it("is read in programme breaks", async () => {
-    const { link } = await look([
+    const { link } = await analyseScene([
       signal(700, 0, { modulation: { ...PROGRAMME, breaks: { everyS: 0.3, forS: 0.12 } } }),
     ]);
     expect(Math.abs(link.programmeBreaksHz - (LINK_HZ + 700))).toBeLessThan(5);
   });
 
   it("shows its pilot", async () => {
-    const { link } = await look([signal(0, 0, { modulation: { ...PROGRAMME, kind: "composite" } })]);
+    const { link } = await analyseScene([signal(0, 0, { modulation: { ...PROGRAMME, kind: "composite" } })]);
     expect(link.multiplex.pilot).toBe(true);
   });
 
   it("is not moved by a neighbour 15 dB stronger in the next channel", async () => {
-    const alone = (await look([signal(0, -16)], { receiver: SIXTEEN_BITS })).link;
+    const alone = (await analyseScene([signal(0, -16)], { receiver: SIXTEEN_BITS })).link;
     const neighbour = signal(-150e3, -1, { modulation: { ...PROGRAMME, seed: 2 } });
-    const { link } = await look([signal(0, -16), neighbour], { receiver: SIXTEEN_BITS });
+    const { link } = await analyseScene([signal(0, -16), neighbour], { receiver: SIXTEEN_BITS });
     expect(link.levelDbfs).toBeCloseTo(-22, 1);
     expect(Math.abs(link.carrierHz - alone.carrierHz)).toBeLessThan(20);
     expect(Math.abs(link.bandwidth26db.value - alone.bandwidth26db.value)).toBeLessThan(300);
@@ -106,31 +114,34 @@ describe("what cannot be measured", () => {
     ],
     ["a tenth of a second", [signal(0, 0)], { seconds: 0.1 }, null, /At least/],
   ])("says so of %s", async (_, arrivals, options, onAir, reason) => {
-    expect(await look(arrivals, options)).toMatchObject({
+    expect(await analyseScene(arrivals, options)).toMatchObject({
       onAir,
       link: { missing: "inconclusive", reason: expect.stringMatching(reason) },
     });
   });
 
   it("gives no bandwidth in silence, or under the noise", async () => {
-    const silent = await look([signal(0, 0, { modulation: { kind: "silence" } })]);
+    const silent = await analyseScene([signal(0, 0, { modulation: { kind: "silence" } })]);
     expect(silent.link.bandwidth6db.reason).toMatch(/silent/);
-    const { link } = await look([signal(0, -38)]);
+    const { link } = await analyseScene([signal(0, -38)]);
     expect(link.bandwidth26db.reason).toMatch(/under the peak-held noise/);
     expect(link.envelope.envelope).toBe("constant");
   });
 
   it("tells AM from a second signal in the channel", async () => {
-    const am = await look([signal(0, -3, { modulation: { kind: "am", seed: 1, depth: 0.5 } })]);
+    const am = await analyseScene([signal(0, -3, { modulation: { kind: "am", seed: 1, depth: 0.5 } })]);
     expect(am.link.envelope.envelope).toBe("varying");
-    const beat = await look([signal(0, 0, { modulation: { kind: "silence" } }), signal(4e3, -13, { order: 0 })]);
+    const beat = await analyseScene([
+      signal(0, 0, { modulation: { kind: "silence" } }),
+      signal(4e3, -13, { order: 0 }),
+    ]);
     expect(beat.link.envelope.missing).toBe("inconclusive");
   });
 
   it("does not let a passing signal at the channel's edge prove a link too wide", async () => {
-    const alone = (await look([signal(0, 0)])).link.bandwidth26db;
+    const alone = (await analyseScene([signal(0, 0)])).link.bandwidth26db;
     const passing = signal(58e3, -15, { order: 0, gates: [{ startS: 0.4, forS: 0.004 }] });
-    const { link } = await look([signal(0, 0), passing]);
+    const { link } = await analyseScene([signal(0, 0), passing]);
     expect(link.bandwidth26db.low).toBeLessThan(1.03 * alone.value);
   });
 });

@@ -2,7 +2,15 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { cellAt } from "../../../src/measure/iq/capture.js";
 import { cellSensitivity } from "../../../src/spec/coverage.js";
-import { analyse, CENTRE_HZ, LINK_HZ, look, PROGRAMME, render, signal } from "../../support/dsp/link-capture.js";
+import {
+  analyse,
+  analyseScene,
+  CENTRE_HZ,
+  LINK_HZ,
+  PROGRAMME,
+  render,
+  signal,
+} from "../../support/dsp/link-capture.js";
 
 const DONGLE = { passband: { rippleDb: 1, seed: 3 }, phaseNoise: { dbcPerHz: -98, cornerHz: 50e3 } };
 /** Room in the converter for the link and two more as strong. */
@@ -21,7 +29,7 @@ const LORA = { kind: "lora", seed: 1, bandwidthHz: 125e3, spreadingFactor: 7 };
 const SPEECH = { kind: "speech", seed: 4, deviationHz: 2500 };
 
 async function heard(arrivals, { seconds = 1, seed = 1, ...receiver } = {}) {
-  const { link: found } = await look(arrivals, { receiver: { ...DONGLE, ...receiver }, seconds, seed });
+  const { link: found } = await analyseScene(arrivals, { receiver: { ...DONGLE, ...receiver }, seconds, seed });
   const near = (offsetHz, identity) =>
     found.emissions.filter((one) => Math.abs(one.frequencyHz - LINK_HZ - offsetHz) < 8e3 && one.identity === identity);
   return {
@@ -39,7 +47,7 @@ async function heard(arrivals, { seconds = 1, seed = 1, ...receiver } = {}) {
 describe("a real dongle's floor", () => {
   it.each([1, 2, 3, 4])("is no signal, with ripple %d", async (seed) => {
     const receiver = { ...DONGLE, passband: { rippleDb: 1.4, seed } };
-    expect((await look([signal(0, 0)], { receiver, seconds: 1, seed })).link.emissions).toEqual([]);
+    expect((await analyseScene([signal(0, 0)], { receiver, seconds: 1, seed })).link.emissions).toEqual([]);
   });
 });
 
@@ -136,7 +144,7 @@ describe("beneath an FM neighbour", () => {
     [0.35, -45],
   ])("the receiver's IQ image is no product when the neighbour pauses for %d s", async (forS, imageDbc) => {
     const modulation = { ...PROGRAMME, seed: 5, breaks: { everyS: 0.5, forS } };
-    const { link: found } = await look([link, fm(300e3, -3, 5, { modulation })], {
+    const { link: found } = await analyseScene([link, fm(300e3, -3, 5, { modulation })], {
       receiver: { ...DONGLE, imageDbc },
       seconds: 1,
     });
@@ -410,7 +418,7 @@ describe("a fault is not explained away", () => {
 
 describe("cutting out", () => {
   it("a clipping burst costs its own length", async () => {
-    const findings = await look([
+    const findings = await analyseScene([
       signal(0, 0),
       signal(-500e3, 15, { modulation: FSK, gates: [{ startS: 0.1, forS: 0.006 }] }),
     ]);
@@ -421,7 +429,7 @@ describe("cutting out", () => {
 
   it("leaves enough to balance the receiver, when a burst clips every 26 ms", async () => {
     const clipping = signal(-500e3, 15, { modulation: FSK, gates: [{ startS: 0.009, forS: 0.0005, everyS: 0.026 }] });
-    const { link: found } = await look([signal(0, 0), clipping], { receiver: { dcDbfs: -30 } });
+    const { link: found } = await analyseScene([signal(0, 0), clipping], { receiver: { dcDbfs: -30 } });
     expect(found.emissions.filter((one) => Math.abs(one.frequencyHz - CENTRE_HZ) < 1e3 && one.levelDbc > -50)).toEqual(
       [],
     );

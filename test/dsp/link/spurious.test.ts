@@ -1,17 +1,17 @@
 import { describe, expect, it } from "vitest";
 import { meanThreshold, normalTail } from "../../../src/dsp/link/thresholds.js";
-import { CENTRE_HZ, LINK_HZ, look, PROGRAMME, SIXTEEN_BITS, signal } from "../../support/dsp/link-capture.js";
+import { analyseScene, CENTRE_HZ, LINK_HZ, PROGRAMME, SIXTEEN_BITS, signal } from "../../support/dsp/link-capture.js";
 
 const carrier = signal(0, 0);
 
 async function only(arrivals, options = {}) {
-  const { link } = await look(arrivals, options);
+  const { link } = await analyseScene(arrivals, options);
   expect(link.emissions).toHaveLength(1);
   return link.emissions[0];
 }
 
 const blamed = async (arrivals, options) =>
-  (await look(arrivals, options)).link.emissions.filter((one) => one.source === "transmitter");
+  (await analyseScene(arrivals, options)).link.emissions.filter((one) => one.source === "transmitter");
 
 describe("thresholds", () => {
   it("match the normal and gamma distributions", () => {
@@ -28,7 +28,7 @@ describe("thresholds", () => {
 
   it("find nothing in noise", async () => {
     for (let seed = 1; seed <= 6; seed++)
-      expect((await look([carrier], { seed, seconds: 0.4 })).link.emissions).toEqual([]);
+      expect((await analyseScene([carrier], { seed, seconds: 0.4 })).link.emissions).toEqual([]);
   });
 });
 
@@ -41,14 +41,14 @@ describe("with 8 bits at -6 dBFS", () => {
   });
 
   it("finds what it claims to be able to", async () => {
-    const { cells } = (await look([carrier])).link;
+    const { cells } = (await analyseScene([carrier])).link;
     const claimed = cells.at(-10).sensitivityDbc;
     const offsets = [230e3, 310e3, 390e3, 470e3, 550e3, -230e3, -310e3, -390e3, -470e3, -550e3];
     for (const [kind, order] of [
       ["programme", 1],
       ["line", 0],
     ]) {
-      const { link } = await look([
+      const { link } = await analyseScene([
         carrier,
         ...offsets.map((hz, i) => signal(hz + 1111 * i, claimed[kind], { order })),
       ]);
@@ -58,7 +58,7 @@ describe("with 8 bits at -6 dBFS", () => {
       kind: "noise",
     });
     const burst = signal(400e3, claimed.burst + 1, { noiseWidthHz: 1e3, gates: [{ startS: 0.2, forS: 0.02 }] });
-    expect((await look([carrier, burst])).link.emissions.length).toBeGreaterThan(0);
+    expect((await analyseScene([carrier, burst])).link.emissions.length).toBeGreaterThan(0);
   });
 });
 

@@ -10,7 +10,7 @@ import type { Progress } from "../../../src/post/post.js";
 import { openRoute } from "../../../src/post/routes.js";
 import { positionGainDb } from "../../../src/sim/arrivals.js";
 import type { Transmitter } from "../../../src/sim/scene.js";
-import { startBench, WANTED } from "../../support/antenna/rotator-site.js";
+import { startRotatorSite, WANTED } from "../../support/antenna/rotator-site.js";
 
 /** 20 log(1 + 0.5). */
 const GROUND_DB = 3.52;
@@ -31,8 +31,8 @@ const neighbour = (offsetHz: number): Transmitter => ({
   modulation: { kind: "composite", seed: 2, deviationHz: 75e3 },
 });
 
-async function start(options: Parameters<typeof startBench>[0]) {
-  const site = await startBench(options);
+async function start(options: Parameters<typeof startRotatorSite>[0]) {
+  const site = await startRotatorSite(options);
   const config = loadStation(site.path);
   const post = await openPost(config, { clock: systemClock, log: silentLog, dsp: inlineHost });
   onTestFinished(() => post.close());

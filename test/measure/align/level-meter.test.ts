@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { levelMeter } from "../../../src/dsp/level-meter.js";
 import { fromDb, toDb } from "../../../src/rf/decibels.js";
 import type { Arrival } from "../../../src/sim/scene.js";
-import { CLEAN_DONGLE, Synthesiser } from "../../../src/sim/synthesiser.js";
+import { CLEAN_DONGLE, IqSynthesiser } from "../../../src/sim/synthesiser.js";
 
 const CARRIER_HZ = 931.25e6;
 const RECEIVER = { ...CLEAN_DONGLE, fullScaleDbm: 0, imageDbc: -28, dcDbfs: -35 };
@@ -23,7 +23,7 @@ function meterFor(channelHz: number, centreHz: number) {
 
 function read(arrivals: Arrival[], channelHz = 250e3, centreHz = CARRIER_HZ - 0.6 * channelHz) {
   const job = meterFor(channelHz, centreHz);
-  const readings = job.push(new Synthesiser(RECEIVER, 1).render(arrivals, { centreHz, gainDb: 0 }, 240_000)) ?? [];
+  const readings = job.push(new IqSynthesiser(RECEIVER, 1).render(arrivals, { centreHz, gainDb: 0 }, 240_000)) ?? [];
   job.finish();
   expect(readings).toHaveLength(5);
   return readings;

@@ -11,12 +11,17 @@ import { replay } from "../../../src/measure/replay.js";
 import type { Progress } from "../../../src/post/post.js";
 import { openRecording } from "../../../src/recordings/open.js";
 import { isMissing, type SpuriousReading } from "../../../src/spec/readings.js";
-import { LINK_HZ as CAPTURED_HZ, look, signal } from "../../support/dsp/link-capture.js";
+import { analyseScene, LINK_HZ as CAPTURED_HZ, signal } from "../../support/dsp/link-capture.js";
 import { eirpFor, fm, HEADER, LINK_HZ, site, termOf } from "../../support/measure/level-site.js";
 import { scratchFolder } from "../../support/scratch.js";
 
 describe("two tunings that saw one signal", async () => {
-  const clean: Capture = { role: "hold", hold: 0, gainDb: 0, findings: await look([signal(0, 0)], { seconds: 0.3 }) };
+  const clean: Capture = {
+    role: "hold",
+    hold: 0,
+    gainDb: 0,
+    findings: await analyseScene([signal(0, 0)], { seconds: 0.3 }),
+  };
   const sighting = (source: Source, levelDbc: number): Sighting => ({
     ...{
       frequencyHz: LINK_HZ + 300e3,
@@ -113,7 +118,7 @@ it("the trials do not blame the IQ image's mirror beneath a neighbour's tone, th
     ["retune", 278.2e3, 0],
     ["gain", 345.5e3, -6],
   ] as const) {
-    const findings = await look(air, { receiver, seconds: 1, centreHz: CAPTURED_HZ + offsetHz, gainDb });
+    const findings = await analyseScene(air, { receiver, seconds: 1, centreHz: CAPTURED_HZ + offsetHz, gainDb });
     captures.push({ role, hold: 0, gainDb, findings });
   }
   const { emissions } = observe(captures).spurious as SpuriousReading;

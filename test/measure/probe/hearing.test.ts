@@ -10,13 +10,13 @@ import { harmonicsCheck } from "../../../src/spec/probes.js";
 import { harmonicsOf, LICENSED_CARRIER } from "../../support/measure/probes.js";
 import {
   arrival,
-  BenchSwitchgear,
-  benchOf,
   CARRIER_HZ,
   direct,
+  FakeSwitchgear,
   iqSource,
   linkOf,
   pathOf,
+  postOf,
   stoppedClock,
   sweptAnalyser,
 } from "../../support/measure/swept-post.js";
@@ -27,7 +27,7 @@ const carrierLess = (lossDb: number) => () => [arrival(CARRIER_HZ, -23.4 - lossD
 const WIDE = () => pathOf("yagi", 2e9);
 const HORN = () => pathOf("horn", 2e9, 1.5e9);
 
-async function secondHarmonic({ context, route }: ReturnType<typeof benchOf>, frequencyHz = CARRIER_HZ) {
+async function secondHarmonic({ context, route }: ReturnType<typeof postOf>, frequencyHz = CARRIER_HZ) {
   const carrier = { frequencyHz, eirpDbm: 50, levelTerms: [], bandwidthHz: 150e3 };
   const reading = await harmonicsOf({ context, route }, carrier, LIMIT.strict);
   const { verdict, reason, path } = harmonicsCheck(reading, LIMIT).harmonics[0]!;
@@ -42,17 +42,17 @@ test.each([
   ["hears nothing at all behind a horn", 200, HORN, /^conditional_pass.*no known signal/],
 ])("an empty trace from an analyser that %s", async (_, lossDb, path, outcome) => {
   const analyser = sweptAnalyser("tinysa", { feed: carrierLess(lossDb) });
-  expect(await secondHarmonic(benchOf([[analyser, path()]]))).toMatch(outcome);
+  expect(await secondHarmonic(postOf([[analyser, path()]]))).toMatch(outcome);
 });
 
 test("a deaf dongle clears no harmonic either", async () => {
-  expect(await secondHarmonic(benchOf([[iqSource(() => []), pathOf("yagi", 1e9)]]), 410e6)).toMatch(/too weakly/);
+  expect(await secondHarmonic(postOf([[iqSource(() => []), pathOf("yagi", 1e9)]]), 410e6)).toMatch(/too weakly/);
 });
 
 test("a deaf analyser gives way to one that hears, though its trace is the emptier", async () => {
   const deaf = sweptAnalyser("tinysa", { feed: () => [] }, "deaf");
   const live = sweptAnalyser("tinysa", { feed: carrierLess(0) }, "live");
-  const post = benchOf([
+  const post = postOf([
     [deaf, WIDE()],
     [live, WIDE()],
   ]);
@@ -62,14 +62,14 @@ test("a deaf analyser gives way to one that hears, though its trace is the empti
 /** An analyser that hears nothing through its antenna, and hears the generator if it is `alive`. */
 function withGenerator(path: PathConfig, alive = true) {
   const device = createGeneratorEmulator();
-  const switchgear = new BenchSwitchgear();
+  const switchgear = new FakeSwitchgear();
   const file = { driver: "scpi", host: "127.0.0.1", level: "-40 dBm", switch_port: "ref", settle: "0 s" };
   const reference = referenceSchema.parse({ ...file, frequency_uncertainty: "0.01 ppm" });
   const generator = new ScpiGenerator(direct(device.emulator), undefined, stoppedClock);
   const analyser = sweptAnalyser("tinysa", {
     feed: () => (alive && switchgear.port === "ref" ? device.arrivals() : []),
   });
-  return { device, switchgear, post: benchOf([[analyser, path]], { reference, generator, switchgear }) };
+  return { device, switchgear, post: postOf([[analyser, path]], { reference, generator, switchgear }) };
 }
 
 test.each([
@@ -82,7 +82,7 @@ test.each([
 });
 
 describe("a silent oscillator", () => {
-  async function clause5({ context }: ReturnType<typeof benchOf>, eirpDbm: number | null) {
+  async function clause5({ context }: ReturnType<typeof postOf>, eirpDbm: number | null) {
     const link = linkOf({ receiver: { oscillatorHz: 920.55e6, distanceM: 5 } });
     const { verdict, reason } = receiverCheck(
       link,
@@ -97,11 +97,11 @@ describe("a silent oscillator", () => {
 
   test("is not cleared by a route that hears the link 30 dB too weakly", async () => {
     const analyser = sweptAnalyser("tinysa", { feed: carrierLess(30) });
-    expect(await clause5(benchOf([[analyser, WIDE()]]), 50)).toMatch(/^inconclusive.*too weakly/);
+    expect(await clause5(postOf([[analyser, WIDE()]]), 50)).toMatch(/^inconclusive.*too weakly/);
   });
 
   test("is listened for by the next route if the first is deaf", async () => {
-    const post = benchOf([
+    const post = postOf([
       [sweptAnalyser("tinysa", { feed: () => [] }, "deaf"), WIDE()],
       [sweptAnalyser("tinysa", { feed: carrierLess(0) }, "live"), WIDE()],
     ]);
@@ -116,11 +116,11 @@ test("a trace that never changes is not believed", async () => {
     const live = await sweep(request, signal);
     return { ...live, levelsDbm: live.levelsDbm.map((_, point) => -100 + Math.sin(point)) };
   };
-  const post = benchOf([[Object.assign(analyser, { sweep: frozen }), HORN()]]);
+  const post = postOf([[Object.assign(analyser, { sweep: frozen }), HORN()]]);
   expect(await secondHarmonic(post)).toMatch(/^inconclusive.*same trace/);
 });
 
 test("a trace under thermal noise is not believed", async () => {
   const analyser = sweptAnalyser("siglent", { feed: () => [], model: { noiseDbmPerHz: -176 } });
-  expect(await secondHarmonic(benchOf([[analyser, HORN()]]))).toMatch(/^inconclusive.*under its own noise/);
+  expect(await secondHarmonic(postOf([[analyser, HORN()]]))).toMatch(/^inconclusive.*under its own noise/);
 });

@@ -9,12 +9,12 @@ import type { Arrival, Feed, Modulation } from "../../../src/sim/scene.js";
 import { spuriousCheck } from "../../../src/spec/spurious.js";
 import {
   arrival,
-  benchOf,
   CARRIER_HZ,
   linkOf,
   MODELS,
   type Model,
   PROGRAMME,
+  postOf,
   present,
   SILENCE,
   sweptAnalyser,
@@ -27,7 +27,7 @@ const inconclusive = (reason: RegExp) => ({ missing: "inconclusive", reason: exp
 
 function hold(model: Model, arrivals: Arrival[] | Feed, link: Partial<Omit<LinkConfig, "emission">> = {}) {
   const feed = Array.isArray(arrivals) ? () => arrivals : arrivals;
-  const { context, route } = benchOf([[sweptAnalyser(model, { feed })]]);
+  const { context, route } = postOf([[sweptAnalyser(model, { feed })]]);
   return holdSwept(context, route, linkOf({ holdTimeS: 1, ...link }));
 }
 const verdictAt = (limitDbc: number, { spurious }: Awaited<ReturnType<typeof hold>>) =>
@@ -70,7 +70,7 @@ describe.each(MODELS)("%s", (model) => {
 
   test("the search's reading follows the link, not a stronger neighbour, and is null for noise", async () => {
     let arrivals: Arrival[] = [];
-    const { context, route } = benchOf([[sweptAnalyser(model, { feed: () => arrivals })]]);
+    const { context, route } = postOf([[sweptAnalyser(model, { feed: () => arrivals })]]);
     for (let n = 0; n < 10; n++) expect(await sweptLevelDb(context, route, linkOf())).toBeNull();
     for (const levelDbm of [-55, -5, -30]) {
       arrivals = [carrier(PROGRAMME, levelDbm), arrival(CARRIER_HZ + 500e3, -20, TONE)];

@@ -80,7 +80,7 @@ export class ScriptedAgent {
   }
 
   get ledger() {
-    return this.service.station;
+    return this.service.ledger;
   }
 
   get store() {

@@ -34,7 +34,7 @@ interface RotatorSiteOptions {
 }
 
 /** A station file whose rotators and analyser are emulators on loopback. It is cleared away with the test. */
-export async function startBench(options: RotatorSiteOptions = {}) {
+export async function startRotatorSite(options: RotatorSiteOptions = {}) {
   const { transmitters = [WANTED], driver = "rtl_tcp", degPerS = 45, bearing = "25 deg" } = options;
   const scene: Scene = { transmitters, antenna: { gainDbi: 10, beamwidthDeg: 40, lossDb: 12 } };
   const [head, mast] = await Promise.all([startRotctldEmulator({ degPerS }), startRotctldEmulator({ degPerS })]);

@@ -2,7 +2,7 @@
 import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { paceBlocks } from "../../../src/sim/paced-samples.js";
-import { CLEAN_DONGLE, Synthesiser } from "../../../src/sim/synthesiser.js";
+import { CLEAN_DONGLE, IqSynthesiser } from "../../../src/sim/synthesiser.js";
 import type { Dongle, ProgramState } from "./sdr-programs.js";
 
 const [, self = "", ...args] = process.argv;
@@ -68,7 +68,7 @@ if (hackrf) setInterval(reportLosses, 1000, "20.0 MiB / 1.000 sec = 20.0 MiB/sec
 const tenths = Math.trunc(flag("-g") * 10);
 const rtlGainDb = tenths === 0 ? 40 : tenths < 5 ? 0 : flag("-g");
 const tuning = { centreHz: flag("-f"), gainDb: hackrf ? flag("-l") + flag("-g") : rtlGainDb };
-const synthesiser = new Synthesiser({ ...CLEAN_DONGLE, format: hackrf ? "ci8" : "cu8", rateHz: flag("-s") }, 1);
+const synthesiser = new IqSynthesiser({ ...CLEAN_DONGLE, format: hackrf ? "ci8" : "cu8", rateHz: flag("-s") }, 1);
 process.stdout.on("error", () => process.exit(1));
 paceBlocks(flag("-s"), (samples) => {
   const { arrivals, hung, absent } = state();

@@ -1,5 +1,5 @@
 import { inlineHost } from "../../../src/dsp/host.js";
-import { CLEAN_DONGLE, Synthesiser } from "../../../src/sim/synthesiser.js";
+import { CLEAN_DONGLE, IqSynthesiser } from "../../../src/sim/synthesiser.js";
 
 export const LINK_HZ = 410.25e6;
 export const CENTRE_HZ = LINK_HZ + 170e3;
@@ -21,7 +21,7 @@ export function* render(
   arrivals,
   { seconds = 0.6, receiver = {}, seed = 1, blockSamples = 48_000, centreHz = CENTRE_HZ, gainDb = 0 } = {},
 ) {
-  const synthesiser = new Synthesiser({ ...CLEAN_DONGLE, ...receiver }, seed);
+  const synthesiser = new IqSynthesiser({ ...CLEAN_DONGLE, ...receiver }, seed);
   for (let done = 0; done < seconds * CLEAN_DONGLE.rateHz; done += blockSamples) {
     yield { bytes: synthesiser.render(arrivals, { centreHz, gainDb }, blockSamples), droppedSamples: 0 };
   }
@@ -40,5 +40,5 @@ export function analyse(blocks, format = "cu8", centreHz = CENTRE_HZ) {
 }
 
 /** One capture of a 110K link in a 150 kHz channel. */
-export const look = (arrivals, options = {}) =>
+export const analyseScene = (arrivals, options = {}) =>
   analyse(render(arrivals, options), options.receiver?.format, options.centreHz);

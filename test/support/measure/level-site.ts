@@ -8,7 +8,7 @@ import { pathLossDb } from "../../../src/rf/propagation.js";
 import { REAL_DONGLE, type SimReceiver } from "../../../src/sim/receiver.js";
 import type { Arrival } from "../../../src/sim/scene.js";
 import { R820T_GAIN_ERRORS_DB, trueGainDb } from "../../../src/sim/tuner.js";
-import { BenchSwitchgear } from "./swept-post.js";
+import { FakeSwitchgear } from "./swept-post.js";
 import { virtualPost } from "./virtual-post.js";
 
 export const LINK_HZ = 410.25e6;
@@ -66,7 +66,7 @@ export function site(air: () => Arrival[], parts: Parts = {}) {
   const { attenuatorDb = null, calibratedDb, firstStage = (arrivals) => arrivals, seed = 1 } = parts;
   const config = parseStation(stationText(parts.link), ".");
   const receiver = { ...TRUE_STEPS, ...parts.receiver };
-  const switchgear = Object.assign(new BenchSwitchgear(), { attenuatorDb });
+  const switchgear = Object.assign(new FakeSwitchgear(), { attenuatorDb });
   const lossDb = () => (switchgear.padded ? (attenuatorDb ?? 0) : 0);
   const feed = () => firstStage(air().map((one) => ({ ...one, levelDbm: one.levelDbm - lossDb() })));
   const post = Object.assign(virtualPost(config, receiver, feed, seed), { switchgear });

@@ -18,7 +18,7 @@ import type { Arrival, Feed, Modulation } from "../../../src/sim/scene.js";
 import type { EmulatorOptions } from "../../../src/sim/swept/receiver.js";
 import { createScpiAnalyserEmulator } from "../../../src/sim/swept/scpi-analyser.js";
 import { createTinySaEmulator } from "../../../src/sim/swept/tinysa.js";
-import { CLEAN_DONGLE, type SimReceiver, Synthesiser } from "../../../src/sim/synthesiser.js";
+import { CLEAN_DONGLE, IqSynthesiser, type SimReceiver } from "../../../src/sim/synthesiser.js";
 import type { Emulator } from "../../../src/sim/wire.js";
 import { parseDesignator } from "../../../src/spec/licence.js";
 import { isMissing, type Reading } from "../../../src/spec/readings.js";
@@ -52,7 +52,7 @@ export function sweptAnalyser(model: Model, options: EmulatorOptions, id: string
 
 export function iqSource(feed: Feed, flaws: Partial<SimReceiver> = {}, maxHz = 1766e6): IqSource {
   const receiver = { ...CLEAN_DONGLE, ...flaws };
-  const synthesiser = new Synthesiser(receiver, 1);
+  const synthesiser = new IqSynthesiser(receiver, 1);
   const { format, rateHz, loStepHz = 0 } = receiver;
   const range = { minHz: 24e6, maxHz, gainsDb: [0, 10, 20, 30, 40, 50], tuningErrorHz: () => loStepHz / 2 };
   return {
@@ -107,7 +107,7 @@ export function pathOf(port?: string, toHz = 10e9, fromHz = 400e6, gainDbi = 10)
 }
 
 /** Records every change, and stands for the state of the RF path. */
-export class BenchSwitchgear implements Switchgear {
+export class FakeSwitchgear implements Switchgear {
   port: string | undefined = "yagi";
   padded = false;
   powered = false;
@@ -136,7 +136,7 @@ interface Parts extends Partial<Pick<Post, "switchgear" | "generator" | "positio
 }
 
 /** A calibrated post of these instruments. `route` is the first one's first path. */
-export function benchOf<I extends Instrument>(
+export function postOf<I extends Instrument>(
   [first, ...others]: [[I, ...PathConfig[]], ...[Instrument, ...PathConfig[]][]],
   { reference, signal = never, ...parts }: Parts = {},
 ): { context: RunContext; route: Route<I> } {
@@ -154,7 +154,7 @@ export function benchOf<I extends Instrument>(
     dsp: inlineHost,
     instruments: new Map(all.map(([instrument]) => [instrument.id, instrument])),
     positioner: null,
-    switchgear: new BenchSwitchgear(),
+    switchgear: new FakeSwitchgear(),
     generator: null,
     calibration: (analyser) => calibrationOf(analyser, null, new Date()),
     health: () => [],

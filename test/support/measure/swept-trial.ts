@@ -10,7 +10,7 @@ import type { Modulation } from "../../../src/sim/scene.js";
 import { isMissing, type Quantity, type Reading } from "../../../src/spec/readings.js";
 import { limitsFor } from "../../../src/spec/rfs37.js";
 import { judge } from "../../../src/spec/verdict.js";
-import { arrival, benchOf, linkOf, type Model, sweptAnalyser } from "./swept-post.js";
+import { arrival, linkOf, type Model, postOf, sweptAnalyser } from "./swept-post.js";
 
 /** The -6 and -26 dB widths of a 3 kHz peak hold that sees every moment of a noiseless signal. */
 export function gaplessWidthsHz(modulation: Modulation, seconds: number): number[] {
@@ -74,7 +74,7 @@ export async function sweptTrial(model: Model, seed: number, holdTimeS: number) 
     );
   }
 
-  const { context, route } = benchOf([[sweptAnalyser(model, { feed: () => arrivals, seed })]]);
+  const { context, route } = postOf([[sweptAnalyser(model, { feed: () => arrivals, seed })]]);
   const seen: Observation = await holdSwept(context, route, link);
   const [truth6, truth26] = gaplessWidthsHz(modulation, modulation.kind === "tone" ? 0.1 : seen.observed.seconds);
   const outcome = (truth: number, reading: Reading<Quantity>, limit: number | null, floor?: number): SweptOutcome => ({

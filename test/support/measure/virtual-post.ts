@@ -9,7 +9,7 @@ import { inlineHost } from "../../../src/dsp/host.js";
 import { calibrationOf } from "../../../src/post/calibration/in-force.js";
 import type { Post } from "../../../src/post/post.js";
 import type { Feed } from "../../../src/sim/scene.js";
-import { type SimReceiver, Synthesiser } from "../../../src/sim/synthesiser.js";
+import { IqSynthesiser, type SimReceiver } from "../../../src/sim/synthesiser.js";
 
 const BLOCK_SAMPLES = 48_000;
 const GAINS_DB = R820T.gainTenths.map((tenths) => tenths / 10);
@@ -32,7 +32,7 @@ export interface VirtualPost extends Post {
 
 /** A post whose receiver renders samples as fast as they are asked for, with no wire and no pacing between. */
 export function virtualPost(config: StationConfig, receiver: SimReceiver, feed: Feed, seed: number): VirtualPost {
-  const synthesiser = new Synthesiser(receiver, seed);
+  const synthesiser = new IqSynthesiser(receiver, seed);
   const id = config.analysers[0]?.id ?? "sdr";
   let startS = 0;
   const source: IqSource = {

@@ -48,7 +48,7 @@ export interface MechanicsSetup {
 }
 
 /** Real drivers on emulated hardware, in virtual time. The caller closes it. */
-export function buildBench(clock: FakeClock, options: MechanicsSetup) {
+export function buildMechanics(clock: FakeClock, options: MechanicsSetup) {
   const config: MechanicsConfig = {
     station: options.dataDir === undefined ? undefined : { dataDir: options.dataDir },
     positioner: options.positioner && positionerSchema.parse(options.positioner),
@@ -71,8 +71,8 @@ export function buildBench(clock: FakeClock, options: MechanicsSetup) {
   return { config, surroundings, board, winch, inputs, mechanics, positioner, move };
 }
 
-export function bench(clock: FakeClock, options: MechanicsSetup) {
-  const built = buildBench(clock, options);
+export function emulatedMechanics(clock: FakeClock, options: MechanicsSetup) {
+  const built = buildMechanics(clock, options);
   onTestFinished(() => clock.run(built.mechanics.close()));
   return built;
 }

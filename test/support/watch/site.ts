@@ -13,7 +13,7 @@ import { type DspHost, inlineHost } from "../../../src/dsp/host.js";
 import { calibrationOf } from "../../../src/post/calibration/in-force.js";
 import type { Post } from "../../../src/post/post.js";
 import type { Arrival, Modulation } from "../../../src/sim/scene.js";
-import { CLEAN_DONGLE, type SimReceiver, Synthesiser } from "../../../src/sim/synthesiser.js";
+import { CLEAN_DONGLE, IqSynthesiser, type SimReceiver } from "../../../src/sim/synthesiser.js";
 import { WatchMemory } from "../../../src/watch/memory.js";
 import { type WatchOptions, watchLinks } from "../../../src/watch/watch-links.js";
 
@@ -56,7 +56,7 @@ links: [${links.map((link) => `{${link}, eirp_limit: none, distance: 1 km}`).joi
 ${extra}`,
     "/nowhere",
   );
-  const synthesiser = new Synthesiser(receiver, seed);
+  const synthesiser = new IqSynthesiser(receiver, seed);
   const { format, rateHz } = receiver;
   const blockSamples = Math.round(BLOCK_S * rateHz);
   let afterTime = () => {};
