@@ -6,7 +6,7 @@ import { readFileSync } from "node:fs";
 import { loadavg } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connectAsync, type MqttClient } from "mqtt";
-import type { Update } from "../src/noc/view.js";
+import type { Update } from "../src/noc/page-api.js";
 import { startMosquitto } from "../test/support/mosquitto.js";
 import { launchBrowser, openPage } from "../test/support/noc/browser.js";
 import { alarmMessage, type Message, postMessages, runMessages } from "../test/support/noc/sample-posts.js";

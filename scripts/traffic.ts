@@ -6,7 +6,7 @@ import { measureOnce } from "../src/agent/measure-once.js";
 import { loadStation } from "../src/config/load.js";
 import { measureLink } from "../src/measure/measure-link.js";
 import type { Measurement } from "../src/measure/measurement.js";
-import { startDemoSite } from "../src/sim/demo-site.js";
+import { startDemoSite } from "../src/sim/demo/site.js";
 import { startLink, startNoc, until } from "../test/support/agent/network.js";
 import { ScriptedAgent } from "../test/support/agent/scripted-agent.js";
 import { freePort, startMosquitto } from "../test/support/mosquitto.js";

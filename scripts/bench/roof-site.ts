@@ -1,4 +1,4 @@
-import type { Arrival } from "../../src/sim/scene.js";
+import type { Arrival } from "../../src/sim/scene/scene.js";
 
 export const ROOF_LINK_HZ = 410.5e6;
 /** The link's licence, as keys of a station file's link. */

@@ -3,7 +3,7 @@ import { JOBS } from "../../src/dsp/registry.js";
 import { cellAt, linkParams } from "../../src/measure/iq/capture.js";
 import { tuningOffsetsHz } from "../../src/measure/iq/tunings.js";
 import { streamInfo } from "../../src/post/iq/samples.js";
-import { IqSynthesiser, REAL_DONGLE } from "../../src/sim/synthesiser.js";
+import { IqSynthesiser, REAL_DONGLE } from "../../src/sim/iq/synthesiser.js";
 import { isMissing } from "../../src/spec/readings.js";
 import { RATE_HZ } from "./contenders.js";
 import { judge, quantile, show } from "./figures.js";

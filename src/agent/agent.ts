@@ -1,6 +1,6 @@
 import { systemClock } from "../base/clock.js";
 import { InputError, messageOf } from "../base/errors.js";
-import { settlesWithin } from "../base/wakeup.js";
+import { settlesWithin } from "../base/waiting.js";
 import type { StationConfig } from "../config/station.js";
 import { connectOptions } from "../mqtt/connect-options.js";
 import { BrokerSession } from "./broker-session.js";

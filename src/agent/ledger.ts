@@ -2,7 +2,7 @@ import { AlarmRegister } from "../alarms/alarm-register.js";
 import { forgetRemoved, judgePost, judgeResult } from "../alarms/judge.js";
 import type { Clock } from "../base/clock.js";
 import type { Log } from "../base/log.js";
-import { letLoopTurn } from "../base/wakeup.js";
+import { letLoopTurn } from "../base/waiting.js";
 import type { LinkConfig } from "../config/links.js";
 import type { StationConfig } from "../config/station.js";
 import type { Alarm } from "../contract/alarm.js";

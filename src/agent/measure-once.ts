@@ -1,7 +1,7 @@
 import { systemClock } from "../base/clock.js";
 import { InputError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
-import { settlesWithin } from "../base/wakeup.js";
+import { settlesWithin } from "../base/waiting.js";
 import type { StationConfig } from "../config/station.js";
 import type { Result } from "../contract/result.js";
 import type { Ledger } from "./ledger.js";

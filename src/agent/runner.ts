@@ -1,7 +1,7 @@
 import { type Clock, withDeadline } from "../base/clock.js";
 import { DeviceError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
-import { letLoopTurn, Wakeup } from "../base/wakeup.js";
+import { letLoopTurn, Wakeup } from "../base/waiting.js";
 import type { Trigger } from "../contract/result.js";
 import { Indicators } from "./indicators.js";
 import type { Ledger } from "./ledger.js";

@@ -1,6 +1,6 @@
 import type { Clock } from "../base/clock.js";
 import { DeviceError, messageOf } from "../base/errors.js";
-import { settlesWithin } from "../base/wakeup.js";
+import { settlesWithin } from "../base/waiting.js";
 import type { LinkConfig } from "../config/links.js";
 import type { Result } from "../contract/result.js";
 import { blankResult, NO_TRACES } from "../measure/blank-result.js";

@@ -1,7 +1,7 @@
 import type { Clock } from "../base/clock.js";
 import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
-import { settlesWithin } from "../base/wakeup.js";
+import { settlesWithin } from "../base/waiting.js";
 import type { WatchEvent } from "../contract/watch-event.js";
 import type { Post } from "../post/post.js";
 import { WatchMemory } from "../watch/memory.js";

@@ -1,6 +1,6 @@
 import { isFailure } from "../contract/failure.js";
 import type { CheckName, Checks, SignalKind, Verdict } from "../contract/result.js";
-import type { GapCause } from "../spec/coverage.js";
+import type { GapCause } from "../spec/clauses/4.2-coverage.js";
 
 /** A signal that failed one of the searches. */
 export interface Culprit {

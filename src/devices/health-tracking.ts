@@ -1,6 +1,6 @@
 import { DeviceError } from "../base/errors.js";
+import type { DeviceHealth, WithHealth } from "./fault-recovery.js";
 import type { Positioner } from "./positioner.js";
-import type { DeviceHealth, WithHealth } from "./recovery.js";
 import type { SignalGenerator } from "./swept-analyser.js";
 
 /** The health of a device that recovers by itself, from the outcome of its calls. */

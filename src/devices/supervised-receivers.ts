@@ -1,8 +1,8 @@
 import { withDeadline } from "../base/clock.js";
 import { DeviceError } from "../base/errors.js";
+import { FaultRecovery, type RecoveryOptions, type WithHealth } from "./fault-recovery.js";
 import type { IqSource } from "./iq-source.js";
 import type { ReceiverFacts } from "./receiver.js";
-import { FaultRecovery, type RecoveryOptions, type WithHealth } from "./recovery.js";
 import type { SweptAnalyser } from "./swept-analyser.js";
 
 export type SupervisedReceiver<Instrument> = WithHealth<Instrument> & { lastOpened(): ReceiverFacts | undefined };

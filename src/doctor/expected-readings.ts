@@ -14,6 +14,7 @@ import { type ReferenceReading, referenceFor } from "../post/reference.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import { pathLossDb } from "../rf/propagation.js";
 import { combine, type Term } from "../rf/uncertainty.js";
+import { spuriousLimitOf } from "../spec/clauses/4.2-limit.js";
 import {
   type Emission,
   inconclusive,
@@ -24,7 +25,6 @@ import {
   type Readings,
 } from "../spec/readings.js";
 import { HARMONIC_ORDERS, limitsFor, RECEIVER_LIMIT_DBM, SPURIOUS_LIMIT_DBC, scanSpanHz } from "../spec/rfs37.js";
-import { spuriousLimitOf } from "../spec/spurious-limit.js";
 import { linkLossDb, type PlannedRoute, type SurveyedPost } from "./surveyed-post.js";
 
 /**

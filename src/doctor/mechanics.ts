@@ -2,11 +2,11 @@ import { withDeadline } from "../base/clock.js";
 import { DeviceError } from "../base/errors.js";
 import type { StationConfig } from "../config/station.js";
 import type { Pins } from "../devices/gpio/pins.js";
-import { createDrives } from "../devices/motion/controllers.js";
+import { createDrives } from "../devices/motion/create-drives.js";
 import type { Drive } from "../devices/motion/drive.js";
 import { Interlocks } from "../devices/motion/interlocks.js";
+import { createPins, type MechanicsOptions } from "../devices/motion/mechanics.js";
 import { MotionMemory } from "../devices/motion/memory.js";
-import { createPins, type MechanicsOptions } from "../devices/motion/open.js";
 import { formatAxis } from "../measure/align/axes.js";
 import { type DoctorFinding, fault, faultOf, ok, warning } from "./finding.js";
 

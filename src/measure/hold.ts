@@ -1,4 +1,4 @@
-import { letLoopTurn } from "../base/wakeup.js";
+import { letLoopTurn } from "../base/waiting.js";
 import { againIfSamplesLost } from "../post/iq/lost-samples.js";
 import { betweenReferences, correctionsOf } from "./corrections.js";
 import { measureByIq } from "./iq/run.js";

@@ -1,5 +1,5 @@
 import { messageOf } from "../base/errors.js";
-import { settlesWithin, Wakeup } from "../base/wakeup.js";
+import { settlesWithin, Wakeup } from "../base/waiting.js";
 import type { MqttConfig } from "../config/mqtt.js";
 import { topicFor } from "../contract/topics.js";
 import { type BrokerAccess, connectOptions } from "./connect-options.js";

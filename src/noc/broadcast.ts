@@ -3,8 +3,8 @@ import type { Clock } from "../base/clock.js";
 import type { BrokerFeed } from "./broker-feed.js";
 import type { Fleet } from "./fleet.js";
 import { HttpError } from "./http.js";
+import type { BrokerView, PostRow, Update } from "./page-api.js";
 import { postRow } from "./post-condition.js";
-import type { BrokerView, PostRow, Update } from "./view.js";
 
 const TICK_MS = 200;
 /** Every post is judged again this often, since staleness comes with no message. It is also the page's heartbeat. */

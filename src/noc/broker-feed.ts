@@ -6,7 +6,7 @@ import type { Log } from "../base/log.js";
 import { type TopicName, topicFor } from "../contract/topics.js";
 import type { BrokerAccess } from "../mqtt/connect-options.js";
 import type { Fleet } from "./fleet.js";
-import type { BrokerView } from "./view.js";
+import type { BrokerView } from "./page-api.js";
 
 /** A dead connection is noticed after one and a half times this. */
 const KEEPALIVE_S = 15;

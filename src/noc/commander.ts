@@ -7,7 +7,7 @@ import { topicFor } from "../contract/topics.js";
 import type { BrokerFeed } from "./broker-feed.js";
 import type { Fleet } from "./fleet.js";
 import { HttpError } from "./http.js";
-import type { CommandOutcome } from "./view.js";
+import type { CommandOutcome } from "./page-api.js";
 
 const ANSWER_MS = 30_000;
 const MAX_WAITING = 100;

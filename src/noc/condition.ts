@@ -1,5 +1,5 @@
 import type { Sign } from "../report/pictures/marks.js";
-import type { Condition } from "./view.js";
+import type { Condition } from "./page-api.js";
 
 /** Within each group, lower is worse. */
 export const BREACH_RANK = { fail: 0, conditionalFail: 1, offAir: 2, unconfirmed: 3, notCleared: 4 };

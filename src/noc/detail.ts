@@ -1,8 +1,8 @@
 import { spectrumSchema } from "../contract/payloads.js";
 import { isRunning } from "./link-condition.js";
+import type { Detail, LinkDetail } from "./page-api.js";
 import type { PostRecord } from "./records.js";
 import { TrendLog } from "./trend-log.js";
-import type { Detail, LinkDetail } from "./view.js";
 
 function linkDetail(post: PostRecord, id: string, nowMs: number): LinkDetail {
   const link = post.links.get(id);

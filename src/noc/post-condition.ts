@@ -3,8 +3,8 @@ import type { Alarm } from "../contract/payloads.js";
 import { ALARM_WORDS } from "../report/wording.js";
 import { ATTENTION_RANK, attention, BLIND_RANK, blind } from "./condition.js";
 import { clipped, isBlinding, isStale, linkRow } from "./link-condition.js";
+import type { Condition, Group, PostRow } from "./page-api.js";
 import type { PostRecord } from "./records.js";
-import type { Condition, Group, PostRow } from "./view.js";
 
 const WORKING: Condition = { group: "ok", rank: 0, sign: "pass", label: "Online", why: "" };
 

@@ -2,7 +2,7 @@ import { VERDICTS } from "../contract/result.js";
 import type { Summary } from "../contract/summary.js";
 import { CHECK_UNITS, figuresOf } from "../report/figures.js";
 import { TREND_CHECKS } from "../report/pictures/trend.js";
-import type { Trends } from "./view.js";
+import type { Trends } from "./page-api.js";
 
 /** A week of hourly runs. */
 export const MAX_TREND_POINTS = 168;

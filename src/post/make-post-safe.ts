@@ -4,7 +4,7 @@ import type { Outputs } from "../config/load-outputs.js";
 import { type HardwareLock, lockHardware } from "../devices/hardware-lock.js";
 import { STOP_DEADLINE_MS } from "../devices/motion/controller.js";
 import { makeSafe } from "../devices/motion/make-safe.js";
-import type { MechanicsOptions } from "../devices/motion/open.js";
+import type { MechanicsOptions } from "../devices/motion/mechanics.js";
 import { createGenerator } from "../devices/swept/create.js";
 
 /** Stops the motors and switches off the generator and the outputs of a post that is not open, as after a crash. */

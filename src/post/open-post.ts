@@ -1,12 +1,12 @@
 import { messageOf } from "../base/errors.js";
 import type { AnalyserConfig } from "../config/analysers.js";
 import type { StationConfig } from "../config/station.js";
+import type { RecoveryOptions } from "../devices/fault-recovery.js";
 import { lockHardware } from "../devices/hardware-lock.js";
+import { generatorWithHealth, positionerWithHealth } from "../devices/health-tracking.js";
 import { createIqSource } from "../devices/iq/create.js";
-import { createMechanics, type MechanicsOptions } from "../devices/motion/open.js";
-import { generatorWithHealth, positionerWithHealth } from "../devices/observed.js";
-import { type SupervisedReceiver, supervisedAnalyser, supervisedSource } from "../devices/recovering.js";
-import type { RecoveryOptions } from "../devices/recovery.js";
+import { createMechanics, type MechanicsOptions } from "../devices/motion/mechanics.js";
+import { type SupervisedReceiver, supervisedAnalyser, supervisedSource } from "../devices/supervised-receivers.js";
 import { createGenerator, createSweptAnalyser } from "../devices/swept/create.js";
 import { guardAntenna } from "../devices/swept/guard-antenna.js";
 import type { DspHost } from "../dsp/host.js";

@@ -2,15 +2,15 @@ import { CHECK_NAMES, type CheckName, type Checks, type Verdict } from "../contr
 import { classOfEmissionCheck } from "./clauses/2.1-class-of-emission.js";
 import { methodOfOperationCheck } from "./clauses/2.2-method-of-operation.js";
 import { eirpCheck } from "./clauses/4.1-eirp.js";
+import { harmonicsCheck } from "./clauses/4.2-harmonics.js";
+import { spuriousLimitOf } from "./clauses/4.2-limit.js";
+import { spuriousCheck } from "./clauses/4.2-spurious.js";
 import { frequencyCheck } from "./clauses/4.3-frequency.js";
 import { bandwidthCheck } from "./clauses/4.4-bandwidth.js";
 import { receiverCheck } from "./clauses/5-receiver.js";
 import { ON_AIR_LIMITS } from "./judged.js";
 import type { Licence } from "./licence.js";
-import { harmonicsCheck } from "./probes.js";
 import type { Missing, Readings } from "./readings.js";
-import { spuriousCheck } from "./spurious.js";
-import { spuriousLimitOf } from "./spurious-limit.js";
 import { worstOf } from "./verdict.js";
 
 export interface Evaluation {

@@ -2,8 +2,8 @@ import { isFailure } from "../contract/failure.js";
 import type { Check } from "../contract/result.js";
 import { formatValue } from "../rf/format.js";
 import { combine } from "../rf/uncertainty.js";
+import { againstLimit, judgeSignal, type MovingLimit, RELIEF_UNKNOWN } from "./clauses/4.2-limit.js";
 import { isMissing, type Probe, type Reading } from "./readings.js";
-import { againstLimit, judgeSignal, type MovingLimit, RELIEF_UNKNOWN } from "./spurious-limit.js";
 import { budgetOf, plainCheck, roundedOrNull, sentences } from "./verdict.js";
 
 /** A route that is deaf shows nothing wrong too, so a pass is no firmer than the proof that it hears. */

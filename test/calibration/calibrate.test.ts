@@ -6,8 +6,8 @@ import { calibrate, openPostToCalibrate } from "../../src/calibration/calibrate.
 import { frequenciesToCalibrate } from "../../src/calibration/plan.js";
 import { loadStation } from "../../src/config/load.js";
 import { inlineHost } from "../../src/dsp/host.js";
-import { SimBoard } from "../../src/sim/gpio-board.js";
-import type { Arrival } from "../../src/sim/scene.js";
+import { SimBoard } from "../../src/sim/motion/gpio-board.js";
+import type { Arrival } from "../../src/sim/scene/scene.js";
 import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
 import { createScpiAnalyserEmulator } from "../../src/sim/swept/scpi-analyser.js";
 import { serveTcp } from "../../src/sim/wire.js";

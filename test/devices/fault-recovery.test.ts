@@ -3,7 +3,7 @@ import { systemClock } from "../../src/base/clock.js";
 import { DeviceError } from "../../src/base/errors.js";
 import { silentLog } from "../../src/base/log.js";
 import type { IqCapabilities } from "../../src/devices/iq-source.js";
-import { supervisedAnalyser, supervisedSource } from "../../src/devices/recovering.js";
+import { supervisedAnalyser, supervisedSource } from "../../src/devices/supervised-receivers.js";
 import type { Sweep, SweepRequest, SweptCapabilities } from "../../src/devices/swept-analyser.js";
 import { signal, TUNING } from "../support/devices/iq-sources.js";
 

@@ -9,8 +9,8 @@ import { type Diagnosis, type ExamineOptions, examine } from "../../src/doctor/e
 import { diskFinding } from "../../src/doctor/host.js";
 import { inlineHost } from "../../src/dsp/host.js";
 import { measureDspLoad } from "../../src/sim/dsp-load.js";
-import { SimBoard } from "../../src/sim/gpio-board.js";
-import { startRotctldEmulator } from "../../src/sim/rotctld-emulator.js";
+import { SimBoard } from "../../src/sim/motion/gpio-board.js";
+import { startRotctldEmulator } from "../../src/sim/motion/rotctld.js";
 import { carrier, startDongle, stlmon, writeStation } from "../support/dongle-station.js";
 import { freePort, startMosquitto } from "../support/mosquitto.js";
 

@@ -1,12 +1,12 @@
 import { describe, expect, it } from "vitest";
 import type { StationConfig } from "../../src/config/station.js";
 import { mechanicsFindings } from "../../src/doctor/mechanics.js";
-import { type GrblOptions, SimGrbl } from "../../src/sim/grbl-emulator.js";
-import { gs232Emulator } from "../../src/sim/gs232-emulator.js";
-import { SimK3ng } from "../../src/sim/k3ng-emulator.js";
-import { SimRotator } from "../../src/sim/rotator.js";
-import { rotctldEmulator } from "../../src/sim/rotctld-emulator.js";
-import { SimSatnogs } from "../../src/sim/satnogs-emulator.js";
+import { type GrblOptions, SimGrbl } from "../../src/sim/motion/grbl.js";
+import { gs232Emulator } from "../../src/sim/motion/gs232.js";
+import { SimK3ng } from "../../src/sim/motion/k3ng.js";
+import { SimRotator } from "../../src/sim/motion/rotator.js";
+import { rotctldEmulator } from "../../src/sim/motion/rotctld.js";
+import { SimSatnogs } from "../../src/sim/motion/satnogs.js";
 import type { Emulator } from "../../src/sim/wire.js";
 import { AZIMUTH, emulatedMechanics, FakeClock, HEIGHT, never, POLARISATION } from "../support/motion/mechanics.js";
 import { scratchFolder } from "../support/scratch.js";

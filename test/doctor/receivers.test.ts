@@ -9,7 +9,7 @@ import type { LoadMeter } from "../../src/doctor/processor.js";
 import { inlineHost } from "../../src/dsp/host.js";
 import { openPost } from "../../src/post/open-post.js";
 import { measureDspLoad } from "../../src/sim/dsp-load.js";
-import { SimBoard } from "../../src/sim/gpio-board.js";
+import { SimBoard } from "../../src/sim/motion/gpio-board.js";
 import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
 import { createScpiAnalyserEmulator } from "../../src/sim/swept/scpi-analyser.js";
 import { createTinySaEmulator } from "../../src/sim/swept/tinysa.js";

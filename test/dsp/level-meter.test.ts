@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { levelMeter } from "../../../src/dsp/level-meter.js";
-import { fromDb, toDb } from "../../../src/rf/decibels.js";
-import type { Arrival } from "../../../src/sim/scene.js";
-import { CLEAN_DONGLE, IqSynthesiser } from "../../../src/sim/synthesiser.js";
+import { levelMeter } from "../../src/dsp/level-meter.js";
+import { fromDb, toDb } from "../../src/rf/decibels.js";
+import { CLEAN_DONGLE, IqSynthesiser } from "../../src/sim/iq/synthesiser.js";
+import type { Arrival } from "../../src/sim/scene/scene.js";
 
 const CARRIER_HZ = 931.25e6;
 const RECEIVER = { ...CLEAN_DONGLE, fullScaleDbm: 0, imageDbc: -28, dcDbfs: -35 };

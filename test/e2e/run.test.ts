@@ -1,7 +1,7 @@
 import { connectAsync } from "mqtt";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { type Result, resultSchema } from "../../src/contract/result.js";
-import { startDemoSite } from "../../src/sim/demo-site.js";
+import { startDemoSite } from "../../src/sim/demo/site.js";
 import { startMosquitto } from "../support/mosquitto.js";
 import { startStlmon } from "../support/stlmon.js";
 

@@ -3,9 +3,9 @@ import { DeviceError } from "../../src/base/errors.js";
 import { LostSamples } from "../../src/devices/iq-source.js";
 import type { SweptAnalyser } from "../../src/devices/swept-analyser.js";
 import { harmonicNotes } from "../../src/measure/harmonics.js";
-import { arrivalsAt } from "../../src/sim/arrivals.js";
-import type { Arrival, Modulation, Transmitter } from "../../src/sim/scene.js";
-import { harmonicsCheck } from "../../src/spec/probes.js";
+import { arrivalsAt } from "../../src/sim/scene/arrivals.js";
+import type { Arrival, Modulation, Transmitter } from "../../src/sim/scene/scene.js";
+import { harmonicsCheck } from "../../src/spec/clauses/4.2-harmonics.js";
 import { harmonicsOf } from "../support/measure/probes.js";
 import {
   arrival,

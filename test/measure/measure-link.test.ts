@@ -9,8 +9,8 @@ import { measureLink, readHold } from "../../src/measure/measure-link.js";
 import { replay } from "../../src/measure/replay.js";
 import { openRoute } from "../../src/post/routes.js";
 import { openRecording } from "../../src/recordings/open.js";
-import { arrivalsAt } from "../../src/sim/arrivals.js";
-import { CLEAN_DONGLE } from "../../src/sim/receiver.js";
+import { CLEAN_DONGLE } from "../../src/sim/iq/receiver.js";
+import { arrivalsAt } from "../../src/sim/scene/arrivals.js";
 import { virtualPost } from "../support/measure/virtual-post.js";
 import { scratchFolder } from "../support/scratch.js";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import type { Position, Positioner } from "../../src/devices/positioner.js";
 import { measureReceiverRadiation } from "../../src/measure/receiver-radiation.js";
-import { arrivalsAt } from "../../src/sim/arrivals.js";
-import type { Transmitter } from "../../src/sim/scene.js";
+import { arrivalsAt } from "../../src/sim/scene/arrivals.js";
+import type { Transmitter } from "../../src/sim/scene/scene.js";
 import { receiverCheck } from "../../src/spec/clauses/5-receiver.js";
 import { LICENSED_CARRIER } from "../support/measure/probes.js";
 import { arrival, CARRIER_HZ, linkOf, pathOf, postOf, SILENCE, sweptAnalyser } from "../support/measure/swept-post.js";

@@ -9,7 +9,7 @@ import { betweenReferences, type RunSetup } from "../../src/measure/corrections.
 import { readCarrier } from "../../src/post/read-carrier.js";
 import { readReference, withReference } from "../../src/post/reference.js";
 import { combine } from "../../src/rf/uncertainty.js";
-import type { Arrival } from "../../src/sim/scene.js";
+import type { Arrival } from "../../src/sim/scene/scene.js";
 import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
 import {
   arrival,

@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { CLEAN_DONGLE } from "../../src/sim/receiver.js";
-import { startRtlTcpEmulator } from "../../src/sim/rtl-tcp-emulator.js";
-import type { Arrival, Feed } from "../../src/sim/scene.js";
+import { CLEAN_DONGLE } from "../../src/sim/iq/receiver.js";
+import { startRtlTcpEmulator } from "../../src/sim/iq/rtl-tcp.js";
+import type { Arrival, Feed } from "../../src/sim/scene/scene.js";
 import { scratchFolder } from "./scratch.js";
 
 export { stlmon } from "./stlmon.js";

@@ -3,7 +3,7 @@ import { onTestFinished } from "vitest";
 import { parse, stringify } from "yaml";
 import { startAgent } from "../../src/agent/agent.js";
 import { parseStation } from "../../src/config/load.js";
-import { startDemoSite } from "../../src/sim/demo-site.js";
+import { startDemoSite } from "../../src/sim/demo/site.js";
 
 /**
  * The real agent on the demo's site, cut down to its one lawful link and a fixed antenna that points at it.

@@ -1,8 +1,8 @@
 import { pathLossDb } from "../../src/rf/propagation.js";
-import { arrivalsAt } from "../../src/sim/arrivals.js";
-import { CLEAN_DONGLE, type SimReceiver } from "../../src/sim/receiver.js";
-import type { Arrival, Intermodulation, Transmitter } from "../../src/sim/scene.js";
-import { IqSynthesiser } from "../../src/sim/synthesiser.js";
+import { CLEAN_DONGLE, type SimReceiver } from "../../src/sim/iq/receiver.js";
+import { IqSynthesiser } from "../../src/sim/iq/synthesiser.js";
+import { arrivalsAt } from "../../src/sim/scene/arrivals.js";
+import type { Arrival, Intermodulation, Transmitter } from "../../src/sim/scene/scene.js";
 import { decodeIq, type Iq, lineDb } from "./iq.js";
 
 export const RATE_HZ = 2_400_000;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { REAL_DONGLE } from "../../src/sim/receiver.js";
-import type { Arrival, Modulation } from "../../src/sim/scene.js";
+import { REAL_DONGLE } from "../../src/sim/iq/receiver.js";
+import type { Arrival, Modulation } from "../../src/sim/scene/scene.js";
 import { WatchMemory } from "../../src/watch/memory.js";
 import { COMPOSITE, carrier, createSite, DONGLE, MONO, type SiteOptions } from "../support/watch/site.js";
 import { gated, packets, repeater } from "../support/watch/traffic.js";

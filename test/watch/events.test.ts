@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { watchEventSchema } from "../../src/contract/watch-event.js";
-import type { Arrival, Modulation } from "../../src/sim/scene.js";
+import type { Arrival, Modulation } from "../../src/sim/scene/scene.js";
 import { COMPOSITE, carrier, createSite, DONGLE, type SiteOptions } from "../support/watch/site.js";
 import { burstTrial, cleanTrial } from "../support/watch/trials.js";
 

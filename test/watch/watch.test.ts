@@ -7,7 +7,7 @@ import type { Position, Positioner } from "../../src/devices/positioner.js";
 import { type DspHost, inlineHost } from "../../src/dsp/host.js";
 import type { IqBlock } from "../../src/dsp/samples.js";
 import { openRecording } from "../../src/recordings/open.js";
-import type { Modulation } from "../../src/sim/scene.js";
+import type { Modulation } from "../../src/sim/scene/scene.js";
 import { packTunings } from "../../src/watch/channel-plan.js";
 import { WatchMemory } from "../../src/watch/memory.js";
 import { SampleRing } from "../../src/watch/sample-ring.js";

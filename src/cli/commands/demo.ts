@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DEMO_ANALYSERS } from "../../sim/demo-station.js";
+import { DEMO_ANALYSERS } from "../../sim/demo/station.js";
 import type { DemoOptions } from "../demo.js";
 
 function parsePort(text: string): number {

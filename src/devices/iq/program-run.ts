@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { DeviceError, type FaultCode } from "../../base/errors.js";
-import { letLoopTurn } from "../../base/wakeup.js";
+import { letLoopTurn } from "../../base/waiting.js";
 import { type IqBlock, SAMPLE_BYTES } from "../../dsp/samples.js";
 import { LostSamples } from "../iq-source.js";
 import { Activity } from "../wire/activity.js";

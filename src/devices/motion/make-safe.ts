@@ -1,8 +1,8 @@
 import { messageOf } from "../../base/errors.js";
 import type { PinUse } from "../../config/pins.js";
-import { createDrives } from "./controllers.js";
+import { createDrives } from "./create-drives.js";
+import { createPins, type MechanicsConfig, type MechanicsOptions } from "./mechanics.js";
 import { MotionMemory } from "./memory.js";
-import { createPins, type MechanicsConfig, type MechanicsOptions } from "./open.js";
 
 export interface SafeStep {
   part: string;

@@ -9,7 +9,7 @@ import { type OpenLine, Pins } from "../gpio/pins.js";
 import { sysfsLines } from "../gpio/sysfs.js";
 import type { Positioner } from "../positioner.js";
 import type { Switchgear } from "../switchgear.js";
-import { createDrives, type DriveOptions } from "./controllers.js";
+import { createDrives, type DriveOptions } from "./create-drives.js";
 import { GuardedPositioner } from "./guarded-positioner.js";
 import { Interlocks } from "./interlocks.js";
 import { MotionMemory } from "./memory.js";

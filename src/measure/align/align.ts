@@ -3,7 +3,7 @@ import { AXES } from "../../devices/positioner.js";
 import type { Route, RunContext } from "../../post/post.js";
 import type { AlignmentMemory } from "../measurement.js";
 import { formatPosition } from "./axes.js";
-import { openAimingMeter } from "./open-meter.js";
+import { openAimingMeter } from "./open-aiming-meter.js";
 import { Pointer } from "./pointer.js";
 import { type Alignment, search } from "./search.js";
 

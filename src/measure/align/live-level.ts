@@ -4,7 +4,7 @@ import type { Post } from "../../post/post.js";
 import { openRoute } from "../../post/routes.js";
 import { isMissing } from "../../spec/readings.js";
 import { averageOf, type MeterReading } from "./aiming-meter.js";
-import { openAimingMeter } from "./open-meter.js";
+import { openAimingMeter } from "./open-aiming-meter.js";
 
 const AVERAGE_MS = 200;
 /** The gain is reviewed this often, and at once after a change. */

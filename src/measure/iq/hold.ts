@@ -1,11 +1,11 @@
-import { letLoopTurn } from "../../base/wakeup.js";
+import { letLoopTurn } from "../../base/waiting.js";
 import type { IqTuning } from "../../devices/iq-source.js";
 import type { Sighting } from "../../dsp/link/findings.js";
 import type { Compression } from "../../post/gain-steps/compression.js";
 import { chooseGain } from "../../post/iq/gain.js";
 import { formatHz } from "../../rf/format.js";
+import { spuriousLimitOf } from "../../spec/clauses/4.2-limit.js";
 import { isMissing } from "../../spec/readings.js";
-import { spuriousLimitOf } from "../../spec/spurious-limit.js";
 import { betweenReferences, correctionsOf, type ReferencePair } from "../corrections.js";
 import type { HoldReader, LiveHold } from "../observation.js";
 import { afterHold, type RunSetup, requireAligned } from "../run-setup.js";

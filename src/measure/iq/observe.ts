@@ -3,7 +3,7 @@ import type { Trace } from "../../contract/traces.js";
 import type { Bandwidth } from "../../dsp/link/bandwidth.js";
 import type { LinkFindings, Sighting } from "../../dsp/link/findings.js";
 import { sum } from "../../rf/series.js";
-import { cellSensitivity } from "../../spec/coverage.js";
+import { cellSensitivity } from "../../spec/clauses/4.2-coverage.js";
 import { type Cell, inconclusive, isMissing, type Reading } from "../../spec/readings.js";
 import { nothingRead, type Observation } from "../observation.js";
 import { type Capture, cellAt, linkIn, sameSignal } from "./capture.js";

@@ -1,5 +1,5 @@
 import { messageOf } from "../../base/errors.js";
-import { letLoopTurn } from "../../base/wakeup.js";
+import { letLoopTurn } from "../../base/waiting.js";
 import { isFailure } from "../../contract/failure.js";
 import { CHECK_NAMES, type Checks } from "../../contract/result.js";
 import type { IqSource } from "../../devices/iq-source.js";

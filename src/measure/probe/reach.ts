@@ -1,7 +1,7 @@
 import { DeviceError } from "../../base/errors.js";
 import { indicatedHz } from "../../post/conditions.js";
-import type { IndicatedBand } from "../../post/gain-steps/band-power.js";
 import { measuredLevel } from "../../post/gain-steps/measured-level.js";
+import type { IndicatedBand } from "../../post/gain-steps/snapshot.js";
 import { againIfSamplesLost } from "../../post/iq/lost-samples.js";
 import type { Route, RunContext } from "../../post/post.js";
 import { pathGainDb, routesFor } from "../../post/routes.js";

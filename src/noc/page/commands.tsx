@@ -1,6 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 import type { CommandName } from "../../contract/payloads.js";
-import type { CommandOutcome, Detail } from "../view.js";
+import type { CommandOutcome, Detail } from "../page-api.js";
 import type { Live } from "./live.js";
 
 /** Longer than the 30 s that the server waits for the post. */

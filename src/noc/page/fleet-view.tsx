@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { Mark, type Sign } from "../../report/pictures/marks.js";
 import { countText, VERDICT_MEANINGS, VERDICT_WORDS, WORST_FIRST } from "../../report/wording.js";
 import { BREACH_RANK } from "../condition.js";
-import type { Group } from "../view.js";
+import type { Group } from "../page-api.js";
 import { compareEntries, type Entry, GROUPS, matching } from "./groups.js";
 import type { Live } from "./live.js";
 import { hrefOf, type Route } from "./route.js";

@@ -1,5 +1,5 @@
 import { formatHz } from "../../rf/format.js";
-import type { Group, LinkRow, PostRow } from "../view.js";
+import type { Group, LinkRow, PostRow } from "../page-api.js";
 
 /** A link with its post, or a post on its own. */
 export interface Entry {

@@ -8,7 +8,7 @@ import { ScanPlot } from "../../report/pictures/scan.js";
 import { hasSpectrum, Spectrum } from "../../report/pictures/spectrum.js";
 import { TREND_CHECKS, Trend, TrendLegend } from "../../report/pictures/trend.js";
 import { countText, TRIGGER_WORDS, timeText } from "../../report/wording.js";
-import type { Trends } from "../view.js";
+import type { Trends } from "../page-api.js";
 import { Card, Sized } from "./widgets.js";
 
 /** Below this width the table stacks, as the style sheet has it, and each picture takes a line. */

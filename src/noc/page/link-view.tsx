@@ -1,7 +1,7 @@
 import { useEffect } from "preact/hooks";
 import { Badge } from "../../report/pictures/marks.js";
 import { formatHz } from "../../rf/format.js";
-import type { LinkRow, PostRow } from "../view.js";
+import type { LinkRow, PostRow } from "../page-api.js";
 import { Alarms, Events } from "./alarms.js";
 import { CommandButton, CommandStatus, sendCommand, useCommands } from "./commands.js";
 import { ChecksCard, RunCard, ScansCard, SpectrumCard, TrendsCard } from "./link-cards.js";

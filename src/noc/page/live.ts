@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import type { BrokerView, Detail, PostRow, Update } from "../view.js";
+import type { BrokerView, Detail, PostRow, Update } from "../page-api.js";
 
 /** The server speaks every 5 s. */
 const SILENCE_MS = 15_000;

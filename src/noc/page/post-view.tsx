@@ -2,7 +2,7 @@ import type { Health } from "../../contract/payloads.js";
 import { calibrationText, type Fact, Facts } from "../../report/parts/facts.js";
 import { Badge } from "../../report/pictures/marks.js";
 import { countText, durationText } from "../../report/wording.js";
-import type { PostRow } from "../view.js";
+import type { PostRow } from "../page-api.js";
 import { Alarms } from "./alarms.js";
 import { CommandButton, CommandStatus, useCommands } from "./commands.js";
 import { compareEntries } from "./groups.js";

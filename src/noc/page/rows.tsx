@@ -3,7 +3,7 @@ import type { CheckName } from "../../contract/result.js";
 import { Badge, Mark } from "../../report/pictures/marks.js";
 import { countText, VERDICT_WORDS } from "../../report/wording.js";
 import { formatHz } from "../../rf/format.js";
-import type { LinkRow, PostRow } from "../view.js";
+import type { LinkRow, PostRow } from "../page-api.js";
 import type { Entry } from "./groups.js";
 import type { Live } from "./live.js";
 import { hrefOf } from "./route.js";

@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { CHECK_NAMES } from "../../contract/check-names.js";
 import { durationText, notAssessedText, timeText, VERDICT_WORDS } from "../../report/wording.js";
-import type { Condition, LinkRow, PostRow } from "../view.js";
+import type { Condition, LinkRow, PostRow } from "../page-api.js";
 
 export const nameOf = ({ id, name }: LinkRow | PostRow): string => name || id;
 

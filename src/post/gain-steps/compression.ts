@@ -4,9 +4,9 @@ import { combine } from "../../rf/uncertainty.js";
 import { isMissing } from "../../spec/readings.js";
 import { stepDoubtDb } from "../calibration/in-force.js";
 import type { Route, RunContext } from "../post.js";
-import { bandPower, type IndicatedBand, type ReceiverSetting, takeSnapshot } from "./band-power.js";
 import type { SignalOnAir } from "./measured-level.js";
 import { measureRise, NEGLIGIBLE_DB, type Rise } from "./rise.js";
+import { bandPower, type IndicatedBand, type ReceiverSetting, takeSnapshot } from "./snapshot.js";
 
 /** Whether a signal outside the tuning takes gain from the tuner, which clips no sample and makes levels read low. */
 export interface Compression {

@@ -3,8 +3,8 @@ import { biasOf, combine } from "../../rf/uncertainty.js";
 import { isMissing, type Reading } from "../../spec/readings.js";
 import { sameGain, stepDoubtDb } from "../calibration/in-force.js";
 import type { LevelCalibration, Route, RunContext } from "../post.js";
-import type { IndicatedBand } from "./band-power.js";
 import { measureRise } from "./rise.js";
+import type { IndicatedBand } from "./snapshot.js";
 
 /** A signal that is on the air now, and the tuning at which its level is wanted. */
 export interface SignalOnAir {

@@ -2,9 +2,9 @@ import type { IqSource } from "../../devices/iq-source.js";
 import { combine } from "../../rf/uncertainty.js";
 import type { LevelCalibration, RunContext } from "../post.js";
 import { calibrationCentreHz } from "../read-carrier.js";
-import { DC_REACH_HZ } from "./band-power.js";
 import type { SignalOnAir } from "./measured-level.js";
 import { measureRise } from "./rise.js";
+import { DC_REACH_HZ } from "./snapshot.js";
 
 /** The other tuning may take in a stronger signal, and clip. The passband is the same at a gain this much lower. */
 const HEADROOM_DB = 8;

@@ -9,7 +9,7 @@ import {
   type Snapshot,
   strongestBand,
   takeSnapshot,
-} from "./band-power.js";
+} from "./snapshot.js";
 
 /** How much stronger one signal reads at one setting of the receiver than at another. */
 export interface Rise {

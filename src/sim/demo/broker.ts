@@ -1,5 +1,5 @@
 import { Aedes } from "aedes";
-import { listen } from "./wire.js";
+import { listen } from "../wire.js";
 
 /** An MQTT broker inside this process, on a free loopback port. */
 export async function startDemoBroker(): Promise<{ url: string; close(): Promise<void> }> {

@@ -1,6 +1,6 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { startRtlTcpEmulator } from "./rtl-tcp-emulator.js";
-import type { Arrival } from "./scene.js";
+import { startRtlTcpEmulator } from "../iq/rtl-tcp.js";
+import type { Arrival } from "../scene/scene.js";
 
 let arrivals: Arrival[] = [];
 parentPort?.on("message", (next: Arrival[]) => {

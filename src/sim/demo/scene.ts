@@ -1,6 +1,6 @@
-import { REAL_DONGLE, type SimReceiver } from "./receiver.js";
-import type { Modulation, Scene, Transmitter } from "./scene.js";
-import { twinOf } from "./services.js";
+import { REAL_DONGLE, type SimReceiver } from "../iq/receiver.js";
+import type { Modulation, Scene, Transmitter } from "../scene/scene.js";
+import { twinOf } from "../scene/services.js";
 
 type Roof = Pick<Transmitter, "distanceM" | "bearingDeg" | "polarisationDeg" | "ground">;
 

@@ -1,17 +1,17 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { SerialBinding } from "../devices/wire/serial.js";
-import { arrivalsAt } from "./arrivals.js";
-import { startDongleThread } from "./demo-dongle.js";
-import { DEMO_DONGLE, demoScene } from "./demo-scene.js";
-import { type DemoAnalyser, demoStationText, MAST_M } from "./demo-station.js";
-import { startRotctldEmulator } from "./rotctld-emulator.js";
-import type { Feed, Scene } from "./scene.js";
-import { emulatedBinding } from "./serial-binding.js";
-import { createScpiAnalyserEmulator } from "./swept/scpi-analyser.js";
-import { createTinySaEmulator } from "./swept/tinysa.js";
-import { serveTcp } from "./wire.js";
+import type { SerialBinding } from "../../devices/wire/serial.js";
+import { startRotctldEmulator } from "../motion/rotctld.js";
+import { arrivalsAt } from "../scene/arrivals.js";
+import type { Feed, Scene } from "../scene/scene.js";
+import { emulatedBinding } from "../serial-binding.js";
+import { createScpiAnalyserEmulator } from "../swept/scpi-analyser.js";
+import { createTinySaEmulator } from "../swept/tinysa.js";
+import { serveTcp } from "../wire.js";
+import { startDongleThread } from "./dongle.js";
+import { DEMO_DONGLE, demoScene } from "./scene.js";
+import { type DemoAnalyser, demoStationText, MAST_M } from "./station.js";
 
 export interface DemoSite {
   /** Change it at any time: the instruments hear the change at once. */

@@ -1,4 +1,4 @@
-import { DEMO_DONGLE } from "./demo-scene.js";
+import { DEMO_DONGLE } from "./scene.js";
 
 export const DEMO_ANALYSERS = ["sdr", "tinysa", "scpi"] as const;
 export type DemoAnalyser = (typeof DEMO_ANALYSERS)[number];

@@ -1,7 +1,7 @@
-import { SAMPLE_BYTES } from "../dsp/samples.js";
-import { fromDb } from "../rf/decibels.js";
-import { WhiteNoise } from "./noise.js";
-import { addShapedCarrier, addSine, BUS, CHUNK } from "./oscillator.js";
+import { SAMPLE_BYTES } from "../../dsp/samples.js";
+import { fromDb } from "../../rf/decibels.js";
+import { WhiteNoise } from "../signals/noise.js";
+import { addShapedCarrier, addSine, BUS, CHUNK } from "../signals/oscillator.js";
 import { Passband } from "./passband.js";
 import type { SimFormat, SimReceiver } from "./receiver.js";
 

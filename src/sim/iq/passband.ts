@@ -1,5 +1,5 @@
-import { BUS, CHUNK } from "./oscillator.js";
-import { seededRandom } from "./random.js";
+import { seededRandom } from "../random.js";
+import { BUS, CHUNK } from "../signals/oscillator.js";
 import type { SimReceiver } from "./receiver.js";
 
 type Shape = NonNullable<SimReceiver["passband"]>;

@@ -1,9 +1,9 @@
 import type { Socket } from "node:net";
+import type { Feed } from "../scene/scene.js";
+import { listen } from "../wire.js";
 import { paceBlocks } from "./paced-samples.js";
 import { CLEAN_DONGLE, type SimReceiver } from "./receiver.js";
-import type { Feed } from "./scene.js";
 import { IqSynthesiser } from "./synthesiser.js";
-import { listen } from "./wire.js";
 
 /** Read afresh all the time, so a test may change them at any moment. */
 export interface RtlTcpFaults {

@@ -1,11 +1,11 @@
-import type { IqTuning } from "../devices/iq-source.js";
-import { SAMPLE_BYTES } from "../dsp/samples.js";
-import { fromDb, toDb } from "../rf/decibels.js";
+import type { IqTuning } from "../../devices/iq-source.js";
+import { SAMPLE_BYTES } from "../../dsp/samples.js";
+import { fromDb, toDb } from "../../rf/decibels.js";
+import { hash } from "../random.js";
+import type { Arrival } from "../scene/scene.js";
+import { BUS, CHUNK } from "../signals/oscillator.js";
 import { FrontEnd } from "./front-end.js";
-import { BUS, CHUNK } from "./oscillator.js";
-import { hash } from "./random.js";
 import { filterLossDb, type SimReceiver, samplesBeforeLoss } from "./receiver.js";
-import type { Arrival } from "./scene.js";
 import { tunerGainDb } from "./tuner.js";
 import { Voice } from "./voice.js";
 

@@ -1,8 +1,8 @@
-import type { IqTuning } from "../devices/iq-source.js";
-import { fromDb, toDb } from "../rf/decibels.js";
-import { gateLevel } from "./gates.js";
+import type { IqTuning } from "../../devices/iq-source.js";
+import { fromDb, toDb } from "../../rf/decibels.js";
+import { gateLevel } from "../scene/gates.js";
+import type { Arrival } from "../scene/scene.js";
 import type { SimReceiver } from "./receiver.js";
-import type { Arrival } from "./scene.js";
 
 /** An R820T's gain steps less their names, as the old-dab/rtlsdr driver's tables give them for one dongle. */
 export const R820T_GAIN_ERRORS_DB: Record<"at410MHz" | "at930MHz", [nominalDb: number, errorDb: number][]> = {

@@ -1,12 +1,12 @@
-import { EDGE_S, gateLevel, smoothStep, steadyGateLevel } from "./gates.js";
-import { BandNoise } from "./noise.js";
-import { addCarrier, addShapedCarrier, BUS } from "./oscillator.js";
-import { swayGain } from "./path.js";
-import { envelopeAt } from "./programme.js";
-import { drawQam } from "./qam.js";
-import { hash } from "./random.js";
-import type { Arrival } from "./scene.js";
-import { fillSignalPhase, type PhaseSource } from "./signal-phase.js";
+import { hash } from "../random.js";
+import { swayGain } from "../scene/echo-and-sway.js";
+import { EDGE_S, gateLevel, smoothStep, steadyGateLevel } from "../scene/gates.js";
+import type { Arrival } from "../scene/scene.js";
+import { envelopeAt } from "../signals/modulation.js";
+import { BandNoise } from "../signals/noise.js";
+import { addCarrier, addShapedCarrier, BUS } from "../signals/oscillator.js";
+import { drawQam } from "../signals/qam.js";
+import { fillSignalPhase, type PhaseSource } from "../signals/signal-phase.js";
 
 const { envelopeRe, envelopeIm } = BUS;
 const SILENCE: PhaseSource = { modulation: { kind: "silence" }, order: 1 };

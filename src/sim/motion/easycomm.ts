@@ -1,5 +1,5 @@
+import type { Emulator } from "../wire.js";
 import type { SimRotator } from "./rotator.js";
-import type { Emulator } from "./wire.js";
 
 /** EasyComm II as its description has it, less `VE`. With `bare`, it answers only one query a line, and with a signed number alone. */
 export function easyCommEmulator(rotator: SimRotator, { bare = false } = {}): Emulator {

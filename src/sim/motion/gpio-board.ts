@@ -1,7 +1,7 @@
-import type { Clock } from "../base/clock.js";
-import type { ControllerOf } from "../config/motion-controllers.js";
-import type { Pin } from "../config/pins.js";
-import type { OpenLine } from "../devices/gpio/pins.js";
+import type { Clock } from "../../base/clock.js";
+import type { ControllerOf } from "../../config/motion-controllers.js";
+import type { Pin } from "../../config/pins.js";
+import type { OpenLine } from "../../devices/gpio/pins.js";
 import { Motor } from "./motor.js";
 
 /** A header's pins in memory. As on the real one, an output keeps its level when its owner has gone. */

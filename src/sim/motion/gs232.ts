@@ -1,5 +1,5 @@
+import type { Emulator } from "../wire.js";
 import type { SimRotator } from "./rotator.js";
-import type { Emulator } from "./wire.js";
 
 interface Gs232Dialect {
   /** `+0123+0010` or `AZ=123  EL=010`. */

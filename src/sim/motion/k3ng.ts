@@ -1,6 +1,6 @@
-import { type Clock, systemClock } from "../base/clock.js";
+import { type Clock, systemClock } from "../../base/clock.js";
+import type { Emulator } from "../wire.js";
 import { SimRotator } from "./rotator.js";
-import type { Emulator } from "./wire.js";
 
 export interface K3ngOptions {
   degPerS: number;

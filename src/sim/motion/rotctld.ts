@@ -1,5 +1,5 @@
+import { type Emulator, serveTcp } from "../wire.js";
 import { type RotatorOptions, SimRotator } from "./rotator.js";
-import { type Emulator, serveTcp } from "./wire.js";
 
 const DUMPED_STATE = `rotctld Protocol Ver: 1
 Rotor Model: 1

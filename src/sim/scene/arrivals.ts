@@ -1,6 +1,6 @@
-import type { Position } from "../devices/positioner.js";
-import { toDb } from "../rf/decibels.js";
-import { pathLossDb } from "../rf/propagation.js";
+import type { Position } from "../../devices/positioner.js";
+import { toDb } from "../../rf/decibels.js";
+import { pathLossDb } from "../../rf/propagation.js";
 import type { Arrival, Gate, Intermodulation, Scene, SimAntenna, Transmitter } from "./scene.js";
 
 /** How far the antenna's side lobes, and its response to the wrong polarisation, lie under its best. */

@@ -1,4 +1,4 @@
-import { hash } from "./random.js";
+import { hash } from "../random.js";
 import type { Gate } from "./scene.js";
 
 /** Edges are rounded over this long, inside the gate, so that keying does not splatter across the band. */

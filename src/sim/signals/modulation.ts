@@ -1,8 +1,8 @@
+import type { Modulation } from "../scene/scene.js";
 import { createCache } from "./cache.js";
 import { composePhrase, integratePhrases, KNOT_RATE_HZ, newPhrase, PHRASE_KNOTS, type Programme } from "./multiplex.js";
 import { addSine } from "./oscillator.js";
 import { chirpHz, fillChirpPhase, fillFskPhase, fskHz } from "./packets.js";
-import type { Modulation } from "./scene.js";
 import { sampleEndlessSpline, splineSlope } from "./spline.js";
 
 type Audio = Extract<Modulation, { kind: "mono" | "composite" | "speech" | "am" }>;

@@ -1,6 +1,6 @@
-import { smoothStep } from "./gates.js";
+import { hash, seededRandom } from "../random.js";
+import { smoothStep } from "../scene/gates.js";
 import { createLowPass } from "./low-pass.js";
-import { hash, seededRandom } from "./random.js";
 import { sampleSpline } from "./spline.js";
 
 /*

@@ -1,6 +1,6 @@
+import { hash } from "../random.js";
 import { createLowPass } from "./low-pass.js";
 import { BUS, CHUNK } from "./oscillator.js";
-import { hash } from "./random.js";
 import { sampleSpline } from "./spline.js";
 
 /** 65,536 Gaussian values of exactly zero mean and unit variance: even steps of radius, golden steps of angle. */

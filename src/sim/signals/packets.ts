@@ -1,6 +1,6 @@
+import { hash } from "../random.js";
+import type { Modulation } from "../scene/scene.js";
 import { createCache } from "./cache.js";
-import { hash } from "./random.js";
-import type { Modulation } from "./scene.js";
 import { sampleEndlessSpline, splineSlope } from "./spline.js";
 
 /* A chirp and a Manchester bit each end on the phase where they began, so any moment can be had without those before. */

@@ -1,7 +1,7 @@
+import { hash } from "../random.js";
+import { type Modulation, QAM_ROLL_OFF } from "../scene/scene.js";
 import { createCache } from "./cache.js";
 import { BUS } from "./oscillator.js";
-import { hash } from "./random.js";
-import { type Modulation, QAM_ROLL_OFF } from "./scene.js";
 import { sampleEndlessSpline } from "./spline.js";
 
 type Qam = Extract<Modulation, { kind: "qam" }>;

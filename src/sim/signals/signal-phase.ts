@@ -1,5 +1,5 @@
-import { fillPhase } from "./programme.js";
-import type { Arrival } from "./scene.js";
+import type { Arrival } from "../scene/scene.js";
+import { fillPhase } from "./modulation.js";
 import { fillSynthesiserNoise } from "./synthesiser-noise.js";
 
 export type PhaseSource = Pick<Arrival, "modulation" | "order" | "synthesiserNoise" | "mixedWith">;

@@ -1,6 +1,6 @@
+import { hash } from "../random.js";
+import type { SynthesiserNoise } from "../scene/scene.js";
 import { createCache } from "./cache.js";
-import { hash } from "./random.js";
-import type { SynthesiserNoise } from "./scene.js";
 import { sampleEndlessSpline } from "./spline.js";
 
 /** The slope of a cubic spline through a random walk has 11/20 of its steps' variance. */

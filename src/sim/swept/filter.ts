@@ -1,6 +1,6 @@
-import { envelopeAt } from "../programme.js";
-import type { Arrival, Parent } from "../scene.js";
-import { fillSignalPhase } from "../signal-phase.js";
+import type { Arrival, Parent } from "../scene/scene.js";
+import { envelopeAt } from "../signals/modulation.js";
+import { fillSignalPhase } from "../signals/signal-phase.js";
 
 /** A Gaussian filter is 108 dB down this many of its own widths from its centre. */
 const FILTER_REACH = 3;

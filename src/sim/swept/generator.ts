@@ -1,4 +1,4 @@
-import type { Arrival, Modulation } from "../scene.js";
+import type { Arrival, Modulation } from "../scene/scene.js";
 import type { Emulator } from "../wire.js";
 import { scpiLines } from "./scpi-lines.js";
 

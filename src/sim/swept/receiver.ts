@@ -1,8 +1,8 @@
 import { fromDb, toDb } from "../../rf/decibels.js";
-import { gateLevel } from "../gates.js";
-import { echoPowerGain, swayGain } from "../path.js";
 import { gaussian, seededRandom } from "../random.js";
-import type { Arrival, Feed } from "../scene.js";
+import { echoPowerGain, swayGain } from "../scene/echo-and-sway.js";
+import { gateLevel } from "../scene/gates.js";
+import type { Arrival, Feed } from "../scene/scene.js";
 import { filterOutput, passedShare } from "./filter.js";
 
 /** The analogue side of an emulated swept analyser. Levels of distortion are those at its mixer. */

@@ -1,4 +1,4 @@
-import { instantaneousHz } from "../programme.js";
+import { instantaneousHz } from "../signals/modulation.js";
 import type { Emulator } from "../wire.js";
 import { sigmaS } from "./filter.js";
 import { after, type EmulatorOptions, SweptReceiver } from "./receiver.js";

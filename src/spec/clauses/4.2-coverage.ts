@@ -1,7 +1,7 @@
-import { SIGNAL_KINDS, type SignalKind } from "../contract/result.js";
-import type { Licence } from "./licence.js";
-import type { Cell, Emission } from "./readings.js";
-import { limitsFor } from "./rfs37.js";
+import { SIGNAL_KINDS, type SignalKind } from "../../contract/result.js";
+import type { Licence } from "../licence.js";
+import type { Cell, Emission } from "../readings.js";
+import { limitsFor } from "../rfs37.js";
 
 export type GapCause = "out of reach" | "noise" | "another signal" | "the carrier's skirt";
 

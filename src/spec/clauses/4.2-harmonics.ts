@@ -1,10 +1,10 @@
-import type { Checks } from "../contract/result.js";
-import { NEEDS_BAND_OR_LIMITS } from "./clauses/1-scope.js";
-import { ordersText } from "./orders.js";
-import { probeCheck, unprovedOf } from "./probe-check.js";
-import { isMissing, type Readings } from "./readings.js";
-import type { MovingLimit } from "./spurious-limit.js";
-import { plainCheck, roundedOrNull, sentences, worstOf } from "./verdict.js";
+import type { Checks } from "../../contract/result.js";
+import { ordersText } from "../orders.js";
+import { probeCheck, unprovedOf } from "../probe-check.js";
+import { isMissing, type Readings } from "../readings.js";
+import { plainCheck, roundedOrNull, sentences, worstOf } from "../verdict.js";
+import { NEEDS_BAND_OR_LIMITS } from "./1-scope.js";
+import type { MovingLimit } from "./4.2-limit.js";
 
 /** Clause 4.2, at each harmonic that the post can reach (clause 3.4). */
 export function harmonicsCheck(reading: Readings["harmonics"], limit: MovingLimit | null): Checks["harmonics"] {

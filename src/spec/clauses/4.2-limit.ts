@@ -1,9 +1,9 @@
-import { isFailure } from "../contract/failure.js";
-import type { Source, Verdict } from "../contract/result.js";
-import type { Licence } from "./licence.js";
-import { isMissing, type Readings } from "./readings.js";
-import { limitsFor, spuriousLimitDbc } from "./rfs37.js";
-import { judge } from "./verdict.js";
+import { isFailure } from "../../contract/failure.js";
+import type { Source, Verdict } from "../../contract/result.js";
+import type { Licence } from "../licence.js";
+import { isMissing, type Readings } from "../readings.js";
+import { limitsFor, spuriousLimitDbc } from "../rfs37.js";
+import { judge } from "../verdict.js";
 
 /** A limit that is itself uncertain: the -20 dBm relief moves with the eirp. */
 export interface MovingLimit {

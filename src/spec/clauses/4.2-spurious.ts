@@ -1,12 +1,12 @@
-import type { Checks } from "../contract/result.js";
-import { formatHz, formatValue } from "../rf/format.js";
-import { NEEDS_BAND_OR_LIMITS } from "./clauses/1-scope.js";
-import { CARRIER_DBC, type Coverage, coverageOf, type GapCause } from "./coverage.js";
-import type { Licence } from "./licence.js";
-import { type Emission, isMissing, type Readings } from "./readings.js";
-import { SPURIOUS_LIMIT_DBC, scanSpanHz } from "./rfs37.js";
-import { againstLimit, judgeSignal, type MovingLimit, RELIEF_UNKNOWN } from "./spurious-limit.js";
-import { plainCheck, type Ruling, rounded, roundedOrNull, sentences, worstOf } from "./verdict.js";
+import type { Checks } from "../../contract/result.js";
+import { formatHz, formatValue } from "../../rf/format.js";
+import type { Licence } from "../licence.js";
+import { type Emission, isMissing, type Readings } from "../readings.js";
+import { SPURIOUS_LIMIT_DBC, scanSpanHz } from "../rfs37.js";
+import { plainCheck, type Ruling, rounded, roundedOrNull, sentences, worstOf } from "../verdict.js";
+import { NEEDS_BAND_OR_LIMITS } from "./1-scope.js";
+import { CARRIER_DBC, type Coverage, coverageOf, type GapCause } from "./4.2-coverage.js";
+import { againstLimit, judgeSignal, type MovingLimit, RELIEF_UNKNOWN } from "./4.2-limit.js";
 
 /** With less than this share of the scan searched, not even a conditional pass is given. */
 const LEAST_SHARE = 0.5;

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { createMechanics } from "../../../src/devices/motion/open.js";
+import { createMechanics } from "../../../src/devices/motion/mechanics.js";
 import { FakeClock } from "../../support/fake-clock.js";
 import { emulatedMechanics, failureOf, never } from "../../support/motion/mechanics.js";
 

@@ -5,8 +5,8 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { silentLog as log } from "../../../src/base/log.js";
 import { gpioSchema } from "../../../src/config/gpio.js";
 import { positionerSchema } from "../../../src/config/positioner.js";
-import { createMechanics } from "../../../src/devices/motion/open.js";
-import { SYSFS_BOARDS, standInSysfs } from "../../../src/sim/sysfs-tree.js";
+import { createMechanics } from "../../../src/devices/motion/mechanics.js";
+import { SYSFS_BOARDS, standInSysfs } from "../../../src/sim/motion/sysfs-tree.js";
 import { FakeClock } from "../../support/fake-clock.js";
 import { failureOf, HEIGHT, never, WINCH } from "../../support/motion/mechanics.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { plainLine } from "../../../src/sim/synthesiser.js";
+import { plainLine } from "../../../src/sim/iq/synthesiser.js";
 import { emulatedRtlTcp, firstLevelDbfs, LINE_HZ, signal, sourceOf } from "../../support/devices/iq-sources.js";
 import { type Dongle, installSdrProgram, type ProgramState } from "../../support/devices/sdr-programs.js";
 

@@ -5,7 +5,7 @@ import { systemClock } from "../../../src/base/clock.js";
 import { silentLog } from "../../../src/base/log.js";
 import { Decimator } from "../../../src/devices/iq/decimator.js";
 import { hackrfProgram } from "../../../src/devices/iq/hackrf.js";
-import { supervisedSource } from "../../../src/devices/recovering.js";
+import { supervisedSource } from "../../../src/devices/supervised-receivers.js";
 import { takeSamples } from "../../../src/post/iq/samples.js";
 import { emulatedProgram, firstLevelDbfs, signal, TUNING } from "../../support/devices/iq-sources.js";
 import { decodeIq, lineDb } from "../../support/iq.js";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { plainLine } from "../../../src/sim/synthesiser.js";
+import { plainLine } from "../../../src/sim/iq/synthesiser.js";
 import {
   type EmulatedSource,
   emulatedProgram,

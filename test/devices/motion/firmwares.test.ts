@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { type K3ngOptions, SimK3ng } from "../../../src/sim/k3ng-emulator.js";
-import type { Motor } from "../../../src/sim/motor.js";
-import { type SatnogsOptions, SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
+import { type K3ngOptions, SimK3ng } from "../../../src/sim/motion/k3ng.js";
+import type { Motor } from "../../../src/sim/motion/motor.js";
+import { type SatnogsOptions, SimSatnogs } from "../../../src/sim/motion/satnogs.js";
 import { FakeClock } from "../../support/fake-clock.js";
 import { AZIMUTH, emulatedMechanics, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
 

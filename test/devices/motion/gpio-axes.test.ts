@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import type { WinchOptions } from "../../../src/sim/gpio-board.js";
+import type { WinchOptions } from "../../../src/sim/motion/gpio-board.js";
 import { FakeClock } from "../../support/fake-clock.js";
 import { emulatedMechanics, failureOf, HEIGHT, never, PULSES, WINCH } from "../../support/motion/mechanics.js";
 

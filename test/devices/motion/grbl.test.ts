@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { type GrblOptions, SimGrbl } from "../../../src/sim/grbl-emulator.js";
+import { type GrblOptions, SimGrbl } from "../../../src/sim/motion/grbl.js";
 import { FakeClock } from "../../support/fake-clock.js";
 import { emulatedMechanics, failureOf, HEIGHT, never, POLARISATION } from "../../support/motion/mechanics.js";
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { SimRotator } from "../../../src/sim/rotator.js";
-import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
+import { SimRotator } from "../../../src/sim/motion/rotator.js";
+import { rotctldEmulator } from "../../../src/sim/motion/rotctld.js";
 import { FakeClock } from "../../support/fake-clock.js";
 import { AZIMUTH, emulatedMechanics, failureOf, HEIGHT, never, WINCH } from "../../support/motion/mechanics.js";
 

@@ -2,7 +2,7 @@ import { expect, it, onTestFinished } from "vitest";
 import { systemClock as clock } from "../../../src/base/clock.js";
 import { silentLog as log } from "../../../src/base/log.js";
 import { positionerSchema } from "../../../src/config/positioner.js";
-import { createMechanics } from "../../../src/devices/motion/open.js";
+import { createMechanics } from "../../../src/devices/motion/mechanics.js";
 import { AZIMUTH, never, POLARISATION } from "../../support/motion/mechanics.js";
 import { startRealRotctld } from "../../support/motion/real-rotctld.js";
 

@@ -2,12 +2,12 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { DeviceError, InputError } from "../../../src/base/errors.js";
 import type { Position } from "../../../src/devices/positioner.js";
-import { easyCommEmulator } from "../../../src/sim/easycomm-emulator.js";
-import { SimGrbl } from "../../../src/sim/grbl-emulator.js";
-import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
-import type { Motor } from "../../../src/sim/motor.js";
-import { SimRotator } from "../../../src/sim/rotator.js";
-import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
+import { easyCommEmulator } from "../../../src/sim/motion/easycomm.js";
+import { SimGrbl } from "../../../src/sim/motion/grbl.js";
+import { gs232Emulator } from "../../../src/sim/motion/gs232.js";
+import type { Motor } from "../../../src/sim/motion/motor.js";
+import { SimRotator } from "../../../src/sim/motion/rotator.js";
+import { rotctldEmulator } from "../../../src/sim/motion/rotctld.js";
 import { FakeClock } from "../../support/fake-clock.js";
 import { AZIMUTH, buildMechanics, HEIGHT, POLARISATION, WINCH } from "../../support/motion/mechanics.js";
 

@@ -3,7 +3,7 @@ import { systemClock } from "../../../src/base/clock.js";
 import { silentLog } from "../../../src/base/log.js";
 import { createSweptAnalyser } from "../../../src/devices/swept/create.js";
 import type { Sweep, SweepRequest, SweptAnalyser } from "../../../src/devices/swept-analyser.js";
-import type { Arrival } from "../../../src/sim/scene.js";
+import type { Arrival } from "../../../src/sim/scene/scene.js";
 import type { EmulatorOptions } from "../../../src/sim/swept/receiver.js";
 import { createScpiAnalyserEmulator } from "../../../src/sim/swept/scpi-analyser.js";
 import { createTinySaEmulator } from "../../../src/sim/swept/tinysa.js";

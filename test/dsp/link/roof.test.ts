@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { cellAt } from "../../../src/measure/iq/capture.js";
-import { cellSensitivity } from "../../../src/spec/coverage.js";
+import { cellSensitivity } from "../../../src/spec/clauses/4.2-coverage.js";
 import {
   analyse,
   analyseScene,

@@ -3,11 +3,11 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { connectAsync, type IClientOptions, type MqttClient } from "mqtt";
 import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { TOPICS, topicFor } from "../../src/contract/topics.js";
-import { connectOptions } from "../../src/mqtt/connect-options.js";
-import { startDashboard } from "../../src/noc/server.js";
-import { type Mosquitto, startMosquitto } from "../support/mosquitto.js";
-import { fleetAt, PATIENCE } from "../support/noc/dashboard.js";
+import { TOPICS, topicFor } from "../../../src/contract/topics.js";
+import { connectOptions } from "../../../src/mqtt/connect-options.js";
+import { startDashboard } from "../../../src/noc/server.js";
+import { type Mosquitto, startMosquitto } from "../../support/mosquitto.js";
+import { fleetAt, PATIENCE } from "../../support/noc/dashboard.js";
 
 const SHIPPED = resolve("deploy/mosquitto");
 const FROM_POST = TOPICS.filter(({ direction }) => direction === "from_post");

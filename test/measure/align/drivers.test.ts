@@ -8,8 +8,8 @@ import { alignAntenna } from "../../../src/measure/align/align.js";
 import { openPost } from "../../../src/post/open-post.js";
 import type { Progress } from "../../../src/post/post.js";
 import { openRoute } from "../../../src/post/routes.js";
-import { positionGainDb } from "../../../src/sim/arrivals.js";
-import type { Transmitter } from "../../../src/sim/scene.js";
+import { positionGainDb } from "../../../src/sim/scene/arrivals.js";
+import type { Transmitter } from "../../../src/sim/scene/scene.js";
 import { startRotatorSite, WANTED } from "../../support/antenna/rotator-site.js";
 
 /** 20 log(1 + 0.5). */

@@ -8,8 +8,8 @@ import { requirePointed } from "../../../src/measure/align/read-back.js";
 import { measureLink } from "../../../src/measure/measure-link.js";
 import type { MeasureOptions } from "../../../src/measure/measurement.js";
 import { routesFor } from "../../../src/post/routes.js";
-import { arrivalsAt } from "../../../src/sim/arrivals.js";
-import { CLEAN_DONGLE } from "../../../src/sim/receiver.js";
+import { CLEAN_DONGLE } from "../../../src/sim/iq/receiver.js";
+import { arrivalsAt } from "../../../src/sim/scene/arrivals.js";
 import { virtualPost } from "../../support/measure/virtual-post.js";
 import { scratchFolder } from "../../support/scratch.js";
 

@@ -5,8 +5,8 @@ import { ScpiGenerator } from "../../../src/devices/swept/scpi-generator.js";
 import type { SweptAnalyser } from "../../../src/devices/swept-analyser.js";
 import { measureReceiverRadiation } from "../../../src/measure/receiver-radiation.js";
 import { createGeneratorEmulator } from "../../../src/sim/swept/generator.js";
+import { harmonicsCheck } from "../../../src/spec/clauses/4.2-harmonics.js";
 import { receiverCheck } from "../../../src/spec/clauses/5-receiver.js";
-import { harmonicsCheck } from "../../../src/spec/probes.js";
 import { harmonicsOf, LICENSED_CARRIER } from "../../support/measure/probes.js";
 import {
   arrival,

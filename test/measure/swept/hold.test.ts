@@ -5,8 +5,8 @@ import { holdSwept } from "../../../src/measure/swept/hold.js";
 import { sweptLevelDb } from "../../../src/measure/swept/level.js";
 import { combine } from "../../../src/rf/uncertainty.js";
 import { seededRandom } from "../../../src/sim/random.js";
-import type { Arrival, Feed, Modulation } from "../../../src/sim/scene.js";
-import { spuriousCheck } from "../../../src/spec/spurious.js";
+import type { Arrival, Feed, Modulation } from "../../../src/sim/scene/scene.js";
+import { spuriousCheck } from "../../../src/spec/clauses/4.2-spurious.js";
 import {
   arrival,
   CARRIER_HZ,

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
-import type { SimReceiver } from "../../src/sim/receiver.js";
-import { IqSynthesiser, plainLine } from "../../src/sim/synthesiser.js";
-import { R820T_GAIN_ERRORS_DB } from "../../src/sim/tuner.js";
-import { decodeIq, frequenciesHz } from "../support/iq.js";
+import type { SimReceiver } from "../../../src/sim/iq/receiver.js";
+import { IqSynthesiser, plainLine } from "../../../src/sim/iq/synthesiser.js";
+import { R820T_GAIN_ERRORS_DB } from "../../../src/sim/iq/tuner.js";
+import { decodeIq, frequenciesHz } from "../../support/iq.js";
 import {
   densityDb,
   IDEAL,
@@ -13,7 +13,7 @@ import {
   render,
   TUNING,
   transmitter,
-} from "../support/sim-signals.js";
+} from "../../support/sim-signals.js";
 
 const tone = (offsetHz: number, levelDbm = 0) => plainLine(TUNING.centreHz + offsetHz, levelDbm);
 const responseDb = (receiver: Partial<SimReceiver>, hz: number) => line(render([tone(hz)], receiver, 0.001), hz);

@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
-import { instantaneousHz } from "../../src/sim/programme.js";
-import { CLEAN_DONGLE, REAL_DONGLE, type SimReceiver } from "../../src/sim/receiver.js";
-import type { Arrival, Modulation } from "../../src/sim/scene.js";
-import { IqSynthesiser, plainLine } from "../../src/sim/synthesiser.js";
-import { decodeIq, frequenciesHz, type Iq, lineDb, powerDb } from "../support/iq.js";
-import { IDEAL, largest, line, RATE_HZ, render, TUNING } from "../support/sim-signals.js";
+import { CLEAN_DONGLE, REAL_DONGLE, type SimReceiver } from "../../../src/sim/iq/receiver.js";
+import { IqSynthesiser, plainLine } from "../../../src/sim/iq/synthesiser.js";
+import type { Arrival, Modulation } from "../../../src/sim/scene/scene.js";
+import { instantaneousHz } from "../../../src/sim/signals/modulation.js";
+import { decodeIq, frequenciesHz, type Iq, lineDb, powerDb } from "../../support/iq.js";
+import { IDEAL, largest, line, RATE_HZ, render, TUNING } from "../../support/sim-signals.js";
 
 const STEREO = { kind: "composite", seed: 7, deviationHz: 75e3 } as const;
 

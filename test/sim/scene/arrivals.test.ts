@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { arrivalsAt } from "../../src/sim/arrivals.js";
-import type { Scene } from "../../src/sim/scene.js";
+import { arrivalsAt } from "../../../src/sim/scene/arrivals.js";
+import type { Scene } from "../../../src/sim/scene/scene.js";
 
 const gate = { startS: 1, forS: 2 };
 const scene: Scene = {

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { instantaneousHz } from "../../src/sim/programme.js";
-import type { Arrival } from "../../src/sim/scene.js";
-import { briefBurst, digitalLink, hoppingMeter, keyedRepeater, loraDevice } from "../../src/sim/services.js";
-import { SweptReceiver } from "../../src/sim/swept/receiver.js";
-import { frequenciesHz, powerDb } from "../support/iq.js";
+import type { Arrival } from "../../../src/sim/scene/scene.js";
+import { briefBurst, digitalLink, hoppingMeter, keyedRepeater, loraDevice } from "../../../src/sim/scene/services.js";
+import { instantaneousHz } from "../../../src/sim/signals/modulation.js";
+import { SweptReceiver } from "../../../src/sim/swept/receiver.js";
+import { frequenciesHz, powerDb } from "../../support/iq.js";
 import {
   densityDb,
   during,
@@ -15,7 +15,7 @@ import {
   render,
   TUNING,
   transmitter,
-} from "../support/sim-signals.js";
+} from "../../support/sim-signals.js";
 
 describe("a digital link", () => {
   // 200,000 symbols a second, of 12 samples each.

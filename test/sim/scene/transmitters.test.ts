@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { instantaneousHz } from "../../src/sim/programme.js";
-import type { Arrival } from "../../src/sim/scene.js";
-import { twinOf } from "../../src/sim/services.js";
-import { frequenciesHz, powerDb } from "../support/iq.js";
+import type { Arrival } from "../../../src/sim/scene/scene.js";
+import { twinOf } from "../../../src/sim/scene/services.js";
+import { instantaneousHz } from "../../../src/sim/signals/modulation.js";
+import { frequenciesHz, powerDb } from "../../support/iq.js";
 import {
   during,
   largest,
@@ -14,7 +14,7 @@ import {
   rms,
   TUNING,
   transmitter,
-} from "../support/sim-signals.js";
+} from "../../support/sim-signals.js";
 
 const MUSIC = { kind: "mono", seed: 7, deviationHz: 50e3 } as const;
 

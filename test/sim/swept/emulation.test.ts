@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { filterOutput } from "../../src/sim/swept/filter.js";
-import { arrival, CARRIER_HZ, never, PROGRAMME, sweptAnalyser } from "../support/measure/swept-post.js";
+import { filterOutput } from "../../../src/sim/swept/filter.js";
+import { arrival, CARRIER_HZ, never, PROGRAMME, sweptAnalyser } from "../../support/measure/swept-post.js";
 
 const meanDbm = (levels: Float32Array) =>
   10 * Math.log10(levels.reduce((sum, db) => sum + 10 ** (db / 10), 0) / levels.length);

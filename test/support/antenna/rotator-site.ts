@@ -2,11 +2,11 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { arrivalsAt } from "../../../src/sim/arrivals.js";
-import { CLEAN_DONGLE } from "../../../src/sim/receiver.js";
-import { startRotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
-import { startRtlTcpEmulator } from "../../../src/sim/rtl-tcp-emulator.js";
-import type { Scene, Transmitter } from "../../../src/sim/scene.js";
+import { CLEAN_DONGLE } from "../../../src/sim/iq/receiver.js";
+import { startRtlTcpEmulator } from "../../../src/sim/iq/rtl-tcp.js";
+import { startRotctldEmulator } from "../../../src/sim/motion/rotctld.js";
+import { arrivalsAt } from "../../../src/sim/scene/arrivals.js";
+import type { Scene, Transmitter } from "../../../src/sim/scene/scene.js";
 import { createScpiAnalyserEmulator } from "../../../src/sim/swept/scpi-analyser.js";
 import { serveTcp } from "../../../src/sim/wire.js";
 

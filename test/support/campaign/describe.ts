@@ -1,4 +1,4 @@
-import type { Modulation, Product, Transmitter } from "../../../src/sim/scene.js";
+import type { Modulation, Product, Transmitter } from "../../../src/sim/scene/scene.js";
 import { apparentEirpDbm, type Site } from "./site.js";
 
 const kHz = (hz: number) => `${hz > 0 ? "+" : ""}${(hz / 1e3).toFixed(0)} kHz`;

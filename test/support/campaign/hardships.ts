@@ -1,6 +1,6 @@
-import type { SimReceiver } from "../../../src/sim/receiver.js";
-import type { Transmitter } from "../../../src/sim/scene.js";
-import { R820T_GAIN_ERRORS_DB } from "../../../src/sim/tuner.js";
+import type { SimReceiver } from "../../../src/sim/iq/receiver.js";
+import { R820T_GAIN_ERRORS_DB } from "../../../src/sim/iq/tuner.js";
+import type { Transmitter } from "../../../src/sim/scene/scene.js";
 import { Dice } from "./dice.js";
 import { drawOtherServices } from "./other-services.js";
 import { drawRoof, hideProduct } from "./roof.js";

@@ -1,5 +1,5 @@
-import type { Transmitter } from "../../../src/sim/scene.js";
-import { briefBurst, hoppingMeter, keyedRepeater, loraDevice, type Service } from "../../../src/sim/services.js";
+import type { Transmitter } from "../../../src/sim/scene/scene.js";
+import { briefBurst, hoppingMeter, keyedRepeater, loraDevice, type Service } from "../../../src/sim/scene/services.js";
 import type { Dice } from "./dice.js";
 import { apparentEirpDbm, type Site } from "./site.js";
 

@@ -1,6 +1,6 @@
 import { pathLossDb } from "../../../src/rf/propagation.js";
-import type { SimReceiver } from "../../../src/sim/receiver.js";
-import type { Modulation, Product, Transmitter } from "../../../src/sim/scene.js";
+import type { SimReceiver } from "../../../src/sim/iq/receiver.js";
+import type { Modulation, Product, Transmitter } from "../../../src/sim/scene/scene.js";
 import { Dice } from "./dice.js";
 import { DISTANCE_M, GAIN_DBI, type Site } from "./site.js";
 

@@ -1,5 +1,5 @@
-import type { Modulation, Product, Transmitter } from "../../../src/sim/scene.js";
-import { digitalLink, type Service, twinOf } from "../../../src/sim/services.js";
+import type { Modulation, Product, Transmitter } from "../../../src/sim/scene/scene.js";
+import { digitalLink, type Service, twinOf } from "../../../src/sim/scene/services.js";
 import type { Dice } from "./dice.js";
 import { apparentEirpDbm, type Site } from "./site.js";
 

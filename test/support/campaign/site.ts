@@ -1,6 +1,6 @@
-import { arrivalsAt } from "../../../src/sim/arrivals.js";
-import type { SimReceiver } from "../../../src/sim/receiver.js";
-import type { Arrival, Scene, Transmitter } from "../../../src/sim/scene.js";
+import type { SimReceiver } from "../../../src/sim/iq/receiver.js";
+import { arrivalsAt } from "../../../src/sim/scene/arrivals.js";
+import type { Arrival, Scene, Transmitter } from "../../../src/sim/scene/scene.js";
 
 export const DISTANCE_M = 300;
 export const GAIN_DBI = 10;

@@ -1,7 +1,7 @@
 import { parseStation } from "../../../src/config/load.js";
 import type { CheckName, Result, Verdict } from "../../../src/contract/result.js";
 import { measureLink } from "../../../src/measure/measure-link.js";
-import { arrivalsAt } from "../../../src/sim/arrivals.js";
+import { arrivalsAt } from "../../../src/sim/scene/arrivals.js";
 import { virtualPost } from "../measure/virtual-post.js";
 import { othersInScan, type Site } from "./site.js";
 import { stationFileOf } from "./station-file.js";

@@ -1,6 +1,6 @@
 import { Spectrum } from "../../../src/dsp/engine/spectrum.js";
-import { fillPhase } from "../../../src/sim/programme.js";
-import type { Modulation } from "../../../src/sim/scene.js";
+import type { Modulation } from "../../../src/sim/scene/scene.js";
+import { fillPhase } from "../../../src/sim/signals/modulation.js";
 
 /*
  * Clause 4.4 on the transmitter's own noise-free phase, with frames and bins twice as close as the product's. It shares

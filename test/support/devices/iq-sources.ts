@@ -3,9 +3,9 @@ import { systemClock } from "../../../src/base/clock.js";
 import type { IqDriverConfig } from "../../../src/config/analysers.js";
 import { createIqSource } from "../../../src/devices/iq/create.js";
 import type { IqSource, IqTuning } from "../../../src/devices/iq-source.js";
-import { type RtlTcpFaults, startRtlTcpEmulator } from "../../../src/sim/rtl-tcp-emulator.js";
-import type { Arrival } from "../../../src/sim/scene.js";
-import { plainLine } from "../../../src/sim/synthesiser.js";
+import { type RtlTcpFaults, startRtlTcpEmulator } from "../../../src/sim/iq/rtl-tcp.js";
+import { plainLine } from "../../../src/sim/iq/synthesiser.js";
+import type { Arrival } from "../../../src/sim/scene/scene.js";
 import { decodeIq, lineDb } from "../iq.js";
 import { installSdrProgram } from "./sdr-programs.js";
 

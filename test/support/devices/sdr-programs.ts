@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 import { onTestFinished } from "vitest";
-import type { Arrival } from "../../../src/sim/scene.js";
+import type { Arrival } from "../../../src/sim/scene/scene.js";
 
 export interface ProgramState {
   arrivals: Arrival[];

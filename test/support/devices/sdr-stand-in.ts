@@ -1,8 +1,8 @@
 // Stands in for rtl_sdr or hackrf_transfer, by the name that it is run under. See sdr-programs.ts.
 import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
-import { paceBlocks } from "../../../src/sim/paced-samples.js";
-import { CLEAN_DONGLE, IqSynthesiser } from "../../../src/sim/synthesiser.js";
+import { paceBlocks } from "../../../src/sim/iq/paced-samples.js";
+import { CLEAN_DONGLE, IqSynthesiser } from "../../../src/sim/iq/synthesiser.js";
 import type { Dongle, ProgramState } from "./sdr-programs.js";
 
 const [, self = "", ...args] = process.argv;

@@ -1,5 +1,5 @@
 import { inlineHost } from "../../../src/dsp/host.js";
-import { CLEAN_DONGLE, IqSynthesiser } from "../../../src/sim/synthesiser.js";
+import { CLEAN_DONGLE, IqSynthesiser } from "../../../src/sim/iq/synthesiser.js";
 
 export const LINK_HZ = 410.25e6;
 export const CENTRE_HZ = LINK_HZ + 170e3;

@@ -5,9 +5,9 @@ import { measureLink } from "../../../src/measure/measure-link.js";
 import type { MeasureOptions } from "../../../src/measure/measurement.js";
 import { calibrationOf } from "../../../src/post/calibration/in-force.js";
 import { pathLossDb } from "../../../src/rf/propagation.js";
-import { REAL_DONGLE, type SimReceiver } from "../../../src/sim/receiver.js";
-import type { Arrival } from "../../../src/sim/scene.js";
-import { R820T_GAIN_ERRORS_DB, trueGainDb } from "../../../src/sim/tuner.js";
+import { REAL_DONGLE, type SimReceiver } from "../../../src/sim/iq/receiver.js";
+import { R820T_GAIN_ERRORS_DB, trueGainDb } from "../../../src/sim/iq/tuner.js";
+import type { Arrival } from "../../../src/sim/scene/scene.js";
 import { FakeSwitchgear } from "./swept-post.js";
 import { virtualPost } from "./virtual-post.js";
 

@@ -8,8 +8,8 @@ import type { Switchgear } from "../../../src/devices/switchgear.js";
 import { inlineHost } from "../../../src/dsp/host.js";
 import { calibrationOf } from "../../../src/post/calibration/in-force.js";
 import type { Post } from "../../../src/post/post.js";
-import type { Feed } from "../../../src/sim/scene.js";
-import { IqSynthesiser, type SimReceiver } from "../../../src/sim/synthesiser.js";
+import { IqSynthesiser, type SimReceiver } from "../../../src/sim/iq/synthesiser.js";
+import type { Feed } from "../../../src/sim/scene/scene.js";
 
 const BLOCK_SAMPLES = 48_000;
 const GAINS_DB = R820T.gainTenths.map((tenths) => tenths / 10);

@@ -1,10 +1,10 @@
-import { SimGrbl } from "../../../src/sim/grbl-emulator.js";
-import { gs232Emulator } from "../../../src/sim/gs232-emulator.js";
-import { type K3ngOptions, SimK3ng } from "../../../src/sim/k3ng-emulator.js";
-import type { Motor } from "../../../src/sim/motor.js";
-import { SimRotator } from "../../../src/sim/rotator.js";
-import { rotctldEmulator } from "../../../src/sim/rotctld-emulator.js";
-import { SimSatnogs } from "../../../src/sim/satnogs-emulator.js";
+import { SimGrbl } from "../../../src/sim/motion/grbl.js";
+import { gs232Emulator } from "../../../src/sim/motion/gs232.js";
+import { type K3ngOptions, SimK3ng } from "../../../src/sim/motion/k3ng.js";
+import type { Motor } from "../../../src/sim/motion/motor.js";
+import { SimRotator } from "../../../src/sim/motion/rotator.js";
+import { rotctldEmulator } from "../../../src/sim/motion/rotctld.js";
+import { SimSatnogs } from "../../../src/sim/motion/satnogs.js";
 import type { Emulator } from "../../../src/sim/wire.js";
 import type { FakeClock } from "../fake-clock.js";
 import { WINCH } from "./mechanics.js";

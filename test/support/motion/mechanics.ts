@@ -3,10 +3,10 @@ import { silentLog as log } from "../../../src/base/log.js";
 import { gpioSchema } from "../../../src/config/gpio.js";
 import type { ControllerOf } from "../../../src/config/motion-controllers.js";
 import { positionerSchema } from "../../../src/config/positioner.js";
-import { createMechanics, type MechanicsConfig } from "../../../src/devices/motion/open.js";
+import { createMechanics, type MechanicsConfig } from "../../../src/devices/motion/mechanics.js";
 import type { Position } from "../../../src/devices/positioner.js";
 import type { Connector } from "../../../src/devices/wire/transport.js";
-import { SimBoard, SimWinch, type WinchOptions } from "../../../src/sim/gpio-board.js";
+import { SimBoard, SimWinch, type WinchOptions } from "../../../src/sim/motion/gpio-board.js";
 import type { Emulator } from "../../../src/sim/wire.js";
 import { FakeClock } from "../fake-clock.js";
 

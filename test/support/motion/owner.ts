@@ -3,7 +3,7 @@ import { systemClock as clock } from "../../../src/base/clock.js";
 import { silentLog as log } from "../../../src/base/log.js";
 import { loadStation } from "../../../src/config/load.js";
 import { lockHardware } from "../../../src/devices/hardware-lock.js";
-import { createMechanics } from "../../../src/devices/motion/open.js";
+import { createMechanics } from "../../../src/devices/motion/mechanics.js";
 
 const config = loadStation(process.argv[2]!);
 lockHardware(config.station.dataDir);

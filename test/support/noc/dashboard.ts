@@ -1,7 +1,7 @@
 import { connectAsync } from "mqtt";
 import { onTestFinished } from "vitest";
+import type { Update } from "../../../src/noc/page-api.js";
 import { type DashboardOptions, startDashboard } from "../../../src/noc/server.js";
-import type { Update } from "../../../src/noc/view.js";
 import { startMosquitto } from "../mosquitto.js";
 import type { Message } from "./sample-posts.js";
 

@@ -12,8 +12,8 @@ import type { Switchgear } from "../../../src/devices/switchgear.js";
 import { type DspHost, inlineHost } from "../../../src/dsp/host.js";
 import { calibrationOf } from "../../../src/post/calibration/in-force.js";
 import type { Post } from "../../../src/post/post.js";
-import type { Arrival, Modulation } from "../../../src/sim/scene.js";
-import { CLEAN_DONGLE, IqSynthesiser, type SimReceiver } from "../../../src/sim/synthesiser.js";
+import { CLEAN_DONGLE, IqSynthesiser, type SimReceiver } from "../../../src/sim/iq/synthesiser.js";
+import type { Arrival, Modulation } from "../../../src/sim/scene/scene.js";
 import { WatchMemory } from "../../../src/watch/memory.js";
 import { type WatchOptions, watchLinks } from "../../../src/watch/watch-links.js";
 

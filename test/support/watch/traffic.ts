@@ -1,6 +1,6 @@
 // Other users of the band, as functions of time that a site's `air` can call.
 import { seededRandom } from "../../../src/sim/random.js";
-import type { Arrival, Gate, Modulation } from "../../../src/sim/scene.js";
+import type { Arrival, Gate, Modulation } from "../../../src/sim/scene/scene.js";
 import { carrier } from "./site.js";
 
 interface Traffic {

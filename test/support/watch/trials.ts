@@ -1,7 +1,7 @@
 // The seeded trials that scripts/watch-campaign.ts runs in full, and the tests in part.
 
 import { seededRandom } from "../../../src/sim/random.js";
-import type { Modulation } from "../../../src/sim/scene.js";
+import type { Modulation } from "../../../src/sim/scene/scene.js";
 import { COMPOSITE, carrier, createSite, DONGLE, MONO } from "./site.js";
 
 const BURST_S = 0.05;
