@@ -12,8 +12,6 @@ import { Runner } from "./runner.js";
 import { type Notify, systemdNotify, Watchdog } from "./watchdog.js";
 import type { Watch } from "./watcher.js";
 
-export { measureOnce } from "./measure-once.js";
-
 export interface AgentOptions extends Partial<AgentParts> {
   watch?: Watch;
   env?: NodeJS.ProcessEnv;

@@ -1,5 +1,5 @@
 import type { Result } from "../contract/result.js";
-import type { DeviceHealth } from "../post/post.js";
+import type { DeviceHealth } from "../devices/fault-recovery.js";
 import type { RuleContext } from "./alarm-register.js";
 import { type Debounce, debounced, isUnsettled, type RunOutcome } from "./debounce.js";
 

@@ -1,4 +1,5 @@
-import { CHECK_TITLES, type Result } from "../contract/result.js";
+import { CHECK_TITLES } from "../contract/check-names.js";
+import type { Result } from "../contract/result.js";
 import { STEP_DOUBT_DB } from "../post/calibration/in-force.js";
 import { formatValue } from "../rf/format.js";
 import type { RuleContext } from "./alarm-register.js";

@@ -1,4 +1,5 @@
-import { type QuantityKind, type QuantityRange, readQuantity } from "../config/quantity.js";
+import { type QuantityRange, readQuantity } from "../config/quantity.js";
+import type { QuantityKind } from "../rf/units.js";
 import { notAssessed } from "../spec/readings.js";
 import type { Standard } from "./band.js";
 

@@ -1,4 +1,4 @@
-import { CHECK_NAMES, CHECK_TITLES } from "../contract/result.js";
+import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
 import type { Diagnosis } from "../doctor/examine.js";
 import type { DoctorFinding } from "../doctor/finding.js";
 import { columns, wrap } from "./terminal.js";

@@ -2,8 +2,9 @@ import { Cron } from "croner";
 import { z } from "zod";
 import { messageOf } from "../base/errors.js";
 import { quoted } from "../base/text.js";
+import type { QuantityKind } from "../rf/units.js";
 import { nearestWord } from "./nearest-word.js";
-import { type QuantityKind, quantity } from "./quantity.js";
+import { quantity } from "./quantity.js";
 
 export const radioFrequency = quantity("frequency", { min: "1 MHz", max: "100 GHz" });
 

@@ -7,8 +7,6 @@ import { locationSchema } from "./location.js";
 import { type KnownNeighbour, neighboursSchema } from "./neighbours.js";
 import { identifier, label, quantity, readQuantity } from "./quantity.js";
 
-export type { KnownNeighbour };
-
 export interface LinkConfig extends Licence {
   id: string;
   /** Free text for people. */

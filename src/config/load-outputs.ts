@@ -10,7 +10,7 @@ import { stationFileSchema } from "./station.js";
 import { fitToSchema } from "./yaml/fit.js";
 import { readTree } from "./yaml/tree.js";
 
-interface Outputs {
+export interface Outputs {
   dataDir: string;
   /** Its controllers alone. */
   positioner: PositionerConfig;

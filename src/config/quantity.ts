@@ -4,8 +4,6 @@ import { quoted } from "../base/text.js";
 import { findUnit, KINDS, type QuantityKind } from "../rf/units.js";
 import { plainText, readNumber } from "../rf/written-numbers.js";
 
-export type { QuantityKind };
-
 /** Inclusive bounds, written as a user would: `{ min: "1 s", max: "1 h" }`. */
 export interface QuantityRange {
   min?: string;

@@ -5,9 +5,6 @@ import { summarySchema } from "./summary.js";
 import { tracesSchema } from "./traces.js";
 import { watchEventSchema } from "./watch-event.js";
 
-export { type Alarm, alarmSchema } from "./alarm.js";
-export { type Health, healthSchema } from "./health.js";
-
 /** The one payload that is plain text, not JSON. */
 export const statusSchema = z.enum(["online", "offline"]);
 

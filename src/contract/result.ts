@@ -140,8 +140,6 @@ const checksSchema = z.object({
 export type Checks = z.infer<typeof checksSchema>;
 export type CheckName = keyof Checks;
 
-export { CHECK_NAMES, CHECK_TITLES } from "./check-names.js";
-
 const positionSchema = z.object({ azimuth_deg: maybe, polarisation_deg: maybe, height_m: maybe });
 
 export const calibrationCitationSchema = z.object({

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { CHECK_NAMES, type CheckName, type Result, resultSchema, verdictSchema } from "./result.js";
+import { CHECK_NAMES } from "./check-names.js";
+import { type CheckName, type Result, resultSchema, verdictSchema } from "./result.js";
 
 const FIGURES = ["value", "low", "high", "limit"] as const;
 const maybe = z.number().nullable();

@@ -1,10 +1,10 @@
 import type { z } from "zod";
+import { alarmSchema } from "./alarm.js";
+import { healthSchema } from "./health.js";
 import {
-  alarmSchema,
   COMMAND_NAMES,
   type CommandName,
   eventSchema,
-  healthSchema,
   progressSchema,
   REQUEST_SCHEMAS,
   RESPONSE_SCHEMAS,

@@ -1,5 +1,6 @@
 import type { LinkConfig } from "../config/links.js";
-import { CHECK_NAMES, type Check, type CheckName, type Checks } from "../contract/result.js";
+import { CHECK_NAMES } from "../contract/check-names.js";
+import type { Check, CheckName, Checks } from "../contract/result.js";
 import type { Conditions } from "../post/conditions.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import { NEAR_NULL_DB } from "../rf/two-ray.js";

@@ -1,4 +1,4 @@
-import type { KnownNeighbour } from "../config/links.js";
+import type { KnownNeighbour } from "../config/neighbours.js";
 import { neighbourAt } from "../config/neighbours.js";
 import type { Conditions } from "../post/conditions.js";
 import { type Emission, isMissing, type Readings } from "../spec/readings.js";

@@ -1,4 +1,5 @@
-import { CHECK_NAMES, type Checks, type Result, type Source } from "../contract/result.js";
+import { CHECK_NAMES } from "../contract/check-names.js";
+import type { Checks, Result, Source } from "../contract/result.js";
 
 type Emissions = Checks["spurious"]["emissions"];
 

@@ -1,7 +1,8 @@
 import { Cron } from "croner";
 import type { LinkConfig } from "../config/links.js";
 import type { StationConfig } from "../config/station.js";
-import { CHECK_TITLES, type CheckName, VERDICTS } from "../contract/result.js";
+import { CHECK_TITLES } from "../contract/check-names.js";
+import { type CheckName, VERDICTS } from "../contract/result.js";
 import { topicFor } from "../contract/topics.js";
 
 const DISCOVERY_PREFIX = "homeassistant";

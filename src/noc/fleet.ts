@@ -1,14 +1,9 @@
 import type { Clock } from "../base/clock.js";
-import type {
-  Alarm,
-  Health,
-  LinkEvent,
-  LinkState,
-  Response,
-  RunProgress,
-  SpectrumPayload,
-} from "../contract/payloads.js";
-import { CHECK_NAMES, CHECK_TITLES, type Result } from "../contract/result.js";
+import type { Alarm } from "../contract/alarm.js";
+import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
+import type { Health } from "../contract/health.js";
+import type { LinkEvent, LinkState, Response, RunProgress, SpectrumPayload } from "../contract/payloads.js";
+import type { Result } from "../contract/result.js";
 import { summaryOf } from "../contract/summary.js";
 import { parseTopic, type TopicName } from "../contract/topics.js";
 import { decode } from "./decode.js";

@@ -1,5 +1,8 @@
 // What the server tells the page. Types only: the page imports this file.
-import type { Alarm, Health, LinkEvent, LinkState, RunProgress, SpectrumPayload } from "../contract/payloads.js";
+
+import type { Alarm } from "../contract/alarm.js";
+import type { Health } from "../contract/health.js";
+import type { LinkEvent, LinkState, RunProgress, SpectrumPayload } from "../contract/payloads.js";
 import type { Verdict } from "../contract/result.js";
 import type { Sign } from "../report/pictures/marks.js";
 import type { TREND_CHECKS, TrendPoint } from "../report/pictures/trend.js";

@@ -1,5 +1,4 @@
-import type { AlarmKind } from "../contract/alarm.js";
-import type { Alarm } from "../contract/payloads.js";
+import type { Alarm, AlarmKind } from "../contract/alarm.js";
 import { ALARM_WORDS } from "../report/wording.js";
 import { ATTENTION_RANK, attention, BLIND_RANK, blind } from "./condition.js";
 import { clipped, isBlinding, isStale, linkRow } from "./link-condition.js";

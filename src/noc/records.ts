@@ -1,4 +1,6 @@
-import type { Alarm, Health, LinkEvent, LinkState, RunProgress } from "../contract/payloads.js";
+import type { Alarm } from "../contract/alarm.js";
+import type { Health } from "../contract/health.js";
+import type { LinkEvent, LinkState, RunProgress } from "../contract/payloads.js";
 import type { TrendLog } from "./trend-log.js";
 
 /** A payload, and when this server first had it. */

@@ -43,8 +43,6 @@ export interface Calibration {
   notes: string[];
 }
 
-export type { DeviceHealth };
-
 /** The hardware of one monitoring post. Devices connect on first use. */
 export interface Post {
   config: StationConfig;

@@ -1,5 +1,6 @@
+import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
 import { isFailure } from "../contract/failure.js";
-import { CHECK_NAMES, CHECK_TITLES, type CheckName, type Result } from "../contract/result.js";
+import type { CheckName, Result } from "../contract/result.js";
 import type { Traces } from "../contract/traces.js";
 import { BAR_WIDTH, PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
 import { type CheckRow, ChecksTable, checkRow } from "./parts/checks-table.js";

@@ -1,5 +1,6 @@
+import { CHECK_NAMES } from "../contract/check-names.js";
 import { isFailure } from "../contract/failure.js";
-import { CHECK_NAMES, type CheckName, type Result, VERDICTS, type Verdict } from "../contract/result.js";
+import { type CheckName, type Result, VERDICTS, type Verdict } from "../contract/result.js";
 import { judgedOnAir } from "../spec/judged.js";
 import { isPass } from "./figures.js";
 import { calibrationText } from "./parts/facts.js";

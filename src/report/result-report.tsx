@@ -1,5 +1,6 @@
+import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
 import { isFailure } from "../contract/failure.js";
-import { CHECK_NAMES, CHECK_TITLES, type Result, type Verdict } from "../contract/result.js";
+import type { Result, Verdict } from "../contract/result.js";
 import type { Traces } from "../contract/traces.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import { BAR_WIDTH, PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";

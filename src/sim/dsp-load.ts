@@ -8,7 +8,8 @@ import { JOBS } from "../dsp/registry.js";
 import { linkParams } from "../measure/iq/capture.js";
 import { streamInfo } from "../post/iq/samples.js";
 import { knownZones, packTunings, watchedLink } from "../watch/channel-plan.js";
-import { CLEAN_DONGLE, IqSynthesiser } from "./iq/synthesiser.js";
+import { CLEAN_DONGLE } from "./iq/receiver.js";
+import { IqSynthesiser } from "./iq/synthesiser.js";
 import type { Arrival } from "./scene/scene.js";
 
 const PASS_S = 0.25;

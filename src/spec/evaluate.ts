@@ -1,4 +1,5 @@
-import { CHECK_NAMES, type CheckName, type Checks, type Verdict } from "../contract/result.js";
+import { CHECK_NAMES } from "../contract/check-names.js";
+import type { CheckName, Checks, Verdict } from "../contract/result.js";
 import { classOfEmissionCheck } from "./clauses/2.1-class-of-emission.js";
 import { methodOfOperationCheck } from "./clauses/2.2-method-of-operation.js";
 import { eirpCheck } from "./clauses/4.1-eirp.js";

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseQuantity, type QuantityKind, readQuantity } from "../../src/config/quantity.js";
+import { parseQuantity, readQuantity } from "../../src/config/quantity.js";
+import type { QuantityKind } from "../../src/rf/units.js";
 
 test.each<[QuantityKind, number, string[]]>([
   ["frequency", 931_250_000, ["931.25 MHz", "931.25MHz", "931,25 MHz", "931.25 mhz", "0.93125 GHZ", "9.3125e8 Hz"]],

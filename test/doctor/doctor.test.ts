@@ -11,8 +11,9 @@ import { inlineHost } from "../../src/dsp/host.js";
 import { measureDspLoad } from "../../src/sim/dsp-load.js";
 import { SimBoard } from "../../src/sim/motion/gpio-board.js";
 import { startRotctldEmulator } from "../../src/sim/motion/rotctld.js";
-import { carrier, startDongle, stlmon, writeStation } from "../support/dongle-station.js";
+import { carrier, startDongle, writeStation } from "../support/dongle-station.js";
 import { freePort, startMosquitto } from "../support/mosquitto.js";
+import { stlmon } from "../support/stlmon.js";
 
 const CALIBRATED =
   "calibration: {full_scale: -13 dBm, level_uncertainty: 1 dB, frequency_uncertainty: 1 ppm, date: 2026-06-01}";

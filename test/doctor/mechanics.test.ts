@@ -8,7 +8,8 @@ import { SimRotator } from "../../src/sim/motion/rotator.js";
 import { rotctldEmulator } from "../../src/sim/motion/rotctld.js";
 import { SimSatnogs } from "../../src/sim/motion/satnogs.js";
 import type { Emulator } from "../../src/sim/wire.js";
-import { AZIMUTH, emulatedMechanics, FakeClock, HEIGHT, never, POLARISATION } from "../support/motion/mechanics.js";
+import { FakeClock } from "../support/fake-clock.js";
+import { AZIMUTH, emulatedMechanics, HEIGHT, never, POLARISATION } from "../support/motion/mechanics.js";
 import { scratchFolder } from "../support/scratch.js";
 
 async function examine(clock: FakeClock, device: Emulator, controller: object, axes: object) {

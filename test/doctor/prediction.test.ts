@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { parseStation } from "../../src/config/load.js";
-import { CHECK_NAMES, type Check, type Checks } from "../../src/contract/result.js";
+import { CHECK_NAMES } from "../../src/contract/check-names.js";
+import type { Check, Checks } from "../../src/contract/result.js";
 import type { DeviceSurvey } from "../../src/doctor/devices.js";
 import { predictionOf } from "../../src/doctor/prediction.js";
 import { SurveyedPost } from "../../src/doctor/surveyed-post.js";

@@ -17,7 +17,8 @@ import { type Emulator, serveTcp } from "../../src/sim/wire.js";
 import { saveCalibrationRecord } from "../../src/store/calibration-records.js";
 import { installSdrProgram, type ProgramState } from "../support/devices/sdr-programs.js";
 import { attachMock } from "../support/devices/wire.js";
-import { carrier, startDongle, stlmon, writeStation } from "../support/dongle-station.js";
+import { carrier, startDongle, writeStation } from "../support/dongle-station.js";
+import { stlmon } from "../support/stlmon.js";
 
 const STATED = "calibration: {full_scale: -10 dBm, level_uncertainty: 1 dB, frequency_uncertainty: 1 ppm}";
 const ON_AIR = { feed: () => [carrier(931.25e6, -40)], speedUp: Number.POSITIVE_INFINITY };

@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { levelMeter } from "../../src/dsp/level-meter.js";
 import { fromDb, toDb } from "../../src/rf/decibels.js";
-import { CLEAN_DONGLE, IqSynthesiser } from "../../src/sim/iq/synthesiser.js";
+import { CLEAN_DONGLE } from "../../src/sim/iq/receiver.js";
+import { IqSynthesiser } from "../../src/sim/iq/synthesiser.js";
 import type { Arrival } from "../../src/sim/scene/scene.js";
 
 const CARRIER_HZ = 931.25e6;

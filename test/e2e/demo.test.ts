@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { expect, it, vi } from "vitest";
-import { CHECK_NAMES, type Result, resultSchema } from "../../src/contract/result.js";
+import { CHECK_NAMES } from "../../src/contract/check-names.js";
+import { type Result, resultSchema } from "../../src/contract/result.js";
 import { scratchFolder } from "../support/scratch.js";
 import { startStlmon } from "../support/stlmon.js";
 

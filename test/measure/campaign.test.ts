@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { parseStation } from "../../src/config/load.js";
-import { CHECK_NAMES, type Result } from "../../src/contract/result.js";
+import { CHECK_NAMES } from "../../src/contract/check-names.js";
+import type { Result } from "../../src/contract/result.js";
 import { describeSite } from "../support/campaign/describe.js";
 import { othersInScan, type Site } from "../support/campaign/site.js";
 import { drawSite } from "../support/campaign/sites.js";

@@ -6,7 +6,8 @@ import type { IqSource } from "../../src/devices/iq-source.js";
 import { chooseGain } from "../../src/post/iq/gain.js";
 import { runJob, takeSamples } from "../../src/post/iq/samples.js";
 import type { RunContext } from "../../src/post/post.js";
-import { CLEAN_DONGLE, IqSynthesiser, plainLine } from "../../src/sim/iq/synthesiser.js";
+import { CLEAN_DONGLE } from "../../src/sim/iq/receiver.js";
+import { IqSynthesiser, plainLine } from "../../src/sim/iq/synthesiser.js";
 import { signal, TUNING } from "../support/devices/iq-sources.js";
 
 const capabilities = rtlCapabilities(R820T);

@@ -6,8 +6,6 @@ import { startRtlTcpEmulator } from "../../src/sim/iq/rtl-tcp.js";
 import type { Arrival, Feed } from "../../src/sim/scene/scene.js";
 import { scratchFolder } from "./scratch.js";
 
-export { stlmon } from "./stlmon.js";
-
 export const carrier = (frequencyHz: number, levelDbm: number): Arrival => ({
   frequencyHz,
   levelDbm,

@@ -1,7 +1,8 @@
 import { messageOf } from "../../base/errors.js";
 import { letLoopTurn } from "../../base/waiting.js";
+import { CHECK_NAMES } from "../../contract/check-names.js";
 import { isFailure } from "../../contract/failure.js";
-import { CHECK_NAMES, type Checks } from "../../contract/result.js";
+import type { Checks } from "../../contract/result.js";
 import type { IqSource } from "../../devices/iq-source.js";
 import { SAMPLE_BYTES } from "../../dsp/samples.js";
 import { indicatedHz } from "../../post/conditions.js";

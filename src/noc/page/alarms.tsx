@@ -1,4 +1,5 @@
-import type { Alarm, LinkEvent } from "../../contract/payloads.js";
+import type { Alarm } from "../../contract/alarm.js";
+import type { LinkEvent } from "../../contract/payloads.js";
 import type { WatchStatus } from "../../contract/watch-event.js";
 import { Badge, type Sign } from "../../report/pictures/marks.js";
 import { ALARM_WORDS, EVENT_WORDS } from "../../report/wording.js";

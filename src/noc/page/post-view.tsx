@@ -1,4 +1,4 @@
-import type { Health } from "../../contract/payloads.js";
+import type { Health } from "../../contract/health.js";
 import { calibrationText, type Fact, Facts } from "../../report/parts/facts.js";
 import { Badge } from "../../report/pictures/marks.js";
 import { countText, durationText } from "../../report/wording.js";

@@ -9,8 +9,6 @@ import { filterLossDb, type SimReceiver, samplesBeforeLoss } from "./receiver.js
 import { tunerGainDb } from "./tuner.js";
 import { Voice } from "./voice.js";
 
-export { CLEAN_DONGLE, REAL_DONGLE, type SimReceiver } from "./receiver.js";
-
 /** A signal this far under the noise in 1 Hz cannot be found in any hold, and is not made. */
 const INAUDIBLE_DB = -15;
 

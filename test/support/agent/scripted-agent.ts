@@ -8,10 +8,11 @@ import { parseStation } from "../../../src/config/load.js";
 import type { StationConfig } from "../../../src/config/station.js";
 import type { CalibrationRecord } from "../../../src/contract/calibration-record.js";
 import type { Result } from "../../../src/contract/result.js";
+import type { DeviceHealth } from "../../../src/devices/fault-recovery.js";
 import type { Positioner } from "../../../src/devices/positioner.js";
 import { calibrationOf } from "../../../src/post/calibration/in-force.js";
 import type { ReceiverIdentity } from "../../../src/post/calibration/unit-match.js";
-import type { DeviceHealth, Post } from "../../../src/post/post.js";
+import type { Post } from "../../../src/post/post.js";
 import { FakeClock } from "../fake-clock.js";
 import { measurementOf, type RunScript } from "./measurements.js";
 

@@ -1,4 +1,4 @@
-import { CHECK_NAMES, CHECK_TITLES } from "../../../src/contract/result.js";
+import { CHECK_NAMES, CHECK_TITLES } from "../../../src/contract/check-names.js";
 import type { Outcome } from "./trial.js";
 
 export const isFalsePass = (one: Outcome) => one.violation && one.verdict === "pass";

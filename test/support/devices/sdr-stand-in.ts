@@ -2,7 +2,8 @@
 import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { paceBlocks } from "../../../src/sim/iq/paced-samples.js";
-import { CLEAN_DONGLE, IqSynthesiser } from "../../../src/sim/iq/synthesiser.js";
+import { CLEAN_DONGLE } from "../../../src/sim/iq/receiver.js";
+import { IqSynthesiser } from "../../../src/sim/iq/synthesiser.js";
 import type { Dongle, ProgramState } from "./sdr-programs.js";
 
 const [, self = "", ...args] = process.argv;

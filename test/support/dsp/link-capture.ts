@@ -1,5 +1,6 @@
 import { inlineHost } from "../../../src/dsp/host.js";
-import { CLEAN_DONGLE, IqSynthesiser } from "../../../src/sim/iq/synthesiser.js";
+import { CLEAN_DONGLE } from "../../../src/sim/iq/receiver.js";
+import { IqSynthesiser } from "../../../src/sim/iq/synthesiser.js";
 
 export const LINK_HZ = 410.25e6;
 export const CENTRE_HZ = LINK_HZ + 170e3;

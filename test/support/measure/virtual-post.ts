@@ -8,7 +8,8 @@ import type { Switchgear } from "../../../src/devices/switchgear.js";
 import { inlineHost } from "../../../src/dsp/host.js";
 import { calibrationOf } from "../../../src/post/calibration/in-force.js";
 import type { Post } from "../../../src/post/post.js";
-import { IqSynthesiser, type SimReceiver } from "../../../src/sim/iq/synthesiser.js";
+import type { SimReceiver } from "../../../src/sim/iq/receiver.js";
+import { IqSynthesiser } from "../../../src/sim/iq/synthesiser.js";
 import type { Feed } from "../../../src/sim/scene/scene.js";
 
 const BLOCK_SAMPLES = 48_000;

@@ -8,7 +8,7 @@ import type { Position } from "../../../src/devices/positioner.js";
 import type { Connector } from "../../../src/devices/wire/transport.js";
 import { SimBoard, SimWinch, type WinchOptions } from "../../../src/sim/motion/gpio-board.js";
 import type { Emulator } from "../../../src/sim/wire.js";
-import { FakeClock } from "../fake-clock.js";
+import type { FakeClock } from "../fake-clock.js";
 
 export const never = new AbortController().signal;
 
@@ -83,5 +83,3 @@ export const failureOf = (work: Promise<unknown>): Promise<unknown> =>
     () => null,
     (error) => error,
   );
-
-export { FakeClock };

@@ -1,5 +1,7 @@
+import type { Alarm } from "../../../src/contract/alarm.js";
 import { LINK_ALARM_KINDS } from "../../../src/contract/alarm.js";
-import type { Alarm, Health, LinkEvent, LinkState } from "../../../src/contract/payloads.js";
+import type { Health } from "../../../src/contract/health.js";
+import type { LinkEvent, LinkState } from "../../../src/contract/payloads.js";
 import { summaryOf } from "../../../src/contract/summary.js";
 import { type TopicName, topicFor, topicSpec } from "../../../src/contract/topics.js";
 import { NO_TRACES } from "../../../src/measure/blank-result.js";
