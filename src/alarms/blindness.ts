@@ -1,7 +1,7 @@
 import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
-import { isFailure } from "../contract/failure.js";
 import type { Health } from "../contract/health.js";
 import type { Check, CheckName, Result } from "../contract/result.js";
+import { isFailure } from "../contract/verdicts.js";
 import { isDecided, judgedOnAir, ON_AIR_LIMITS } from "../spec/judged.js";
 import type { AlarmCause, RuleContext } from "./alarm-register.js";
 import { isSearch } from "./culprits.js";

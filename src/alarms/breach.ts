@@ -1,6 +1,6 @@
 import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
-import { isFailure } from "../contract/failure.js";
 import type { Check, CheckName, Result } from "../contract/result.js";
+import { isFailure } from "../contract/verdicts.js";
 import { formatValue } from "../rf/format.js";
 import type { RuleContext } from "./alarm-register.js";
 import { type Culprit, culpritsOf, type Fate, fateOf, isSearch } from "./culprits.js";

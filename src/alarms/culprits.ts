@@ -1,5 +1,5 @@
-import { isFailure } from "../contract/failure.js";
-import type { CheckName, Checks, SignalKind, Verdict } from "../contract/result.js";
+import type { CheckName, Checks, SignalKind } from "../contract/result.js";
+import { isFailure, isPass } from "../contract/verdicts.js";
 import type { GapCause } from "../spec/clauses/4.2-coverage.js";
 
 /** A signal that failed one of the searches. */
@@ -29,7 +29,6 @@ const MOST_CULPRITS = 24;
 const ANY = Number.POSITIVE_INFINITY;
 const SKIRT: GapCause = "the carrier's skirt";
 
-const isPass = (verdict: Verdict) => verdict === "pass" || verdict === "conditional_pass";
 export const isSearch = (name: CheckName) =>
   name === "spurious" || name === "harmonics" || name === "receiver_radiation";
 

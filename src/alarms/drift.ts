@@ -1,5 +1,6 @@
 import { CHECK_TITLES } from "../contract/check-names.js";
 import type { Result } from "../contract/result.js";
+import { isPass } from "../contract/verdicts.js";
 import { STEP_DOUBT_DB } from "../post/calibration/in-force.js";
 import { formatValue } from "../rf/format.js";
 import type { RuleContext } from "./alarm-register.js";
@@ -85,7 +86,7 @@ export function judgeDrift({ alarms, state, config, runningS }: RuleContext, res
     const held = raised.includes(name);
     const points = past.map(([day, n, total]): Point => [day, total / n]);
     const course = project(points, today, limit, name === "frequency", high - value, held);
-    const passing = verdict === "pass" || verdict === "conditional_pass";
+    const passing = isPass(verdict);
     if (!course || !passing || course.days * DAY_S > config.driftHorizonS * (held ? 2 : 1)) continue;
     const rate = unit === "Hz" ? formatValue(course.slope, unit) : `${course.slope.toFixed(2)} dB`;
     const when = course.days < 1.5 ? "a day or so" : `about ${Math.round(course.days)} days`;

@@ -1,6 +1,6 @@
 import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
-import { isFailure } from "../contract/failure.js";
 import type { CheckName, Result, Verdict } from "../contract/result.js";
+import { isFailure } from "../contract/verdicts.js";
 import { weightiest } from "../mqtt/abridge.js";
 import { gapDepthText, gapSpanText, gapsCaveat, identityText, worstGaps } from "../report/signals.js";
 import { formatHz, formatValue } from "../rf/format.js";

@@ -1,9 +1,9 @@
 import type { Alarm } from "../contract/alarm.js";
 import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
-import { isFailure } from "../contract/failure.js";
 import type { LinkState } from "../contract/payloads.js";
 import type { CheckName, Verdict } from "../contract/result.js";
-import { figuresOf, isPass } from "../report/figures.js";
+import { isFailure, isPass } from "../contract/verdicts.js";
+import { figuresOf } from "../report/figures.js";
 import { EVENT_WORDS, limitText, VERDICT_WORDS, valueText } from "../report/wording.js";
 import { judgedOnAir } from "../spec/judged.js";
 import { worstOf } from "../spec/verdict.js";

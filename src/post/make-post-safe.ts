@@ -17,7 +17,7 @@ export async function makePostSafe(outputs: Outputs, options: MechanicsOptions, 
     if (error instanceof DeviceError && error.code === "busy") throw error;
     onNotice(`going on without the lock: ${messageOf(error)}`);
   }
-  const generator = createGenerator(outputs.reference, options);
+  const generator = createGenerator(outputs.reference, options.clock);
   const late = () => new Error("it did not confirm that its output is off");
   const generatorOff =
     generator && (() => withDeadline(options.clock, STOP_DEADLINE_MS, undefined, late, () => generator.off()));

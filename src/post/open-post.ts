@@ -38,7 +38,7 @@ export async function openPost(config: StationConfig, options: PostOptions): Pro
     const mechanics = createMechanics(config, options);
     await mechanics.start();
     const positioner = mechanics.positioner && positionerWithHealth(mechanics.positioner);
-    const bareGenerator = createGenerator(config.reference, { clock, log });
+    const bareGenerator = createGenerator(config.reference, clock);
     const generator = bareGenerator && generatorWithHealth(bareGenerator);
     const switchgear =
       generator && config.reference

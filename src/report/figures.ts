@@ -1,4 +1,4 @@
-import type { Check, CheckName, Verdict } from "../contract/result.js";
+import type { Check, CheckName } from "../contract/result.js";
 import type { Summary } from "../contract/summary.js";
 
 /** What every view of a check has, whether it came from a result or from a link's flat state. */
@@ -6,8 +6,6 @@ export type Figures = Pick<Check, "verdict" | "value" | "low" | "high" | "limit"
 
 /** A frequency error has a sign, and its limit holds either side of zero. */
 export const isTwoSided = (name: CheckName): boolean => name === "frequency";
-
-export const isPass = (verdict: Verdict): boolean => verdict === "pass" || verdict === "conditional_pass";
 
 /** A flat summary carries no units: each check has one, always. */
 export const CHECK_UNITS: Record<CheckName, string | null> = {

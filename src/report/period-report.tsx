@@ -1,7 +1,7 @@
 import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
-import { isFailure } from "../contract/failure.js";
 import type { CheckName, Result } from "../contract/result.js";
 import type { Traces } from "../contract/traces.js";
+import { isFailure, WORST_FIRST } from "../contract/verdicts.js";
 import { BAR_WIDTH, PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
 import { type CheckRow, ChecksTable, checkRow } from "./parts/checks-table.js";
 import { Facts, licenceFacts } from "./parts/facts.js";
@@ -12,15 +12,7 @@ import { VerdictBadge } from "./pictures/marks.js";
 import { Timeline } from "./pictures/timeline.js";
 import { TREND_CHECKS, Trend, TrendLegend } from "./pictures/trend.js";
 import { Evidence } from "./result-report.js";
-import {
-  countText,
-  durationText,
-  namedText,
-  notAssessedText,
-  timeText,
-  VERDICT_WORDS,
-  WORST_FIRST,
-} from "./wording.js";
+import { countText, durationText, namedText, notAssessedText, timeText, VERDICT_WORDS } from "./wording.js";
 
 const MOST_EPISODES = 40;
 const MOST_NOTES = 12;

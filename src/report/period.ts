@@ -1,11 +1,9 @@
 import { CHECK_NAMES } from "../contract/check-names.js";
-import { isFailure } from "../contract/failure.js";
 import { type CheckName, type Result, VERDICTS, type Verdict } from "../contract/result.js";
+import { isFailure, isPass, WORST_FIRST } from "../contract/verdicts.js";
 import { judgedOnAir } from "../spec/judged.js";
-import { isPass } from "./figures.js";
 import { calibrationText } from "./parts/facts.js";
 import type { TrendPoint } from "./pictures/trend.js";
-import { WORST_FIRST } from "./wording.js";
 
 export type VerdictCounts = Record<Verdict, number>;
 

@@ -1,7 +1,7 @@
 import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
-import { isFailure } from "../contract/failure.js";
 import type { Result, Verdict } from "../contract/result.js";
 import type { Traces } from "../contract/traces.js";
+import { isFailure } from "../contract/verdicts.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import { BAR_WIDTH, PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
 import { ChecksTable, checkRow } from "./parts/checks-table.js";

@@ -23,16 +23,6 @@ export const VERDICT_MEANINGS: Record<Verdict, string> = {
   not_assessed: "No limit applies, or the post is not equipped to measure it.",
 };
 
-/** The order in which one verdict outranks another. */
-export const WORST_FIRST: readonly Verdict[] = [
-  "fail",
-  "conditional_fail",
-  "inconclusive",
-  "conditional_pass",
-  "pass",
-  "not_assessed",
-];
-
 export const SOURCE_WORDS: Record<Source, string> = {
   transmitter: "This transmitter",
   other: "Another signal",

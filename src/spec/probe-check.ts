@@ -1,5 +1,5 @@
-import { isFailure } from "../contract/failure.js";
 import type { Check } from "../contract/result.js";
+import { isFailure, isPass } from "../contract/verdicts.js";
 import { formatValue } from "../rf/format.js";
 import { combine } from "../rf/uncertainty.js";
 import { againstLimit, judgeSignal, type MovingLimit, RELIEF_UNKNOWN } from "./clauses/4.2-limit.js";
@@ -8,7 +8,7 @@ import { budgetOf, plainCheck, roundedOrNull, sentences } from "./verdict.js";
 
 /** A route that is deaf shows nothing wrong too, so a pass is no firmer than the proof that it hears. */
 function heldToHearing(check: Check, { hearing, path }: Probe): Check {
-  if (hearing.proof === "failed" && (check.verdict === "pass" || check.verdict === "conditional_pass")) {
+  if (hearing.proof === "failed" && isPass(check.verdict)) {
     const short = `The link's carrier reaches ${path} at least ${formatValue(hearing.shortDb, "dB")} too weakly, so it could miss a signal here.`;
     const advice = "Check its cable and input. If a filter takes the carrier out, give the filter's loss as a table.";
     return { ...check, verdict: "inconclusive", reason: `${short} ${advice}` };

@@ -1,12 +1,10 @@
-import { isFailure } from "../contract/failure.js";
 import type { Check, Verdict } from "../contract/result.js";
+import { isFailure, WORST_FIRST } from "../contract/verdicts.js";
 import type { Estimate } from "../rf/uncertainty.js";
 import { isMissing, notAssessed, type Quantity, type Reading } from "./readings.js";
 
 /** A verdict and its reason. */
 export type Ruling = [verdict: Verdict, reason: string | null];
-
-const WORST_FIRST: readonly Verdict[] = ["fail", "conditional_fail", "inconclusive", "conditional_pass", "pass"];
 
 export function worstOf(verdicts: readonly Verdict[]): Verdict {
   return WORST_FIRST.find((verdict) => verdicts.includes(verdict)) ?? "not_assessed";

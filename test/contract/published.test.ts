@@ -1,12 +1,13 @@
+import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Ajv } from "ajv";
 import { connectAsync } from "mqtt";
 import { expect, it, onTestFinished } from "vitest";
 import { parse } from "yaml";
-import { contractFiles } from "../../src/contract/published.js";
 import { startLiveSite } from "../support/live-site.js";
 import { startMosquitto } from "../support/mosquitto.js";
+import { scratchFolder } from "../support/scratch.js";
 
 const RUNS = { timeout: 240_000, interval: 100 };
 
@@ -14,8 +15,14 @@ const read = (path: string) => readFileSync(`docs/${path}`, "utf8");
 const newAjv = () => new Ajv({ strict: false, validateFormats: false, validateSchema: false, meta: false });
 
 it("has schemas that are current: if not, run `npx tsx scripts/schemas.ts`", () => {
-  const paths = ["asyncapi.yaml", ...readdirSync("docs/schemas").map((name) => `schemas/${name}`)];
-  expect(new Map(paths.map((path) => [path, read(path)]))).toEqual(contractFiles());
+  const filesIn = (folder: string) =>
+    ["asyncapi.yaml", ...readdirSync(`${folder}/schemas`).map((name) => `schemas/${name}`)].map((path) => [
+      path,
+      readFileSync(`${folder}/${path}`, "utf8"),
+    ]);
+  const fresh = scratchFolder();
+  execFileSync(process.execPath, ["--import", "tsx", "scripts/schemas.ts", fresh]);
+  expect(filesIn("docs")).toEqual(filesIn(fresh));
 });
 
 it("has a document that is valid AsyncAPI 3.0", () => {

@@ -20,10 +20,7 @@ export function createSweptAnalyser(
 }
 
 /** Idle until it is opened. Null unless the reference is a generator. */
-export function createGenerator(
-  config: ReferenceConfig | undefined,
-  { clock }: { clock: Clock; log: Log },
-): SignalGenerator | null {
+export function createGenerator(config: ReferenceConfig | undefined, clock: Clock): SignalGenerator | null {
   if (config?.driver !== "scpi") return null;
   return new ScpiGenerator(tcp(config.host, config.port), config.levelCommand, clock);
 }

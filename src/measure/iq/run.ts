@@ -1,8 +1,8 @@
 import { messageOf } from "../../base/errors.js";
 import { letLoopTurn } from "../../base/waiting.js";
 import { CHECK_NAMES } from "../../contract/check-names.js";
-import { isFailure } from "../../contract/failure.js";
 import type { Checks } from "../../contract/result.js";
+import { isFailure } from "../../contract/verdicts.js";
 import type { IqSource } from "../../devices/iq-source.js";
 import { SAMPLE_BYTES } from "../../dsp/samples.js";
 import { indicatedHz } from "../../post/conditions.js";

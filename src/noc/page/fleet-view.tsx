@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
+import { WORST_FIRST } from "../../contract/verdicts.js";
 import { Mark, type Sign } from "../../report/pictures/marks.js";
-import { countText, VERDICT_MEANINGS, VERDICT_WORDS, WORST_FIRST } from "../../report/wording.js";
+import { countText, VERDICT_MEANINGS, VERDICT_WORDS } from "../../report/wording.js";
 import { BREACH_RANK } from "../condition.js";
 import type { Group } from "../page-api.js";
 import { compareEntries, type Entry, GROUPS, matching } from "./groups.js";

@@ -1,6 +1,5 @@
-import { isFailure } from "../../contract/failure.js";
 import type { Verdict } from "../../contract/result.js";
-import { isPass } from "../figures.js";
+import { isFailure, isPass } from "../../contract/verdicts.js";
 import { Plot, type PlotAxis } from "./plot.js";
 import type { Range } from "./scale.js";
 import { timeAxis } from "./time-axis.js";

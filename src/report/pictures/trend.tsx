@@ -1,6 +1,6 @@
 import { CHECK_TITLES } from "../../contract/check-names.js";
-import { isFailure } from "../../contract/failure.js";
 import type { CheckName } from "../../contract/result.js";
+import { isFailure } from "../../contract/verdicts.js";
 import { type Figures, isTwoSided } from "../figures.js";
 import { Key, Plot } from "./plot.js";
 import { extent, pathThrough } from "./scale.js";

@@ -1,5 +1,5 @@
-import { isFailure } from "../../contract/failure.js";
 import type { Source, Verdict } from "../../contract/result.js";
+import { isFailure } from "../../contract/verdicts.js";
 import type { Licence } from "../licence.js";
 import { isMissing, type Readings } from "../readings.js";
 import { limitsFor, spuriousLimitDbc } from "../rfs37.js";
