@@ -1,5 +1,5 @@
 const MAX_CHARACTERS = 64;
-/** A slip of the hand changes at most two letters in five. */
+/** Up to two edits in five letters are taken for a slip of the hand; twice that if one word holds the other. */
 const CLOSE_SHARE = 0.4;
 
 /** Edits between two words, counting a swap of neighbours as one. */

@@ -8,7 +8,7 @@ import { limitsFor } from "../spec/rfs37.js";
 /** The top of the baseband: audio alone, or audio and a subcarrier at 38 kHz. */
 const BASEBAND_HZ = { mono: 15e3, composite: 53e3, dual_mono: 53e3 };
 const CENTRE_STEP_HZ = 5000;
-/** Of a neighbour's bandwidth, either side: its listed band, and a quarter more for its skirts. */
+/** Of a neighbour's bandwidth, either side of its centre: a half for its listed band, and a quarter as a margin. */
 const NEIGHBOUR_ZONE_SHARE = 0.75;
 
 /**

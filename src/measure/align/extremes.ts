@@ -31,7 +31,7 @@ export function vertexOf(kind: Extreme["kind"], points: readonly ScanPoint[]): {
 export const pointsNear = ({ axis, points }: AxisProfile, place: number): ScanPoint[] =>
   points.filter(({ at }) => Math.abs(at - place) <= axis.step);
 
-/** The three that fix a parabola, and two to spare. */
+/** Within one step either side. A scan that was read only at rest has two or three. */
 const DENSE_POINTS = 5;
 
 /** Whether the scan had enough readings near a place to fix the level there. */

@@ -20,7 +20,7 @@ interface MissedGain {
 export const UNKNOWN_LOSS_DB = 25;
 /** A bearing is taken to be no further out than this. */
 export const BEARING_DOUBT_DEG = 30;
-/** Two polarisations this far apart are at right angles, within a rotator's tolerance at each. */
+/** Two polarisations this far apart are taken to be at right angles. */
 const CROSSED_DEG = 80;
 const WORTH_A_NOTE_DB = 0.3;
 const LOWEST_TRANSMITTER_M = 3;

@@ -21,7 +21,7 @@ const ATTEMPTS = 3;
 const SETTLE_AGAIN_DB = 0.25;
 /** More than this between a scan and a reading at rest means that the signal itself changed. */
 const STEADY_DB = 1;
-/** Two scans of one site are silent over the same share of their points, to within this. */
+/** Two scans agree only if the shares of their points that were silent differ by no more than this. */
 const SAME_SILENCE_SHARE = 0.15;
 
 /** A minimum counts by its field, so a deep one may be many dB out. A sparse scan never sees the bottom of one. */

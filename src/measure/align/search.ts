@@ -29,7 +29,7 @@ export interface Alignment {
 /** An axis that was scanned this far under the final level was scanned in a null or on a side lobe. */
 const RESCAN_DB: Record<AxisName, number> = { azimuth: 12, polarisation: 12, height: 8 };
 const MAX_SCANS = 6;
-/** Clipping flattens the top of a lobe, so the antenna may rest this far down its side. */
+/** An allowance, not a bound: clipping flattens the top of a lobe, so the antenna may rest down its side. */
 const CLIPPED_LOSS_DB = 6;
 
 /** The long azimuth scan is best made with the others already set, unless nothing says where the main lobe is. */

@@ -14,7 +14,7 @@ const MAX_TABLE_LINES = 25_000;
 const MAX_LINE_CHARACTERS = 1000;
 /** A measured loss near zero scatters this far to the wrong side. */
 const NOISE_DB = 0.5;
-/** No antenna gains more, and no path loses more: a larger figure was misread. */
+/** A larger figure is taken to be misread. A factor is held to this once it has been turned into dBi. */
 const MOST_DB: Record<TableRole, number> = { gain: 60, factor: 60, loss: 200 };
 
 const KEYS: Record<TableRole, string> = { gain: "gain", factor: "antenna_factor", loss: "a loss" };
