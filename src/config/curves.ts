@@ -33,8 +33,7 @@ export function curveSchema(role: TableRole, folder: string) {
       const [kind, range] = CONSTANTS[role];
       const db = readQuantity(kind, given, range);
       if (typeof db !== "number") return refuse(context, db.problem);
-      if (role === "loss") return flatCurve(db);
-      return { source: given, dbAt: (frequencyHz) => (role === "gain" ? db : gainFromFactorDbi(db, frequencyHz)) };
+      return role === "factor" ? { dbAt: (frequencyHz) => gainFromFactorDbi(db, frequencyHz) } : flatCurve(db);
     }
     const file: z.output<z.ZodObject<typeof tableKeys>> = typeof given === "string" ? { table: given } : given;
     const options: TableOptions = {

@@ -1,24 +1,15 @@
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { readText, tidyText } from "../base/text.js";
-import { type GpioConfig, gpioSchema } from "./gpio.js";
+import { gpioSchema } from "./gpio.js";
 import { MAX_STATION_BYTES, StationFileError } from "./load.js";
 import { controllerSchema } from "./motion-controllers.js";
-import type { PositionerConfig } from "./positioner.js";
-import { type ReferenceConfig, referenceSchema } from "./reference.js";
+import { referenceSchema } from "./reference.js";
 import { stationFileSchema } from "./station.js";
 import { fitToSchema } from "./yaml/fit.js";
 import { readTree } from "./yaml/tree.js";
 
-export interface Outputs {
-  dataDir: string;
-  /** Its controllers alone. */
-  positioner: PositionerConfig;
-  gpio?: GpioConfig;
-  reference?: ReferenceConfig;
-  /** The places in the file that could not be trusted. */
-  unreadable: string[];
-}
+export type Outputs = ReturnType<typeof loadOutputs>;
 
 const sections = z.looseObject({
   station: z.looseObject({}).optional().catch(undefined),
@@ -29,7 +20,7 @@ const sections = z.looseObject({
  * What must be switched off, from a station file that may be broken elsewhere: a post can outlive a bad edit, then
  * crash. A part with any problem is left alone, since a misspelt `active_low` would close its relay.
  */
-export function loadOutputs(path: string): Outputs {
+export function loadOutputs(path: string) {
   const folder = dirname(resolve(path));
   const tree = readTree(tidyText(readText(path, MAX_STATION_BYTES)));
   if (Array.isArray(tree)) throw new StationFileError(path, tree);
@@ -59,6 +50,7 @@ export function loadOutputs(path: string): Outputs {
     positioner: { controllers },
     gpio: part("gpio", gpioSchema, file.gpio),
     reference: part("reference", referenceSchema, file.reference),
+    /** The places in the file that could not be trusted. */
     unreadable,
   };
 }

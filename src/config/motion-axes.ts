@@ -7,26 +7,7 @@ import { identifier, quantity } from "./quantity.js";
 export type MotorChannel = "az" | "el" | "x" | "y" | "z" | "travel";
 
 /** Positions are in degrees, or metres for height. */
-export interface AxisConfig {
-  controller: string;
-  channel: MotorChannel;
-  /** The soft limits. */
-  min: number;
-  max: number;
-  /** What the controller reads at `min` and at `max`. */
-  channelRange: [number, number];
-  tolerance: number;
-  /** Play between the position sensor and the antenna. */
-  backlash: number;
-  park: number;
-  /** Where high wind sends this axis. Without it the axis stays put. */
-  stow?: number;
-  stallS: number;
-  travelS: number;
-  deadTimeS: number;
-  /** The motor may run for `runS` in any `perS`. */
-  duty?: { runS: number; perS: number };
-}
+export type AxisConfig = ReturnType<typeof resolveAxis>;
 
 export function axisSchema(kind: "angle" | "length") {
   const size = nonNegative(kind);
@@ -98,7 +79,7 @@ export function resolveAxis(
   keys: AxisKeys,
   controller: ControllerConfig,
   report: (key: string, message: string) => void,
-): AxisConfig {
+) {
   const { min, max } = keys;
   const { driver } = controller;
   // With its stops known, an azimuth is sent as a bearing, so the station file may count it from either side of north.
@@ -106,7 +87,7 @@ export function resolveAxis(
     "stops" in controller && controller.stops
       ? { ...CHANNEL_LIMITS[driver], az: CHANNEL_LIMITS.rotctld.az }
       : CHANNEL_LIMITS[driver];
-  const channel = keys.channel ?? "travel";
+  const channel: MotorChannel = keys.channel ?? "travel";
   const carried = limits[channel];
   if (!carried && limits.travel) report("channel", `is not used: a ${driver} controller has one motor`);
   else if (!carried) report("channel", `must be ${Object.keys(limits).join(" or ")} on a ${driver} controller`);
@@ -148,16 +129,21 @@ export function resolveAxis(
   return {
     controller: controller.id,
     channel,
+    /** The soft limits. */
     min,
     max,
+    /** What the controller reads at `min` and at `max`. */
     channelRange,
     tolerance: keys.tolerance ?? (defaults.channelTolerance * (max - min)) / channelSpan,
+    /** Play between the position sensor and the antenna. */
     backlash: keys.backlash ?? 0,
     park: keys.park ?? min,
+    /** Where high wind sends this axis. Without it the axis stays put. */
     stow: keys.stow ?? (name === "height" ? min : undefined),
     stallS: keys.stall_timeout ?? defaults.stallS,
     travelS: keys.travel_timeout ?? defaults.travelS,
     deadTimeS: keys.dead_time ?? defaults.deadTimeS,
+    /** The motor may run for `runS` in any `perS`. */
     duty: keys.duty ? { runS: keys.duty.run, perS: keys.duty.per } : defaults.duty,
   };
 }

@@ -11,30 +11,6 @@ export function brokerUrlFault(text: string): string | null {
   return "must look like mqtt://host:1883 or mqtts://host:8883 (ws:// and wss:// work too)";
 }
 
-export interface MqttConfig {
-  url: string;
-  /** Default 3.1.1. */
-  version: "3.1.1" | "5";
-  /** The first levels of every topic. Default `stlmon`. */
-  prefix: string;
-  /** Default `stlmon-<station>`. */
-  clientId?: string;
-  username?: string;
-  password?: string;
-  passwordFile?: string;
-  /** The name of the variable, not its value. */
-  passwordEnv?: string;
-  caFile?: string;
-  certFile?: string;
-  keyFile?: string;
-  /** Default 120 s. The broker declares the post offline after one and a half times this. */
-  keepaliveS: number;
-  /** Default false. */
-  commands: boolean;
-  /** Default false. */
-  homeAssistant: boolean;
-}
-
 const text = z.string().min(1);
 
 export const mqttSchema = z
@@ -77,24 +53,27 @@ export const mqttSchema = z
       report("url", "is not encrypted, yet certificates are given: use mqtts://");
     }
   })
-  .transform(
-    (mqtt): MqttConfig => ({
-      url: mqtt.url,
-      version: mqtt.version,
-      prefix: mqtt.prefix,
-      clientId: mqtt.client_id,
-      username: mqtt.username,
-      password: mqtt.password,
-      passwordFile: mqtt.password_file,
-      passwordEnv: mqtt.password_env,
-      caFile: mqtt.ca_file,
-      certFile: mqtt.cert_file,
-      keyFile: mqtt.key_file,
-      keepaliveS: Math.round(mqtt.keepalive),
-      commands: mqtt.commands,
-      homeAssistant: mqtt.home_assistant,
-    }),
-  );
+  .transform((mqtt) => ({
+    url: mqtt.url,
+    version: mqtt.version,
+    /** The first levels of every topic. */
+    prefix: mqtt.prefix,
+    /** Default `stlmon-<station>`. */
+    clientId: mqtt.client_id,
+    username: mqtt.username,
+    password: mqtt.password,
+    passwordFile: mqtt.password_file,
+    /** The name of the variable, not its value. */
+    passwordEnv: mqtt.password_env,
+    caFile: mqtt.ca_file,
+    certFile: mqtt.cert_file,
+    keyFile: mqtt.key_file,
+    /** The broker declares the post offline after one and a half times this. */
+    keepaliveS: Math.round(mqtt.keepalive),
+    commands: mqtt.commands,
+    homeAssistant: mqtt.home_assistant,
+  }));
+export type MqttConfig = z.output<typeof mqttSchema>;
 
 /** Files named in a station file are found from its folder. */
 export function resolveMqttPaths(mqtt: MqttConfig, folder: string): MqttConfig {

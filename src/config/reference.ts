@@ -5,34 +5,6 @@ import { identifier, quantity } from "./quantity.js";
 /** Above this, a reference could damage the analyser that it is switched to. */
 const HIGHEST_INPUT_DBM = -10;
 
-interface CommonReference {
-  /** The RF switch port that puts the reference in place of the antenna. */
-  switchPort: string;
-  /** From the reference's output to the analyser's input. */
-  lossDb: number;
-  /** From switching it on to reading it. Default 0.2 s. */
-  settleS: number;
-  frequencyUncertaintyPpm: number;
-  /** Of the level at the analyser's input. Without it, the reference corrects frequency only. */
-  levelUncertaintyDb?: number;
-  /** The analysers that the switch feeds. Default: each one that has a switched path. */
-  analysers?: string[];
-}
-
-interface GeneratorReference extends CommonReference {
-  driver: "scpi";
-  host: string;
-  port: number;
-  /** It is set to this, or lower where that would overload the receiver. */
-  levelDbm: number;
-  /** The SCPI command that sets its level. Default: `:LEV` on a Rigol DSG, and `:POW` on any other. */
-  levelCommand?: string;
-}
-
-/** The Appendix B reference. */
-export type ReferenceConfig =
-  GeneratorReference | (CommonReference & { driver: "fixed"; frequencyHz: number; levelDbm?: number });
-
 const common = {
   switch_port: identifier,
   loss: quantity("ratio").pipe(z.number().min(0, "is a loss: give it as a positive number")).optional(),
@@ -46,7 +18,9 @@ const generator = z.strictObject({
   driver: z.literal("scpi"),
   host: z.string().min(1),
   port: tcpPort.default(5025),
+  /** It is set to this, or lower where that would overload the receiver. */
   level: quantity("power"),
+  /** The SCPI command that sets its level. Default: `:LEV` on a Rigol DSG, and `:POW` on any other. */
   level_command: z
     .string()
     .regex(/^(:[A-Za-z]{1,12}\d?){1,6}$/, "must be one SCPI header, such as :POW or :LEV")
@@ -61,7 +35,7 @@ const fixed = z.strictObject({
   ...common,
 });
 
-function toReference(file: z.output<typeof generator | typeof fixed>, context: z.RefinementCtx): ReferenceConfig {
+function toReference(file: z.output<typeof generator | typeof fixed>, context: z.RefinementCtx) {
   const lossDb = file.loss ?? 0;
   if (file.level !== undefined && file.level - lossDb > HIGHEST_INPUT_DBM) {
     const tooStrong = `would put more than ${HIGHEST_INPUT_DBM} dBm into the analyser: lower it, or fit a pad (loss)`;
@@ -70,17 +44,25 @@ function toReference(file: z.output<typeof generator | typeof fixed>, context: z
   if (file.level === undefined && file.level_uncertainty !== undefined) {
     refuse(context, "needs a level", "level_uncertainty");
   }
-  const shared: CommonReference = {
+  const shared = {
+    /** The RF switch port that puts the reference in place of the antenna. */
     switchPort: file.switch_port,
+    /** From the reference's output to the analyser's input. */
     lossDb,
+    /** From switching it on to reading it. */
     settleS: file.settle ?? 0.2,
     frequencyUncertaintyPpm: file.frequency_uncertainty,
+    /** Of the level at the analyser's input. Without it, the reference corrects frequency only. */
     levelUncertaintyDb: file.level_uncertainty,
+    /** The analysers that the switch feeds. Default: each one that has a switched path. */
     analysers: file.analysers,
   };
-  if (file.driver === "fixed") return { driver: "fixed", frequencyHz: file.frequency, levelDbm: file.level, ...shared };
-  const { host, port, level, level_command } = file;
-  return { driver: "scpi", host, port, levelDbm: level, levelCommand: level_command, ...shared };
+  if (file.driver === "fixed")
+    return { driver: file.driver, frequencyHz: file.frequency, levelDbm: file.level, ...shared };
+  const { driver, host, port, level, level_command } = file;
+  return { driver, host, port, levelDbm: level, levelCommand: level_command, ...shared };
 }
 
+/** The Appendix B reference. */
 export const referenceSchema = z.discriminatedUnion("driver", [generator, fixed]).transform(toReference);
+export type ReferenceConfig = z.output<typeof referenceSchema>;

@@ -14,9 +14,11 @@ export interface OpenFile {
   read(offset: number, bytes: number): Promise<Buffer>;
 }
 
+const refuse = (path: string) => (error: unknown) => Promise.reject(fileError(path, error));
+
 /** The size of a plain file. Opening a pipe could wait for ever, and a recording is read more than once. */
 export async function sizeOf(path: string): Promise<number> {
-  const found = await stat(path).catch((error) => Promise.reject(fileError(path, error)));
+  const found = await stat(path).catch(refuse(path));
   if (!found.isFile())
     throw new InputError(`${path}: is ${found.isDirectory() ? "a folder" : "a pipe or a device"}, not a file`);
   if (found.size === 0) throw new InputError(`${path}: is empty`);
@@ -27,20 +29,16 @@ async function readAt(handle: FileHandle, path: string, offset: number, bytes: n
   const buffer = Buffer.allocUnsafeSlow(bytes);
   let filled = 0;
   while (filled < bytes) {
-    const { bytesRead } = await handle
-      .read(buffer, filled, bytes - filled, offset + filled)
-      .catch((error) => Promise.reject(fileError(path, error)));
+    const { bytesRead } = await handle.read(buffer, filled, bytes - filled, offset + filled).catch(refuse(path));
     if (bytesRead === 0) break;
     filled += bytesRead;
   }
   return buffer.subarray(0, filled);
 }
 
-const openOrRefuse = (path: string) => open(path).catch((error) => Promise.reject(fileError(path, error)));
-
 export async function withFile<T>(path: string, work: (file: OpenFile) => Promise<T>): Promise<T> {
   const size = await sizeOf(path);
-  const handle = await openOrRefuse(path);
+  const handle = await open(path).catch(refuse(path));
   try {
     const read = (offset: number, bytes: number) =>
       readAt(handle, path, offset, Math.max(0, Math.min(bytes, size - offset)));
@@ -51,7 +49,7 @@ export async function withFile<T>(path: string, work: (file: OpenFile) => Promis
 }
 
 export async function* readSpans(path: string, spans: readonly SampleSpan[]): AsyncGenerator<IqBlock> {
-  const handle = await openOrRefuse(path);
+  const handle = await open(path).catch(refuse(path));
   try {
     for (const span of spans) {
       for (let done = 0; done < span.bytes; done += BLOCK_BYTES) {

@@ -25,23 +25,10 @@ interface CaptureHeader {
   extra?: Record<string, unknown>;
 }
 
-export interface SigmfWriter {
-  /** Each call starts a segment of its own. One that gets no samples is left out. */
-  startCapture(capture: CaptureHeader): void;
-  /** Copies the block. Never waits or throws: if the disk is far behind, the block becomes a gap. */
-  write(block: IqBlock): void;
-  /** Of samples taken so far. */
-  readonly bytes: number;
-  /** False once a block has been lost here. */
-  readonly complete: boolean;
-  /** Resolves to the metadata's path. If the disk failed, it rejects and leaves no file. */
-  finish(extra?: Record<string, unknown>): Promise<string>;
-  /** Removes both files. Never rejects, and is safe to call more than once. */
-  discard(): Promise<void>;
-}
+export type SigmfWriter = ReturnType<typeof createSigmfWriter>;
 
 /** Writes `<base>.sigmf-data`, then `<base>.sigmf-meta`: a recording that has its metadata is whole. */
-export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogBytes = MAX_BACKLOG_BYTES): SigmfWriter {
+export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogBytes = MAX_BACKLOG_BYTES) {
   const [dataPath, metaPath, partPath] = [`${base}.sigmf-data`, `${base}.sigmf-meta`, `${base}.sigmf-meta.part`];
   const sampleBytes = SAMPLE_BYTES[header.format];
   const captures: Record<string, unknown>[] = [];
@@ -70,13 +57,16 @@ export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogB
   };
 
   return {
+    /** Of samples taken so far. */
     get bytes() {
       return bytes;
     },
+    /** False once a block has been lost here. */
     get complete() {
       return complete;
     },
-    startCapture({ centreHz, tuningErrorHz, gainDb, datetime, extra }) {
+    /** Each call starts a segment of its own. One that gets no samples is left out. */
+    startCapture({ centreHz, tuningErrorHz, gainDb, datetime, extra }: CaptureHeader) {
       tuning = {
         "core:frequency": centreHz,
         "stlmon:tuning_error_hz": tuningErrorHz,
@@ -85,7 +75,8 @@ export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogB
       opening = { "core:datetime": new Date(datetime).toISOString(), ...namespaced(extra) };
       gap = 0;
     },
-    write(block) {
+    /** Copies the block. Never waits or throws: if the disk is far behind, the block becomes a gap. */
+    write(block: IqBlock) {
       gap += block.droppedSamples;
       if (block.bytes.length === 0) return;
       if (!tuning || !stream.writable || stream.writableLength > maxBacklogBytes) {
@@ -107,7 +98,8 @@ export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogB
       bytes += block.bytes.length;
       stream.write(Buffer.from(block.bytes));
     },
-    async finish(extra) {
+    /** Resolves to the metadata's path. If the disk failed, it rejects and leaves no file. */
+    async finish(extra?: Record<string, unknown>) {
       try {
         stream.end();
         const error = await closed;
@@ -130,6 +122,7 @@ export function createSigmfWriter(base: string, header: SigmfHeader, maxBacklogB
         throw error;
       }
     },
+    /** Removes both files. Never rejects, and is safe to call more than once. */
     discard,
   };
 }

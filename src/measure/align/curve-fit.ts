@@ -28,14 +28,8 @@ function fitThree(points: readonly Observed[], u: (x: number) => number, v: (x: 
   return [determinant(y, b, c) / whole, determinant(a, y, c) / whole, determinant(a, b, y) / whole];
 }
 
-interface Parabola {
-  vertex: number;
-  /** Negative where the vertex is a maximum. */
-  curvature: number;
-  at(x: number): number;
-}
-
-export function fitParabola(points: readonly Observed[]): Parabola | null {
+/** Its `curvature` is negative where the vertex is a maximum. */
+export function fitParabola(points: readonly Observed[]) {
   const origin = points.reduce((sum, { x }) => sum + x, 0) / points.length;
   const offset = (x: number) => x - origin;
   const terms = fitThree(points, offset, (x) => offset(x) ** 2);
@@ -45,15 +39,8 @@ export function fitParabola(points: readonly Observed[]): Parabola | null {
   return { vertex: origin - slope / (2 * curvature), curvature, at };
 }
 
-export interface Sinusoid {
-  mean: number;
-  amplitude: number;
-  /** One of its maxima. */
-  crest: number;
-  at(x: number): number;
-}
-
-export function fitSinusoid(points: readonly Observed[], period: number): Sinusoid | null {
+/** Its `crest` is one of its maxima. */
+export function fitSinusoid(points: readonly Observed[], period: number) {
   const rate = (2 * Math.PI) / period;
   const terms = fitThree(
     points,
@@ -64,7 +51,7 @@ export function fitSinusoid(points: readonly Observed[], period: number): Sinuso
   const [mean, cosine, sine] = terms;
   const amplitude = Math.hypot(cosine, sine);
   const crest = Math.atan2(sine, cosine) / rate;
-  return { mean, amplitude, crest, at: (x) => mean + amplitude * Math.cos(rate * (x - crest)) };
+  return { mean, amplitude, crest, at: (x: number) => mean + amplitude * Math.cos(rate * (x - crest)) };
 }
 
 /** Straight lines between points in ascending x, level beyond the ends. */

@@ -1,6 +1,6 @@
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { clamp, reachable } from "./axes.js";
-import { fitParabola, fitSinusoid, type Sinusoid } from "./curve-fit.js";
+import { fitParabola, fitSinusoid } from "./curve-fit.js";
 import { type AxisProfile, fieldOf, merge, type ScanPoint, strongest, weakest } from "./profile.js";
 
 export interface Extreme {
@@ -108,7 +108,7 @@ export function extremesOf(profile: AxisProfile): Extreme[] {
 }
 
 /** Whatever the wave, the power in a turning linear antenna is a sinusoid with a period of 180 degrees. */
-export function polarisationCurve({ points }: AxisProfile): { curve: Sinusoid; unitDb: number } | null {
+export function polarisationCurve({ points }: AxisProfile) {
   const unitDb = strongest(points).levelDb;
   const powers = points.map(({ at, levelDb, count }) => {
     const y = fromDb(levelDb - unitDb);

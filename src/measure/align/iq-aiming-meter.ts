@@ -39,7 +39,7 @@ function offsetsHz({ usableHalfSpanHz }: IqCapabilities, channelHz: number): num
 /** The worst and best of the readings at one setting. */
 const nothingSeen = () => ({ heard: false, clipped: false, peak: 0, power: 0, mirrorPower: 0, rangeDb: 0 });
 
-class IqAimingMeter implements AimingMeter {
+export class IqAimingMeter implements AimingMeter {
   private readonly calibration: Calibration;
   private readonly carrierHz: number;
   /** Tunings not yet tried, and those that were, with how strong their mirror was against the link. */
@@ -204,15 +204,4 @@ class IqAimingMeter implements AimingMeter {
     this.offsetHz = this.untriedHz.shift() ?? tried.reduce((a, b) => (b.mirrorRatio < a.mirrorRatio ? b : a)).offsetHz;
     return this.offsetHz !== offsetHz;
   }
-}
-
-export async function openIqMeter(
-  context: RunContext,
-  route: Route<IqSource>,
-  link: LinkConfig,
-  options: MeterOptions,
-): Promise<AimingMeter> {
-  const meter = new IqAimingMeter(context, route, link, await route.instrument.open(context.signal), options);
-  await meter.start();
-  return meter;
 }

@@ -3,7 +3,7 @@ import type { SweptAnalyser } from "../../devices/swept-analyser.js";
 import type { Route, RunContext } from "../../post/post.js";
 import { sweptLevelDb } from "../swept/level.js";
 import type { AimingMeter, MeterOptions, MeterReading } from "./aiming-meter.js";
-import { openIqMeter } from "./iq-aiming-meter.js";
+import { IqAimingMeter } from "./iq-aiming-meter.js";
 
 /** Stands for a swept analyser's floor, which a reading of "nothing there" does not give. */
 const SWEPT_FLOOR_DBM = -120;
@@ -36,6 +36,9 @@ export async function openAimingMeter(
   options: MeterOptions,
 ): Promise<AimingMeter> {
   const { instrument } = route;
-  if (instrument.kind === "iq") return openIqMeter(context, { ...route, instrument }, link, options);
-  return sweptMeter(context, { ...route, instrument }, link);
+  if (instrument.kind !== "iq") return sweptMeter(context, { ...route, instrument }, link);
+  const capabilities = await instrument.open(context.signal);
+  const meter = new IqAimingMeter(context, { ...route, instrument }, link, capabilities, options);
+  await meter.start();
+  return meter;
 }

@@ -35,7 +35,7 @@ export function readTable(text: string, name: string, role: TableRole, options: 
     const wild = points.find(({ frequencyHz }) => (dbAt(frequencyHz) ?? 0) > MOST_DB[role]);
     if (wild)
       throw new TableError(`${wild.value} is not plausible here: check the units and the decimal mark`, wild.line);
-    return { source: name, span, dbAt };
+    return { span, dbAt };
   } catch (error) {
     if (!(error instanceof TableError)) throw error;
     throw new InputError(`${name}${error.line ? `, line ${error.line}` : ""}: ${error.message}`);
