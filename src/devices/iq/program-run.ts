@@ -37,6 +37,7 @@ const PIPES_EMPTY_MS = 500;
 export class ProgramRun {
   /** The first whole lines of its standard error. */
   stderr = "";
+  readonly pid: number | undefined;
   readonly #child: ChildProcess;
   readonly #queue: BlockQueue;
   readonly #activity: Activity;
@@ -60,6 +61,7 @@ export class ProgramRun {
     this.#exit = new Activity(options.clock);
     const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"] });
     this.#child = child;
+    this.pid = child.pid;
     const kill = () => child.kill("SIGKILL");
     const ended = () => {
       this.#running = false;
@@ -95,10 +97,6 @@ export class ProgramRun {
       const words = (last.trim().split("\n").at(-1) ?? "").replace(/[^ -~]/g, " ").slice(0, 120);
       this.#fail("disconnected", `it ended (${signal ?? `status ${status}`})${words && `: ${words}`}`);
     });
-  }
-
-  get pid(): number | undefined {
-    return this.#child.pid;
   }
 
   /** By the first block, `stderr` holds all that came before it. */

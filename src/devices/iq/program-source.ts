@@ -1,9 +1,8 @@
 import { DeviceError } from "../../base/errors.js";
 import { unitChanges } from "../../contract/receiver-unit.js";
-import type { IqBlock } from "../../dsp/samples.js";
-import type { IqCapabilities, IqSource, IqTuning } from "../iq-source.js";
+import type { IqCapabilities, IqTuning } from "../iq-source.js";
 import { type Complaint, type ProgramRules, ProgramRun } from "./program-run.js";
-import { alreadyStreaming, checkTuning, type SourceOptions } from "./source-rules.js";
+import { IqDriver, type SourceOptions } from "./source-rules.js";
 
 /** Runs the program until it ends, for what it says. `ending` is that end as a fault. */
 type Enquiry = (args: string[]) => Promise<{ stderr: string; ending: DeviceError }>;
@@ -16,59 +15,51 @@ export interface SampleProgram extends ProgramRules {
   capabilities(run: Pick<ProgramRun, "stderr" | "pid">): IqCapabilities;
 }
 
+type ProgramSession = { capabilities: IqCapabilities; selection: string[] };
+
 /** Within every receiver's reach. */
 const TRIAL: IqTuning = { centreHz: 410e6, gainDb: 0 };
 
 /** A receiver behind a program. Each stream is a fresh run of it, so no sample can be left from another tuning. */
-export class ProgramSource implements IqSource {
-  readonly kind = "iq";
-  #opened: { capabilities: IqCapabilities; selection: string[] } | null = null;
+export class ProgramSource extends IqDriver<ProgramSession> {
+  #session: ProgramSession | null = null;
   #run: ProgramRun | null = null;
-  #streaming = false;
 
   constructor(
     readonly id: string,
     private readonly program: SampleProgram,
     private readonly options: SourceOptions,
-  ) {}
-
-  async open(signal: AbortSignal): Promise<IqCapabilities> {
-    return (await this.#open(signal)).capabilities;
+  ) {
+    super();
   }
 
-  async *stream(tuning: IqTuning, signal: AbortSignal): AsyncGenerator<IqBlock> {
-    if (this.#streaming) throw alreadyStreaming(this.id);
-    this.#streaming = true;
-    let run: ProgramRun | undefined;
+  protected async *blocks({ capabilities, selection }: ProgramSession, tuning: IqTuning, signal: AbortSignal) {
+    const run = await this.#start([...selection, ...this.program.args(tuning)], signal);
     let failed = false;
     try {
-      const { capabilities, selection } = await this.#open(signal);
-      checkTuning(this.id, capabilities, tuning);
-      run = await this.#start([...selection, ...this.program.args(tuning)], signal);
       const first = await run.next(signal);
       this.#requireSameUnit(capabilities, run);
       yield first;
       for (;;) yield await run.next(signal);
     } catch (error) {
       failed = true;
-      if (run && error instanceof DeviceError && !signal.aborted) this.#opened = null;
+      if (error instanceof DeviceError && !signal.aborted) this.#session = null;
       throw error;
     } finally {
-      await run?.stop();
-      this.#streaming = false;
+      await run.stop();
       // A short run tells of its losses only as it ends.
-      if (!failed) run?.throwIfItComplained();
+      if (!failed) run.throwIfItComplained();
     }
   }
 
   async close(): Promise<void> {
-    this.#opened = null;
+    this.#session = null;
     await this.#run?.stop();
   }
 
   /** A short trial run shows that the receiver is there, and which it is. */
-  async #open(signal: AbortSignal) {
-    if (this.#opened) return this.#opened;
+  protected async session(signal: AbortSignal): Promise<ProgramSession> {
+    if (this.#session) return this.#session;
     const selected = await this.program.select((args) => this.#enquire(args, signal));
     if ("refusal" in selected) throw this.#fault(...selected.refusal);
     const run = await this.#start([...selected.args, ...this.program.args(TRIAL)], signal);
@@ -78,8 +69,8 @@ export class ProgramSource implements IqSource {
       .then(() => this.program.capabilities(run))
       .finally(() => run.stop());
     run.throwIfItComplained();
-    this.#opened = { capabilities: { ...this.program.capabilities(run), unit }, selection: selected.args };
-    return this.#opened;
+    this.#session = { capabilities: { ...this.program.capabilities(run), unit }, selection: selected.args };
+    return this.#session;
   }
 
   async #enquire(args: string[], signal: AbortSignal): ReturnType<Enquiry> {

@@ -1,9 +1,11 @@
 import { withDeadline } from "../../base/clock.js";
 import { DeviceError, type FaultCode, messageOf } from "../../base/errors.js";
+import type { IqCapabilities } from "../iq-source.js";
+import type { Caution } from "../receiver.js";
 import { Activity } from "../wire/activity.js";
 import type { Connector, Transport } from "../wire/transport.js";
 import type { BlockQueue } from "./block-queue.js";
-import { RTL_RATE_HZ } from "./rtl-tuners.js";
+import { NO_MANUAL_GAIN, R820T, RTL_RATE_HZ, rtlCapabilities, TUNERS } from "./rtl-tuners.js";
 import { type SourceOptions, STALL_MS } from "./source-rules.js";
 import { StreamClock } from "./stream-clock.js";
 
@@ -27,6 +29,14 @@ export type RtlTcpCommand = [code: (typeof COMMAND)[keyof typeof COMMAND], value
 export const BYTES_PER_MS = (2 * RTL_RATE_HZ) / 1000;
 const GREETING_BYTES = 12;
 const TAIL_BYTES = 64;
+/** rsp_tcp greets as an R820T, but with one gain step too few. */
+const RSP_TCP_GAINS = 28;
+
+/** The server's library knows whether it has recognised a V4, and tells its client nothing. */
+const UNRECOGNISED_V4: Caution = {
+  message: "if it is an RTL-SDR Blog V4 and the server's library is too old for it, it is deaf",
+  fix: 'check that rtl_tcp prints "RTL-SDR Blog V4 Detected" as it starts, or else install librtlsdr 2.0 or later',
+};
 
 /** One connection to rtl_tcp. It always reads, wanted or not: a paused socket makes the server queue half a minute. */
 export class RtlTcpLink {
@@ -53,7 +63,7 @@ export class RtlTcpLink {
     this.#activity = new Activity(options.clock);
   }
 
-  async connect(signal: AbortSignal): Promise<void> {
+  async connect(signal: AbortSignal): Promise<IqCapabilities> {
     const { clock, stallMs = STALL_MS } = this.options;
     const events = {
       data: (bytes: Buffer) => this.#receive(bytes),
@@ -72,6 +82,7 @@ export class RtlTcpLink {
     }
     await this.until(() => this.greeting.length === GREETING_BYTES, signal);
     if (!this.isRtlTcp) throw this.fail("protocol", "this is not rtl_tcp; check the port");
+    return this.#readGreeting();
   }
 
   get isRtlTcp(): boolean {
@@ -111,6 +122,20 @@ export class RtlTcpLink {
     void this.#transport?.close();
     this.#activity.notify();
     return this.fault;
+  }
+
+  /** The receiver that it stands for. Other programs borrow the protocol, and give its commands other meanings. */
+  #readGreeting(): IqCapabilities {
+    const tuner = TUNERS.find(({ type }) => type === this.greeting.readUInt32BE(4));
+    const gains = this.greeting.readUInt32BE(8);
+    if (!tuner) throw this.fail("unsupported", NO_MANUAL_GAIN);
+    const refuse = (why: string) => this.fail("unsupported", `${why}; use librtlsdr's own rtl_tcp, with an RTL-SDR`);
+    if (tuner === R820T && gains === RSP_TCP_GAINS) {
+      throw refuse("this is SDRplay's rsp_tcp, which turns its AGC on at each retune and so cannot measure");
+    }
+    const steps = tuner.gainTenths.length;
+    if (gains !== steps) throw refuse(`it claims ${gains} gain steps, where an ${tuner.name} has ${steps}`);
+    return { ...rtlCapabilities(tuner), hiddenDeafness: tuner.name === "R828D" ? UNRECOGNISED_V4 : undefined };
   }
 
   #receive(data: Buffer): void {

@@ -1,11 +1,9 @@
-import type { IqBlock } from "../../dsp/samples.js";
-import type { IqCapabilities, IqSource, IqTuning } from "../iq-source.js";
+import type { IqCapabilities, IqTuning } from "../iq-source.js";
 import type { Connector } from "../wire/transport.js";
 import { BlockQueue } from "./block-queue.js";
-import { readGreeting } from "./rtl-tcp-greeting.js";
 import { BYTES_PER_MS, COMMAND, type RtlTcpCommand, RtlTcpLink } from "./rtl-tcp-link.js";
 import { RTL_RATE_HZ } from "./rtl-tuners.js";
-import { alreadyStreaming, checkTuning, type SourceOptions, STALL_MS } from "./source-rules.js";
+import { IqDriver, type SourceOptions, STALL_MS } from "./source-rules.js";
 
 /** For the tuner's oscillator and the filters, after the counter ends. */
 const SETTLE_MS = 20;
@@ -24,12 +22,10 @@ interface RtlTcpSession {
  * counter, commands run in order, and whatever follows the counter is new, however late it comes. With a server that
  * has no test mode, samples are discarded until their count shows that they were taken well after the change.
  */
-export class RtlTcp implements IqSource {
-  readonly kind = "iq";
+export class RtlTcp extends IqDriver<RtlTcpSession> {
   #link: RtlTcpLink | null = null;
   #session: RtlTcpSession | null = null;
   #hasCounter = false;
-  #streaming = false;
   /** The last fence. One that its caller abandoned runs on, or its counter would be taken for the next one's. */
   #fence: Promise<void> = Promise.resolve();
 
@@ -37,31 +33,22 @@ export class RtlTcp implements IqSource {
     readonly id: string,
     private readonly connector: Connector,
     private readonly options: SourceOptions,
-  ) {}
-
-  async open(signal: AbortSignal): Promise<IqCapabilities> {
-    return (await this.#open(signal)).capabilities;
+  ) {
+    super();
   }
 
-  async *stream(tuning: IqTuning, signal: AbortSignal): AsyncGenerator<IqBlock> {
-    if (this.#streaming) throw alreadyStreaming(this.id);
-    this.#streaming = true;
-    let opened: RtlTcpLink | undefined;
+  protected async *blocks({ link }: RtlTcpSession, tuning: IqTuning, signal: AbortSignal) {
+    await this.#change(link, signal, this.#hasCounter, [
+      [COMMAND.centre, Math.round(tuning.centreHz)],
+      [COMMAND.gain, Math.round(tuning.gainDb * 10)],
+    ]);
+    // A read may end between I and Q.
+    const queue = new BlockQueue(link.bytes % 2);
+    link.queue = queue;
     try {
-      const { link, capabilities } = await this.#open(signal);
-      opened = link;
-      checkTuning(this.id, capabilities, tuning);
-      await this.#change(link, signal, this.#hasCounter, [
-        [COMMAND.centre, Math.round(tuning.centreHz)],
-        [COMMAND.gain, Math.round(tuning.gainDb * 10)],
-      ]);
-      // A read may end between I and Q.
-      const queue = new BlockQueue(link.bytes % 2);
-      link.queue = queue;
       for (;;) yield await link.until(() => queue.take(), signal);
     } finally {
-      if (opened) opened.queue = null;
-      this.#streaming = false;
+      link.queue = null;
     }
   }
 
@@ -72,15 +59,13 @@ export class RtlTcp implements IqSource {
     this.#link = null;
   }
 
-  async #open(signal: AbortSignal): Promise<RtlTcpSession> {
+  protected async session(signal: AbortSignal): Promise<RtlTcpSession> {
     if (this.#session && !this.#session.link.fault) return this.#session;
     await this.close();
     const link = new RtlTcpLink(this.id, this.connector, this.options);
     this.#link = link;
     try {
-      await link.connect(signal);
-      const greeted = readGreeting(link.greeting);
-      if ("refusal" in greeted) throw link.fail("unsupported", greeted.refusal);
+      const capabilities = await link.connect(signal);
       // Settings carry over from the last client. Frequency error is corrected here, in finer steps than 1 ppm.
       link.send(
         [COMMAND.biasTee, 0],
@@ -90,7 +75,7 @@ export class RtlTcp implements IqSource {
         [COMMAND.manualGain, 1],
       );
       await this.#change(link, signal, true, [[COMMAND.digitalAgc, 0]]);
-      this.#session = { link, capabilities: greeted };
+      this.#session = { link, capabilities };
       return this.#session;
     } catch (error) {
       if (this.#link === link) await this.close();

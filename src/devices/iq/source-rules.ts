@@ -1,7 +1,8 @@
 import type { Clock } from "../../base/clock.js";
 import { DeviceError } from "../../base/errors.js";
+import type { IqBlock } from "../../dsp/samples.js";
 import { formatHz } from "../../rf/format.js";
-import type { IqCapabilities, IqTuning } from "../iq-source.js";
+import type { IqCapabilities, IqSource, IqTuning } from "../iq-source.js";
 
 export interface SourceOptions {
   clock: Clock;
@@ -12,7 +13,7 @@ export interface SourceOptions {
 export const STALL_MS = 5000;
 
 /** These receivers keep their last setting when given one that they cannot take, and may not say so. */
-export function checkTuning(id: string, { minHz, maxHz, gainsDb }: IqCapabilities, tuning: IqTuning): void {
+function checkTuning(id: string, { minHz, maxHz, gainsDb }: IqCapabilities, tuning: IqTuning): void {
   if (!(tuning.centreHz >= minHz && tuning.centreHz <= maxHz)) {
     const range = `${formatHz(minHz)} to ${formatHz(maxHz)}`;
     throw new DeviceError(id, "unsupported", `${formatHz(tuning.centreHz)} is outside its range, ${range}`);
@@ -22,4 +23,30 @@ export function checkTuning(id: string, { minHz, maxHz, gainsDb }: IqCapabilitie
   }
 }
 
-export const alreadyStreaming = (id: string) => new DeviceError(id, "busy", "it is already streaming");
+/** What every IQ driver does alike: it opens when it must, and gives one stream at a time, at a tuning that it has. */
+export abstract class IqDriver<Session extends { capabilities: IqCapabilities }> implements IqSource {
+  readonly kind = "iq";
+  abstract readonly id: string;
+  #streaming = false;
+
+  /** The session in use, or else a new one. */
+  protected abstract session(signal: AbortSignal): Promise<Session>;
+  protected abstract blocks(session: Session, tuning: IqTuning, signal: AbortSignal): AsyncGenerator<IqBlock>;
+  abstract close(): Promise<void>;
+
+  async open(signal: AbortSignal): Promise<IqCapabilities> {
+    return (await this.session(signal)).capabilities;
+  }
+
+  async *stream(tuning: IqTuning, signal: AbortSignal): AsyncGenerator<IqBlock> {
+    if (this.#streaming) throw new DeviceError(this.id, "busy", "it is already streaming");
+    this.#streaming = true;
+    try {
+      const session = await this.session(signal);
+      checkTuning(this.id, session.capabilities, tuning);
+      yield* this.blocks(session, tuning, signal);
+    } finally {
+      this.#streaming = false;
+    }
+  }
+}
