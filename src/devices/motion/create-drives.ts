@@ -65,6 +65,6 @@ function createController(config: ControllerConfig, axes: MotorAxis[], pins: Pin
 function createProtocol(config: RotatorConfig, axes: MotorAxis[], wire: Wire, clock: Clock): RotatorProtocol {
   const channels = axes.map((axis) => axis.config.channel);
   if (config.driver === "rotctld") return new Rotctld(config, wire);
-  if (config.driver === "gs232") return new Gs232(config, channels, wire, clock);
+  if (config.driver === "gs232") return new Gs232(config, channels, wire);
   return new EasyComm(config, channels.length ? channels : ["az"], wire, clock);
 }

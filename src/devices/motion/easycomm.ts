@@ -1,11 +1,10 @@
 import type { Clock } from "../../base/clock.js";
-import { DeviceError } from "../../base/errors.js";
 import type { MotorChannel } from "../../config/motion-axes.js";
 import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
 import type { ChannelValues } from "./controller.js";
-import { K3ngQueries } from "./k3ng.js";
-import { isTimeout, missingFrom, quoted } from "./replies.js";
+import { askK3ngStops } from "./k3ng.js";
+import { isTimeout, missingFrom, noAnswer } from "./replies.js";
 import type { RotatorProtocol } from "./rotator.js";
 import type { Firmware } from "./rotator-setup.js";
 import { writeSerialNow } from "./stop-on-exit.js";
@@ -48,7 +47,6 @@ export function parseEasyComm(text: string, asked?: MotorChannel): ChannelValues
 }
 
 export class EasyComm implements RotatorProtocol {
-  readonly #k3ng: K3ngQueries;
   /** The answer to VE: null if it has shown that it has none, and undefined until it has shown either. */
   #version: string | null | undefined;
   #signsNumbers = false;
@@ -61,9 +59,7 @@ export class EasyComm implements RotatorProtocol {
     private readonly channels: readonly MotorChannel[],
     private readonly wire: Wire,
     private readonly clock: Clock,
-  ) {
-    this.#k3ng = new K3ngQueries(wire, clock);
-  }
+  ) {}
 
   reset(): void {
     this.#blindQueries = 0;
@@ -74,11 +70,7 @@ export class EasyComm implements RotatorProtocol {
     this.#version ??= null;
     if (this.#isSatnogs) return { make: "satnogs" };
     if (this.#version !== "002" && !this.#signsNumbers) return {};
-    return { make: "k3ng", stops: await this.#k3ng.stops(signal) };
-  }
-
-  rawAzimuth(signal: AbortSignal): Promise<number | undefined> {
-    return this.#k3ng.rawAzimuth(signal);
+    return { make: "k3ng", stops: await askK3ngStops(this.wire, signal) };
   }
 
   async query(signal: AbortSignal): Promise<ChannelValues> {
@@ -158,9 +150,8 @@ export class EasyComm implements RotatorProtocol {
         heard += (await this.wire.readUntil(/\s+/, { timeoutMs, signal })).toString("latin1");
       } catch (error) {
         if (signal.aborted || !isTimeout(error)) throw error;
-        const what = heard.trim() ? `${quoted(heard)} is no answer` : "no answer";
-        const detail = `${what} to EasyComm "${command.trim()}"; check its power, baud and protocol (most SatNOGS builds use 19200 baud)`;
-        throw new DeviceError(this.config.id, heard.trim() ? "protocol" : "timeout", `${this.config.path}: ${detail}`);
+        const advice = "check its power, baud and protocol (most SatNOGS builds use 19200 baud)";
+        throw noAnswer(this.config, heard.trim(), `EasyComm "${command.trim()}"`, advice);
       }
       const taken = take(heard);
       if (taken !== undefined) return taken;

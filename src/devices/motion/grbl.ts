@@ -14,7 +14,7 @@ import {
 } from "./controller.js";
 import { explainGrbl, type GrblReply, parseGrbl, type Xyz } from "./grbl-replies.js";
 import { type GrblBoard, grblProblems, homesSingly, missingSwitches, settingsNeeded, spaceOf } from "./grbl-setup.js";
-import { isTimeout, readLines } from "./replies.js";
+import { isTimeout } from "./replies.js";
 import { writeSerialNow } from "./stop-on-exit.js";
 
 /** The only command that ends homing or a hard-limit alarm. It costs the position if anything was moving. */
@@ -167,7 +167,7 @@ export class Grbl implements Controller, Homing {
       try {
         this.wire.discard();
         await this.wire.write(RESET, signal);
-        return await readLines(this.wire, this.clock, { timeoutMs: REPLY_MS, signal }, (line) => {
+        return await this.wire.readLines({ timeoutMs: REPLY_MS, signal }, (line) => {
           const reply = parseGrbl(line);
           return reply.kind === "banner" ? reply.version : undefined;
         });
@@ -223,7 +223,7 @@ export class Grbl implements Controller, Homing {
     // A banner cut in two here is still caught: with homing on, GRBL restarts into its Alarm state.
     for (const line of this.wire.discard().toString("latin1").split("\n")) heed(line.trim());
     await this.wire.write(text, signal);
-    return readLines(this.wire, this.clock, { timeoutMs, signal }, (line) => take(heed(line)));
+    return this.wire.readLines({ timeoutMs, signal }, (line) => take(heed(line)));
   }
 
   /** A homing alarm does not name its axis, which may be one that this post does not have. */

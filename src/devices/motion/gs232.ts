@@ -1,11 +1,9 @@
-import type { Clock } from "../../base/clock.js";
-import { DeviceError } from "../../base/errors.js";
 import type { MotorChannel } from "../../config/motion-axes.js";
 import type { ControllerOf } from "../../config/motion-controllers.js";
 import type { Wire } from "../wire/wire.js";
 import type { ChannelValues } from "./controller.js";
-import { K3ngQueries } from "./k3ng.js";
-import { isTimeout, missingFrom, quoted, readLines } from "./replies.js";
+import { askK3ngStops } from "./k3ng.js";
+import { isTimeout, missingFrom, noAnswer } from "./replies.js";
 import type { RotatorProtocol } from "./rotator.js";
 import type { Firmware } from "./rotator-setup.js";
 import { writeSerialNow } from "./stop-on-exit.js";
@@ -38,7 +36,6 @@ function parseElevation(line: string): ChannelValues | null {
 const threeDigits = (degrees = 0) => String(Math.max(0, Math.round(degrees))).padStart(3, "0");
 
 export class Gs232 implements RotatorProtocol {
-  readonly #k3ng: K3ngQueries;
   /** Only K3NG firmware runs the two angles together. */
   #spellsAsK3ng = false;
 
@@ -46,18 +43,11 @@ export class Gs232 implements RotatorProtocol {
     private readonly config: ControllerOf<"gs232">,
     private readonly channels: readonly MotorChannel[],
     private readonly wire: Wire,
-    private readonly clock: Clock,
-  ) {
-    this.#k3ng = new K3ngQueries(wire, clock);
-  }
+  ) {}
 
   async identify(signal: AbortSignal): Promise<Firmware> {
-    const stops = this.channels.includes("az") ? await this.#k3ng.stops(signal) : undefined;
+    const stops = this.channels.includes("az") ? await askK3ngStops(this.wire, signal) : undefined;
     return { make: stops || this.#spellsAsK3ng ? "k3ng" : "yaesu", stops };
-  }
-
-  rawAzimuth(signal: AbortSignal): Promise<number | undefined> {
-    return this.#k3ng.rawAzimuth(signal);
   }
 
   async query(signal: AbortSignal): Promise<ChannelValues> {
@@ -87,17 +77,15 @@ export class Gs232 implements RotatorProtocol {
     const timeoutMs = 800 + (30 * 10 * 1000) / this.config.baud;
     let heard = "";
     try {
-      return await readLines(this.wire, this.clock, { timeoutMs, signal }, (line) => {
+      return await this.wire.readLines({ timeoutMs, signal }, (line) => {
         heard = line;
         this.#spellsAsK3ng ||= /AZ=\d{3}EL=/.test(line);
         return parse(line) ?? undefined;
       });
     } catch (error) {
       if (!isTimeout(error) || signal.aborted) throw error;
-      const what = heard ? `${quoted(heard)} is no answer` : "no answer";
       const advice = command === "B" ? "has it an elevation motor?" : "check its power, baud and protocol";
-      const detail = `${this.config.path}: ${what} to GS-232 "${command}"; ${advice}`;
-      throw new DeviceError(this.config.id, heard ? "protocol" : "timeout", detail);
+      throw noAnswer(this.config, heard, `GS-232 "${command}"`, advice);
     }
   }
 }

@@ -1,14 +1,7 @@
 import { type Clock, withDeadline } from "../../base/clock.js";
 import { DeviceError, InputError, messageOf } from "../../base/errors.js";
 import type { Log } from "../../base/log.js";
-import {
-  AXES,
-  type AxisName,
-  type AxisRange,
-  type MoveOptions,
-  type Position,
-  type Positioner,
-} from "../positioner.js";
+import { AXES, type MoveOptions, type Position, type Positioner } from "../positioner.js";
 import type { Drive, MoveContext } from "./drive.js";
 import type { Interlocks, MotionBar } from "./interlocks.js";
 import { JobQueue, together } from "./job-queue.js";
@@ -23,7 +16,7 @@ const READ_BACK_MS = 10_000;
 
 /** The drives of a post, behind the rules that concern them all: one move at a time, interlocks, and stopping. */
 export class GuardedPositioner implements Positioner {
-  readonly axes: Partial<Record<AxisName, AxisRange>>;
+  readonly axes: Positioner["axes"];
   readonly #jobs = new JobQueue();
   readonly #life = new AbortController();
   #moving = false;

@@ -38,7 +38,8 @@ const unwritten = new Map<string, string>();
 
 /** The last gust and the motors' recent runs, which must outlast a reload, a restart and a crash. */
 export class MotionMemory {
-  #gustMs = -Infinity;
+  /** When high wind was last seen. */
+  gustMs = -Infinity;
   #writtenGustMs = -Infinity;
   readonly #runs = new Map<string, readonly MotorRun[]>();
   readonly #path: string | undefined;
@@ -54,15 +55,10 @@ export class MotionMemory {
     if (this.#path) this.#read(this.#path);
   }
 
-  /** When high wind was last seen. */
-  get gustMs(): number {
-    return this.#gustMs;
-  }
-
   noteGust(): void {
-    this.#gustMs = this.clock.monotonicMs();
-    if (this.#gustMs <= this.#writtenGustMs) return;
-    this.#writtenGustMs = this.#gustMs + GUST_AHEAD_MS;
+    this.gustMs = this.clock.monotonicMs();
+    if (this.gustMs <= this.#writtenGustMs) return;
+    this.#writtenGustMs = this.gustMs + GUST_AHEAD_MS;
     this.#write();
   }
 
@@ -80,7 +76,7 @@ export class MotionMemory {
   }
 
   close(): void {
-    this.#writtenGustMs = this.#gustMs;
+    this.#writtenGustMs = this.gustMs;
     if (this.#changed) this.#write();
   }
 
@@ -107,8 +103,8 @@ export class MotionMemory {
   #recall(file: MotionFile): void {
     const nowMs = this.clock.monotonicMs();
     const writtenMs = nowMs - this.#ageMs(file);
-    this.#gustMs = Math.min(nowMs, writtenMs + (file.gust_ms ?? -Infinity));
-    this.#writtenGustMs = this.#gustMs;
+    this.gustMs = Math.min(nowMs, writtenMs + (file.gust_ms ?? -Infinity));
+    this.#writtenGustMs = this.gustMs;
     for (const [name, runs] of Object.entries(file.runs_ms)) {
       this.#runs.set(
         name,

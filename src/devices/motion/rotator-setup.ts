@@ -9,6 +9,7 @@ export type RotatorConfig = ControllerOf<"rotctld" | "gs232" | "easycomm">;
 export interface Firmware {
   /** `yaesu` is any other that speaks GS-232. */
   make?: "k3ng" | "satnogs" | "yaesu";
+  /** Only K3NG firmware gives them. */
   stops?: EndStops;
   /** The targets that it accepts. */
   reach?: Partial<Record<MotorChannel, [number, number]>>;

@@ -10,6 +10,7 @@ import {
   type SetupProblem,
   STOP_DEADLINE_MS,
 } from "./controller.js";
+import { askK3ngRawAzimuth } from "./k3ng.js";
 import { isTimeout } from "./replies.js";
 import { type Firmware, type RotatorConfig, rotatorProblems, stopsOf } from "./rotator-setup.js";
 import { Winding } from "./winding.js";
@@ -20,8 +21,6 @@ export interface RotatorProtocol {
   reset?(): void;
   /** Asked once it has answered a stop. */
   identify(signal: AbortSignal): Promise<Firmware>;
-  /** Asked only of a firmware that gave its stops. */
-  rawAzimuth?(signal: AbortSignal): Promise<number | undefined>;
   query(signal: AbortSignal): Promise<ChannelValues>;
   move(targets: ChannelValues, held: ChannelValues, signal: AbortSignal): Promise<void>;
   /** Resolves once there is a sign that the controller is listening. */
@@ -87,7 +86,7 @@ export class Rotator implements Controller {
       const winding = this.#winding;
       if (!winding || values.az === undefined) return { values };
       const asks = this.#firmware.stops && winding.isAmbiguous(values.az);
-      const raw = asks ? await this.protocol.rawAzimuth?.(signal) : undefined;
+      const raw = asks ? await askK3ngRawAzimuth(this.wire, signal) : undefined;
       return { values: { ...values, az: winding.follow(values.az, raw) }, countsTurns: true };
     });
   }

@@ -13,7 +13,7 @@ export interface WireOptions {
   timeoutMs?: number;
 }
 
-export interface Wait {
+interface Wait {
   timeoutMs: number;
   signal?: AbortSignal;
 }
@@ -79,6 +79,17 @@ export class Wire {
       const match = end.exec(input.toString("latin1"));
       return match ? match.index + match[0].length : 0;
     }, wait);
+  }
+
+  /** Reads lines, whichever of CR and LF ends them, until `take` returns something. One deadline covers them all. */
+  async readLines<T>({ timeoutMs, signal }: Wait, take: (line: string) => T | undefined): Promise<T> {
+    const dueMs = this.options.clock.monotonicMs() + timeoutMs;
+    for (;;) {
+      const leftMs = Math.max(0, Math.round(dueMs - this.options.clock.monotonicMs()));
+      const line = (await this.readUntil(/[\r\n]/, { timeoutMs: leftMs, signal })).toString("latin1").trim();
+      const taken = line === "" ? undefined : take(line);
+      if (taken !== undefined) return taken;
+    }
   }
 
   /** `measure` gives the length of the first whole frame in the unread input, or 0 if there is none yet. */
