@@ -25,9 +25,7 @@ export function guardAntenna(
       }
       await gear.selectPort(port);
     },
-    get attenuatorDb() {
-      return gear.attenuatorDb;
-    },
+    attenuatorDb: gear.attenuatorDb,
     attenuate: (on) => gear.attenuate(on),
     powerReference: (on) => gear.powerReference(on),
     powerCycle: (deviceId, signal) => gear.powerCycle(deviceId, signal),

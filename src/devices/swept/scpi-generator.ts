@@ -10,7 +10,7 @@ import { parseQuantity, quoted } from "./scpi-replies.js";
 export class ScpiGenerator implements SignalGenerator {
   readonly id = "reference";
   readonly #link: ScpiLink;
-  #mayBeOn = false;
+  mayBeOn = false;
   /** `off` can come from the way out of the program while another call is still at work. */
   #turn: Promise<unknown> = Promise.resolve();
 
@@ -21,10 +21,6 @@ export class ScpiGenerator implements SignalGenerator {
     clock: Clock,
   ) {
     this.#link = new ScpiLink(this.id, connector, clock);
-  }
-
-  get mayBeOn(): boolean {
-    return this.#mayBeOn;
   }
 
   open(signal: AbortSignal): Promise<void> {
@@ -40,7 +36,7 @@ export class ScpiGenerator implements SignalGenerator {
       await this.#link.send([`:FREQ ${frequencyHz}`, `${level} ${levelDbm.toFixed(2)}`], signal);
       await this.#link.confirm(":FREQ", frequencyHz, "Hz", 1, signal);
       await this.#link.confirm(level, levelDbm, "dBm", 0.06, signal);
-      this.#mayBeOn = true;
+      this.mayBeOn = true;
       await this.#output(true, signal);
     });
   }
@@ -50,7 +46,7 @@ export class ScpiGenerator implements SignalGenerator {
   }
 
   async close(): Promise<void> {
-    if (this.#mayBeOn) await this.off().catch(() => {});
+    if (this.mayBeOn) await this.off().catch(() => {});
     await this.#link.wire.close();
   }
 
@@ -68,13 +64,13 @@ export class ScpiGenerator implements SignalGenerator {
       try {
         await this.#link.wire.open(signal);
         await this.#output(false, signal);
-        this.#mayBeOn = false;
+        this.mayBeOn = false;
         return;
       } catch (error) {
         await this.#link.wire.close();
         if (!(error instanceof DeviceError)) throw error;
         if (!retried && error.code !== "unreachable") continue;
-        if (!this.#mayBeOn) throw error;
+        if (!this.mayBeOn) throw error;
         const detail = `the generator cannot be confirmed off, so the antenna stays switched out (${messageOf(error)})`;
         throw new DeviceError(this.id, "interlock", detail, { cause: error });
       }
@@ -85,7 +81,7 @@ export class ScpiGenerator implements SignalGenerator {
     await this.#link.send([`:OUTP ${on ? 1 : 0}`], signal);
     const state = await this.#link.ask(":OUTP?", signal);
     if ((on ? /^(\+?1|ON)$/i : /^(\+?0|OFF)$/i).test(state)) return;
-    if (/^(\+?1|ON)$/i.test(state)) this.#mayBeOn = true;
+    if (/^(\+?1|ON)$/i.test(state)) this.mayBeOn = true;
     await this.#link.fail(`its output reads ${quoted(state)} after it was switched ${on ? "on" : "off"}`);
   }
 

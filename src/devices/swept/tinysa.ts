@@ -52,7 +52,7 @@ export class TinySa implements SweptAnalyser {
   async open(signal: AbortSignal): Promise<SweptCapabilities> {
     if (this.#ready) {
       try {
-        return (await this.#setUp(await this.#ask("version", signal), signal)).capabilities;
+        return (await this.#setUp(signal)).capabilities;
       } catch {
         this.#ready = null;
         signal.throwIfAborted();
@@ -89,7 +89,7 @@ export class TinySa implements SweptAnalyser {
         await this.#wire.open(signal);
         await this.#wire.write("\rabort\r", signal);
         await this.#wire.drain({ quietMs: QUIET_MS * attempt, timeoutMs: DRAIN_MS, signal });
-        return await this.#setUp(await this.#ask("version", signal), signal);
+        return await this.#setUp(signal);
       } catch (error) {
         if (!(error instanceof DeviceError) || signal.aborted) throw error;
         if (attempt < SYNC_ATTEMPTS && error.code !== "unreachable" && error.code !== "unsupported") continue;
@@ -101,7 +101,8 @@ export class TinySa implements SweptAnalyser {
     }
   }
 
-  async #setUp(version: string[], signal: AbortSignal) {
+  async #setUp(signal: AbortSignal) {
+    const version = await this.#ask("version", signal);
     const ultra = ultraCapabilities(version);
     if (!ultra) {
       const what = version[0]?.startsWith("tinySA") ? "a tinySA Basic" : "not a tinySA";
