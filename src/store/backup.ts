@@ -4,20 +4,11 @@ import { InputError, messageOf } from "../base/errors.js";
 import { damageIn, databasePath, openReadOnly, selectValue } from "./database.js";
 import { openForReading } from "./reader.js";
 
-interface Backup {
-  folder: string;
-  results: number;
-  unsent: number;
-  databaseBytes: number;
-  /** The folders copied beside the database. */
-  copied: string[];
-}
-
 /**
  * Copies a post's data into a new folder that can serve as a data_dir. Safe while the agent runs. The folder takes
  * its name only when the copy is whole and has passed SQLite's integrity check.
  */
-export function backUp(dataDir: string, destination: string, options: { evidence: boolean }): Backup {
+export function backUp(dataDir: string, destination: string, options: { evidence: boolean }) {
   const folder = resolve(destination);
   if (existsSync(folder)) throw new InputError(`${folder} already exists: name a new folder for the backup`);
   if (!relative(dataDir, folder).startsWith("..")) {
@@ -43,7 +34,7 @@ export function backUp(dataDir: string, destination: string, options: { evidence
   }
 }
 
-function verify(path: string): Pick<Backup, "results" | "unsent"> {
+function verify(path: string): { results: number; unsent: number } {
   const copy = openReadOnly(path);
   try {
     const damage = damageIn(copy, "integrity_check");

@@ -48,11 +48,12 @@ interface PauseParts {
  * a file of its own too, with the running time in which it ends. The file outranks the database.
  */
 export class Pause {
+  /** If not, the pause rests on the database's next save. */
+  inFile = true;
   readonly #path: string;
   /** Monotonic. Null while the stored pause is yet to be read. */
   #endMs: number | null = null;
   #written = { endMs: Number.NaN, atMs: 0 };
-  #failing = false;
   /** The text of a file that cannot be changed, while the database that would say if it is outdated is shut. */
   #doubted: string | undefined;
 
@@ -84,11 +85,6 @@ export class Pause {
     this.#endMs = seconds > 0 ? this.parts.clock.monotonicMs() + seconds * 1000 : Number.NEGATIVE_INFINITY;
     this.#doubted = undefined;
     this.keep();
-  }
-
-  /** If not, the pause rests on the database's next save. */
-  get inFile(): boolean {
-    return !this.#failing;
   }
 
   /** Whether a restart would find the pause as it is now. */
@@ -145,14 +141,14 @@ export class Pause {
         closeSync(file);
       }
       handToOwnerOf(this.dataDir, this.#path);
-      this.#failing = false;
+      this.inFile = true;
     } catch (error) {
       // An outdated file would overrule the database.
       attempt(() => rmSync(this.#path));
-      if (!this.#failing) this.parts.log.warn(`cannot write ${this.#path}: ${messageOf(error)}`);
-      this.#failing = true;
+      if (this.inFile) this.parts.log.warn(`cannot write ${this.#path}: ${messageOf(error)}`);
+      this.inFile = false;
     }
-    this.parts.state.set(OUTDATED, this.#failing ? this.#read() : undefined);
-    return !this.#failing;
+    this.parts.state.set(OUTDATED, this.inFile ? undefined : this.#read());
+    return this.inFile;
   }
 }

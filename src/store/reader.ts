@@ -5,16 +5,6 @@ import type { Traces } from "../contract/traces.js";
 import { type Database, databasePath, errorCode, isCorruption, openReadOnly } from "./database.js";
 import { type HistoryQuery, selectColumn, selectResults } from "./queries.js";
 
-export interface History {
-  /** Newest first. */
-  list(query?: HistoryQuery): Result[];
-  /** The same, one at a time, for periods too long to hold in memory. */
-  each(query?: HistoryQuery): Iterable<Result>;
-  result(id: string): Result | null;
-  traces(id: string): Traces | null;
-  close(): void;
-}
-
 /** Opens a post's database for reading, or says in an InputError why it cannot. */
 export function openForReading(dataDir: string): Database {
   const path = databasePath(dataDir);
@@ -32,13 +22,16 @@ export function openForReading(dataDir: string): Database {
 }
 
 /** Read-only, and safe while the agent runs. */
-export function openHistory(dataDir: string): History {
+export function openHistory(dataDir: string) {
   const db = openForReading(dataDir);
   return {
-    list: (query = {}) => [...selectResults(db, query)],
-    each: (query = {}) => selectResults(db, query),
-    result: (id) => selectColumn<Result>(db, "result", id),
-    traces: (id) => selectColumn<Traces>(db, "traces", id),
+    /** Newest first. */
+    list: (query: HistoryQuery = {}) => [...selectResults(db, query)],
+    /** The same, one at a time, for periods too long to hold in memory. */
+    each: (query: HistoryQuery): Iterable<Result> => selectResults(db, query),
+    result: (id: string) => selectColumn<Result>(db, "result", id),
+    traces: (id: string) => selectColumn<Traces>(db, "traces", id),
     close: () => void db.close(),
   };
 }
+export type History = ReturnType<typeof openHistory>;

@@ -3,16 +3,12 @@ import { type Database, openReadOnly, sql } from "./database.js";
 import { insertRow, type Row, readRow, unpackText } from "./rows.js";
 import type { State } from "./state.js";
 
-interface Salvage {
-  recovered: number;
-  lost: Record<Row["kind"], number>;
-  /** False if the outbox itself could not be read to its end, so that more may be lost than was counted. */
-  counted: boolean;
-}
-
-/** Copies what can still be read of a damaged database's state and unsent rows. The damaged file is only read. */
-export function salvage(path: string, into: Database, state: State): Salvage {
-  const outcome: Salvage = { recovered: 0, lost: { result: 0, event: 0 }, counted: false };
+/**
+ * Copies what can still be read of a damaged database's state and unsent rows. The damaged file is only read.
+ * `counted` is false if the outbox itself could not be read to its end, so that more may be lost than was counted.
+ */
+export function salvage(path: string, into: Database, state: State) {
+  const outcome = { recovered: 0, lost: { result: 0, event: 0 }, counted: false };
   const damaged = attempt(() => openReadOnly(path));
   if (!damaged) return outcome;
   attempt(() => state.load(damaged));
