@@ -111,7 +111,7 @@ export interface Probe {
   path: string;
 }
 
-export interface HarmonicReading {
+interface HarmonicReading {
   order: number;
   frequencyHz: number;
   /** Levels in dBc: eirp at the harmonic against eirp at the carrier. */

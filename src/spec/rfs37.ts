@@ -32,22 +32,14 @@ export const HIGHEST_HARMONIC = 10;
 export const HARMONIC_ORDERS = Array.from({ length: HIGHEST_HARMONIC - 1 }, (_, i) => i + 2);
 /** Clause 4.2.3. */
 export const SPURIOUS_LIMIT_DBC = -70;
-const SPURIOUS_RELIEF_DBM = -20;
+export const SPURIOUS_RELIEF_DBM = -20;
 /** Clause 5. */
 export const RECEIVER_LIMIT_DBM = -47;
 /** Appendix A. */
 export const RBW_HZ = 3000;
 
 /** Null where neither RFS 37 nor the station file sets a limit. */
-interface Limits {
-  band: BandName | null;
-  frequencyToleranceHz: number | null;
-  bandwidth6dbHz: number | null;
-  bandwidth26dbHz: number | null;
-  spuriousDbc: number | null;
-}
-
-export function limitsFor(licence: Licence): Limits {
+export function limitsFor(licence: Licence) {
   const { frequencyHz, emission, limits: own } = licence;
   const inScope = BANDS.find(({ fromHz, toHz }) => frequencyHz >= fromHz && frequencyHz <= toHz);
   const band = inScope?.name ?? licence.band ?? null;
@@ -71,9 +63,4 @@ export function limitsFor(licence: Licence): Limits {
 /** Clause 4.2.2: the whole width of the scan. */
 export function scanSpanHz(licence: Pick<Licence, "programme">): number {
   return licence.programme === "mono" ? 1.3e6 : 2.6e6;
-}
-
-/** Clause 4.2.3: a spurious signal need not be under -20 dBm eirp. With no eirp known, no relief can be given. */
-export function spuriousLimitDbc(eirpDbm: number | null, baseDbc = SPURIOUS_LIMIT_DBC): number {
-  return eirpDbm === null ? baseDbc : Math.max(baseDbc, SPURIOUS_RELIEF_DBM - eirpDbm);
 }

@@ -11,7 +11,7 @@ export function worstOf(verdicts: readonly Verdict[]): Verdict {
 }
 
 export const isMilder = (verdict: Verdict, than: Verdict): boolean =>
-  verdict !== than && worstOf([verdict, than]) === than;
+  WORST_FIRST.indexOf(verdict) > WORST_FIRST.indexOf(than);
 
 /** Against the closed range from `floor` to `limit`: a value on the limit does not exceed it. */
 export function judge({ value, low, high }: Estimate, limit: number, floor = Number.NEGATIVE_INFINITY): Verdict {

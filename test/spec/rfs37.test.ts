@@ -1,6 +1,8 @@
 import { describe, expect, it } from "vitest";
+import { spuriousLimitOf } from "../../src/spec/clauses/4.2-limit.js";
 import { parseDesignator } from "../../src/spec/licence.js";
-import { limitsFor, scanSpanHz, spuriousLimitDbc } from "../../src/spec/rfs37.js";
+import { inconclusive } from "../../src/spec/readings.js";
+import { limitsFor, scanSpanHz } from "../../src/spec/rfs37.js";
 import { licence } from "../support/spec-readings.js";
 
 describe("designators", () => {
@@ -85,5 +87,6 @@ it("clause 4.2 scans by programme, and relieves a link under 50 dBm", () => {
   expect(["mono", "composite", "dual_mono"].map((programme) => scanSpanHz({ programme }))).toEqual([
     1.3e6, 2.6e6, 2.6e6,
   ]);
-  expect([60, 50, 49, 30, null].map((eirpDbm) => spuriousLimitDbc(eirpDbm))).toEqual([-70, -70, -69, -50, -70]);
+  const eirps = [...[60, 50, 49, 30].map((value) => ({ value, low: value, high: value })), inconclusive("No eirp.")];
+  expect(eirps.map((eirp) => spuriousLimitOf(licence(), eirp)?.nominal)).toEqual([-70, -70, -69, -50, -70]);
 });

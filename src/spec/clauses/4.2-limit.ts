@@ -2,7 +2,7 @@ import type { Source, Verdict } from "../../contract/result.js";
 import { isFailure } from "../../contract/verdicts.js";
 import type { Licence } from "../licence.js";
 import { isMissing, type Readings } from "../readings.js";
-import { limitsFor, spuriousLimitDbc } from "../rfs37.js";
+import { limitsFor, SPURIOUS_RELIEF_DBM } from "../rfs37.js";
 import { judge } from "../verdict.js";
 
 /** A limit that is itself uncertain: the -20 dBm relief moves with the eirp. */
@@ -19,12 +19,10 @@ export const RELIEF_UNKNOWN = "Whether it is under -20 dBm eirp needs a calibrat
 export function spuriousLimitOf(licence: Licence, eirp: Readings["eirp"]): MovingLimit | null {
   const base = limitsFor(licence).spuriousDbc;
   if (base === null) return null;
+  // With no eirp known, no relief can be given.
   if (isMissing(eirp) || eirp.withheld) return { nominal: base, strict: base, lenient: null };
-  return {
-    nominal: spuriousLimitDbc(eirp.value, base),
-    strict: spuriousLimitDbc(eirp.high, base),
-    lenient: spuriousLimitDbc(eirp.low, base),
-  };
+  const limitAt = (eirpDbm: number) => Math.max(base, SPURIOUS_RELIEF_DBM - eirpDbm);
+  return { nominal: limitAt(eirp.value), strict: limitAt(eirp.high), lenient: limitAt(eirp.low) };
 }
 
 /** A level's interval, widened by the limit's own, so that both can be held to the nominal limit. */
