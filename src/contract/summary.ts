@@ -15,20 +15,23 @@ const checkFields = Object.fromEntries(
   ]),
 ) as CheckFields;
 
+const copiedSchema = resultSchema.pick({
+  station: true,
+  link: true,
+  link_name: true,
+  started_at: true,
+  clock_synchronised: true,
+  trigger: true,
+  simulated: true,
+  verdict: true,
+  on_air: true,
+});
+const COPIED = copiedSchema.keyof().options;
+
 /** One result with no nesting, for tools that map keys to columns. */
 export const summarySchema = z.object({
   result_id: z.string(),
-  ...resultSchema.pick({
-    station: true,
-    link: true,
-    link_name: true,
-    started_at: true,
-    clock_synchronised: true,
-    trigger: true,
-    simulated: true,
-    verdict: true,
-    on_air: true,
-  }).shape,
+  ...copiedSchema.shape,
   not_assessed: z.string().describe("The checks that the verdict does not cover, joined by commas"),
   fault: z.string().nullable().describe("The post's own failure, where it cut the run short"),
   frequency_hz: z.number().describe("The licensed frequency"),
@@ -42,15 +45,7 @@ export function summaryOf(result: Result): Summary {
   );
   return {
     result_id: result.id,
-    station: result.station,
-    link: result.link,
-    link_name: result.link_name,
-    started_at: result.started_at,
-    clock_synchronised: result.clock_synchronised,
-    trigger: result.trigger,
-    simulated: result.simulated,
-    verdict: result.verdict,
-    on_air: result.on_air,
+    ...(Object.fromEntries(COPIED.map((key) => [key, result[key]])) as z.infer<typeof copiedSchema>),
     not_assessed: result.not_assessed.join(","),
     fault: result.fault?.message ?? null,
     frequency_hz: result.licence.frequency_hz,

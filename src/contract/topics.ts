@@ -30,18 +30,11 @@ export interface TopicSpec {
   summary: string;
 }
 
-const row = (name: TopicName, topic: string, schema: z.ZodType, summary: string, more: Partial<TopicSpec> = {}) =>
-  ({
-    name,
-    topic,
-    retained: false,
-    qos: 1,
-    direction: "from_post",
-    contentType: "application/json",
-    schema,
-    summary,
-    ...more,
-  }) satisfies TopicSpec;
+const USUAL = { retained: false, qos: 1, direction: "from_post", contentType: "application/json" } as const;
+
+function row(name: TopicName, topic: string, schema: z.ZodType, summary: string, more?: Partial<TopicSpec>): TopicSpec {
+  return { name, topic, schema, summary, ...USUAL, ...more };
+}
 
 const COMMANDS: Record<CommandName, string> = {
   measure: "Measure one link as soon as the antenna is free",
