@@ -73,7 +73,7 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
     if (stopping.signal.aborted) await post.close();
     stopping.signal.throwIfAborted();
     ledger.adopt(post);
-    runner.indicators.show();
+    runner.showIndicators();
   }
 
   async function replacePost(next: StationConfig): Promise<void> {
@@ -127,5 +127,5 @@ export async function startAgent(config: StationConfig, options: AgentOptions = 
   }
 
   let stopped: Promise<void> | undefined;
-  return { ledger: ledger, runner, failed, reload, stop: (cause = "a shutdown") => (stopped ??= stop(cause)) };
+  return { ledger, runner, failed, reload, stop: (cause = "a shutdown") => (stopped ??= stop(cause)) };
 }

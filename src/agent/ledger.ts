@@ -68,7 +68,7 @@ export class Ledger {
   adopt(post: Post): void {
     this.post = post;
     this.store.config = post.config.storage;
-    forgetRemoved(this.alarms, this.store, post.config);
+    forgetRemoved(this);
     this.schedule.configure(post.config);
   }
 
@@ -119,7 +119,7 @@ export class Ledger {
     const result = { ...run.result, simulated: run.result.simulated || this.config.station.simulated };
 
     if (run.alignment) store.state.set(`alignment/${link.id}`, run.alignment);
-    const again = judgeResult(this.alarms, store, this.post, result);
+    const again = judgeResult(this, result);
     // Cut short by a shutdown, a run is still owed; and a commanded one that was stopped stands in for no other.
     const owed = signal.reason instanceof Stop && result.fault && (signal.reason.shutdown || trigger === "command");
     if (!owed) {
@@ -155,7 +155,7 @@ export class Ledger {
     const { store, schedule, alarms } = this;
     const health = healthOf(this, this.sampleBoard(), clock.now(), (clock.monotonicMs() - this.#startMs) / 1000);
     this.#dipped = false;
-    judgePost(alarms, store, this.config, health, (link, from) => schedule.staleAt(link, from));
+    judgePost(this, health, (link, from) => schedule.staleAt(link, from));
     if (alarms.changed) {
       alarms.changed = false;
       if (store.state.changed) store.save();

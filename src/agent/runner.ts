@@ -1,9 +1,8 @@
 import { type Clock, withDeadline } from "../base/clock.js";
-import { DeviceError } from "../base/errors.js";
+import { DeviceError, messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { letLoopTurn, Wakeup } from "../base/waiting.js";
 import type { Trigger } from "../contract/result.js";
-import { Indicators } from "./indicators.js";
 import type { Ledger } from "./ledger.js";
 import { type NextRun, RunQueue } from "./run-queue.js";
 import { Stop } from "./supervised-run.js";
@@ -25,11 +24,11 @@ interface RunnerParts {
 /** The one loop that uses the hardware: a task such as parking, else a run, else the watch. */
 export class Runner {
   readonly queue = new RunQueue();
-  readonly indicators: Indicators;
   readonly #watcher: Watcher;
   readonly #wakeup = new Wakeup();
   readonly #tasks: { run(signal: AbortSignal): Promise<void>; drop(cause: Stop): void }[] = [];
   #current: { link: string | null; scope: AbortController } | null = null;
+  #measuring = false;
   #stopped = false;
   #aborts = 0;
 
@@ -39,8 +38,7 @@ export class Runner {
   ) {
     const requestRun = (link: string) => this.request(link, "watch", AFTER_EVENT_S);
     this.#watcher = new Watcher(ledger, { ...parts, requestRun });
-    this.indicators = new Indicators(ledger, parts.log);
-    ledger.listeners.add({ progress: () => parts.watchdog.progress(), alarms: () => this.indicators.show() });
+    ledger.listeners.add({ progress: () => parts.watchdog.progress(), alarms: () => this.showIndicators() });
     for (const { id } of ledger.config.links) this.#recheck(id);
   }
 
@@ -51,7 +49,7 @@ export class Runner {
   /** Resolves after `stop`. Rejects if the hardware can no longer be trusted to this process. */
   async run(): Promise<void> {
     const { clock, watchdog } = this.parts;
-    this.indicators.show();
+    this.showIndicators();
     while (!this.#stopped) {
       watchdog.progress();
       this.queueDue();
@@ -84,7 +82,7 @@ export class Runner {
   }
 
   /** Does `work` between runs, with the watch stopped. Rejects if the runner stops first. */
-  between<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  between(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
     return new Promise((resolve, reject) => {
       if (this.#stopped) throw new Stop("a shutdown", true);
       this.#tasks.push({ run: (signal) => work(signal).then(resolve, reject), drop: reject });
@@ -125,6 +123,21 @@ export class Runner {
     this.wake();
   }
 
+  /** Sets the status LED and the alarm relay. */
+  showIndicators(measuring = this.#measuring): void {
+    this.#measuring = measuring;
+    const critical = this.ledger.alarms.all().filter(({ active, severity }) => active && severity === "critical");
+    const { switchgear } = this.ledger.post;
+    try {
+      switchgear.setAlarmRelay(critical.some((alarm) => alarm.acknowledged_at === null));
+      const faulty = critical.some(({ scope }) => scope === "post");
+      switchgear.showStatus(measuring ? "measuring" : faulty ? "fault" : "idle");
+    } catch (error) {
+      // A lamp must not stop a measurement.
+      this.parts.log.warn(`cannot set the status LED or the alarm relay: ${messageOf(error)}`);
+    }
+  }
+
   async #exclusively(link: string | null, work: (signal: AbortSignal) => Promise<void>): Promise<void> {
     const scope = new AbortController();
     this.#current = { link, scope };
@@ -139,9 +152,9 @@ export class Runner {
   async #measure({ link: id, trigger, replaces }: NextRun, signal: AbortSignal): Promise<void> {
     const link = this.ledger.config.links.find((candidate) => candidate.id === id);
     if (!link) return;
-    this.indicators.show(true);
+    this.showIndicators(true);
     const { wedged, result } = await this.ledger.measure(link, trigger, signal);
-    this.indicators.show(false);
+    this.showIndicators(false);
     if (wedged && !this.#stopped) throw new Error(`a run would not end (${result.fault?.message})`);
     // Whoever stopped a run does not want the antenna to start again by itself a minute later.
     if (!signal.aborted) this.#recheck(id);

@@ -86,8 +86,7 @@ export function judgeDrift({ alarms, state, config, runningS }: RuleContext, res
     const held = raised.includes(name);
     const points = past.map(([day, n, total]): Point => [day, total / n]);
     const course = project(points, today, limit, name === "frequency", high - value, held);
-    const passing = isPass(verdict);
-    if (!course || !passing || course.days * DAY_S > config.driftHorizonS * (held ? 2 : 1)) continue;
+    if (!course || !isPass(verdict) || course.days * DAY_S > config.driftHorizonS * (held ? 2 : 1)) continue;
     const rate = unit === "Hz" ? formatValue(course.slope, unit) : `${course.slope.toFixed(2)} dB`;
     const when = course.days < 1.5 ? "a day or so" : `about ${Math.round(course.days)} days`;
     warnings.set(name, `${CHECK_TITLES[name]} is moving by ${rate} a day, and would reach its limit in ${when}.`);
@@ -99,11 +98,6 @@ export function judgeDrift({ alarms, state, config, runningS }: RuleContext, res
   state.set(`drift/${result.link}`, { ...trend, warnings: Object.fromEntries(warnings) } satisfies Trend);
   if (warnings.size === 0) return alarms.clear(key, result.id);
   const message = [...warnings.values()].join(" ");
-  alarms.raise(key, {
-    severity: "warning",
-    message,
-    link: result.link,
-    checks: [...warnings.keys()],
-    resultId: result.id,
-  });
+  const checks = [...warnings.keys()];
+  alarms.raise(key, { severity: "warning", message, link: result.link, checks, resultId: result.id });
 }

@@ -1,4 +1,3 @@
-import type { StationConfig } from "../config/station.js";
 import type { Health } from "../contract/health.js";
 import type { Result } from "../contract/result.js";
 import type { Post } from "../post/post.js";
@@ -18,13 +17,16 @@ const PER_LINK = ["breach/", "off_air/", "drift/", "sight/", "recheck/", "schedu
 /** How far back from the result that raised a breach its failing run is sought. */
 const RAISING_RESULTS = 10;
 
-function contextOf(alarms: AlarmRegister, { state, runningTime }: Store, config: StationConfig): RuleContext {
-  return { alarms, state, config: config.alarms, runningS: runningTime.seconds };
+/** What the agent's ledger holds of a post. */
+type PostRecord = { alarms: AlarmRegister; store: Store; post: Post };
+
+function contextOf({ alarms, store, post }: PostRecord): RuleContext {
+  return { alarms, state: store.state, config: post.config.alarms, runningS: store.runningTime.seconds };
 }
 
 /** Applies one result to every rule. Returns true if the link should be measured again soon. */
-export function judgeResult(alarms: AlarmRegister, store: Store, post: Post, result: Result): boolean {
-  const context = contextOf(alarms, store, post.config);
+export function judgeResult({ alarms, store, post }: PostRecord, result: Result): boolean {
+  const context = contextOf({ alarms, store, post });
   const linkIds = post.config.links.map(({ id }) => id);
   const link = post.config.links.find(({ id }) => id === result.link);
   const licence = JSON.stringify([result.licence, link?.band, link?.limits, link?.receiver]);
@@ -41,26 +43,20 @@ export function judgeResult(alarms: AlarmRegister, store: Store, post: Post, res
 }
 
 /** Applies the rules that time alone can trip. */
-export function judgePost(
-  alarms: AlarmRegister,
-  store: Store,
-  config: StationConfig,
-  health: Health,
-  staleAt: StaleAt,
-) {
-  const context = contextOf(alarms, store, config);
-  judgeHealth(context, health, config.storage.minFreeBytes);
+export function judgePost({ alarms, store, post }: PostRecord, health: Health, staleAt: StaleAt): void {
+  const context = contextOf({ alarms, store, post });
+  judgeHealth(context, health, post.config.storage.minFreeBytes);
   judgeCalibration(context, health);
   judgeLoss(context, store.losses.latest);
-  for (const { id } of config.links) judgeBlindness(context, id, health, staleAt);
+  for (const { id } of post.config.links) judgeBlindness(context, id, health, staleAt);
 }
 
 /**
  * Drops the alarms and state of links and analysers that have left the station file, and all of them if the data
  * came from a post of another id. Results stay.
  */
-export function forgetRemoved(alarms: AlarmRegister, { state }: Store, config: StationConfig): void {
-  const { station, links, analysers } = config;
+export function forgetRemoved({ alarms, store: { state }, post }: PostRecord): void {
+  const { station, links, analysers } = post.config;
   const foreign = (state.get("station") ?? station.id) !== station.id;
   state.set("station", station.id);
   const hasLink = (id: string) => links.some((link) => link.id === id);

@@ -2,7 +2,7 @@ import { messageOf } from "../base/errors.js";
 import { settlesWithin, Wakeup } from "../base/waiting.js";
 import type { MqttConfig } from "../config/mqtt.js";
 import { topicFor } from "../contract/topics.js";
-import { type BrokerAccess, connectOptions } from "./connect-options.js";
+import { connectOptions } from "./connect-options.js";
 import { BrokerRefused, Connection, type Incoming, type Message } from "./connection.js";
 import { Delivery, type DeliveryParts } from "./delivery.js";
 import { PublishQueue } from "./publish-queue.js";
@@ -26,6 +26,7 @@ interface UplinkParts extends Pick<DeliveryParts, "clock" | "log" | "store" | "o
 
 /** Carries the outbox and the publish queue to the broker, one message at a time, through any number of connections. */
 export class Uplink {
+  readonly url: string;
   readonly queue: PublishQueue;
   /** Why there is no connection, or null. */
   problem: string | null = null;
@@ -33,7 +34,6 @@ export class Uplink {
   readonly #delivery: Delivery;
   readonly #wakeup = new Wakeup();
   readonly #stop = new AbortController();
-  #access: BrokerAccess;
   #connection: Connection | null = null;
   #finishing = false;
   #done: Promise<void> = Promise.resolve();
@@ -45,7 +45,7 @@ export class Uplink {
     private readonly stationId: string,
     private readonly parts: UplinkParts,
   ) {
-    this.#access = connectOptions(config);
+    this.url = connectOptions(config).url;
     this.#timing = { ...TIMING, ...parts.timing };
     this.queue = new PublishQueue(parts.store.state, () => this.wake());
     const { longestRetryMs } = this.#timing;
@@ -56,10 +56,6 @@ export class Uplink {
       retryWait: { firstMs: REFUSED_WAIT.first * longestRetryMs, longestMs: REFUSED_WAIT.longest * longestRetryMs },
     });
     if (parts.onRequest) this.queue.add({ ...this.#status("online"), lane: "status" });
-  }
-
-  get url(): string {
-    return this.#access.url;
   }
 
   start(): void {
@@ -127,10 +123,9 @@ export class Uplink {
 
   async #useOneConnection(): Promise<void> {
     const { clock, log, onRequest } = this.parts;
-    // Read afresh, so that a renewed certificate or password needs no restart.
-    this.#access = connectOptions(this.config);
     const connection = new Connection({
-      access: this.#access,
+      // Read afresh, so that a renewed certificate or password needs no restart.
+      access: connectOptions(this.config),
       clientId: this.config.clientId ?? `stlmon-${this.stationId}`,
       will: onRequest && this.#status("offline"),
       answerWithinMs: this.#timing.answerWithinMs,
