@@ -9,11 +9,20 @@ import { type DoctorFinding, fault, faultOf, ok, unchecked } from "./finding.js"
 const ANSWER_MS = 10_000;
 const PORTS: Record<string, number> = { "mqtt:": 1883, "mqtts:": 8883, "ws:": 80, "wss:": 443 };
 
-const FIXES: [RegExp, string][] = [
-  [/authori[sz]ed|user ?name|password/i, "check mqtt.username and the password against the broker's"],
-  [/certificate|altname|self.signed/i, "check mqtt.ca_file, the client certificate, the URL's host name and the clock"],
-  [/protocol version/i, "change mqtt.version"],
-];
+/** CONNACK's codes: those of MQTT 3.1.1, then those of MQTT 5. */
+const LOGIN_REFUSED = [4, 5, 134, 135];
+const VERSION_REFUSED = [1, 132];
+/** Node's codes for a certificate that either end will not accept. A weak key or digest is UNSPECIFIED. */
+const CERTIFICATE_REFUSED = /CERT|^(UNABLE_TO_VERIFY_LEAF_SIGNATURE|INVALID_CA|INVALID_PURPOSE|UNSPECIFIED)$/;
+
+function fixFor({ code = "", message }: Error & { code?: number | string }): string {
+  if (LOGIN_REFUSED.includes(Number(code))) return "check mqtt.username and the password against the broker's";
+  if (VERSION_REFUSED.includes(Number(code))) return "change mqtt.version";
+  // Any TLS alert that meets a write has the one code EPROTO, so only OpenSSL's text tells which it was.
+  if (code === "EPROTO" ? message.includes("certificate") : CERTIFICATE_REFUSED.test(String(code)))
+    return "check mqtt.ca_file, the client certificate, the URL's host name and the clock";
+  return "check that the port speaks MQTT, and whether it needs mqtts://";
+}
 
 /** Logs in and out again, with no will and no message. */
 export async function brokerFinding(
@@ -53,10 +62,6 @@ export async function brokerFinding(
     await connection.end();
     return ok("broker", `${access.url} accepts this post`);
   } catch (error) {
-    const cause = messageOf(error).split("\n")[0] ?? "";
-    const fix =
-      FIXES.find(([pattern]) => pattern.test(cause))?.[1] ??
-      "check that the port speaks MQTT, and whether it needs mqtts://";
-    return fault("broker", `${access.url}: ${cause}`, fix);
+    return fault("broker", `${access.url}: ${messageOf(error).split("\n")[0]}`, fixFor(error as Error));
   }
 }
