@@ -1,5 +1,6 @@
 import { DeviceError, InputError } from "../base/errors.js";
 import type { AnalyserConfig } from "../config/analysers.js";
+import type { LinkConfig } from "../config/links.js";
 import type { StationConfig } from "../config/station.js";
 import type { CalibrationRecord } from "../contract/calibration-record.js";
 import { describeUnit, unitChanges } from "../contract/receiver-unit.js";
@@ -8,11 +9,12 @@ import { whyIndistinct } from "../post/calibration/unit-match.js";
 import { openPost, type PostOptions } from "../post/open-post.js";
 import type { Route, RunContext } from "../post/post.js";
 import { isHarmlessGeneratorFault, referenceFor } from "../post/reference.js";
+import { pathGainDb } from "../post/routes.js";
 import { formatHz } from "../rf/format.js";
 import { inconclusive, isMissing } from "../spec/readings.js";
+import { HIGHEST_HARMONIC } from "../spec/rfs37.js";
 import { calibrateBand, frequencyOfBands, type MeasuredBand, type Standard } from "./band.js";
 import { type Dialogue, manualStandard } from "./manual-standard.js";
-import { frequenciesToCalibrate } from "./plan.js";
 import { referenceStandard } from "./reference-standard.js";
 
 interface CalibrateOptions {
@@ -22,6 +24,25 @@ interface CalibrateOptions {
   manual: boolean;
   driftPpm: number;
   technician: string | null;
+}
+
+/** Frequencies within this share of each other are calibrated as one. */
+const SAME_BAND = 0.03;
+
+/** The bands in which this analyser would read a level: the links' first, then their harmonics'. */
+export function frequenciesToCalibrate(
+  links: readonly LinkConfig[],
+  { paths }: AnalyserConfig,
+  { minHz, maxHz }: { minHz: number; maxHz: number },
+): number[] {
+  const multiples = Array.from({ length: HIGHEST_HARMONIC }, (_, i) => links.map((link) => (i + 1) * link.frequencyHz));
+  const oscillators = links.flatMap((link) => link.receiver?.oscillatorHz ?? []);
+  const chosen: number[] = [];
+  for (const hz of [...multiples.flat(), ...oscillators]) {
+    const reached = hz >= minHz && hz <= maxHz && paths.some((path) => pathGainDb(path, hz) !== null);
+    if (reached && chosen.every((other) => Math.abs(hz / other - 1) > SAME_BAND)) chosen.push(Math.round(hz));
+  }
+  return chosen;
 }
 
 /** Someone may be working at the mast, so the post is opened with no positioner, and not even high wind moves it. */

@@ -1,14 +1,8 @@
 import { CHECK_NAMES, CHECK_TITLES } from "../contract/check-names.js";
 import type { Diagnosis } from "../doctor/examine.js";
-import type { DoctorFinding } from "../doctor/finding.js";
 import { columns, wrap } from "./terminal.js";
 
-const MARKS: Record<DoctorFinding["status"], string> = {
-  ok: "ok",
-  warning: "WARNING",
-  fault: "FAULT",
-  unchecked: "--",
-};
+const MARKS = { ok: "ok", warning: "WARNING", fault: "FAULT", unchecked: "--" };
 
 /** Rows in columns, with the last cell wrapped under itself. */
 function table(rows: string[][]): string[] {
@@ -33,14 +27,10 @@ export function formatDiagnosis({ findings, links }: Diagnosis): string {
       }),
     ),
   ]);
-  const count = (status: DoctorFinding["status"]) => {
+  const count = (status: keyof typeof MARKS) => {
     const found = findings.filter((finding) => finding.status === status).length;
     return `${found} ${status}${found === 1 || status === "unchecked" ? "" : "s"}`;
   };
-  return [
-    ...table(rows),
-    ...predictions,
-    "",
-    `${count("fault")}, ${count("warning")}, ${count("unchecked")} (--).`,
-  ].join("\n");
+  const totals = `${count("fault")}, ${count("warning")}, ${count("unchecked")} (--).`;
+  return [...table(rows), ...predictions, "", totals].join("\n");
 }

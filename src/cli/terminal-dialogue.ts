@@ -1,5 +1,5 @@
 import { createInterface } from "node:readline";
-import { type Clock, withDeadline } from "../base/clock.js";
+import { systemClock, withDeadline } from "../base/clock.js";
 import { InputError } from "../base/errors.js";
 import type { Dialogue } from "../calibration/manual-standard.js";
 import { printable, wrap } from "./terminal.js";
@@ -14,7 +14,6 @@ export class TerminalDialogue implements Dialogue {
   readonly #lines = this.#input[Symbol.asyncIterator]();
 
   constructor(
-    private readonly clock: Clock,
     private readonly signal: AbortSignal,
     /** Wipes any progress line first. */
     private readonly clear: () => void,
@@ -34,7 +33,7 @@ export class TerminalDialogue implements Dialogue {
     this.clear();
     process.stderr.write(`${wrap("", question).join("\n")}\n> `);
     const late = () => new InputError(`no answer in ${ANSWER_MS / 60_000} minutes; nothing was saved`);
-    const { value, done } = await withDeadline(this.clock, ANSWER_MS, this.signal, late, () => this.#lines.next());
+    const { value, done } = await withDeadline(systemClock, ANSWER_MS, this.signal, late, () => this.#lines.next());
     const answer = printable(value ?? "")
       .trim()
       .slice(0, MAX_ANSWER_CHARACTERS);

@@ -69,8 +69,9 @@ export async function surveyDevices(
       survey.findings.push(...(await analyserFindings(context, instrument, survey)));
     survey.findings.push(...(await referenceFindings(context, survey)));
     const works = (id: string) => Boolean(survey.ranges.get(id));
-    survey.findings.push(...(await hearingFindings(context, works, config.positioner !== undefined, survey.unproved)));
-    for (const link of config.links) survey.findings.push(...(await signalFindings(context, link, config, survey)));
+    const turns = config.positioner !== undefined;
+    survey.findings.push(...(await hearingFindings(context, works, turns, survey.unproved)));
+    for (const link of config.links) survey.findings.push(...(await signalFindings(context, link, turns, survey)));
     return survey;
   } finally {
     await post.close();
@@ -101,12 +102,9 @@ async function analyserFindings(
       await instrument.sweep({ startHz: hz, stopHz: hz + 1e6, rbwHz, points: 101, attenuationDb }, signal);
     }
     survey.ranges.set(instrument.id, facts);
-    const gives = instrument.kind === "iq" ? "samples" : "sweeps";
+    const gives = `${instrument.kind === "iq" ? "samples" : "sweeps"}${unit ? ` (${describeUnit(unit)})` : ""}`;
     return [
-      ok(
-        subject,
-        `${model}, ${formatHz(minHz)} to ${formatHz(maxHz)}, gives ${gives}${unit ? ` (${describeUnit(unit)})` : ""}`,
-      ),
+      ok(subject, `${model}, ${formatHz(minHz)} to ${formatHz(maxHz)}, gives ${gives}`),
       ...cautions.map(({ message, fix }) => warning(subject, message, fix)),
       ...[unread, hiddenDeafness].flatMap((doubt) => (doubt ? unchecked(subject, doubt.message, doubt.fix) : [])),
     ];
@@ -131,12 +129,8 @@ async function referenceFindings(context: RunContext, survey: DeviceSurvey): Pro
       const reading = await readReference(context, route, link, null);
       if (!isMissing(reading)) {
         survey.referenced.add(analyser.id);
-        findings.push(
-          ok(
-            "reference",
-            `${analyser.id} reads the ${reading.description}, with an error of ${formatValue(reading.errorPpm, "ppm")}`,
-          ),
-        );
+        const error = formatValue(reading.errorPpm, "ppm");
+        findings.push(ok("reference", `${analyser.id} reads the ${reading.description}, with an error of ${error}`));
       } else {
         const grade = reading.missing === "inconclusive" ? fault : warning;
         findings.push(
@@ -151,12 +145,8 @@ async function referenceFindings(context: RunContext, survey: DeviceSurvey): Pro
   return findings.length > 0 ? findings : [unchecked("reference", "no working analyser can be switched to it")];
 }
 
-async function signalFindings(
-  context: RunContext,
-  link: LinkConfig,
-  config: StationConfig,
-  survey: DeviceSurvey,
-): Promise<DoctorFinding[]> {
+/** An antenna that `turns` may be pointing elsewhere now. */
+async function signalFindings(context: RunContext, link: LinkConfig, turns: boolean, survey: DeviceSurvey) {
   const { post, signal } = context;
   const subject = `link ${link.id}`;
   // A dead analyser, or a link out of reach, has a finding of its own.
@@ -189,9 +179,7 @@ async function signalFindings(
     return [fault(subject, `overloads ${route}`, "fit an attenuator or a filter, and add its loss to the antenna")];
   if (level.levelDb === null) {
     const fix = "check that it is on air, and the antenna's cable; stlmon move helps to aim";
-    return [
-      (config.positioner ? unchecked : warning)(subject, `not heard by ${route} where the antenna points now`, fix),
-    ];
+    return [(turns ? unchecked : warning)(subject, `not heard by ${route} where the antenna points now`, fix)];
   }
   if (level.unit === "dBm") survey.levelsDbm.set(link.id, level.levelDb);
   const at = level.unit === "dBm" ? ` at ${formatValue(level.levelDb, "dBm")}` : "";

@@ -42,13 +42,8 @@ export async function examine(stationPath: string, options: ExamineOptions): Pro
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const messages = error instanceof StationFileError ? error.lines : [error.message];
-    return {
-      schema,
-      station: null,
-      ready: false,
-      findings: messages.map((text) => fault("station file", text)),
-      links: [],
-    };
+    const findings = messages.map((text) => fault("station file", text));
+    return { schema, station: null, ready: false, findings, links: [] };
   }
 
   const host = [

@@ -98,13 +98,8 @@ function databaseFindings(path: string): DoctorFinding[] {
     }
   } catch (error) {
     if (isCorruption(error)) return [damaged(messageOf(error))];
-    return [
-      faultOf(
-        "database",
-        error,
-        error instanceof InputError ? "upgrade stlmon" : "check the card and the file's owner",
-      ),
-    ];
+    const fix = error instanceof InputError ? "upgrade stlmon" : "check the card and the file's owner";
+    return [faultOf("database", error, fix)];
   }
 }
 
@@ -117,12 +112,7 @@ export function clockFinding(now: Date, timeZone: string, synchronised: boolean 
 }
 
 export function boardFindings({ temperatureC, undervoltage }: BoardReadings): DoctorFinding[] {
-  return [
-    ...(undervoltage
-      ? [fault("power", "the board reports undervoltage", "use a stronger supply, and a powered USB hub")]
-      : []),
-    ...((temperatureC ?? 0) >= HOT_C
-      ? [warning("temperature", `${temperatureC} °C`, "shade or ventilate the case")]
-      : []),
-  ];
+  const power = fault("power", "the board reports undervoltage", "use a stronger supply, and a powered USB hub");
+  const heat = warning("temperature", `${temperatureC} °C`, "shade or ventilate the case");
+  return [...(undervoltage ? [power] : []), ...((temperatureC ?? 0) >= HOT_C ? [heat] : [])];
 }

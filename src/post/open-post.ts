@@ -6,24 +6,21 @@ import { lockHardware } from "../devices/hardware-lock.js";
 import { generatorWithHealth, positionerWithHealth } from "../devices/health-tracking.js";
 import { createIqSource } from "../devices/iq/create.js";
 import { createMechanics, type MechanicsOptions } from "../devices/motion/mechanics.js";
-import { type SupervisedReceiver, supervisedAnalyser, supervisedSource } from "../devices/supervised-receivers.js";
+import { supervisedAnalyser, supervisedSource } from "../devices/supervised-receivers.js";
 import { createGenerator, createSweptAnalyser } from "../devices/swept/create.js";
 import { guardAntenna } from "../devices/swept/guard-antenna.js";
 import type { DspHost } from "../dsp/host.js";
 import { createWorkerHost } from "../dsp/worker-host.js";
 import { latestCalibrationRecord } from "../store/calibration-records.js";
 import { calibrationOf } from "./calibration/in-force.js";
-import type { Instrument, Post } from "./post.js";
+import type { Post } from "./post.js";
 
 export interface PostOptions extends MechanicsOptions {
   /** Stays the caller's to close. Default: a worker thread of the post's own. */
   dsp?: DspHost;
 }
 
-function createInstrument(
-  config: AnalyserConfig,
-  options: PostOptions & RecoveryOptions,
-): SupervisedReceiver<Instrument> {
+function createInstrument(config: AnalyserConfig, options: PostOptions & RecoveryOptions) {
   return config.driver === "tinysa" || config.driver === "scpi"
     ? supervisedAnalyser(createSweptAnalyser(config, options), options)
     : supervisedSource(createIqSource(config, options), options);

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { InputError } from "../../base/errors.js";
 import { parseQuantity } from "../../config/quantity.js";
 import type { MeasuredLink } from "../../measure/blank-result.js";
-import { type ReplayOptions, replay } from "../../measure/replay.js";
+import { replay } from "../../measure/replay.js";
 import { openRecording } from "../../recordings/open.js";
 import { PROGRAMMES, parseDesignator } from "../../spec/licence.js";
 import { MULTIPLEX_CHANNEL_HZ } from "../../spec/rfs37.js";
@@ -14,12 +14,6 @@ import { formatResult } from "../result-table.js";
 const LICENCE_FLAGS = ["frequency", "emission", "channel", "programme", "band"] as const;
 type TextFlag = (typeof LICENCE_FLAGS)[number] | "config" | "link" | "gain" | "format" | "rate" | "centre";
 type Flags = Partial<Record<TextFlag, string>> & { json?: boolean };
-
-interface Subject {
-  station: string;
-  link: MeasuredLink;
-  receiver?: ReplayOptions["receiver"];
-}
 
 function positiveHz(flag: string, text: string): number {
   const hz = parseQuantity("frequency", text, `--${flag}`);
@@ -33,7 +27,7 @@ function oneOf<T extends string>(flag: string, text: string | undefined, choices
   throw new InputError(`--${flag} must be one of ${choices.join(", ")}`);
 }
 
-function fromFlags(flags: Flags): Subject {
+function fromFlags(flags: Flags) {
   if (flags.link) throw new InputError("--link names a link in a station file: add --config");
   if (!flags.frequency || !flags.emission || !flags.channel) {
     throw new InputError("say what the link is: --config and --link, or --frequency, --emission and --channel");
@@ -50,10 +44,10 @@ function fromFlags(flags: Flags): Subject {
       oneOf("programme", flags.programme, PROGRAMMES) ?? (channelHz >= MULTIPLEX_CHANNEL_HZ ? "composite" : "mono"),
     band: oneOf("band", flags.band, ["400", "900"] as const),
   };
-  return { station: "none", link };
+  return { station: "none", link, receiver: undefined };
 }
 
-async function fromStationFile(path: string, flags: Flags): Promise<Subject> {
+async function fromStationFile(path: string, flags: Flags) {
   const extra = LICENCE_FLAGS.find((flag) => flags[flag] !== undefined);
   if (extra) throw new InputError(`--${extra} cannot go with --config: the station file describes the link`);
   const [{ loadStation }, { recordingReceiver }] = await Promise.all([

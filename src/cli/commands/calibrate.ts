@@ -63,7 +63,7 @@ async function run(flags: Flags): Promise<void> {
   const signal = stopSignal((cause) => new Error(`stopped by ${cause}; nothing was saved`));
   const post = await openPostToCalibrate(config, { clock: systemClock, log: silentLog });
   const progress = terminalProgress();
-  const dialogue = new TerminalDialogue(systemClock, signal, progress.clear);
+  const dialogue = new TerminalDialogue(signal, progress.clear);
   try {
     const report = (update: Progress) => progress.show(options.analyser.id, update);
     const { measured, inForce, uncoveredHz } = await calibrate({ post, signal, report }, dialogue, options);

@@ -7,15 +7,14 @@ import { systemSyncProbe } from "../../post/clock-trust.js";
 import { measureDspLoad } from "../../sim/dsp-load.js";
 import { formatDiagnosis } from "../diagnosis-table.js";
 import { EXIT } from "../exit.js";
-import { exitSoon, onStopRequest } from "../signals.js";
+import { exitSoon, stopSignal } from "../signals.js";
 
 async function doctor(flags: { config: string; json?: boolean }): Promise<void> {
-  const life = new AbortController();
-  onStopRequest(["SIGINT", "SIGTERM", "SIGHUP"], (cause) => life.abort(new Error(`stopped by ${cause}`)));
+  const signal = stopSignal((cause) => new Error(`stopped by ${cause}`));
   if (process.stderr.isTTY) console.error("Checking the post. Nothing will move.");
   try {
     const surroundings = { clock: systemClock, log: silentLog, syncProbe: systemSyncProbe, board: readBoard() };
-    const diagnosis = await examine(flags.config, { ...surroundings, loadOf: measureDspLoad, signal: life.signal });
+    const diagnosis = await examine(flags.config, { ...surroundings, loadOf: measureDspLoad, signal });
     console.log(flags.json ? JSON.stringify(diagnosis) : formatDiagnosis(diagnosis));
     if (!diagnosis.ready) process.exitCode = diagnosis.station === null ? EXIT.badInput : EXIT.noVerdict;
   } finally {

@@ -35,7 +35,7 @@ export function calibrationOf(
   const { id } = analyser;
   const unfit = record && whyUnfit(analyser, record);
   const match = record && !unfit && opened ? matchUnit(record, opened) : null;
-  if (record && match?.kind === "other") return ofAnotherUnit(record, match.changes);
+  if (record && match && match.changes.length > 0) return ofAnotherUnit(record, match.changes);
   const fromRecord = record && !unfit ? recorded(record, now) : null;
   const sources = [fromRecord, stated(analyser, now)].filter((source) => source !== null);
   const missing = (what: string) =>
@@ -63,7 +63,7 @@ export function calibrationOf(
     frequency: pick("ppm", (source) => source.frequency) ?? missing("frequency calibration"),
     notes: [
       ...(unfit ? [`Calibration record ${record.id} was not used: ${unfit}.`] : []),
-      ...(record && match?.kind === "unconfirmed" ? [unconfirmedNote(record)] : []),
+      ...(record && match && !match.confirmed ? [unconfirmedNote(record)] : []),
       ...(sources[0]?.age.notes ?? []),
     ],
   };

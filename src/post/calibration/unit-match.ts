@@ -7,22 +7,18 @@ export interface ReceiverIdentity {
   unit?: ReceiverUnit;
 }
 
-type UnitMatch =
-  | { kind: "same" }
-  | { kind: "other"; changes: string[] }
-  /** Nothing differs, but only one of the two names a serial or a library. */
-  | { kind: "unconfirmed" };
-
-/** Whether a record was made with this receiver. One from before records named their unit has only its model. */
-export function matchUnit(record: CalibrationRecord, { model, unit = {} }: ReceiverIdentity): UnitMatch {
+/**
+ * How this receiver differs from the one that made a record. `confirmed` is false if only one of the two names a serial
+ * or a library, or the record is from before records named their unit, and has only its model.
+ */
+export function matchUnit(record: CalibrationRecord, { model, unit = {} }: ReceiverIdentity) {
   const recorded = record.unit ?? {};
   const changes = unitChanges(recorded, unit);
   if (changes.length === 0 && record.model !== model) changes.push(`model ${record.model}, now ${model}`);
-  if (changes.length > 0) return { kind: "other", changes };
   const lopsided = (["serial", "library"] as const).some(
     (fact) => (recorded[fact] === undefined) !== (unit[fact] === undefined),
   );
-  return { kind: lopsided || !record.unit ? "unconfirmed" : "same" };
+  return { changes, confirmed: Boolean(record.unit) && !lopsided };
 }
 
 /** Serials that every unit of a make leaves the factory with. */

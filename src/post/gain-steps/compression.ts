@@ -3,7 +3,7 @@ import { fromDb, toDb } from "../../rf/decibels.js";
 import { combine } from "../../rf/uncertainty.js";
 import { isMissing } from "../../spec/readings.js";
 import { stepDoubtDb } from "../calibration/in-force.js";
-import type { Route, RunContext } from "../post.js";
+import type { Calibration, Route, RunContext } from "../post.js";
 import type { SignalOnAir } from "./measured-level.js";
 import { measureRise, NEGLIGIBLE_DB, type Rise } from "./rise.js";
 import { bandPower, type IndicatedBand, type ReceiverSetting, takeSnapshot } from "./snapshot.js";
@@ -105,15 +105,10 @@ async function byAttenuator(context: RunContext, source: IqSource, { tuning, ban
 }
 
 /** The lower steps to try against, lowest first. Between calibrated steps slight compression shows; else only gross. */
-function gainTrials(
-  { post }: RunContext,
-  { analyser }: Route,
-  gainsDb: readonly number[],
-  on: SignalOnAir,
-): LinearityTrial[] {
+function gainTrials(calibration: Calibration, gainsDb: readonly number[], on: SignalOnAir): LinearityTrial[] {
   const { frequencyHz, tuning } = on;
   const offsetAt = (gainDb: number) => {
-    const level = post.calibration(analyser).level(frequencyHz, gainDb);
+    const level = calibration.level(frequencyHz, gainDb);
     return isMissing(level) || level.gainStep ? null : level.offsetDb;
   };
   const ownDb = offsetAt(tuning.gainDb);
@@ -133,7 +128,7 @@ async function byGain(context: RunContext, route: Route<IqSource>, on: SignalOnA
   const { gainsDb } = await instrument.open(context.signal);
   let outcome: TrialOutcome | null = null;
   const noisyDb: number[] = [];
-  for (const trial of gainTrials(context, route, gainsDb, on)) {
+  for (const trial of gainTrials(context.post.calibration(route.analyser), gainsDb, on)) {
     // Where the signal was in the noise, the next few steps are no better.
     if (noisyDb.some((db) => Math.abs(trial.against.gainDb - db) < CLEAR_DB)) continue;
     outcome = (await runTrial(context, instrument, on.tuning, on.band, trial)) ?? outcome;

@@ -11,22 +11,17 @@ const SLACK_DB = 0.5;
 /** A step may be 8 dB from its name, so an aim can miss. Five captures halve 29 steps to one; this leaves room for misses. */
 const MOST_CAPTURES = 9;
 
-interface GainChoice {
-  gainDb: number;
-  /** It clips even at the lowest gain. */
-  overloaded: boolean;
-}
-
 /**
  * The highest gain that keeps the peaks of everything in the passband near -4 dBFS, or `headroomDb` under that.
  * It climbs from the lowest gain, because a clipped capture does not say by how much it is over.
+ * `overloaded` if it clips even at the lowest gain.
  */
 export async function chooseGain(
   context: RunContext,
   source: IqSource,
   centreHz: number,
   { headroomDb = 0 }: { headroomDb?: number } = {},
-): Promise<GainChoice> {
+): Promise<{ gainDb: number; overloaded: boolean }> {
   const { gainsDb, format } = await source.open(context.signal);
   const targetDbfs = TARGET_DBFS - headroomDb;
   const [lowestDb = 0] = gainsDb;
