@@ -22,7 +22,7 @@ interface TrendProps {
   timeZone?: string;
 }
 
-/** Runs are missing where the wait is this many times the usual one, taken as the upper quartile. */
+/** Runs are missing where the wait is over this many times the usual one, taken as the upper quartile. */
 const MISSING_AFTER_WAITS = 4;
 
 /** The points, with a null wherever runs are missing, so that no line claims to know what happened there. */

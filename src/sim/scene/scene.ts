@@ -14,7 +14,7 @@ export type Modulation =
       delayS?: number;
     }
   | { kind: "am"; seed: number; depth: number }
-  /** 16-QAM with root-raised-cosine pulses, 1 + QAM_ROLL_OFF times its symbol rate wide. */
+  /** 16-QAM with root-raised-cosine pulses, (1 + QAM_ROLL_OFF) times its symbol rate wide. */
   | { kind: "qam"; seed: number; symbolRateHz: number }
   /** Each symbol is one chirp across the band, of 2 ** spreadingFactor chips. */
   | { kind: "lora"; seed: number; bandwidthHz: number; spreadingFactor: number }

@@ -10,7 +10,7 @@ const SHORTEST_SWEEP_S = 0.02;
 const GATE_S = 0.1;
 /** The peak detector misses no moment; this many readings to a point stand for that. */
 const MOST_READINGS = 4;
-/** A point wider than the filter is read every half a filter's width, up to this many times. */
+/** The peak detector reads across a point at every half of the filter's width, up to this many times. */
 const MOST_READINGS_ACROSS = 64;
 
 /** A Siglent SSA3032X or a Rigol DSA875. Its settings outlast a connection. */

@@ -1,5 +1,4 @@
-import type { Alarm } from "../../../src/contract/alarm.js";
-import { LINK_ALARM_KINDS } from "../../../src/contract/alarm.js";
+import { type Alarm, LINK_ALARM_KINDS } from "../../../src/contract/alarm.js";
 import type { Health } from "../../../src/contract/health.js";
 import type { LinkEvent, LinkState } from "../../../src/contract/payloads.js";
 import { summaryOf } from "../../../src/contract/summary.js";
