@@ -19,41 +19,33 @@ const commandSchema = z.strictObject({
 });
 
 /** Turns the page's commands into requests, and waits for each post's answer. */
-export class Commander {
-  private readonly waiting = new Map<string, (response: Response) => void>();
+export function createCommander(prefix: string, fleet: Fleet, feed: BrokerFeed, clock: Clock) {
+  const waiting = new Map<string, (response: Response) => void>();
+  fleet.onResponse = (station, response) => waiting.get(`${station}/${response.transaction}`)?.(response);
 
-  constructor(
-    private readonly prefix: string,
-    private readonly fleet: Fleet,
-    private readonly feed: BrokerFeed,
-    private readonly clock: Clock,
-  ) {
-    fleet.onResponse = (station, response) => this.waiting.get(`${station}/${response.transaction}`)?.(response);
-  }
-
-  async send(body: unknown, signal: AbortSignal): Promise<CommandOutcome> {
+  return async (body: unknown, signal: AbortSignal): Promise<CommandOutcome> => {
     const asked = commandSchema.safeParse(body);
     if (!asked.success) throw new HttpError(400, z.prettifyError(asked.error));
     const { post, command } = asked.data;
     const transaction = randomUUID();
-    const record = this.fleet.posts.get(post);
+    const record = fleet.posts.get(post);
     // Once the page has given up on a command, the post must not obey it. One with no true time cannot tell.
     const timed = record?.health?.payload.clock_synchronised !== false;
-    const expires_at = timed ? new Date(this.clock.now().getTime() + ANSWER_MS).toISOString() : undefined;
+    const expires_at = timed ? new Date(clock.now().getTime() + ANSWER_MS).toISOString() : undefined;
     const request = REQUEST_SCHEMAS[command].safeParse({ ...asked.data.request, transaction, expires_at });
     if (!request.success) throw new HttpError(400, z.prettifyError(request.error));
-    if (this.feed.view.state !== "connected") return { ok: false, message: "Not sent: there is no broker." };
+    if (feed.view.state !== "connected") return { ok: false, message: "Not sent: there is no broker." };
     // Only a post that has been heard from is addressed, so the page cannot make up a topic.
     if (record?.status !== "online") return { ok: false, message: "Not sent: the post is not online." };
-    if (this.waiting.size >= MAX_WAITING) throw new HttpError(429, "Too many commands are waiting for an answer.");
+    if (waiting.size >= MAX_WAITING) throw new HttpError(429, "Too many commands are waiting for an answer.");
 
     const key = `${post}/${transaction}`;
     const late = () => new Error(`No answer in ${ANSWER_MS / 1000} s. Does the broker let this user send commands?`);
     try {
-      const response = await withDeadline(this.clock, ANSWER_MS, signal, late, () => {
-        const answer = new Promise<Response>((resolve) => this.waiting.set(key, resolve));
+      const response = await withDeadline(clock, ANSWER_MS, signal, late, () => {
+        const answer = new Promise<Response>((resolve) => waiting.set(key, resolve));
         // QoS 0: a command is never queued, to be sent after a reconnection.
-        this.feed.client.publish(topicFor(this.prefix, post, `request_${command}`), JSON.stringify(request.data));
+        feed.client.publish(topicFor(prefix, post, `request_${command}`), JSON.stringify(request.data));
         return answer;
       });
       const ok = response.status === "ok";
@@ -61,7 +53,7 @@ export class Commander {
     } catch (error) {
       return { ok: false, message: messageOf(error) };
     } finally {
-      this.waiting.delete(key);
+      waiting.delete(key);
     }
-  }
+  };
 }

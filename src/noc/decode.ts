@@ -1,3 +1,4 @@
+import { attempt } from "../base/attempt.js";
 import type { TopicName, TopicSpec } from "../contract/topics.js";
 
 const KIB = 1024;
@@ -16,12 +17,8 @@ export function decode(spec: TopicSpec, bytes: Buffer, owner: Record<string, str
   const mostBytes = MAX_BYTES[spec.name] ?? MAX_OTHER_BYTES;
   if (bytes.length > mostBytes) return { refused: `${bytes.length} bytes is over the limit of ${mostBytes}` };
   const text = bytes.toString();
-  let data: unknown = text;
-  try {
-    if (spec.contentType === "application/json") data = JSON.parse(text);
-  } catch {
-    return { refused: "it is not JSON" };
-  }
+  const data: unknown = spec.contentType === "application/json" ? attempt(() => JSON.parse(text)) : text;
+  if (data === undefined) return { refused: "it is not JSON" };
   const parsed = spec.schema.safeParse(data);
   if (!parsed.success) {
     const [issue] = parsed.error.issues;

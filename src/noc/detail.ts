@@ -1,7 +1,7 @@
 import { spectrumSchema } from "../contract/payloads.js";
+import type { PostRecord } from "./fleet.js";
 import { isRunning } from "./link-condition.js";
 import type { Detail, LinkDetail } from "./page-api.js";
-import type { PostRecord } from "./records.js";
 import { TrendLog } from "./trend-log.js";
 
 function linkDetail(post: PostRecord, id: string, nowMs: number): LinkDetail {

@@ -7,10 +7,41 @@ import type { Result } from "../contract/result.js";
 import { summaryOf } from "../contract/summary.js";
 import { parseTopic, type TopicName } from "../contract/topics.js";
 import { decode } from "./decode.js";
-import type { Heard, LinkRecord, PostRecord } from "./records.js";
 import { TrendLog } from "./trend-log.js";
 
 export const LIMITS = { posts: 5000, links: 200, alarms: 1000, events: 20, unreadable: 20, topicLength: 400 };
+
+/** A payload, and when this server first had it. */
+interface Heard<Payload> {
+  payload: Payload;
+  heardMs: number;
+}
+
+export interface LinkRecord {
+  state: Heard<LinkState> | null;
+  /** Kept as it came, and parsed again for the few links that somebody opens. */
+  spectrum: { json: string; resultId: string; reason: string | null } | null;
+  progress: Heard<RunProgress> | null;
+  /** Newest first. */
+  events: LinkEvent[];
+  /** The newest event that no run has followed. */
+  openEvent: LinkEvent | null;
+  trend: TrendLog;
+}
+
+/** All that the server keeps of one post. */
+export interface PostRecord {
+  id: string;
+  revision: number;
+  status: "online" | "offline" | null;
+  health: Heard<Health> | null;
+  links: Map<string, LinkRecord>;
+  alarms: Map<string, Alarm>;
+  /** By topic under the post: why its latest message was refused. */
+  unreadable: Map<string, string>;
+  /** The status and alarm topics heard since the broker was last connected. */
+  confirmed: Set<string>;
+}
 
 /** The reason of the check that decided the verdict, after the titles of those that share it if they are few. */
 function decidingReason({ verdict, checks }: Result): string | null {

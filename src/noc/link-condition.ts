@@ -8,8 +8,8 @@ import { EVENT_WORDS, limitText, VERDICT_WORDS, valueText } from "../report/word
 import { judgedOnAir } from "../spec/judged.js";
 import { worstOf } from "../spec/verdict.js";
 import { ATTENTION_RANK, attention, BLIND_RANK, BREACH_RANK, blind, breach } from "./condition.js";
+import type { LinkRecord, PostRecord } from "./fleet.js";
 import type { Condition, LinkRow } from "./page-api.js";
-import type { LinkRecord, PostRecord } from "./records.js";
 
 /** A run that has reported nothing for this long is not shown as running. */
 const PROGRESS_LIFE_MS = 5 * 60_000;

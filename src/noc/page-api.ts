@@ -48,6 +48,7 @@ export interface BrokerView {
 /** One server-sent event. The first holds every post; later ones, those that changed. */
 export interface Update {
   whole: boolean;
+  /** The server's time: the browser's clock may be wrong. */
   nowMs: number;
   broker: BrokerView;
   allowCommands: boolean;

@@ -1,9 +1,9 @@
 import type { Alarm, AlarmKind } from "../contract/alarm.js";
 import { ALARM_WORDS } from "../report/wording.js";
 import { ATTENTION_RANK, attention, BLIND_RANK, blind } from "./condition.js";
+import type { PostRecord } from "./fleet.js";
 import { clipped, isBlinding, isStale, linkRow } from "./link-condition.js";
 import type { Condition, Group, PostRow } from "./page-api.js";
-import type { PostRecord } from "./records.js";
 
 const WORKING: Condition = { group: "ok", rank: 0, sign: "pass", label: "Online", why: "" };
 

@@ -10,7 +10,7 @@ import { readAsset } from "../report/assets.js";
 import { Access } from "./access.js";
 import { Broadcast } from "./broadcast.js";
 import { BrokerFeed } from "./broker-feed.js";
-import { Commander } from "./commander.js";
+import { createCommander } from "./commander.js";
 import { detailOf } from "./detail.js";
 import { Fleet } from "./fleet.js";
 import { HttpError, readBody, readJson, SECURITY_HEADERS, send, sendJson } from "./http.js";
@@ -57,7 +57,7 @@ export async function startDashboard(options: DashboardOptions) {
   const fleet = new Fleet(prefix, clock);
   const feed = new BrokerFeed(broker, prefix, fleet, { clock, log, allowCommands });
   const broadcast = new Broadcast(fleet, feed, { clock, allowCommands });
-  const commander = new Commander(prefix, fleet, feed, clock);
+  const command = createCommander(prefix, fleet, feed, clock);
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     access.checkOrigin(request);
@@ -86,7 +86,7 @@ export async function startDashboard(options: DashboardOptions) {
     }
     if (route === "POST /api/command") {
       if (!allowCommands) throw new HttpError(403, "This dashboard is read-only. Start it with --allow-commands.");
-      return sendJson(response, await commander.send(await readJson(request), closing.signal));
+      return sendJson(response, await command(await readJson(request), closing.signal));
     }
     throw new HttpError(404, "No such page.");
   }

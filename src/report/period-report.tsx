@@ -5,7 +5,7 @@ import { isFailure, WORST_FIRST } from "../contract/verdicts.js";
 import { BAR_WIDTH, PAGE_WIDTH, type ReportContext, reportDocument, zonedText } from "./document.js";
 import { type CheckRow, ChecksTable, checkRow } from "./parts/checks-table.js";
 import { Facts, licenceFacts } from "./parts/facts.js";
-import { Table, unbroken } from "./parts/table.js";
+import { List, Table, unbroken } from "./parts/table.js";
 import { Uncertainty } from "./parts/uncertainty.js";
 import { episodesOf, type LinkPeriod, longestUnseenMs, rankOf, summarisePeriod, type VerdictCounts } from "./period.js";
 import { VerdictBadge } from "./pictures/marks.js";
@@ -70,9 +70,15 @@ function Episodes({ link, timeZone }: { link: LinkPeriod; timeZone: string }) {
   );
 }
 
+function commonestNotes({ notes }: LinkPeriod): string[] {
+  const lines = [...notes].sort((a, b) => b[1] - a[1]).map(([note, runs]) => `${note} (${countText(runs, "run")})`);
+  const rest = `And ${notes.size - MOST_NOTES} rarer notes, which each result's own report gives.`;
+  return notes.size > MOST_NOTES ? [...lines.slice(0, MOST_NOTES), rest] : lines;
+}
+
 function LinkSection({ link, period, context }: { link: LinkPeriod; period: ReportedPeriod; context: ReportContext }) {
   const { latest, worst, checks, licences, equipment } = link;
-  const notes = [...link.notes].sort((a, b) => b[1] - a[1]);
+  const notes = commonestNotes(link);
   const trends = TREND_CHECKS.filter((name) => checks[name].points.some(({ value }) => value !== null));
   return (
     <section class="new-page">
@@ -112,14 +118,7 @@ function LinkSection({ link, period, context }: { link: LinkPeriod; period: Repo
         rows={[...equipment].map(([parts, runs]) => [...JSON.parse(parts), runs])}
       />
       {notes.length > 0 && <h3>Departures from the specification</h3>}
-      <ul>
-        {notes.slice(0, MOST_NOTES).map(([note, runs]) => (
-          <li key={note}>{`${note} (${countText(runs, "run")})`}</li>
-        ))}
-        {notes.length > MOST_NOTES && (
-          <li>{`And ${notes.length - MOST_NOTES} rarer notes, which each result's own report gives.`}</li>
-        )}
-      </ul>
+      <List lines={notes} />
       <h3>{`The worst run: ${worst.id}, ${zonedText(worst.started_at, context)}`}</h3>
       <Evidence result={worst} traces={period.tracesOf(worst.id)} />
       <h3>Uncertainty of that run</h3>

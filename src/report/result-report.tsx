@@ -7,6 +7,7 @@ import { BAR_WIDTH, PAGE_WIDTH, type ReportContext, reportDocument, zonedText } 
 import { ChecksTable, checkRow } from "./parts/checks-table.js";
 import { equipmentFacts, type Fact, Facts, licenceFacts } from "./parts/facts.js";
 import { Emissions, Harmonics } from "./parts/spurious.js";
+import { List } from "./parts/table.js";
 import { Uncertainty } from "./parts/uncertainty.js";
 import { VerdictBadge } from "./pictures/marks.js";
 import { ScanPlot } from "./pictures/scan.js";
@@ -66,15 +67,8 @@ function Departures({ result: { checks, notes, clock_synchronised } }: { result:
       : []),
     ...notes,
   ];
-  if (lines.length === 0)
-    return <p>Every check was assessed, and the post noted no departure from the specification.</p>;
-  return (
-    <ul>
-      {lines.map((line) => (
-        <li key={line}>{line}</li>
-      ))}
-    </ul>
-  );
+  if (lines.length > 0) return <List lines={lines} />;
+  return <p>Every check was assessed, and the post noted no departure from the specification.</p>;
 }
 
 /** The pictures behind a result, and what the searches found. */
@@ -94,7 +88,7 @@ export function Evidence({ result, traces }: { result: Result; traces: Traces | 
           <h3>Antenna search</h3>
           <div class="columns three">
             {scans.map((scan) => (
-              <ScanPlot key={scan.axis} scan={scan} position={result.position} width={(PAGE_WIDTH - 24) / 3} />
+              <ScanPlot key={scan.axis} scan={scan} result={result} width={(PAGE_WIDTH - 24) / 3} />
             ))}
           </div>
         </div>

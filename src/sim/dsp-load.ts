@@ -3,10 +3,10 @@ import type { WatchConfig } from "../config/watch.js";
 import { type Decimation, Decimator } from "../devices/iq/decimator.js";
 import type { IqCapabilities } from "../devices/iq-source.js";
 import type { DspLoad } from "../doctor/processor.js";
-import type { Job } from "../dsp/jobs.js";
 import { JOBS } from "../dsp/registry.js";
 import { linkParams } from "../measure/iq/capture.js";
 import { streamInfo } from "../post/iq/samples.js";
+import { quantile } from "../rf/series.js";
 import { knownZones, packTunings, watchedLink } from "../watch/channel-plan.js";
 import { CLEAN_DONGLE } from "./iq/receiver.js";
 import { IqSynthesiser } from "./iq/synthesiser.js";
@@ -27,12 +27,7 @@ function loadOf(pass: () => void): number {
     pass();
     return (performance.now() - startMs) / 1000;
   });
-  const sorted = passesS.slice(WARM_UP_PASSES).sort((a, b) => a - b);
-  return (sorted[TIMED_PASSES >> 1] ?? 0) / PASS_S;
-}
-
-function timed<Result>(job: Job<Result, unknown>, bytes: Uint8Array): { load: number; result: Result } {
-  return { load: loadOf(() => job.push(bytes)), result: job.finish() };
+  return quantile(passesS.slice(WARM_UP_PASSES), 0.5) / PASS_S;
 }
 
 function decimationLoad(decimation: Decimation): number {
@@ -70,14 +65,15 @@ export function measureDspLoad(receiver: IqCapabilities, links: LinkConfig[], se
   const bytes = synthesiser.render(arrivals, { centreHz: tuning.centreHz, gainDb: 0 }, Math.round(PASS_S * rateHz));
 
   const stream = streamInfo({ ...receiver, format }, tuning.centreHz);
-  const measuring = timed(JOBS.link({ ...linkParams(lead, lead.frequencyHz), stream }), bytes);
+  const linkJob = JOBS.link({ ...linkParams(lead, lead.frequencyHz), stream });
+  const measuring = loadOf(() => linkJob.push(bytes));
+  const { onAir } = linkJob.finish();
   const state = { links: {}, balance: null, background: null, announced: [] };
-  const watching = timed(
-    JOBS.watch({ stream, links: tuning.links, zones: knownZones(links, 1), scale: 1, settings, state }),
-    bytes,
-  );
+  const watchJob = JOBS.watch({ stream, links: tuning.links, zones: knownZones(links, 1), scale: 1, settings, state });
+  const watching = loadOf(() => watchJob.push(bytes));
+  watchJob.finish();
   // A job that finds no carrier skips most of its work, so its time would flatter.
-  if (!measuring.result.onAir) return null;
+  if (!onAir) return null;
   const decimating = receiver.decimation && decimationLoad(receiver.decimation);
-  return { measuring: measuring.load, watching: watching.load, links: tuning.links.length, decimating };
+  return { measuring, watching, links: tuning.links.length, decimating };
 }

@@ -13,13 +13,7 @@ import { Rows } from "./rows.js";
 const FIRST_ROWS = { together: 8, last: 40, alone: 100 };
 const MORE_ROWS = 200;
 
-interface Heading {
-  title: string;
-  sign: Sign;
-  note: string;
-}
-
-function headingsOf(groups: Record<Group, Entry[]>, live: Live): Record<Group, Heading> {
+function headingsOf(groups: Record<Group, Entry[]>, live: Live) {
   const links = [...live.posts.values()].flatMap((post) => post.links);
   const count = (group: Group, wanted: (entry: Entry) => unknown) => groups[group].filter(wanted).length;
   const offAir = count("breach", ({ link }) => link?.rank === BREACH_RANK.offAir);
@@ -50,7 +44,7 @@ function headingsOf(groups: Record<Group, Entry[]>, live: Live): Record<Group, H
     ok: live.current
       ? { title: "Within limits", sign: "pass", note: `of ${countText(links.length, "link")}, as far as assessed` }
       : { title: "Unknown", sign: "blind", note: "within limits when last seen" },
-  };
+  } satisfies Record<Group, { title: string; sign: Sign; note: string }>;
 }
 
 function Section({ title, entries, first, live }: { title: string; entries: Entry[]; first: number; live: Live }) {

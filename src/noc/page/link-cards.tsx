@@ -4,6 +4,7 @@ import { figuresOf } from "../../report/figures.js";
 import { ChecksTable, checkRow } from "../../report/parts/checks-table.js";
 import { equipmentFacts, Facts, licenceFacts } from "../../report/parts/facts.js";
 import { Emissions, Harmonics } from "../../report/parts/spurious.js";
+import { List } from "../../report/parts/table.js";
 import { ScanPlot } from "../../report/pictures/scan.js";
 import { hasSpectrum, Spectrum } from "../../report/pictures/spectrum.js";
 import { TREND_CHECKS, Trend, TrendLegend } from "../../report/pictures/trend.js";
@@ -80,7 +81,7 @@ export function ScansCard({ spectrum: { result, traces } }: { spectrum: Spectrum
     <Card title="Antenna search">
       <div class="pictures">
         {traces.scans.slice(0, MOST_SCANS).map((scan, index) => (
-          <Sized key={index}>{(width) => <ScanPlot scan={scan} position={result.position} width={width} />}</Sized>
+          <Sized key={index}>{(width) => <ScanPlot scan={scan} result={result} width={width} />}</Sized>
         ))}
       </div>
     </Card>
@@ -116,11 +117,7 @@ export function RunCard({ spectrum: { result } }: { spectrum: SpectrumPayload })
           ...equipmentFacts(result),
         ]}
       />
-      <ul class="notes">
-        {result.notes.map((note) => (
-          <li key={note}>{note}</li>
-        ))}
-      </ul>
+      <List lines={result.notes} kind="notes" />
     </Card>
   );
 }

@@ -5,13 +5,9 @@ import type { BrokerView, Detail, PostRow, Update } from "../page-api.js";
 const SILENCE_MS = 15_000;
 const RETRY_MS = 2000;
 
-export interface Live {
+export interface Live extends Pick<Update, "nowMs" | "allowCommands" | "overflow"> {
   posts: ReadonlyMap<string, PostRow>;
   broker: BrokerView | null;
-  /** The server's time: this browser's clock may be wrong. */
-  nowMs: number;
-  allowCommands: boolean;
-  overflow: number;
   server: "connecting" | "connected" | "lost";
   /** Only while both the server and its broker are there may anything be shown as well. */
   current: boolean;

@@ -43,13 +43,8 @@ function marginText(name: CheckName, { value, limit, unit }: Figures): string | 
   return `${formatValue(Math.abs(margin), unit === "Hz" ? unit : "dB")} ${margin < 0 ? "over" : "inside"}`;
 }
 
-interface ChecksTableProps {
-  rowFor(name: CheckName): CheckRow;
-  barWidth: number;
-}
-
 /** Every clause: its value, interval and limit in figures and as a picture, its verdict, and why. */
-export function ChecksTable({ rowFor, barWidth }: ChecksTableProps) {
+export function ChecksTable({ rowFor, barWidth }: { rowFor(name: CheckName): CheckRow; barWidth: number }) {
   const saidFor = new Map<string, CheckName>();
   return (
     <table class="checks">

@@ -3,7 +3,7 @@ import { formatHz, formatValue } from "../../rf/format.js";
 import { VerdictBadge } from "../pictures/marks.js";
 import { gapDepthText, gapSpanText, gapsCaveat, identityText, type ListedSignal, worstGaps } from "../signals.js";
 import { countText, KIND_WORDS, SOURCE_WORDS } from "../wording.js";
-import { Table, unbroken } from "./table.js";
+import { List, Table, unbroken } from "./table.js";
 
 const MOST_GAPS = 12;
 
@@ -20,11 +20,7 @@ function SignalEvidence({ signal, result }: { signal: ListedSignal; result: Resu
   return (
     <>
       <b class={`identity ${signal.source}`}>{identity}</b>
-      <ul class="evidence">
-        {signal.evidence.map((line, index) => (
-          <li key={index}>{line}</li>
-        ))}
-      </ul>
+      <List lines={signal.evidence} kind="evidence" />
     </>
   );
 }

@@ -28,5 +28,15 @@ export function Table({ titles, rows }: { titles: string[]; rows: ComponentChild
   );
 }
 
+export function List({ lines, kind }: { lines: string[]; kind?: "evidence" | "notes" }) {
+  return (
+    <ul class={kind}>
+      {lines.map((line, index) => (
+        <li key={index}>{line}</li>
+      ))}
+    </ul>
+  );
+}
+
 /** Keeps a figure and its unit on one line. */
 export const unbroken = (text: string) => <span class="unbroken">{text}</span>;

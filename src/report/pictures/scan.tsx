@@ -19,17 +19,9 @@ export function positionText(position: Result["position"]): string {
 }
 
 /** The wanted signal along one axis of the clause 3.6 search, and where the antenna stood for the measurement. */
-export function ScanPlot({
-  scan,
-  position,
-  width,
-}: {
-  scan: AntennaScan;
-  position: Result["position"];
-  width: number;
-}) {
+export function ScanPlot({ scan, result, width }: { scan: AntennaScan; result: Result; width: number }) {
   const { title, unit, key, across } = AXES[scan.axis];
-  const chosen = position[key];
+  const chosen = result.position[key];
   const [lowest] = extent(scan.levels_db, 0.05, 0);
   const caption = chosen === null ? title : `${title}, measured at ${Number(chosen.toFixed(1))}${unit}`;
   return (

@@ -1,6 +1,8 @@
+import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { spawnThread } from "../../base/thread.js";
 import type { SerialBinding } from "../../devices/wire/serial.js";
 import { startRotctldEmulator } from "../motion/rotctld.js";
 import { arrivalsAt } from "../scene/arrivals.js";
@@ -9,7 +11,6 @@ import { emulatedBinding } from "../serial-binding.js";
 import { createScpiAnalyserEmulator } from "../swept/scpi-analyser.js";
 import { createTinySaEmulator } from "../swept/tinysa.js";
 import { serveTcp } from "../wire.js";
-import { startDongleThread } from "./dongle.js";
 import { DEMO_DONGLE, demoScene } from "./scene.js";
 import { type DemoAnalyser, demoStationText, MAST_M } from "./station.js";
 
@@ -28,13 +29,34 @@ export interface DemoSite {
 /** Several times a real rotator's speed. Any faster, and the search must stop for readings that it missed on the move. */
 const DEG_PER_S = { head: 72, mast: 45 };
 const SWEEP_SPEED_UP = 100;
+const FOLLOW_MS = 10;
+
+/** The rtl_tcp emulator on a thread of its own, so that making samples never delays the agent beside it. */
+async function startDongleThread(feed: Feed) {
+  const thread = spawnThread(new URL("./dongle-thread.js", import.meta.url), { workerData: DEMO_DONGLE });
+  const [port] = (await once(thread, "message")) as [number];
+  let sent = "";
+  const follower = setInterval(() => {
+    const arrivals = feed();
+    const text = JSON.stringify(arrivals);
+    if (text !== sent) thread.postMessage(arrivals);
+    sent = text;
+  }, FOLLOW_MS);
+  return {
+    port,
+    async close() {
+      clearInterval(follower);
+      await thread.terminate();
+    },
+  };
+}
 
 async function startAnalyser(
   analyser: DemoAnalyser,
   feed: Feed,
 ): Promise<{ port: number; binding?: SerialBinding; close(): Promise<void> }> {
   const options = { feed, speedUp: SWEEP_SPEED_UP };
-  if (analyser === "sdr") return startDongleThread(feed, DEMO_DONGLE);
+  if (analyser === "sdr") return startDongleThread(feed);
   if (analyser === "scpi") return serveTcp(createScpiAnalyserEmulator("siglent", options).emulator);
   return { port: 0, binding: emulatedBinding(createTinySaEmulator(options).emulator), async close() {} };
 }

@@ -1,10 +1,7 @@
-import { type Clock, systemClock } from "../../base/clock.js";
 import type { Emulator } from "../wire.js";
-import { SimRotator } from "./rotator.js";
+import { type RotatorOptions, SimRotator } from "./rotator.js";
 
-export interface K3ngOptions {
-  degPerS: number;
-  clock?: Clock;
+export interface K3ngOptions extends Pick<RotatorOptions, "degPerS" | "clock"> {
   /** The raw azimuth, which runs from `startDeg` through `rotationDeg`. */
   az: number;
   /** Without it the build is azimuth only, as the firmware comes. */
@@ -27,16 +24,14 @@ export class SimK3ng {
   readonly rotator: SimRotator;
   readonly gs232: Emulator;
   readonly easyComm: Emulator;
-  readonly #clock: Clock;
   readonly #startDeg: number;
   readonly #endDeg: number;
   #bootedMs = -Infinity;
 
   constructor(private readonly options: K3ngOptions) {
-    const { degPerS, az, el, startDeg = 180, rotationDeg = 450 } = options;
-    this.#clock = options.clock ?? systemClock;
+    const { degPerS, clock, az, el, startDeg = 180, rotationDeg = 450 } = options;
     [this.#startDeg, this.#endDeg] = [startDeg, startDeg + rotationDeg];
-    this.rotator = new SimRotator({ degPerS, clock: this.#clock, az, el, azEnds: [this.#startDeg, this.#endDeg] });
+    this.rotator = new SimRotator({ degPerS, clock, az, el, azEnds: [this.#startDeg, this.#endDeg] });
     this.gs232 = this.rotator.speak(/\r/, (line) => {
       const command = line.replaceAll("\n", "").toUpperCase();
       return command.startsWith("\\") ? this.#backslash(command) : `${this.#yaesu(command)}\r\n`;
@@ -49,7 +44,7 @@ export class SimK3ng {
 
   powerCycle(): void {
     this.rotator.stop();
-    this.#bootedMs = this.#clock.monotonicMs();
+    this.#bootedMs = this.rotator.clock.monotonicMs();
   }
 
   get #bearing(): number {
@@ -66,7 +61,7 @@ export class SimK3ng {
     if (command === "S") rotator.stop();
     else if (command === "L" || command === "R") rotator.az.goTo(command === "L" ? this.#startDeg : this.#endDeg);
     else if (!az || Number(az) > Math.max(360, this.#endDeg)) return "?>";
-    else if (this.#clock.monotonicMs() >= this.#bootedMs + DROPS_MOVES_MS) {
+    else if (this.rotator.clock.monotonicMs() >= this.#bootedMs + DROPS_MOVES_MS) {
       this.#turn(Number(az));
       if (el && this.options.el !== undefined) rotator.goTo("el", Number(el));
     }

@@ -21,6 +21,7 @@ export interface RotatorOptions {
 
 /** An azimuth-elevation rotator, whichever protocol is put in front of it. */
 export class SimRotator {
+  readonly clock: Clock;
   readonly az: Motor;
   readonly el: Motor;
   /** The last 1,000 lines that it was sent. */
@@ -29,15 +30,14 @@ export class SimRotator {
   deaf = false;
   /** This many answers are lost. */
   dropReplies = 0;
-  readonly #clock: Clock;
   readonly #readyMs: number;
 
   constructor(private readonly options: RotatorOptions) {
-    this.#clock = options.clock ?? systemClock;
-    this.#readyMs = this.#clock.monotonicMs() + (options.bootMs ?? 0);
+    this.clock = options.clock ?? systemClock;
+    this.#readyMs = this.clock.monotonicMs() + (options.bootMs ?? 0);
     const [min, max] = options.azEnds ?? [-180, 450];
-    this.az = new Motor(this.#clock, { perS: options.degPerS, at: options.az, min, max });
-    this.el = new Motor(this.#clock, { perS: options.degPerS, at: options.el, min: 0, max: 180 });
+    this.az = new Motor(this.clock, { perS: options.degPerS, at: options.az, min, max });
+    this.el = new Motor(this.clock, { perS: options.degPerS, at: options.el, min: 0, max: 180 });
   }
 
   reading(): { az: number; el: number } {
@@ -45,7 +45,7 @@ export class SimRotator {
   }
 
   goTo(channel: "az" | "el", degrees: number): void {
-    if (this.#clock.monotonicMs() < this.#readyMs) return;
+    if (this.clock.monotonicMs() < this.#readyMs) return;
     const motor = this[channel];
     const { stopsShortDeg = 0, takesShortestWay } = this.options;
     const choices = takesShortestWay && channel === "az" ? [degrees % 360, (degrees % 360) + 360] : [degrees];

@@ -1,11 +1,7 @@
-import { type Clock, systemClock } from "../../base/clock.js";
 import type { Emulator } from "../wire.js";
-import { SimRotator } from "./rotator.js";
+import { type RotatorOptions, SimRotator } from "./rotator.js";
 
-export interface SatnogsOptions {
-  clock?: Clock;
-  az?: number;
-  el?: number;
+export interface SatnogsOptions extends Pick<RotatorOptions, "clock" | "az" | "el"> {
   /** An Arduino on its own USB port, which every opening of the port resets. */
   resetsOnOpen?: boolean;
 }
@@ -19,13 +15,11 @@ const BUFFER_BYTES = 63;
 export class SimSatnogs {
   readonly rotator: SimRotator;
   boots = 0;
-  readonly #clock: Clock;
   #session: ReturnType<Emulator> | undefined;
   #boot: { backlog: Buffer; end: AbortController } | undefined;
 
   constructor(private readonly options: SatnogsOptions = {}) {
-    this.#clock = options.clock ?? systemClock;
-    this.rotator = new SimRotator({ degPerS: DEG_PER_S, clock: this.#clock, az: options.az, el: options.el });
+    this.rotator = new SimRotator({ degPerS: DEG_PER_S, clock: options.clock, az: options.az, el: options.el });
   }
 
   readonly emulator: Emulator = (send) => {
@@ -53,7 +47,7 @@ export class SimSatnogs {
       this.#boot = undefined;
       this.#session?.receive(boot.backlog);
     };
-    this.#clock.sleep(homingMs + AFTER_HOMING_MS, boot.end.signal).then(wake, () => {});
+    this.rotator.clock.sleep(homingMs + AFTER_HOMING_MS, boot.end.signal).then(wake, () => {});
   }
 
   /** The head of a line chooses one action. An empty number passes for 0, so a bare AZ or EL is a move. */

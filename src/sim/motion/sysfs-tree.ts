@@ -20,19 +20,11 @@ export const SYSFS_BOARDS = {
   ],
 } satisfies Record<string, [string, number, number][]>;
 
-interface SysfsTree {
-  /** Each level that each line was driven to, by the kernel's number for it. */
-  readonly driven: Map<number, number[]>;
-  /** Files whose path matches cannot be opened for writing, as before udev has acted. */
-  denied: RegExp | null;
-  restore(): void;
-}
-
 /**
  * Sends this process's use of /sys/class/gpio to `folder`, and plays the kernel's part there, so that the real onoff,
  * whose root path is fixed, can run anywhere. The files outlive the process, as the kernel's do.
  */
-export function standInSysfs(folder: string, chips: readonly (readonly [string, number, number])[] | null): SysfsTree {
+export function standInSysfs(folder: string, chips: readonly (readonly [string, number, number])[] | null) {
   const real = { ...fs };
   const lineOfFd = new Map<number, number>();
   const put = (dir: string, files: Record<string, string | number>) => {
@@ -88,9 +80,11 @@ export function standInSysfs(folder: string, chips: readonly (readonly [string, 
   Object.assign(fs, patches);
   syncBuiltinESMExports();
 
-  const tree: SysfsTree = {
-    driven: new Map(),
-    denied: null,
+  const tree = {
+    /** Each level that each line was driven to, by the kernel's number for it. */
+    driven: new Map<number, number[]>(),
+    /** Files whose path matches cannot be opened for writing, as before udev has acted. */
+    denied: null as RegExp | null,
     restore() {
       Object.assign(fs, Object.fromEntries(Object.keys(patches).map((name) => [name, original[name]])));
       syncBuiltinESMExports();

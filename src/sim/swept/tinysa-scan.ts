@@ -20,23 +20,24 @@ const DIRECT_LOSS_DB = 12;
 const UNCORRECTED_LOSS_DB = 8;
 const MANUAL_GAIN_LOSS_DB = 6;
 
-export interface TinySaSettings {
-  rbwKhz: number;
-  attenuationDb: number;
-  spur: string;
-  ultra: boolean;
-  extGainDb: number;
-  zeroDb: number;
+export const factorySettings = () => ({
+  rbwKhz: 300,
+  attenuationDb: 0,
+  spur: "auto",
+  ultra: false,
+  extGainDb: 0,
+  zeroDb: 174,
   /** The screen's start and stop. While they are equal, a scan with `spur off` stays on its first point. */
-  screenHz: [number, number];
-  direct: boolean;
-  corrected: boolean;
+  screenHz: [0, 800e6],
+  direct: false,
+  corrected: true,
   /** The gain stages that are held at a step, and not left to the firmware. */
-  manualGains: string[];
-  deviceId: number;
-  frequencyCorrectionPpb: number;
-  levelOffsetDb: number;
-}
+  manualGains: [] as string[],
+  deviceId: 0,
+  frequencyCorrectionPpb: 0,
+  levelOffsetDb: 0,
+});
+export type TinySaSettings = ReturnType<typeof factorySettings>;
 
 /** From the tuned frequency to the image of the second reading. Only in some ranges does the oscillator change sides. */
 function secondImageHz(hz: number, rbwHz: number): number {

@@ -1,6 +1,6 @@
 import type { Emulator } from "../wire.js";
 import { after, type EmulatorOptions, type SweptModel, SweptReceiver } from "./receiver.js";
-import { planScan, READING_US, type TinySaSettings } from "./tinysa-scan.js";
+import { factorySettings, planScan, READING_US } from "./tinysa-scan.js";
 
 const ULTRA: SweptModel = {
   noiseDbmPerHz: -147,
@@ -28,21 +28,7 @@ type ScanFault = "lost byte" | "touch" | "stall" | "mute";
 /** A tinySA Ultra ZS405 as it leaves the factory. Its settings outlast a connection, and `mode` to the same mode. */
 export function createTinySaEmulator(options: EmulatorOptions) {
   const receiver = new SweptReceiver(ULTRA, options);
-  const settings: TinySaSettings = {
-    rbwKhz: 300,
-    attenuationDb: 0,
-    spur: "auto",
-    ultra: false,
-    extGainDb: 0,
-    zeroDb: 174,
-    screenHz: [0, 800e6],
-    direct: false,
-    corrected: true,
-    manualGains: [],
-    deviceId: 0,
-    frequencyCorrectionPpb: 0,
-    levelOffsetDb: 0,
-  };
+  const settings = factorySettings();
   let abortable = false;
 
   function answer(name: string, value = "", second = ""): string {
