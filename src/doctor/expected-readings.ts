@@ -2,15 +2,15 @@ import { isSweptDriver } from "../config/analysers.js";
 import type { LinkConfig } from "../config/links.js";
 import { NO_TRACES } from "../measure/blank-result.js";
 import { correctionsOf } from "../measure/corrections.js";
+import { NO_CARRIER_EIRP, whyUnsought } from "../measure/harmonics.js";
 import { readHold } from "../measure/measure-link.js";
 import type { HoldReadings } from "../measure/observation.js";
 import { knownCarrierOf } from "../measure/probe/carrier.js";
 import { chooseProbe } from "../measure/probe/choose.js";
-import type { RunSetup } from "../measure/run-setup.js";
+import { bearingTestOf } from "../measure/receiver-radiation.js";
 import { levelAtCalibratedGain } from "../post/calibration/in-force.js";
 import { type Conditions, indicatedHz, throughPath } from "../post/conditions.js";
-import type { Post, Route } from "../post/post.js";
-import { type ReferenceReading, referenceFor } from "../post/reference.js";
+import { type ReferenceReading, referenceFor, referenceLevelTerms } from "../post/reference.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import { pathLossDb } from "../rf/propagation.js";
 import { combine, type Term } from "../rf/uncertainty.js";
@@ -62,47 +62,31 @@ const SIGNAL_OVER_DB = 3;
 
 /** The ground and the analyser's flatness, which blur any level read away from the link's frequency. */
 const OFF_FREQUENCY: Term = { name: "ground reflection and flatness", halfWidth: 8 };
-/** A fixed source corrects level only within this share of the link's frequency. */
-const FIXED_SOURCE_REACH = 0.02;
 
 const kindOf = ({ analyser }: PlannedRoute) => (isSweptDriver(analyser.driver) ? "swept" : "iq");
 
 /** A reference that reads true, where one is wired and was not seen to fail. */
-function referenceReading({ config, survey }: SurveyedPost, link: LinkConfig, route: Route): Reading<ReferenceReading> {
-  const reference = referenceFor({ config } as Post, route);
-  if (!reference || !(survey.busy || survey.referenced.has(route.analyser.id))) return notAssessed("");
-  const { levelUncertaintyDb: levelDb, frequencyUncertaintyPpm } = reference;
-  const near =
-    reference.driver !== "fixed" || Math.abs(reference.frequencyHz / link.frequencyHz - 1) <= FIXED_SOURCE_REACH;
+function referenceReading(post: SurveyedPost, link: LinkConfig, route: PlannedRoute): Reading<ReferenceReading> {
+  const reference = referenceFor(post, route);
+  if (!reference || !(post.survey.busy || post.survey.referenced.has(route.analyser.id))) return notAssessed("");
+  const terms = referenceLevelTerms(reference, link.frequencyHz, []);
   return {
     description: "",
     errorPpm: 0,
-    frequencyTerms: [{ name: "reference frequency", halfWidth: frequencyUncertaintyPpm }],
+    frequencyTerms: [{ name: "reference frequency", halfWidth: reference.frequencyUncertaintyPpm }],
     coversTuningError: true,
-    level:
-      near && levelDb !== undefined ? { offsetDb: 0, terms: [{ name: "reference level", halfWidth: levelDb }] } : null,
+    level: terms && { offsetDb: 0, terms },
   };
 }
 
 /** The corrections of a run at a calibrated gain, over ground that adds nothing. Indicated levels are in dBm. */
-export function expectedConditions(post: SurveyedPost, link: LinkConfig, planned: PlannedRoute): Conditions {
-  const { analyser, path, calibration } = planned;
+export function expectedConditions(post: SurveyedPost, link: LinkConfig, route: PlannedRoute): Conditions {
   const groundGain = post.config.positioner?.height ? { db: 0, halfWidthDb: 0 } : null;
-  // Corrections open no device, so these are all the parts of a run that they read.
-  const run = {
-    context: { post: { calibration: () => calibration } },
-    route: { analyser, path },
-    link,
-    alignment: { position: {}, groundGain, scans: [], pointingLossDb: 0 },
-  } as unknown as RunSetup;
-  const reference = referenceReading(post, link, run.route);
-  const level = levelAtCalibratedGain(calibration, link.frequencyHz);
-  const setting = {
-    gainDb: 0,
-    tuningErrorHz: 0,
-    asReference: true,
-    level: isMissing(level) ? level : { ...level, offsetDb: 0 },
-  };
+  const run = { context: { post }, route, link, alignment: { position: {}, groundGain, scans: [], pointingLossDb: 0 } };
+  const reference = referenceReading(post, link, route);
+  const calibrated = levelAtCalibratedGain(route.calibration, link.frequencyHz);
+  const level = isMissing(calibrated) ? calibrated : { ...calibrated, offsetDb: 0 };
+  const setting = { gainDb: 0, tuningErrorHz: 0, asReference: true, level };
   return correctionsOf(run, { before: reference, after: reference }, setting).conditions;
 }
 
@@ -235,12 +219,8 @@ function probeOf({ post, conduct }: Scenario, sought: Sought): Reading<Probe> {
 
 function harmonicsOf(scenario: Scenario, limit: number, inScan: HoldReadings): Readings["harmonics"] {
   const { link, conditions, eirpDbm: zeroDbm } = scenario;
-  const common = {
-    distanceM: link.distanceM,
-    zeroDbm,
-    limit,
-    terms: knownCarrierOf(link, inScan, conditions).levelTerms,
-  };
+  const { levelTerms: terms, eirpDbm } = knownCarrierOf(link, inScan, conditions);
+  const common = { distanceM: link.distanceM, zeroDbm, limit, terms };
   const harmonics = HARMONIC_ORDERS.map((order) => {
     const frequencyHz = order * link.frequencyHz;
     const probe = probeOf(scenario, { ...common, search: "harmonic", frequencyHz, doubt: null });
@@ -248,19 +228,15 @@ function harmonicsOf(scenario: Scenario, limit: number, inScan: HoldReadings): R
   });
   if (harmonics.every(({ probe }) => isMissing(probe)))
     return notAssessed(`No calibrated analyser and antenna reach ${formatHz(2 * link.frequencyHz)} or above.`);
-  const { eirp, frequency } = inScan;
-  if (isMissing(eirp)) return notAssessed("They are held against the carrier's eirp, which is not known.");
-  // A run looks for no harmonic of a carrier that it doubts.
-  return !isMissing(frequency) && frequency.withheld?.missing === "inconclusive" ? frequency.withheld : harmonics;
+  return whyUnsought(inScan.frequency) ?? (eirpDbm === null ? NO_CARRIER_EIRP : harmonics);
 }
 
 function oscillatorOf(scenario: Scenario): Reading<Probe> {
   const { post, link } = scenario;
   if (!link.receiver) return notAssessed("The link has no receiver section.");
   const { oscillatorHz: frequencyHz, distanceM, bearingDeg } = link.receiver;
-  // A line is tied to the receiver by turning the antenna across its bearing.
-  const tied = post.config.positioner?.azimuth && bearingDeg !== undefined && link.bearingDeg !== undefined;
-  const doubt = tied ? null : "that needs both bearings and an azimuth axis";
+  const bearingTest = bearingTestOf(bearingDeg, link.bearingDeg, post.config.positioner?.azimuth);
+  if (isMissing(bearingTest)) return bearingTest;
   const level = { zeroDbm: 0, limit: RECEIVER_LIMIT_DBM, terms: [] };
-  return probeOf(scenario, { search: "line", frequencyHz, distanceM, ...level, doubt });
+  return probeOf(scenario, { search: "line", frequencyHz, distanceM, ...level, doubt: bearingTest.doubt });
 }

@@ -1,13 +1,14 @@
 import type { IqTuning } from "../devices/iq-source.js";
 import { type Conditions, throughPath } from "../post/conditions.js";
 import { type Compression, describeCompression } from "../post/gain-steps/compression.js";
-import type { LevelCalibration } from "../post/post.js";
+import type { LevelCalibration, Post, Route } from "../post/post.js";
 import { PLAUSIBLE_REFERENCE_DB, type ReferenceReading, readReference } from "../post/reference.js";
 import { formatValue } from "../rf/format.js";
 import { combine, type Term } from "../rf/uncertainty.js";
 import { inconclusive, isMissing, type Reading } from "../spec/readings.js";
-import { fixedHeightOf } from "./fixed-height.js";
-import { afterHold, type RoutedLink, type RunSetup } from "./run-setup.js";
+import type { MeasuredLink } from "./blank-result.js";
+import { fixedHeightOf, type Stance } from "./fixed-height.js";
+import { afterHold, type RoutedLink } from "./run-setup.js";
 
 export interface Corrections {
   conditions: Conditions;
@@ -62,9 +63,17 @@ function compressionNote(compression: Compression | undefined): string | null {
   return `Before the hold, ${found}.${lowered} Fit a band filter, or a pad.`;
 }
 
+/** Corrections open no device, so the doctor can ask for those of a run that it only imagines. */
+interface CorrectedRun {
+  context: { post: Pick<Post, "calibration"> };
+  route: Omit<Route, "instrument">;
+  link: MeasuredLink;
+  alignment: Stance;
+}
+
 /** The reference, read twice, outranks the calibration; either may stand in for the other. */
 export function correctionsOf(
-  { context, route, link, alignment }: RunSetup,
+  { context, route, link, alignment }: CorrectedRun,
   { before, after }: ReferencePair,
   setting: ReceiverSetting,
 ): Corrections {

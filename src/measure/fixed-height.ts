@@ -20,8 +20,11 @@ export function twoRayPathOf(link: MeasuredLink, mastM?: number): TwoRayPath | n
   };
 }
 
+/** Where the antenna stands, and what its search showed of the ground and the beam. */
+export type Stance = Pick<Alignment, "position" | "groundGain" | "scans" | "pointingLossDb">;
+
 /** Where the station file puts the antenna in the height pattern. A height scan that gave a direct ray outranks it. */
-export function fixedHeightOf(link: MeasuredLink, alignment?: Alignment): Conditions["fixedHeight"] {
+export function fixedHeightOf(link: MeasuredLink, alignment?: Stance): Conditions["fixedHeight"] {
   if (alignment?.groundGain) return undefined;
   if (link.ground?.kind === "survey") return link.ground;
   const path = twoRayPathOf(link, alignment?.position.height);

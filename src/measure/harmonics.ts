@@ -8,7 +8,15 @@ import { formatHz } from "../rf/format.js";
 import { pathLossDb } from "../rf/propagation.js";
 import { spuriousLimitOf } from "../spec/clauses/4.2-limit.js";
 import { ordersText } from "../spec/orders.js";
-import { type Hearing, isMissing, notAssessed, type Probe, type Reading, type Readings } from "../spec/readings.js";
+import {
+  type Hearing,
+  isMissing,
+  type Missing,
+  notAssessed,
+  type Probe,
+  type Reading,
+  type Readings,
+} from "../spec/readings.js";
 import { HIGHEST_HARMONIC, SPURIOUS_LIMIT_DBC } from "../spec/rfs37.js";
 import { type KnownCarrier, viewOf } from "./probe/carrier.js";
 import { isClear } from "./probe/choose.js";
@@ -24,6 +32,14 @@ const GROUND_DB = 6;
 /** Programme may be this many times louder or softer from one capture to the next. */
 const LOUDNESS_RANGE = 2;
 
+export const NO_CARRIER_EIRP = notAssessed("The carrier's eirp is not known, so there is nothing to compare with.");
+
+/** No harmonic is sought of a carrier that was not read, or that is in doubt. */
+export function whyUnsought(frequency: Readings["frequency"]): Missing | null {
+  if (isMissing(frequency)) return frequency;
+  return frequency.withheld?.missing === "inconclusive" ? frequency.withheld : null;
+}
+
 /** Clause 4.2 at each harmonic up to the tenth (clause 3.4), by whichever analyser and antenna reach it. */
 export async function measureHarmonics(
   run: RunSetup,
@@ -33,8 +49,8 @@ export async function measureHarmonics(
   if (run.routeFault) throw run.routeFault;
   // A receiver that failed in a trial may have left the antenna turned away.
   await requireAligned(run);
-  if (isMissing(frequency)) return frequency;
-  if (frequency.withheld?.missing === "inconclusive") return frequency.withheld;
+  const unsought = whyUnsought(frequency);
+  if (unsought) return unsought;
 
   const { context, link } = run;
   const limit = spuriousLimitOf(link, eirp)?.strict ?? SPURIOUS_LIMIT_DBC;
@@ -68,8 +84,7 @@ async function probeHarmonic(
   hearingOf: (route: Route) => Promise<Hearing>,
 ): Promise<Reading<Probe>> {
   const { context, link } = run;
-  if (carrier.eirpDbm === null)
-    return notAssessed("The carrier's eirp is not known, so there is nothing to compare with.");
+  if (carrier.eirpDbm === null) return NO_CARRIER_EIRP;
   const frequencyHz = order * carrier.frequencyHz;
   context.report({
     step: "harmonics",

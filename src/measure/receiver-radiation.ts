@@ -1,6 +1,6 @@
 import type { LinkConfig } from "../config/links.js";
 import { neighbourAt } from "../config/neighbours.js";
-import type { Position } from "../devices/positioner.js";
+import type { AxisRange, Position } from "../devices/positioner.js";
 import { detectLine } from "../post/detect.js";
 import type { Route, RunContext } from "../post/post.js";
 import { describeRoute, routesFor } from "../post/routes.js";
@@ -17,8 +17,6 @@ import { indicated, isotropicOffset, Reach } from "./probe/reach.js";
 import { stepTest } from "./probe/step-test.js";
 import { listedEvidence } from "./spurious.js";
 
-type Receiver = NonNullable<LinkConfig["receiver"]>;
-
 /** How far a receiver's oscillator may be from its stated frequency. */
 const OSCILLATOR_PPM = 30;
 /** Holds a line whole behind the 10 kHz filter with which a gain step is measured. */
@@ -29,6 +27,42 @@ const SAME_BEAM_DEG = 20;
 const TURN_DEG = 45;
 const TURN_DROP_DB = 3;
 
+/** How a line is tied to the receiver: it is heard at `azimuth`, and must be weaker at each of `asides`. */
+interface BearingTest {
+  azimuth?: number;
+  asides: number[];
+  /** Why even that would not tie it; null if it would. */
+  doubt: string | null;
+}
+
+const apartDeg = (a: number, b: number) => Math.abs(((((a - b) % 360) + 540) % 360) - 180);
+
+/** What an azimuth axis, or the lack of one, can show of a receiver on this bearing, with the link on that one. */
+export function bearingTestOf(
+  receiverDeg: number | undefined,
+  linkDeg: number | undefined,
+  axis: Pick<AxisRange, "min" | "max"> | undefined,
+): Reading<BearingTest> {
+  const azimuthFor = (bearingDeg: number) =>
+    axis && [0, 360, -360].map((turn) => bearingDeg + turn).find((deg) => deg >= axis.min && deg <= axis.max);
+  const untied = { asides: [], doubt: "nothing ties it to the receiver: that needs its bearing and an azimuth axis" };
+  if (receiverDeg === undefined) return untied;
+  const azimuth = azimuthFor(receiverDeg);
+  if (azimuth === undefined) {
+    const inBeam = linkDeg !== undefined && apartDeg(receiverDeg, linkDeg) <= SAME_BEAM_DEG;
+    return inBeam ? untied : notAssessed("The antenna cannot be turned to the receiver's bearing.");
+  }
+  if (linkDeg === undefined || apartDeg(azimuth, linkDeg) < TURN_DEG)
+    return { azimuth, asides: [], doubt: "the receiver's bearing cannot be told from the transmitter's" };
+  const asides: number[] = [];
+  for (const turnDeg of [-TURN_DEG, TURN_DEG]) {
+    const aside = azimuthFor(azimuth + turnDeg);
+    if (aside === undefined) return { azimuth, asides, doubt: "the antenna cannot turn to both sides of the receiver" };
+    asides.push(aside);
+  }
+  return { azimuth, asides, doubt: null };
+}
+
 /** Clause 5, where the station file gives the receiver's oscillator. The antenna is put back afterwards. */
 export async function measureReceiverRadiation(
   context: RunContext,
@@ -38,11 +72,8 @@ export async function measureReceiverRadiation(
   const { receiver } = link;
   if (!receiver) return notAssessed("The station file does not give the receiver's oscillator frequency and distance.");
   const { post, signal } = context;
-  const { bearingDeg, oscillatorHz } = receiver;
-  if (bearingDeg !== undefined && azimuthFor(context, bearingDeg) === undefined) {
-    const inBeam = link.bearingDeg !== undefined && apartDeg(bearingDeg, link.bearingDeg) <= SAME_BEAM_DEG;
-    if (!inBeam) return notAssessed("The antenna cannot be turned to the receiver's bearing.");
-  }
+  const bearingTest = bearingTestOf(receiver.bearingDeg, link.bearingDeg, post.positioner?.axes.azimuth);
+  if (isMissing(bearingTest)) return bearingTest;
   const interlock = post.positioner?.interlock();
   if (interlock) return inconclusive(`The antenna cannot be turned to the receiver: ${interlock}.`);
 
@@ -58,24 +89,16 @@ export async function measureReceiverRadiation(
     // Each proof of hearing needs the antenna on the link.
     if (turned) await turnBack();
     turned = true;
-    return probeOscillator(context, link, receiver, route, carrier, home);
+    return probeOscillator(context, link, { ...receiver, bearingTest }, route, carrier, home);
   };
   try {
-    const sought = { frequencyHz: oscillatorHz, carrierHz: link.frequencyHz, limit: RECEIVER_LIMIT_DBM };
+    const sought = { frequencyHz: receiver.oscillatorHz, carrierHz: link.frequencyHz, limit: RECEIVER_LIMIT_DBM };
     const reading = await reach.probe({ ...sought, settles: ({ hearing }) => isProved(hearing) }, probe);
     await turnBack();
     return reading;
   } finally {
     await reach.returnTo(routesFor(post, link.frequencyHz)[0]);
   }
-}
-
-const apartDeg = (a: number, b: number) => Math.abs(((((a - b) % 360) + 540) % 360) - 180);
-
-/** The azimuth on the axis that points along this bearing, if it can. */
-function azimuthFor({ post }: RunContext, bearingDeg: number): number | undefined {
-  const axis = post.positioner?.axes.azimuth;
-  return axis && [0, 360, -360].map((turn) => bearingDeg + turn).find((deg) => deg >= axis.min && deg <= axis.max);
 }
 
 async function move({ post, signal, report }: RunContext, target: Position): Promise<Position> {
@@ -86,16 +109,15 @@ async function move({ post, signal, report }: RunContext, target: Position): Pro
 async function probeOscillator(
   context: RunContext,
   link: LinkConfig,
-  receiver: Receiver,
+  { oscillatorHz, distanceM, bearingTest }: { oscillatorHz: number; distanceM: number; bearingTest: BearingTest },
   route: Route,
   carrier: KnownCarrier,
   home: Position,
 ): Promise<Reading<Probe>> {
   context.report({ step: "receiver", detail: `Listening for the receiver's oscillator, by ${describeRoute(route)}` });
-  const { oscillatorHz, bearingDeg } = receiver;
   const { hz, toleranceHz } = indicated(context, route, oscillatorHz);
   const view = { centreHz: hz, halfSpanHz: Math.max(30e3, toleranceHz + (hz * OSCILLATOR_PPM) / 1e6), rbwHz: 1000 };
-  const azimuth = bearingDeg === undefined ? undefined : azimuthFor(context, bearingDeg);
+  const { azimuth, asides } = bearingTest;
   const hearing = await proveHearing(context, route, link, carrier);
   let position = home;
   const turnTo = async (target: Position) => {
@@ -130,19 +152,13 @@ async function probeOscillator(
   const doubt = async (power: number): Promise<string | null> => {
     if (!seen.plain) return "it is not a plain line";
     if (seen.origin !== "outside") return seen.evidence;
-    if (azimuth === undefined) return "nothing ties it to the receiver: that needs its bearing and an azimuth axis";
-    if (link.bearingDeg === undefined || apartDeg(azimuth, link.bearingDeg) < TURN_DEG) {
-      return "the receiver's bearing cannot be told from the transmitter's";
-    }
-    for (const turnDeg of [-TURN_DEG, TURN_DEG]) {
-      const aside = azimuthFor(context, azimuth + turnDeg);
-      if (aside === undefined) return "the antenna cannot turn to both sides of the receiver";
+    for (const aside of asides) {
       if (toDb(power / (await strength({ azimuth: aside }))) < TURN_DROP_DB)
         return "it does not peak on the receiver's bearing";
     }
-    return null;
+    return bearingTest.doubt;
   };
-  const toEirpDb = path.offsetDb + pathLossDb(oscillatorHz, receiver.distanceM);
+  const toEirpDb = path.offsetDb + pathLossDb(oscillatorHz, distanceM);
   const found = async (power: number): Promise<Probe["found"]> => {
     const level = toDb(power) + toEirpDb;
     const listed = neighbourAt(link.neighbours, oscillatorHz);

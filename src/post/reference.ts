@@ -36,8 +36,18 @@ export interface ReferenceReading {
 }
 
 /** The reference, if the switch can put it in place of this route's antenna. */
-export function referenceFor({ config: { reference } }: Post, { analyser, path }: Route): ReferenceConfig | null {
+export function referenceFor(post: Pick<Post, "config">, { analyser, path }: Omit<Route, "instrument">) {
+  const { reference } = post.config;
   return reference && (reference.analysers?.includes(analyser.id) ?? path.port !== undefined) ? reference : null;
+}
+
+/** The doubts of a level that the reference gives at `linkHz`, those of `reading` it among them; null if it gives none. */
+export function referenceLevelTerms(reference: ReferenceConfig, linkHz: number, reading: Term[]): Term[] | null {
+  if (reference.levelUncertaintyDb === undefined) return null;
+  const terms = [{ name: "reference level", halfWidth: reference.levelUncertaintyDb }, ...reading];
+  if (reference.driver !== "fixed") return terms;
+  const near = Math.abs(reference.frequencyHz / linkHz - 1) <= LEVEL_REACH;
+  return near ? [...terms, { name: "response between reference and link", halfWidth: 0.7 }] : null;
 }
 
 /**
@@ -173,17 +183,8 @@ function interpret(post: Post, route: Route, capture: ReferenceCapture): Reading
   const sameTuning = carrier.tuning?.centreHz === tuning?.centreHz;
   const rounding = sameTuning ? [] : [{ name: "tuner's rounding at the reference", halfWidth: carrier.tuningErrorHz }];
   const inPpm = ({ name, halfWidth }: Term) => ({ name, halfWidth: (1e6 * halfWidth) / frequencyHz });
-  const { levelUncertaintyDb } = reference;
-  const givesLevel =
-    inputDbm !== null &&
-    levelUncertaintyDb !== undefined &&
-    carrier.gainDb === (tuning?.gainDb ?? 0) &&
-    Math.abs(frequencyHz / link.frequencyHz - 1) <= LEVEL_REACH;
-  const levelTerms = [
-    { name: "reference level", halfWidth: levelUncertaintyDb ?? 0 },
-    ...carrier.levelTerms,
-    ...(reference.driver === "fixed" ? [{ name: "response between reference and link", halfWidth: 0.7 }] : []),
-  ];
+  const terms = referenceLevelTerms(reference, link.frequencyHz, carrier.levelTerms);
+  const givesLevel = terms !== null && inputDbm !== null && carrier.gainDb === (tuning?.gainDb ?? 0);
   const source = reference.driver === "scpi" ? "generator" : "fixed source";
   return {
     description: `${source} at ${formatHz(frequencyHz)}${inputDbm === null ? "" : `, ${formatValue(inputDbm, "dBm")}`}`,
@@ -193,6 +194,6 @@ function interpret(post: Post, route: Route, capture: ReferenceCapture): Reading
       ...[...carrier.frequencyTerms, ...rounding].map(inPpm),
     ],
     coversTuningError: sameTuning,
-    level: givesLevel ? { offsetDb: inputDbm - carrier.indicatedDb, terms: levelTerms } : null,
+    level: givesLevel ? { offsetDb: inputDbm - carrier.indicatedDb, terms } : null,
   };
 }

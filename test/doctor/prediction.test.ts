@@ -164,6 +164,15 @@ reference: {driver: scpi, host: 127.0.0.1, level: -30 dBm, level_uncertainty: 1 
   expect(decides({ busy: false })).toEqual(["no", "no", "partly"]);
 });
 
+test.each([
+  [415, "partly"],
+  [430, "no"],
+])("a fixed source at %d MHz gives the level of a 410 MHz link only if it is near", (megahertz, decides) => {
+  const sections = `gpio: {rf_switch: {pins: [17], ports: {air: [0], ref: [1]}}}
+reference: {driver: fixed, frequency: ${megahertz} MHz, level: -30 dBm, ${FIGURES}, switch_port: ref}`;
+  expect(predicted({ ...IQ, calibrated: false, antenna: SWITCHED, sections }).eirp.decides).toBe(decides);
+});
+
 describe("clause 5, on a post that can turn to the receiver", () => {
   const setup = {
     ...IQ,
@@ -175,6 +184,19 @@ describe("clause 5, on a post that can turn to the receiver", () => {
 
   test("is decided both ways", () => {
     expect(predicted(setup).receiver_radiation.decides).toBe("yes");
+  });
+
+  test.each([
+    ["lies too near the link's", 40, 360, "partly", /cannot be told from the transmitter's/],
+    ["lies too near the end of the axis", 120, 150, "partly", /both sides/],
+    ["is beyond the axis", 120, 90, "no", /cannot be turned/],
+  ])("is not, if the receiver's bearing %s", (_, bearingDeg, maxDeg, decides, reason) => {
+    const link = setup.link.replace("120 deg", `${bearingDeg} deg`);
+    const sections = setup.sections.replace("360 deg", `${maxDeg} deg`);
+    expect(predicted({ ...setup, link, sections }).receiver_radiation).toMatchObject({
+      decides,
+      reason: expect.stringMatching(reason),
+    });
   });
 
   test("gets no firm pass by a path that heard no known signal", () => {
