@@ -17,7 +17,7 @@ export async function hold(run: RunSetup, evidence: MeasureOptions["evidence"], 
     held = await againIfSamplesLost(context, () => measureByIq(run, instrument, evidence, read));
     held.seen = await unlessDeaf(run, held);
   } else {
-    const sweep = () => holdSwept(context, { ...route, instrument }, link);
+    const sweep = () => holdSwept(context, instrument, link);
     const { outcome: seen, references } = await betweenReferences(run, null, sweep);
     await requireAligned(run);
     held = { seen, ...correctionsOf(run, references, { gainDb: 0, tuningErrorHz: 0, asReference: true }) };

@@ -11,11 +11,13 @@ import { RECEIVER_LIMIT_DBM } from "../spec/rfs37.js";
 import { restingPlace } from "./align/axes.js";
 import { afterMove, requirePointed } from "./align/read-back.js";
 import type { KnownCarrier } from "./probe/carrier.js";
-import { isProved, proveHearing } from "./probe/hearing.js";
+import { isProved, type KnownLink, proveHearing } from "./probe/hearing.js";
 import { openListener } from "./probe/listener.js";
 import { indicated, isotropicOffset, Reach } from "./probe/reach.js";
 import { stepTest } from "./probe/step-test.js";
 import { listedEvidence } from "./spurious.js";
+
+type ReceivedLink = KnownLink & Pick<LinkConfig, "receiver" | "bearingDeg" | "neighbours">;
 
 /** How far a receiver's oscillator may be from its stated frequency. */
 const OSCILLATOR_PPM = 30;
@@ -66,7 +68,7 @@ export function bearingTestOf(
 /** Clause 5, where the station file gives the receiver's oscillator. The antenna is put back afterwards. */
 export async function measureReceiverRadiation(
   context: RunContext,
-  link: LinkConfig,
+  link: ReceivedLink,
   carrier: KnownCarrier,
 ): Promise<Reading<Probe>> {
   const { receiver } = link;
@@ -108,7 +110,7 @@ async function move({ post, signal, report }: RunContext, target: Position): Pro
 
 async function probeOscillator(
   context: RunContext,
-  link: LinkConfig,
+  link: ReceivedLink,
   { oscillatorHz, distanceM, bearingTest }: { oscillatorHz: number; distanceM: number; bearingTest: BearingTest },
   route: Route,
   carrier: KnownCarrier,

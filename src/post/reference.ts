@@ -1,9 +1,9 @@
 import { DeviceError } from "../base/errors.js";
-import type { LinkConfig } from "../config/links.js";
 import type { ReferenceConfig } from "../config/reference.js";
 import type { IqTuning } from "../devices/iq-source.js";
 import { formatHz, formatValue } from "../rf/format.js";
 import type { Term } from "../rf/uncertainty.js";
+import type { Licence } from "../spec/licence.js";
 import { inconclusive, isMissing, notAssessed, type Reading } from "../spec/readings.js";
 import type { Post, Route, RunContext } from "./post.js";
 import { DC_GUARD_HZ } from "./power-spectrum.js";
@@ -96,7 +96,7 @@ export function isHarmlessGeneratorFault({ generator }: Post, error: unknown): e
 export async function readReference(
   context: RunContext,
   route: Route,
-  link: LinkConfig,
+  link: Pick<Licence, "frequencyHz">,
   tuning: IqTuning | null,
 ): Promise<Reading<ReferenceReading>> {
   const { post, signal } = context;
@@ -127,7 +127,7 @@ export async function readReference(
         `The reference was not used: a carrier is there without it, less than ${ISOLATION_DB} dB weaker. Check its cable, its level and the RF switch.`,
       );
     }
-    return interpret(post, route, { reference, frequencyHz, backOffDb, carrier, link, tuning });
+    return interpret(post, route, { reference, frequencyHz, backOffDb, carrier, linkHz: link.frequencyHz, tuning });
   } catch (error) {
     if (signal.aborted || !isHarmlessGeneratorFault(post, error)) throw error;
     return inconclusive(`The reference was not used: ${error.detail}.`);
@@ -163,12 +163,12 @@ interface ReferenceCapture {
   frequencyHz: number;
   backOffDb: number;
   carrier: CarrierReading;
-  link: LinkConfig;
+  linkHz: number;
   tuning: IqTuning | null;
 }
 
 function interpret(post: Post, route: Route, capture: ReferenceCapture): Reading<ReferenceReading> {
-  const { reference, frequencyHz, carrier, link, tuning } = capture;
+  const { reference, frequencyHz, carrier, linkHz, tuning } = capture;
   const inputDbm = reference.levelDbm === undefined ? null : reference.levelDbm - capture.backOffDb - reference.lossDb;
   const calibration = post.calibration(route.analyser).level(frequencyHz, carrier.gainDb);
   const errorDb =
@@ -183,7 +183,7 @@ function interpret(post: Post, route: Route, capture: ReferenceCapture): Reading
   const sameTuning = carrier.tuning?.centreHz === tuning?.centreHz;
   const rounding = sameTuning ? [] : [{ name: "tuner's rounding at the reference", halfWidth: carrier.tuningErrorHz }];
   const inPpm = ({ name, halfWidth }: Term) => ({ name, halfWidth: (1e6 * halfWidth) / frequencyHz });
-  const terms = referenceLevelTerms(reference, link.frequencyHz, carrier.levelTerms);
+  const terms = referenceLevelTerms(reference, linkHz, carrier.levelTerms);
   const givesLevel = terms !== null && inputDbm !== null && carrier.gainDb === (tuning?.gainDb ?? 0);
   const source = reference.driver === "scpi" ? "generator" : "fixed source";
   return {

@@ -16,13 +16,15 @@ const GROUND: Term = { name: "ground reflection", halfWidth: 6 };
 /** A link whose eirp was not measured is taken to send at least this when it is on air. */
 const LEAST_EIRP_DBM = 20;
 
+export type KnownLink = Pick<LinkConfig, "frequencyHz" | "emission" | "distanceM">;
+
 export const isProved = ({ proof }: Hearing): boolean => proof === "carrier" || proof === "reference";
 
 /** Null if the carrier shows nothing either way: it is not heard, and nothing says that it would be if on air. */
 async function byCarrier(
   context: RunContext,
   route: Route,
-  link: LinkConfig,
+  link: KnownLink,
   carrier: KnownCarrier,
 ): Promise<Hearing | null> {
   const { frequencyHz, eirpDbm } = carrier;
@@ -54,7 +56,7 @@ async function byCarrier(
 export async function proveHearing(
   context: RunContext,
   route: Route,
-  link: LinkConfig,
+  link: KnownLink,
   carrier: KnownCarrier,
 ): Promise<Hearing> {
   const heard = await byCarrier(context, route, link, carrier);

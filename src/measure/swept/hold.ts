@@ -1,11 +1,12 @@
 import type { LinkConfig } from "../../config/links.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
-import type { Route, RunContext } from "../../post/post.js";
+import type { RunContext } from "../../post/post.js";
 import { chooseAttenuation } from "../../post/swept/attenuation.js";
 import { HeldTrace } from "../../post/swept/held-trace.js";
 import { gridAbout, hzAt, readoutTerms, Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
+import type { Licence } from "../../spec/licence.js";
 import { inconclusive, isMissing, type Missing, notAssessed } from "../../spec/readings.js";
 import { limitsFor, RBW_HZ, scanSpanHz } from "../../spec/rfs37.js";
 import { NO_TRACES } from "../blank-result.js";
@@ -33,11 +34,11 @@ const NEEDS_IQ = {
 /** Appendix A and clauses 4.1 to 4.4 with a swept analyser. Each kind of sweep has a least count, so a short hold overruns. */
 export async function holdSwept(
   context: RunContext,
-  route: Route<SweptAnalyser>,
-  link: LinkConfig,
+  analyser: SweptAnalyser,
+  link: Licence & Pick<LinkConfig, "neighbours" | "holdTimeS">,
 ): Promise<Observation> {
   context.report({ step: "hold", detail: "Setting the attenuator", fraction: 0 });
-  const sweeper = await Sweeper.open(context, route.instrument);
+  const sweeper = await Sweeper.open(context, analyser);
   const nothing = (onAir: boolean | null, why: Missing): Observation => {
     const observed = { seconds: sweeper.spentS, share: 0 };
     return { ...nothingRead(why), ...NEEDS_IQ, onAir, gainDb: 0, traces: NO_TRACES, observed, notes: [] };

@@ -1,8 +1,8 @@
-import type { LinkConfig } from "../../config/links.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
 import type { Route, RunContext } from "../../post/post.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { quantile, sum } from "../../rf/series.js";
+import type { Licence } from "../../spec/licence.js";
 
 const READINGS = 48;
 /** The highest readings of noise stand 10 dB over its lower quartile, and seldom 15 dB. */
@@ -17,7 +17,7 @@ const lastAttenuationDb = new WeakMap<SweptAnalyser, number>();
 export async function sweptLevelDb(
   { signal }: RunContext,
   { instrument }: Route<SweptAnalyser>,
-  link: LinkConfig,
+  link: Pick<Licence, "frequencyHz" | "channelHz">,
 ): Promise<number | null> {
   // Narrow enough to shut out a stronger signal in the next channel. The carrier is at full level whenever it crosses.
   const rbwHz = link.channelHz >= 200e3 ? 100e3 : 30e3;

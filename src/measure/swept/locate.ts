@@ -5,6 +5,9 @@ import { hzAt, pointAt } from "../../post/swept/sweeper.js";
 import { fromDb } from "../../rf/decibels.js";
 import { between, footOf, moments, quantile, smoothed } from "../../rf/series.js";
 
+/** Where the link is assigned, and who is listed beside it. */
+export type Channel = Pick<LinkConfig, "frequencyHz" | "channelHz" | "programme" | "neighbours">;
+
 export interface FrequencySpan {
   fromHz: number;
   toHz: number;
@@ -38,7 +41,7 @@ export interface HeldSweeps {
 const PROMINENCE = fromDb(10);
 
 /** Null if there is no carrier in the channel. */
-export function locate(survey: HeldTrace, link: LinkConfig): LinkExtent | null {
+export function locate(survey: HeldTrace, link: Channel): LinkExtent | null {
   const { grid, peak } = survey;
   const mean = smoothed(survey.mean(), 1);
   const floor = quantile(mean, 0.2);

@@ -1,4 +1,3 @@
-import type { LinkConfig } from "../../config/links.js";
 import { neighbourAt } from "../../config/neighbours.js";
 import type { RunContext } from "../../post/post.js";
 import { ATTENUATOR_STEP_DB, mostAttenuationDb } from "../../post/swept/attenuation.js";
@@ -10,7 +9,7 @@ import type { Cell, Emission, SpuriousReading } from "../../spec/readings.js";
 import { scanSpanHz } from "../../spec/rfs37.js";
 import { listedEvidence } from "../spurious.js";
 import type { ScanSignals, SweptSignal } from "./emissions.js";
-import type { HeldSweeps } from "./locate.js";
+import type { Channel, HeldSweeps } from "./locate.js";
 
 /** Each test takes more sweeps, so only the strongest few are tested. */
 const MOST_TESTED = 4;
@@ -46,7 +45,7 @@ async function testOrigin(sweeper: Sweeper, signal: SweptSignal, settings: Sweep
   return { source: "unknown", evidence: [...evidence, UNTIED] };
 }
 
-function cellsOf(link: LinkConfig, scan: ScanSignals, stepHz: number, referenceMw: number): Cell[] {
+function cellsOf(link: Channel, scan: ScanSignals, stepHz: number, referenceMw: number): Cell[] {
   const [innerHz, outerHz] = [link.channelHz / 2, scanSpanHz(link) / 2];
   const count = Math.max(0, Math.ceil((outerHz - innerHz) / stepHz));
   const widthHz = (outerHz - innerHz) / count;
@@ -75,7 +74,7 @@ function cellsOf(link: LinkConfig, scan: ScanSignals, stepHz: number, referenceM
 export async function spuriousOf(
   context: RunContext,
   sweeper: Sweeper,
-  link: LinkConfig,
+  link: Channel,
   { survey, where, referenceMw }: HeldSweeps,
   scan: ScanSignals,
 ): Promise<SpuriousReading> {

@@ -28,7 +28,7 @@ const inconclusive = (reason: RegExp) => ({ missing: "inconclusive", reason: exp
 function hold(model: Model, arrivals: Arrival[] | Feed, link: Partial<Omit<LinkConfig, "emission">> = {}) {
   const feed = Array.isArray(arrivals) ? () => arrivals : arrivals;
   const { context, route } = postOf([[sweptAnalyser(model, { feed })]]);
-  return holdSwept(context, route, linkOf({ holdTimeS: 1, ...link }));
+  return holdSwept(context, route.instrument, linkOf({ holdTimeS: 1, ...link }));
 }
 const verdictAt = (limitDbc: number, { spurious }: Awaited<ReturnType<typeof hold>>) =>
   spuriousCheck(linkOf(), spurious, { nominal: limitDbc, strict: limitDbc, lenient: limitDbc }).verdict;

@@ -75,7 +75,7 @@ export async function sweptTrial(model: Model, seed: number, holdTimeS: number) 
   }
 
   const { context, route } = postOf([[sweptAnalyser(model, { feed: () => arrivals, seed })]]);
-  const seen: Observation = await holdSwept(context, route, link);
+  const seen: Observation = await holdSwept(context, route.instrument, link);
   const [truth6, truth26] = gaplessWidthsHz(modulation, modulation.kind === "tone" ? 0.1 : seen.observed.seconds);
   const outcome = (truth: number, reading: Reading<Quantity>, limit: number | null, floor?: number): SweptOutcome => ({
     truth,
