@@ -1,17 +1,15 @@
-import type { AnalyserConfig, PathConfig } from "../config/analysers.js";
+import type { AnalyserConfig } from "../config/analysers.js";
 import type { LinkConfig } from "../config/links.js";
 import type { StationConfig } from "../config/station.js";
 import { calibrationOf } from "../post/calibration/in-force.js";
-import type { Calibration } from "../post/post.js";
+import type { Calibration, Route } from "../post/post.js";
 import { pathGainDb } from "../post/routes.js";
 import { pathLossDb } from "../rf/propagation.js";
 import { findCalibrationRecord } from "../store/calibration-records.js";
 import type { DeviceSurvey } from "./devices.js";
 
 /** A route as the station file gives it, with no instrument opened. */
-export interface PlannedRoute {
-  analyser: AnalyserConfig;
-  path: PathConfig;
+export interface PlannedRoute extends Omit<Route, "instrument"> {
   /** Of the antenna, less every loss, at the frequency asked for. */
   gainDb: number;
   calibration: Calibration;

@@ -85,8 +85,8 @@ export function correctionsOf(
   let { frequency } = calibration;
   let { tuningErrorHz } = setting;
   const notes = [...calibration.notes];
-  const failed = [before, after].find((reading) => isMissing(reading) && reading.missing === "inconclusive");
-  if (failed && isMissing(failed)) {
+  const failed = [before, after].filter(isMissing).find(({ missing }) => missing === "inconclusive");
+  if (failed) {
     notes.push(failed.reason);
     // The post is equipped to correct these, and could not.
     if (isMissing(frequency)) frequency = inconclusive(failed.reason);

@@ -17,7 +17,7 @@ import {
   type Reading,
   type Readings,
 } from "../spec/readings.js";
-import { HIGHEST_HARMONIC, SPURIOUS_LIMIT_DBC } from "../spec/rfs37.js";
+import { HARMONIC_ORDERS, SPURIOUS_LIMIT_DBC } from "../spec/rfs37.js";
 import { type KnownCarrier, viewOf } from "./probe/carrier.js";
 import { isClear } from "./probe/choose.js";
 import { proveHearing } from "./probe/hearing.js";
@@ -64,7 +64,7 @@ export async function measureHarmonics(
     return hearing;
   };
   try {
-    for (let order = 2; order <= HIGHEST_HARMONIC; order++) {
+    for (const order of HARMONIC_ORDERS) {
       const frequencyHz = order * carrier.frequencyHz;
       const work = (route: Route) => probeHarmonic(run, carrier, order, route, hearingOf);
       reading.push({ order, frequencyHz, probe: await reach.probe({ ...sought, frequencyHz }, work) });
@@ -89,12 +89,12 @@ async function probeHarmonic(
   context.report({
     step: "harmonics",
     detail: `Harmonic ${order}, by ${describeRoute(route)}`,
-    fraction: (order - 2) / (HIGHEST_HARMONIC - 1),
+    fraction: HARMONIC_ORDERS.indexOf(order) / HARMONIC_ORDERS.length,
   });
   const view = viewOf(context, route, link, carrier, order);
   const listener = await openListener(context, route, view, carrier.frequencyHz);
   if (isMissing(listener)) return listener;
-  const seen = await stepTest(listener, view, detectBand);
+  const seen = await stepTest(listener, detectBand);
   if (isMissing(seen)) return seen;
   const band = seen.signal && seen.origin === "outside" ? { centreHz: view.centreHz, widthHz: view.halfSpanHz } : null;
   const path = await isotropicOffset(context, route, frequencyHz, listener.gainDb, band);
@@ -152,7 +152,7 @@ async function carrierSpread({ context, route, link }: RoutedLink, carrier: Know
   await context.post.switchgear.selectPort(route.path.port);
   const view = viewOf(context, route, link, carrier, 1);
   const listener = await openListener(context, route, view, carrier.frequencyHz);
-  return isMissing(listener) ? null : detectBand(await listener.listen(view));
+  return isMissing(listener) ? null : detectBand(await listener.listen());
 }
 
 export function harmonicNotes(reading: Readings["harmonics"]): string[] {

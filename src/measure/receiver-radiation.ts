@@ -131,7 +131,7 @@ async function probeOscillator(
   if (isMissing(listener)) return listener;
   const strength = async (target: Position) => {
     await turnTo(target);
-    const { signal, sensitivity } = detectLine(await listener.listen(view));
+    const { signal, sensitivity } = detectLine(await listener.listen());
     await readBack();
     return signal?.power ?? sensitivity;
   };
@@ -143,7 +143,7 @@ async function probeOscillator(
     const first = await strength({ polarisation: one });
     if (first > (await strength({ polarisation: other }))) await turnTo({ polarisation: one });
   }
-  const seen = await stepTest(listener, view, detectLine);
+  const seen = await stepTest(listener, detectLine);
   if (isMissing(seen)) return seen;
   const line = seen.origin === "outside" ? seen.signal : null;
   const band = line && { centreHz: line.frequencyHz, widthHz: LINE_BAND_HZ };

@@ -74,10 +74,8 @@ export function sameSignal(a: Sighting, b: Sighting): boolean {
   const isUnder = (one: Sighting, other: Sighting) => one.beneath && other.levelDbc > one.levelDbc + 10;
   if (isUnder(a, b) || isUnder(b, a)) return false;
   const broad = [a, b].some((one) => one.kind === "noise" || one.kind === "burst");
-  return (
-    Math.abs(a.frequencyHz - b.frequencyHz) <
-    Math.max(SAME_FREQUENCY_HZ, broad ? Math.max(a.widthHz, b.widthHz) / 6 : 0)
-  );
+  const slackHz = Math.max(SAME_FREQUENCY_HZ, broad ? Math.max(a.widthHz, b.widthHz) / 6 : 0);
+  return Math.abs(a.frequencyHz - b.frequencyHz) < slackHz;
 }
 
 /** The cells must ascend. On the border of two, it is the lower. */

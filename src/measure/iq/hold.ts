@@ -79,11 +79,8 @@ async function holdEach(receiver: TapedReceiver, tunings: IqTuning[], seconds: n
   const holds: Capture[] = [];
   for (const [hold, tuning] of tunings.entries()) {
     const which = tunings.length > 1 ? `, tuning ${hold + 1} of ${tunings.length}` : "";
-    const progress = {
-      step: "hold" as const,
-      hold,
-      detail: `Holding for ${Number(seconds.toFixed(1))} s at ${tuning.gainDb} dB of gain${which}`,
-    };
+    const detail = `Holding for ${Number(seconds.toFixed(1))} s at ${tuning.gainDb} dB of gain${which}`;
+    const progress = { step: "hold" as const, hold, detail };
     holds.push(await takeCapture(receiver, { role: "hold", hold, tuning, seconds, progress }));
     if (holds[0]?.findings.onAir === false) break;
   }

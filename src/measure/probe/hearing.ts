@@ -2,7 +2,6 @@ import type { LinkConfig } from "../../config/links.js";
 import { detectBand } from "../../post/detect.js";
 import type { Route, RunContext } from "../../post/post.js";
 import { readReference, referenceFor } from "../../post/reference.js";
-import { pathGainDb } from "../../post/routes.js";
 import { toDb } from "../../rf/decibels.js";
 import { pathLossDb } from "../../rf/propagation.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
@@ -33,12 +32,12 @@ async function byCarrier(
   if (view.centreHz - view.halfSpanHz < minHz || view.centreHz + view.halfSpanHz > maxHz) return null;
   const listener = await openListener(context, route, view, frequencyHz);
   if (isMissing(listener)) return null;
-  const spectrum = await listener.listen(view);
+  const spectrum = await listener.listen();
   if (spectrum.clipped || spectrum.dead) return null;
   const { signal, sensitivity } = detectBand(spectrum);
 
   const path = await isotropicOffset(context, route, frequencyHz, listener.gainDb, null);
-  if (pathGainDb(route.path, frequencyHz) !== null && !isMissing(path)) {
+  if (!isMissing(path)) {
     const mostDbm = toDb((signal?.power ?? 0) + sensitivity) + path.offsetDb + pathLossDb(frequencyHz, link.distanceM);
     // Either the link is off air or the antenna is deaf, and the reference, which bypasses the antenna, cannot tell.
     if (eirpDbm === null && !signal && mostDbm < LEAST_EIRP_DBM) return { proof: "none", due: true };

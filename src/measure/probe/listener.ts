@@ -22,14 +22,14 @@ const GAIN_OVER_CARRIER_DB = 20;
 /** A smaller pad moves distortion too little to tell it from a real signal. */
 const LEAST_PAD_DB = 6;
 
-/** One route, set up to listen at one frequency. */
+/** One route, set up to listen to one view. */
 export interface Listener {
   /** As the calibration wants it: 0 for a swept analyser. */
   gainDb: number;
   /** Attenuations that can be put ahead of the receiver's distortion, ascending. A gain step is not one. */
   attenuationsDb: number[];
   /** Corrected for the attenuation, so that a signal from outside reads the same with each. Default: the least. */
-  listen(view: SpectrumView, attenuationDb?: number): Promise<PowerSpectrum>;
+  listen(attenuationDb?: number): Promise<PowerSpectrum>;
 }
 
 /** The route's port must be selected. `carrierHz` is the strong signal to allow for, if the instrument reaches it. */
@@ -54,16 +54,14 @@ async function sweptListener(
   const sweeper = await Sweeper.open(context, analyser);
   const inputDbm = Math.max(await strongestDbm(sweeper, carrierHz), await strongestDbm(sweeper, view.centreHz));
   if (inputDbm > 0) return OVERLOADED;
-  const steps = Array.from(
-    { length: mostAttenuationDb(sweeper) / ATTENUATOR_STEP_DB + 1 },
-    (_, n) => n * ATTENUATOR_STEP_DB,
-  );
+  const stepCount = mostAttenuationDb(sweeper) / ATTENUATOR_STEP_DB + 1;
+  const steps = Array.from({ length: stepCount }, (_, n) => n * ATTENUATOR_STEP_DB);
   const attenuationsDb = steps.filter((db) => inputDbm - db <= MOST_AT_MIXER_DBM);
   return {
     gainDb: 0,
     attenuationsDb,
     // A moving carrier needs many sweeps to give its mean; a narrow filter is slow, and is used only for lines.
-    listen: (one, db = attenuationsDb[0] ?? 0) => sweptSpectrum(sweeper, one, db, one.rbwHz >= 10e3 ? 40 : 6),
+    listen: (db = attenuationsDb[0] ?? 0) => sweptSpectrum(sweeper, view, db, view.rbwHz >= 10e3 ? 40 : 6),
   };
 }
 
@@ -93,11 +91,11 @@ async function iqListener(
   return {
     gainDb,
     attenuationsDb: padDb >= LEAST_PAD_DB ? [0, padDb] : [0],
-    async listen(one, attenuationDb = 0) {
-      if (attenuationDb === 0) return iqSpectrum(context, source, one, gainDb, IQ_SECONDS);
+    async listen(attenuationDb = 0) {
+      if (attenuationDb === 0) return iqSpectrum(context, source, view, gainDb, IQ_SECONDS);
       try {
         await switchgear.attenuate(true);
-        const spectrum = await iqSpectrum(context, source, one, gainDb, IQ_SECONDS);
+        const spectrum = await iqSpectrum(context, source, view, gainDb, IQ_SECONDS);
         return { ...spectrum, power: spectrum.power.map((power) => power * fromDb(attenuationDb)) };
       } finally {
         await switchgear.attenuate(false);

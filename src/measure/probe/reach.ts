@@ -1,5 +1,5 @@
 import { DeviceError } from "../../base/errors.js";
-import { indicatedHz } from "../../post/conditions.js";
+import { indicatedHz, throughPath } from "../../post/conditions.js";
 import { measuredLevel } from "../../post/gain-steps/measured-level.js";
 import type { IndicatedBand } from "../../post/gain-steps/snapshot.js";
 import { againIfSamplesLost } from "../../post/iq/lost-samples.js";
@@ -90,20 +90,6 @@ export function indicated({ post }: RunContext, route: Route, frequencyHz: numbe
   return { hz: indicatedHz(frequencyHz, known), toleranceHz: (frequencyHz * doubtPpm) / 1e6 };
 }
 
-async function levelAt(
-  context: RunContext,
-  route: Route,
-  frequencyHz: number,
-  gainDb: number,
-  band: IndicatedBand | null,
-) {
-  const { analyser, instrument } = route;
-  if (instrument.kind !== "iq" || !band) return context.post.calibration(analyser).level(frequencyHz, gainDb);
-  const { usableHalfSpanHz, minHz } = await instrument.open(context.signal);
-  const centreHz = Math.max(minHz, Math.round(band.centreHz - usableHalfSpanHz / 2));
-  return measuredLevel(context, { ...route, instrument }, { frequencyHz, tuning: { centreHz, gainDb }, band });
-}
-
 /**
  * Add `offsetDb` to an indicated level for dBm at an isotropic antenna. `band` holds a signal from outside, on which
  * a gain step with no calibration can be measured.
@@ -116,17 +102,17 @@ export async function isotropicOffset(
   band: IndicatedBand | null,
 ): Promise<Reading<{ offsetDb: number; terms: Term[] }>> {
   const { analyser, instrument, path } = route;
-  // The measurement has its own progress, which would pass for a step back in the run.
-  const level = await levelAt({ ...context, report() {} }, route, frequencyHz, gainDb, band);
+  const atInput = async () => {
+    if (instrument.kind !== "iq" || !band) return context.post.calibration(analyser).level(frequencyHz, gainDb);
+    const { usableHalfSpanHz, minHz } = await instrument.open(context.signal);
+    const tuning = { centreHz: Math.max(minHz, Math.round(band.centreHz - usableHalfSpanHz / 2)), gainDb };
+    // The measurement has its own progress, which would pass for a step back in the run.
+    return measuredLevel({ ...context, report() {} }, { ...route, instrument }, { frequencyHz, tuning, band });
+  };
+  const level = throughPath(await atInput(), path, frequencyHz);
   if (isMissing(level)) return level;
   // One stated figure serves every frequency, and a tuner's gain is far less flat than an analyser's.
   const stated = instrument.kind === "iq" && analyser.calibration.fullScaleDbm !== undefined;
-  return {
-    offsetDb: level.offsetDb - (pathGainDb(path, frequencyHz) ?? 0),
-    terms: [
-      ...level.terms,
-      { name: "antenna and cable", halfWidth: path.antenna.uncertaintyDb },
-      { name: "the analyser's flatness", halfWidth: stated ? 6 : 1.5 },
-    ],
-  };
+  const flatness = { name: "the analyser's flatness", halfWidth: stated ? 6 : 1.5 };
+  return { offsetDb: level.offsetDb, terms: [...level.terms, flatness] };
 }

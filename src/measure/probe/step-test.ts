@@ -1,5 +1,5 @@
 import type { Detection } from "../../post/detect.js";
-import type { PowerSpectrum, SpectrumView } from "../../post/power-spectrum.js";
+import type { PowerSpectrum } from "../../post/power-spectrum.js";
 import { toDb } from "../../rf/decibels.js";
 import { inconclusive, type Reading } from "../../spec/readings.js";
 import type { Listener } from "./listener.js";
@@ -22,12 +22,11 @@ export type Stepped<D extends Detection> = D & {
 /** Adds attenuation a step at a time, until what is seen holds its level or is gone. */
 export async function stepTest<D extends Detection>(
   listener: Listener,
-  view: SpectrumView,
   detect: (spectrum: PowerSpectrum) => D,
 ): Promise<Reading<Stepped<D>>> {
   let last: (Stepped<D> & { attenuationDb: number }) | null = null;
   for (const attenuationDb of listener.attenuationsDb) {
-    const spectrum = await listener.listen(view, attenuationDb);
+    const spectrum = await listener.listen(attenuationDb);
     if (spectrum.clipped) return inconclusive("A strong signal nearby clips the receiver. A filter would help.");
     if (spectrum.dead) return inconclusive(DEAD[spectrum.dead]);
     const now = { ...detect(spectrum), attenuationDb };

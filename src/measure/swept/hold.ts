@@ -14,7 +14,7 @@ import { nothingRead, type Observation } from "../observation.js";
 import { bandwidthOf, edgesOf } from "./bandwidth.js";
 import { findSignals } from "./emissions.js";
 import { BreakReader, frequencyOf, PowerCentre, stillCarrierHz } from "./frequency.js";
-import { locate } from "./locate.js";
+import { isWithin, locate } from "./locate.js";
 import { chooseFilter, readReferenceLevel, referenceTerms } from "./reference-level.js";
 import { interleave } from "./schedule.js";
 import { spuriousOf } from "./spurious.js";
@@ -78,13 +78,11 @@ export async function holdSwept(
   const centre = new PowerCentre(bound.grid, found.core);
   const watch = async (trace: HeldTrace) => {
     const powers = await trace.add(sweeper);
-    const own = powers.map((power, n) => (inCore(trace, n) ? power : 0));
+    const own = powers.map((power, n) => (isWithin(found.core, hzAt(trace.grid, n)) ? power : 0));
     const stillHz = stillCarrierHz(own, trace.grid, trace.settings, breaks.leastMw);
     if (trace === bound) centre.add(powers);
     if (stillHz !== null) await breaks.tryAt(stillHz);
   };
-  const inCore = ({ grid }: HeldTrace, point: number) =>
-    hzAt(grid, point) >= found.core.fromHz && hzAt(grid, point) <= found.core.toHz;
   const tasks = [
     { share: 0.3, leastSweeps: 8, sweep: () => watch(narrow) },
     { share: 0.3, leastSweeps: 64, sweep: () => watch(bound) },

@@ -13,6 +13,8 @@ export interface FrequencySpan {
   toHz: number;
 }
 
+export const isWithin = ({ fromHz, toHz }: FrequencySpan, hz: number): boolean => hz >= fromHz && hz <= toHz;
+
 /** Where the link's emission lies in a survey. */
 export interface LinkExtent {
   centreHz: number;

@@ -5,7 +5,7 @@ import { formatHz } from "../../rf/format.js";
 import { quantile, sum } from "../../rf/series.js";
 import type { Term } from "../../rf/uncertainty.js";
 import { inconclusive, type Reading } from "../../spec/readings.js";
-import type { LinkExtent } from "./locate.js";
+import { isWithin, type LinkExtent } from "./locate.js";
 
 /** Other power in the filter, against the link's: a filter under the first is clean, and over the second is useless. */
 const CLEAN_DB = -30;
@@ -31,7 +31,7 @@ export function chooseFilter(
 ): Reading<ReferenceFilter> {
   const { core, centreHz } = where;
   const mean = survey.mean();
-  const own = (point: number) => hzAt(survey.grid, point) >= core.fromHz && hzAt(survey.grid, point) <= core.toHz;
+  const own = (point: number) => isWithin(core, hzAt(survey.grid, point));
   const wanted = sum(mean.filter((_, point) => own(point)));
   const others = mean.map((power, point) => (own(point) ? where.floorMw : power));
   const narrowestHz = core.toHz - core.fromHz > 160e3 ? 100e3 : 30e3;

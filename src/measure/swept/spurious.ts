@@ -9,7 +9,7 @@ import type { Cell, Emission, SpuriousReading } from "../../spec/readings.js";
 import { scanSpanHz } from "../../spec/rfs37.js";
 import { listedEvidence } from "../spurious.js";
 import type { ScanSignals, SweptSignal } from "./emissions.js";
-import type { Channel, HeldSweeps } from "./locate.js";
+import { type Channel, type HeldSweeps, isWithin } from "./locate.js";
 
 /** Each test takes more sweeps, so only the strongest few are tested. */
 const MOST_TESTED = 4;
@@ -24,13 +24,9 @@ async function testOrigin(sweeper: Sweeper, signal: SweptSignal, settings: Sweep
     Math.max(...(await new HeldTrace(grid, { ...settings, ...change }).fill(sweeper, 12)).peak);
   const tests: [change: Partial<SweepSettings>, clearDb: number, what: string][] = [];
   if (sweeper.capabilities.images) tests.push([{ rejectImages: true }, 20, "the analyser's mixing changes"]);
-  if (settings.attenuationDb + ATTENUATOR_STEP_DB <= mostAttenuationDb(sweeper)) {
-    tests.push([
-      { attenuationDb: settings.attenuationDb + ATTENUATOR_STEP_DB },
-      30,
-      `attenuation rises by ${ATTENUATOR_STEP_DB} dB`,
-    ]);
-  }
+  const attenuationDb = settings.attenuationDb + ATTENUATOR_STEP_DB;
+  if (attenuationDb <= mostAttenuationDb(sweeper))
+    tests.push([{ attenuationDb }, 30, `attenuation rises by ${ATTENUATOR_STEP_DB} dB`]);
   const evidence: string[] = [];
   for (const [change, clearDb, what] of tests) {
     if (signal.kind === "burst" || signal.peak < signal.floor * fromDb(clearDb)) continue;
@@ -55,9 +51,7 @@ function cellsOf(link: Channel, scan: ScanSignals, stepHz: number, referenceMw: 
       const middleHz = fromHz + widthHz / 2;
       const hidden = scan.hidden(middleHz);
       // What hides under a signal is weaker than the two together.
-      const over = scan.signals.find(
-        (one) => middleHz >= one.fromHz && middleHz <= one.toHz && one.power > hidden.burst / 2,
-      );
+      const over = scan.signals.find((one) => isWithin(one, middleHz) && one.power > hidden.burst / 2);
       const dbc = (power: number) => toDb(Math.min(power, 0.99 * (over?.power ?? power * 2)) / referenceMw);
       const sensitivityDbc = {
         programme: dbc(hidden.programme),

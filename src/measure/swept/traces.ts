@@ -4,7 +4,7 @@ import { toDb } from "../../rf/decibels.js";
 import type { Observation } from "../observation.js";
 import { edgesOf } from "./bandwidth.js";
 import type { ScanSignals } from "./emissions.js";
-import type { FrequencySpan, HeldSweeps } from "./locate.js";
+import { type FrequencySpan, type HeldSweeps, isWithin } from "./locate.js";
 
 export function tracesOf(sweeps: HeldSweeps, scan: ScanSignals): Observation["traces"] {
   const { narrow, fine, referenceMw } = sweeps;
@@ -24,7 +24,7 @@ export function tracesOf(sweeps: HeldSweeps, scan: ScanSignals): Observation["tr
     peak: trace((hz, point) => Math.max(inNarrow(narrow.peak, hz) ?? 0, fine.peak[point] ?? 0)),
     // The peak detector's mean is higher than the sample detector's only where there is nothing but noise.
     average: trace((hz, point) => {
-      const own = edges26 && hz >= edges26.fromHz && hz <= edges26.toHz;
+      const own = edges26 && isWithin(edges26, hz);
       return (own ? inNarrow(narrowMean, hz) : undefined) ?? fineMean[point] ?? 0;
     }),
     sensitivity: trace((hz) => {
