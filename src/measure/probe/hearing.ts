@@ -2,7 +2,6 @@ import type { LinkConfig } from "../../config/links.js";
 import { detectBand } from "../../post/detect.js";
 import type { Route, RunContext } from "../../post/post.js";
 import { readReference, referenceFor } from "../../post/reference.js";
-import { pathGainDb } from "../../post/routes.js";
 import { toDb } from "../../rf/decibels.js";
 import { pathLossDb } from "../../rf/propagation.js";
 import { combine, type Term } from "../../rf/uncertainty.js";
@@ -16,13 +15,15 @@ const GROUND: Term = { name: "ground reflection", halfWidth: 6 };
 /** A link whose eirp was not measured is taken to send at least this when it is on air. */
 const LEAST_EIRP_DBM = 20;
 
+export type KnownLink = Pick<LinkConfig, "frequencyHz" | "emission" | "distanceM">;
+
 export const isProved = ({ proof }: Hearing): boolean => proof === "carrier" || proof === "reference";
 
 /** Null if the carrier shows nothing either way: it is not heard, and nothing says that it would be if on air. */
 async function byCarrier(
   context: RunContext,
   route: Route,
-  link: LinkConfig,
+  link: KnownLink,
   carrier: KnownCarrier,
 ): Promise<Hearing | null> {
   const { frequencyHz, eirpDbm } = carrier;
@@ -31,12 +32,12 @@ async function byCarrier(
   if (view.centreHz - view.halfSpanHz < minHz || view.centreHz + view.halfSpanHz > maxHz) return null;
   const listener = await openListener(context, route, view, frequencyHz);
   if (isMissing(listener)) return null;
-  const spectrum = await listener.listen(view);
+  const spectrum = await listener.listen();
   if (spectrum.clipped || spectrum.dead) return null;
   const { signal, sensitivity } = detectBand(spectrum);
 
   const path = await isotropicOffset(context, route, frequencyHz, listener.gainDb, null);
-  if (pathGainDb(route.path, frequencyHz) !== null && !isMissing(path)) {
+  if (!isMissing(path)) {
     const mostDbm = toDb((signal?.power ?? 0) + sensitivity) + path.offsetDb + pathLossDb(frequencyHz, link.distanceM);
     // Either the link is off air or the antenna is deaf, and the reference, which bypasses the antenna, cannot tell.
     if (eirpDbm === null && !signal && mostDbm < LEAST_EIRP_DBM) return { proof: "none", due: true };
@@ -54,7 +55,7 @@ async function byCarrier(
 export async function proveHearing(
   context: RunContext,
   route: Route,
-  link: LinkConfig,
+  link: KnownLink,
   carrier: KnownCarrier,
 ): Promise<Hearing> {
   const heard = await byCarrier(context, route, link, carrier);

@@ -1,11 +1,12 @@
 import type { LinkConfig } from "../../config/links.js";
 import type { SweptAnalyser } from "../../devices/swept-analyser.js";
-import type { Route, RunContext } from "../../post/post.js";
+import type { RunContext } from "../../post/post.js";
 import { chooseAttenuation } from "../../post/swept/attenuation.js";
 import { HeldTrace } from "../../post/swept/held-trace.js";
 import { gridAbout, hzAt, readoutTerms, Sweeper } from "../../post/swept/sweeper.js";
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
+import type { Licence } from "../../spec/licence.js";
 import { inconclusive, isMissing, type Missing, notAssessed } from "../../spec/readings.js";
 import { limitsFor, RBW_HZ, scanSpanHz } from "../../spec/rfs37.js";
 import { NO_TRACES } from "../blank-result.js";
@@ -13,7 +14,7 @@ import { nothingRead, type Observation } from "../observation.js";
 import { bandwidthOf, edgesOf } from "./bandwidth.js";
 import { findSignals } from "./emissions.js";
 import { BreakReader, frequencyOf, PowerCentre, stillCarrierHz } from "./frequency.js";
-import { locate } from "./locate.js";
+import { isWithin, locate } from "./locate.js";
 import { chooseFilter, readReferenceLevel, referenceTerms } from "./reference-level.js";
 import { interleave } from "./schedule.js";
 import { spuriousOf } from "./spurious.js";
@@ -33,11 +34,11 @@ const NEEDS_IQ = {
 /** Appendix A and clauses 4.1 to 4.4 with a swept analyser. Each kind of sweep has a least count, so a short hold overruns. */
 export async function holdSwept(
   context: RunContext,
-  route: Route<SweptAnalyser>,
-  link: LinkConfig,
+  analyser: SweptAnalyser,
+  link: Licence & Pick<LinkConfig, "neighbours" | "holdTimeS">,
 ): Promise<Observation> {
   context.report({ step: "hold", detail: "Setting the attenuator", fraction: 0 });
-  const sweeper = await Sweeper.open(context, route.instrument);
+  const sweeper = await Sweeper.open(context, analyser);
   const nothing = (onAir: boolean | null, why: Missing): Observation => {
     const observed = { seconds: sweeper.spentS, share: 0 };
     return { ...nothingRead(why), ...NEEDS_IQ, onAir, gainDb: 0, traces: NO_TRACES, observed, notes: [] };
@@ -77,13 +78,11 @@ export async function holdSwept(
   const centre = new PowerCentre(bound.grid, found.core);
   const watch = async (trace: HeldTrace) => {
     const powers = await trace.add(sweeper);
-    const own = powers.map((power, n) => (inCore(trace, n) ? power : 0));
+    const own = powers.map((power, n) => (isWithin(found.core, hzAt(trace.grid, n)) ? power : 0));
     const stillHz = stillCarrierHz(own, trace.grid, trace.settings, breaks.leastMw);
     if (trace === bound) centre.add(powers);
     if (stillHz !== null) await breaks.tryAt(stillHz);
   };
-  const inCore = ({ grid }: HeldTrace, point: number) =>
-    hzAt(grid, point) >= found.core.fromHz && hzAt(grid, point) <= found.core.toHz;
   const tasks = [
     { share: 0.3, leastSweeps: 8, sweep: () => watch(narrow) },
     { share: 0.3, leastSweeps: 64, sweep: () => watch(bound) },

@@ -1,4 +1,3 @@
-import type { LinkConfig } from "../../config/links.js";
 import { neighbourAt } from "../../config/neighbours.js";
 import type { RunContext } from "../../post/post.js";
 import { ATTENUATOR_STEP_DB, mostAttenuationDb } from "../../post/swept/attenuation.js";
@@ -10,7 +9,7 @@ import type { Cell, Emission, SpuriousReading } from "../../spec/readings.js";
 import { scanSpanHz } from "../../spec/rfs37.js";
 import { listedEvidence } from "../spurious.js";
 import type { ScanSignals, SweptSignal } from "./emissions.js";
-import type { HeldSweeps } from "./locate.js";
+import { type Channel, type HeldSweeps, isWithin } from "./locate.js";
 
 /** Each test takes more sweeps, so only the strongest few are tested. */
 const MOST_TESTED = 4;
@@ -25,13 +24,9 @@ async function testOrigin(sweeper: Sweeper, signal: SweptSignal, settings: Sweep
     Math.max(...(await new HeldTrace(grid, { ...settings, ...change }).fill(sweeper, 12)).peak);
   const tests: [change: Partial<SweepSettings>, clearDb: number, what: string][] = [];
   if (sweeper.capabilities.images) tests.push([{ rejectImages: true }, 20, "the analyser's mixing changes"]);
-  if (settings.attenuationDb + ATTENUATOR_STEP_DB <= mostAttenuationDb(sweeper)) {
-    tests.push([
-      { attenuationDb: settings.attenuationDb + ATTENUATOR_STEP_DB },
-      30,
-      `attenuation rises by ${ATTENUATOR_STEP_DB} dB`,
-    ]);
-  }
+  const attenuationDb = settings.attenuationDb + ATTENUATOR_STEP_DB;
+  if (attenuationDb <= mostAttenuationDb(sweeper))
+    tests.push([{ attenuationDb }, 30, `attenuation rises by ${ATTENUATOR_STEP_DB} dB`]);
   const evidence: string[] = [];
   for (const [change, clearDb, what] of tests) {
     if (signal.kind === "burst" || signal.peak < signal.floor * fromDb(clearDb)) continue;
@@ -46,7 +41,7 @@ async function testOrigin(sweeper: Sweeper, signal: SweptSignal, settings: Sweep
   return { source: "unknown", evidence: [...evidence, UNTIED] };
 }
 
-function cellsOf(link: LinkConfig, scan: ScanSignals, stepHz: number, referenceMw: number): Cell[] {
+function cellsOf(link: Channel, scan: ScanSignals, stepHz: number, referenceMw: number): Cell[] {
   const [innerHz, outerHz] = [link.channelHz / 2, scanSpanHz(link) / 2];
   const count = Math.max(0, Math.ceil((outerHz - innerHz) / stepHz));
   const widthHz = (outerHz - innerHz) / count;
@@ -56,9 +51,7 @@ function cellsOf(link: LinkConfig, scan: ScanSignals, stepHz: number, referenceM
       const middleHz = fromHz + widthHz / 2;
       const hidden = scan.hidden(middleHz);
       // What hides under a signal is weaker than the two together.
-      const over = scan.signals.find(
-        (one) => middleHz >= one.fromHz && middleHz <= one.toHz && one.power > hidden.burst / 2,
-      );
+      const over = scan.signals.find((one) => isWithin(one, middleHz) && one.power > hidden.burst / 2);
       const dbc = (power: number) => toDb(Math.min(power, 0.99 * (over?.power ?? power * 2)) / referenceMw);
       const sensitivityDbc = {
         programme: dbc(hidden.programme),
@@ -75,7 +68,7 @@ function cellsOf(link: LinkConfig, scan: ScanSignals, stepHz: number, referenceM
 export async function spuriousOf(
   context: RunContext,
   sweeper: Sweeper,
-  link: LinkConfig,
+  link: Channel,
   { survey, where, referenceMw }: HeldSweeps,
   scan: ScanSignals,
 ): Promise<SpuriousReading> {
