@@ -23,7 +23,7 @@ const LEAST_SNR = 6.3;
 const MOST_EXCESS = 0.2;
 /** A carrier's power stays within -6 and +4 dB of its mean, or it was not there throughout. */
 const STEADY = { least: 0.25, most: 2.5 };
-/** A long FFT needs unbroken samples. In a mean of fewer, the noise is not known to within 3 dB. */
+/** A long FFT needs unbroken samples. In a mean of fewer frames than this, the noise is not known to within 3 dB. */
 const LEAST_FINE_FRAMES = 4;
 const TRACE_STEP_HZ = 2000;
 

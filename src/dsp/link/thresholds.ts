@@ -19,9 +19,9 @@ export function meanThreshold(averages: number, trials: number): number {
 /** The median of such means, against the true floor. */
 export const medianOfMeans = (averages: number): number => gammaPoint(averages, 0);
 
-/** How far over the true floor the largest of `averages` powers must stand. */
-export function peakThreshold(averages: number, trials: number): number {
-  return Math.log((averages * trials) / FALSE_ALARM_RATE);
+/** How far over the true floor a peak hold over `frames` must stand, when `trials` bins are examined. */
+export function peakThreshold(frames: number, trials: number): number {
+  return Math.log((frames * trials) / FALSE_ALARM_RATE);
 }
 
 /** The power, against the floor, at which a steady signal crosses `threshold` 95 times in 100. */

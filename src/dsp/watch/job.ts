@@ -93,7 +93,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
     if (wasLearnt && !newcomers.background) balance = null;
     const [heardS, lostS] = [(filled - cutSamples) / stream.rateHz, lost / stream.rateHz];
     filled = lost = 0;
-    return { endS: elapsed / stream.rateHz, heardS, lostS, clipping, events: events, noisy };
+    return { endS: elapsed / stream.rateHz, heardS, lostS, clipping, events, noisy };
   }
 
   function dispose(): void {
