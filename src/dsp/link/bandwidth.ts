@@ -1,33 +1,13 @@
 import { fromDb, toDb } from "../../rf/decibels.js";
 import { inconclusive, type Quantity, type Reading } from "../../spec/readings.js";
 import { slidingExtreme } from "../engine/arrays.js";
+import type { SteadyCapture } from "./analysed-capture.js";
 import { type Band, Bins, contains, widthOf } from "./bins.js";
-import { intrudersOf, type LinkCarrier } from "./carrier.js";
-import type { RbwTraces } from "./rbw-spectrum.js";
+import { intrudersOf } from "./carrier.js";
+import { CLEAN_EXCESS, unevennessOf } from "./envelope.js";
+import type { PeakHold } from "./narrow-spectrum.js";
 import { SMOOTHING_HZ } from "./segments.js";
 import { peakThreshold } from "./thresholds.js";
-
-export interface PeakHold extends RbwTraces {
-  /** Where the traces are valid. */
-  span: Band;
-}
-
-interface BandwidthInput {
-  /** Narrowest first; a wider one is used where the emission overflows. */
-  holds: PeakHold[];
-  carrier: LinkCarrier;
-  carrierHz: number;
-  /** The Appendix A reference. */
-  reference: number;
-  /** The mean noise in one bin. */
-  noise: number;
-  /** How far fading lifted the peak hold above the mean reference. */
-  fadingDb: number;
-  /** How far an echo could move the level at the edge, and the reference the other way. */
-  echoDb: number;
-  /** Where the envelope stayed constant throughout, so that nothing but the link was there. */
-  provenClean: Band | null;
-}
 
 export interface Bandwidth extends Quantity {
   edges: Band | null;
@@ -65,17 +45,16 @@ function sideOf(
   trace: Bins,
   joined: Float64Array,
   hold: PeakHold,
-  input: BandwidthInput,
+  { carrier, landscape, modulation }: SteadyCapture,
   step: 1 | -1,
   level: number,
 ): Side {
-  const { carrier } = input;
   const intruder = intrudersOf(carrier)[step > 0 ? "above" : "below"];
   const edge = trace.index(step > 0 ? hold.span.highHz : hold.span.lowHz);
   const stop = intruder && contains(hold.span, intruder.centreHz) ? trace.index(intruder.centreHz) : edge;
   const least = trace.index(step > 0 ? carrier.occupied.highHz : carrier.occupied.lowHz);
-  const noise = input.noise * peakThreshold(hold.frames, 10);
-  let lowest = trace.index(input.carrierHz + (step * widthOf(carrier.occupied)) / 4);
+  const noise = landscape.floor.at(carrier.centreHz) * peakThreshold(hold.frames, 10);
+  let lowest = trace.index(modulation.meanHz + (step * widthOf(carrier.occupied)) / 4);
   for (let i = lowest; (stop - i) * step >= 0; i += step) {
     if (joined[i]! < level / 10 && (i - least) * step >= 0)
       return { end: i, background: noise, overflows: false, neighbour: false };
@@ -103,15 +82,16 @@ function crossingHz(trace: Bins, from: number, to: number, level: number): numbe
   return null;
 }
 
-/** Clause 4.4: the distance between the outermost points where the peak hold is `downDb` under the reference. */
-export function bandwidthOf(input: BandwidthInput, downDb: number): Reading<Bandwidth> {
-  const level = input.reference * fromDb(-downDb);
-  for (const hold of input.holds) {
+/** Clause 4.4: the distance between the outermost points where the peak hold is `downDb` under Appendix A's reference. */
+export function bandwidthOf(capture: SteadyCapture, reference: number, downDb: number): Reading<Bandwidth> {
+  const level = reference * fromDb(-downDb);
+  // The wider hold is used where the emission overflows the narrow one.
+  for (const hold of [capture.narrow.hold, { ...capture.overview, span: capture.geometry.usable }]) {
     const trace = upsampled(hold.peak);
     const joined = slidingExtreme(trace.power, trace.radius(SMOOTHING_HZ), 1);
-    const lower = sideOf(trace, joined, hold, input, -1, level);
-    const upper = sideOf(trace, joined, hold, input, 1, level);
-    if (!lower.overflows && !upper.overflows) return widthBetween(trace, lower, upper, input, downDb);
+    const lower = sideOf(trace, joined, hold, capture, -1, level);
+    const upper = sideOf(trace, joined, hold, capture, 1, level);
+    if (!lower.overflows && !upper.overflows) return widthBetween(trace, lower, upper, capture, reference, downDb);
   }
   return inconclusive("The emission fills the receiver's whole bandwidth. Use a higher sample rate.");
 }
@@ -120,16 +100,22 @@ function widthBetween(
   trace: Bins,
   lower: Side,
   upper: Side,
-  input: BandwidthInput,
+  { carrier, landscape, modulation, narrow }: SteadyCapture,
+  reference: number,
   downDb: number,
 ): Reading<Bandwidth> {
-  const level = input.reference * fromDb(-downDb);
+  const level = reference * fromDb(-downDb);
+  const noiseRatio = narrow.noisePower / reference;
+  const { excess, echoDb } = unevennessOf(modulation, noiseRatio);
   const worst = lower.background > upper.background ? lower : upper;
   // What lies under the signal adds to it in amplitude at the moment of its peak, and seldom takes much away.
   const added = Math.sqrt(worst.background) * (worst.neighbour ? 0.5 : 0.45);
-  const errorDb = Math.hypot(LEVEL_ERROR_DB, 2 * input.echoDb);
+  // An echo could move the level at the edge one way, and the reference the other.
+  const errorDb = Math.hypot(LEVEL_ERROR_DB, 2 * echoDb);
+  // Fading lifts the peak hold above the reference, which is a mean.
+  const fadingDb = toDb(modulation.highestLevel);
   const strictLevel = (Math.sqrt(level * fromDb(-errorDb)) - Math.min(0.2 * added, Math.sqrt(level) / 2)) ** 2;
-  const lenientLevel = (Math.sqrt(level * fromDb(errorDb + input.fadingDb)) + added) ** 2;
+  const lenientLevel = (Math.sqrt(level * fromDb(errorDb + fadingDb)) + added) ** 2;
   if (worst.background >= strictLevel) {
     return inconclusive(
       [lower, upper].every((side) => side.neighbour || side.background < strictLevel)
@@ -147,14 +133,14 @@ function widthBetween(
   const inner = edgesAt(lenientLevel);
   const value = width(edges);
   // A passing signal may have widened one side, unless the envelope shows that none was there.
-  const clean =
-    !inner || (input.provenClean && [inner.lowHz, inner.highHz].every((hz) => contains(input.provenClean!, hz)));
+  const undisturbed = modulation.worstEnvelopeExcess + noiseRatio < CLEAN_EXCESS;
+  const clean = !inner || (undisturbed && [inner.lowHz, inner.highHz].every((hz) => contains(narrow.passBand, hz)));
   const certain = clean
     ? width(inner)
-    : 2 * Math.max(0, Math.min(input.carrierHz - inner.lowHz, inner.highHz - input.carrierHz));
+    : 2 * Math.max(0, Math.min(modulation.meanHz - inner.lowHz, inner.highHz - modulation.meanHz));
   const widest = width(edgesAt(strictLevel));
   const resolution = RESOLUTION_HZ + 0.005 * value;
-  return {
+  const reading = {
     value,
     low: Math.max(0, certain - resolution),
     high: widest + resolution,
@@ -166,4 +152,10 @@ function widthBetween(
       ...(clean ? [] : [{ name: "another signal on one side (downwards only)", halfWidth: width(inner) - certain }]),
     ],
   };
+  // A signal that shares the channel adds to both sides, and the envelope says how strong it can be.
+  if (excess / 2 < fromDb(-downDb)) return reading;
+  // No weaker signal can widen the middle 80 % of the emission's power by much.
+  const middleWidthHz = landscape.excess.quantileHz(carrier, 0.9) - landscape.excess.quantileHz(carrier, 0.1);
+  const remark = "The envelope is uneven, so another signal may be part of this width.";
+  return { ...reading, low: Math.min(reading.low, middleWidthHz), remark };
 }

@@ -3,9 +3,11 @@ import type { ModulationReadings } from "./modulation.js";
 
 /** Filters and mild echoes turn a little of any FM into AM: up to 10 % RMS still counts as a constant envelope. */
 const CONSTANT_EXCESS = 0.04;
+/** A second signal 30 dB down makes the envelope this uneven. */
+export const CLEAN_EXCESS = 0.002;
 
 /** How far the carrier's envelope is from constant, and what may have made it so. */
-export interface Unevenness {
+interface Unevenness {
   /** The variance of its power over its mean squared, less what an error of a third in the noise would explain. */
   excess: number;
   /** Only the transmitter can move the amplitude without moving the phase as much. */

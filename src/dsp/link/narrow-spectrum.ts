@@ -2,7 +2,6 @@ import { type Demodulated, Demodulator } from "../engine/demodulator.js";
 import { Downconverter } from "../engine/downconverter.js";
 import { powerOfTwoBelow } from "../engine/fft-plan.js";
 import { type Complex, partOf } from "../samples.js";
-import type { PeakHold } from "./bandwidth.js";
 import { around, type Band, intersectionOf, widthOf } from "./bins.js";
 import { type LinkCarrier, passBandOf } from "./carrier.js";
 import { FineFrames, type FineReadings } from "./fine/frames.js";
@@ -11,6 +10,11 @@ import type { Neighbour, SeeThrough } from "./neighbours/see-through.js";
 import type { Geometry } from "./params.js";
 import { RbwSpectrum, type RbwTraces } from "./rbw-spectrum.js";
 import type { Landscape } from "./segments.js";
+
+export interface PeakHold extends RbwTraces {
+  /** Where the traces are valid. */
+  span: Band;
+}
 
 export interface NarrowReadings extends FineReadings {
   hold: PeakHold;

@@ -1,19 +1,17 @@
-import { fromDb, toDb } from "../../rf/decibels.js";
+import { toDb } from "../../rf/decibels.js";
 import { formatHz } from "../../rf/format.js";
 import { inconclusive, isMissing, type Reading } from "../../spec/readings.js";
 import type { SteadyCapture } from "./analysed-capture.js";
 import { type Bandwidth, bandwidthOf } from "./bandwidth.js";
 import { around, intersectionOf, middleOf, overlaps, widthOf } from "./bins.js";
 import { intrudersOf } from "./carrier.js";
-import { envelopeOf, unevennessOf } from "./envelope.js";
+import { CLEAN_EXCESS, envelopeOf, unevennessOf } from "./envelope.js";
 import type { LinkFindings } from "./findings.js";
 import { HIGHEST_SUBCARRIER_HZ, multiplexOf } from "./multiplex.js";
 import { responseOf } from "./receiver-response.js";
 import { searchSpurious } from "./spurious/search.js";
 
 const LEAST_PROGRAMME_SHARE = 0.1;
-/** A second signal 30 dB down makes the envelope this uneven. */
-const CLEAN_EXCESS = 0.002;
 /** Under 30 dB, noise inflates the discriminator's peaks by several kHz. */
 const DEVIATION_SNR = 1000;
 /** Twice as far as harmonics of the audio reach. */
@@ -40,29 +38,6 @@ function referenceOf({ geometry, landscape, carrier }: SteadyCapture) {
   };
 }
 
-function readBandwidth(capture: SteadyCapture, reference: number, downDb: number): Reading<Bandwidth> {
-  const { geometry, overview, narrow, modulation, landscape, carrier } = capture;
-  const noiseRatio = narrow.noisePower / reference;
-  const { excess, echoDb } = unevennessOf(modulation, noiseRatio);
-  const input = {
-    holds: [narrow.hold, { ...overview, span: geometry.usable }],
-    carrier,
-    carrierHz: modulation.meanHz,
-    reference,
-    noise: landscape.floor.at(carrier.centreHz),
-    fadingDb: toDb(modulation.highestLevel),
-    echoDb,
-    provenClean: modulation.worstEnvelopeExcess + noiseRatio < CLEAN_EXCESS ? narrow.passBand : null,
-  };
-  const reading = bandwidthOf(input, downDb);
-  // A signal that shares the channel adds to both sides, and the envelope says how strong it can be.
-  if (isMissing(reading) || excess / 2 < fromDb(-downDb)) return reading;
-  // No weaker signal can widen the middle 80 % of the emission's power by much.
-  const middleWidthHz = landscape.excess.quantileHz(carrier, 0.9) - landscape.excess.quantileHz(carrier, 0.1);
-  const remark = "The envelope is uneven, so another signal may be part of this width.";
-  return { ...reading, low: Math.min(reading.low, middleWidthHz), remark };
-}
-
 /** Makes every reading of a capture that has a steady carrier. */
 export function readLink(capture: SteadyCapture): LinkFindings {
   const { geometry, narrow, modulation, landscape } = capture;
@@ -73,7 +48,7 @@ export function readLink(capture: SteadyCapture): LinkFindings {
   const { amplitudeModulated } = unevenness;
   const sharing = amplitudeModulated ? 0 : unevenness.excess / 2;
 
-  const [at6, at26] = [readBandwidth(capture, reference.power, 6), readBandwidth(capture, reference.power, 26)];
+  const [at6, at26] = [bandwidthOf(capture, reference.power, 6), bandwidthOf(capture, reference.power, 26)];
   const edges = [at26, at6].flatMap((reading) => (isMissing(reading) ? [] : (reading.edges ?? [])))[0];
   const silent = modulation.programmeShare < LEAST_PROGRAMME_SHARE && !amplitudeModulated;
   const absolute = (reading: Reading<Bandwidth>): Reading<Bandwidth> => {
