@@ -31,17 +31,13 @@ export class Converter {
   nonFinite = 0;
   /** The largest |I| or |Q|. */
   peak = 0;
+  /** The correction that is applied to the output. */
+  balance: Balance | null = null;
   readonly #arena = new Arena();
   readonly #rails: [number, number] | null;
-  #balance: Balance | null = null;
 
   constructor(readonly format: SampleFormat) {
     this.#rails = railsOf(format);
-  }
-
-  /** Applies to later output, and replaces any earlier correction. */
-  correct(balance: Balance): void {
-    this.#balance = { ...balance };
   }
 
   /** Takes whole samples. The result is valid until the next call. */
@@ -64,7 +60,7 @@ export class Converter {
     }
     this.peak = Math.max(this.peak, peak);
     this.samples += count;
-    const fix = this.#balance;
+    const fix = this.balance;
     if (fix) kernels.correct(re, im, count, fix.dcRe, fix.dcIm, fix.imageRe, fix.imageIm);
     return { re: arena.floats(re, count), im: arena.floats(im, count) };
   }

@@ -4,7 +4,7 @@ import { Converter } from "../engine/converter.js";
 import { type Complex, SAMPLE_BYTES, type SampleFormat } from "../samples.js";
 
 /** The least that is cut out: 1.7 ms at 2.4 MS/s. */
-export const PIECE_SAMPLES = 4096;
+const PIECE_SAMPLES = 4096;
 
 /** How many samples came, and what became of those that were not analysed. */
 export interface SampleCounts {
@@ -41,7 +41,7 @@ export class Screen {
     { balance, breaks }: ScreenOptions = {},
   ) {
     this.converter = new Converter(format);
-    if (balance) this.converter.correct(balance);
+    this.converter.balance = balance ?? null;
     this.breaks = breaks ? new BreakFinder(breaks.example, breaks.rateHz, PIECE_SAMPLES) : null;
     this.piece = new Uint8Array(PIECE_SAMPLES * SAMPLE_BYTES[format]);
   }

@@ -6,14 +6,7 @@ const CORNER_HZ = 3000;
 const STRETCH_S = 0.002;
 
 /** Sums over one stretch. */
-interface Stretch {
-  sum: number;
-  squares: number;
-  leastPower: number;
-  mostPower: number;
-}
-
-const emptyStretch = (): Stretch => ({ sum: 0, squares: 0, leastPower: Infinity, mostPower: 0 });
+const emptyStretch = () => ({ sum: 0, squares: 0, leastPower: Infinity, mostPower: 0 });
 
 /**
  * Only another signal takes the envelope's power outside these multiples of its median. Noise 14 dB down seldom does,
@@ -26,7 +19,7 @@ export class AudioLevel {
   readonly #poles = new Float64Array(3);
   readonly #gain: number;
   readonly #stretchSamples: number;
-  #stretches: Stretch[] = [];
+  readonly #stretches: ReturnType<typeof emptyStretch>[] = [];
   #open = emptyStretch();
   #filled = 0;
   #settled = false;
@@ -61,10 +54,8 @@ export class AudioLevel {
 
   /** Since the last call, of a carrier whose median power was `level`. Null if all of that time was disturbed. */
   takeRmsHz(level: number): number | null {
-    const stretches = this.#stretches;
-    this.#stretches = [];
     let [count, sum, squares] = [0, 0, 0];
-    for (const stretch of stretches) {
+    for (const stretch of this.#stretches.splice(0)) {
       const clean = stretch.leastPower > UNDISTURBED.least * level && stretch.mostPower < UNDISTURBED.most * level;
       if (clean && this.#settled) {
         count += this.#stretchSamples;

@@ -1,5 +1,6 @@
 import { type Demodulated, Demodulator } from "../engine/demodulator.js";
 import { Downconverter } from "../engine/downconverter.js";
+import { powerOfTwoBelow } from "../engine/fft-plan.js";
 import type { StreamInfo } from "../jobs.js";
 import type { Complex } from "../samples.js";
 import { AudioLevel } from "./audio-level.js";
@@ -46,7 +47,7 @@ export class LinkChannel {
     });
     const offsetHz = frequencyHz - centreHz;
     const room = rateHz / (2 * (1 + TRANSITION_SHARE) * wideHalfHz);
-    const decimation = 2 ** Math.min(8, Math.max(0, Math.floor(Math.log2(room))));
+    const decimation = Math.min(256, powerOfTwoBelow(room));
     this.#downconverter = new Downconverter({ rateHz, decimation, ...band(offsetHz, wideHalfHz) });
 
     const channelRateHz = rateHz / decimation;

@@ -10,6 +10,7 @@ import { CLEAN_RIPPLE, deviationLimitHz, judgeLink, UNHEARD } from "./link-judge
 import { JOIN_HZ, type Newcomer, Newcomers } from "./newcomers.js";
 import { Overload } from "./overload.js";
 import { type DetectedEvent, type WatchParams, type WatchState, type WatchWindow, WINDOW_S } from "./params.js";
+import { TimeSlicer } from "./time-slices.js";
 
 /** Samples go through every stage in pieces of this size, which stay in cache. */
 const PIECE_SAMPLES = 16384;
@@ -21,9 +22,11 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
   const sampleBytes = SAMPLE_BYTES[stream.format];
   const windowSamples = Math.round(WINDOW_S * stream.rateHz);
   const converter = new Converter(stream.format);
+  const slicer = new TimeSlicer(stream.rateHz);
   const newcomers = new Newcomers(stream, params.zones, params.state.background);
   const links = params.links.map((link) => ({
     link,
+    settings,
     channel: new LinkChannel(stream, link, deviationLimitHz(link, settings)),
     state: { ...(params.state.links[link.id] ?? UNHEARD) },
   }));
@@ -32,14 +35,14 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
   let { balance } = params.state;
   let [filled, lost, elapsed] = [0, 0, 0];
 
-  if (balance) converter.correct(balance);
+  converter.balance = balance;
 
   /** The link's mirror image would hide new signals under it, so the receiver is balanced before anything is learnt. */
   function convert(bytes: Uint8Array): Complex {
     if (!balance && bytes.length >= MIN_BALANCE_SAMPLES * sampleBytes) {
-      converter.correct({ dcRe: 0, dcIm: 0, imageRe: 0, imageIm: 0 });
+      converter.balance = null;
       balance = balanceOf(converter.convert(bytes));
-      converter.correct(balance);
+      converter.balance = balance;
     }
     converter.clipped = 0;
     return converter.convert(bytes);
@@ -69,7 +72,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
 
   function gap(): void {
     for (const { channel } of links) channel.drain();
-    newcomers.gap();
+    slicer.gap();
   }
 
   function endWindow(): WatchWindow {
@@ -78,17 +81,19 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
     const noisy: string[] = [];
     const levels: Record<string, number> = {};
     let splatter = false;
-    for (const { link, channel, state } of links) {
+    for (const judged of links) {
+      const { link, channel, state } = judged;
       const heard = channel.take();
       if (!heard) continue;
-      events.push(...judgeLink(link, settings, state, heard, clipping));
+      events.push(...judgeLink(judged, heard, clipping));
       levels[link.id] = heard.level;
       splatter ||= heard.excursion !== null;
       if (state.absentS === 0 && heard.ripple > CLEAN_RIPPLE) noisy.push(link.id);
     }
+    const slices = slicer.take();
     const wasLearnt = newcomers.background !== null;
     if (clipping || splatter || filled < windowSamples) newcomers.discard();
-    else events.push(...newcomers.take(levels, (one) => describe(one) !== null).flatMap(announce));
+    else events.push(...newcomers.take(slices, levels, (one) => describe(one) !== null).flatMap(announce));
     // A link that has risen shows the receiver's balance better than it did.
     if (wasLearnt && !newcomers.background) balance = null;
     const [heardS, lostS] = [(filled - cutSamples) / stream.rateHz, lost / stream.rateHz];
@@ -97,7 +102,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
   }
 
   function dispose(): void {
-    for (const part of [converter, newcomers, ...links.map(({ channel }) => channel)]) part.dispose();
+    for (const part of [converter, slicer, ...links.map(({ channel }) => channel)]) part.dispose();
   }
 
   return {
@@ -110,7 +115,7 @@ export function watch(params: WatchParams): Job<{ state: WatchState; last: Watch
           gap();
         } else {
           for (const { channel } of links) channel.push(x);
-          newcomers.push(x);
+          slicer.push(x);
         }
         at += samples * sampleBytes;
         elapsed += samples;

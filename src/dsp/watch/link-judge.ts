@@ -31,32 +31,26 @@ export const UNHEARD: WatchedLinkState = {
 export const deviationLimitHz = (link: WatchedLink, settings: WatchSettings): number =>
   link.deviationHz * (1 + settings.overDeviationPercent / 100);
 
-/** Moves `state` on by one window. Each lasting condition is reported once, when it is confirmed. */
-export function judgeLink(
-  link: WatchedLink,
-  settings: WatchSettings,
-  state: WatchedLinkState,
-  heard: ChannelWindow,
-  clipping: boolean,
-): DetectedEvent[] {
+interface JudgedLink {
+  link: WatchedLink;
+  settings: WatchSettings;
+  state: WatchedLinkState;
+}
+
+/** Moves the link's state on by one window. Each lasting condition is reported once, when it is confirmed. */
+export function judgeLink(judged: JudgedLink, heard: ChannelWindow, clipping: boolean): DetectedEvent[] {
+  const { link, state } = judged;
   const changeDb = state.level === null ? null : toDb(heard.level / state.level);
   // A stronger signal that overloads the receiver swamps this one, which has not fallen at all.
   if (clipping && !(changeDb !== null && changeDb > 0)) return [];
   const absent = heard.ripple > NOISE_RIPPLE ? (changeDb ?? -Infinity) < FALLEN_DB : (changeDb ?? 0) < GONE_DB;
-  const events = absent
-    ? whenAbsent(link, state, heard, changeDb)
-    : whenPresent(link, settings, state, heard, clipping);
+  const events = absent ? whenAbsent(judged, heard, changeDb) : whenPresent(judged, heard, clipping);
   return events.map((event) => ({ link: link.id, ...event }));
 }
 
 type LinkEvents = Omit<DetectedEvent, "link">[];
 
-function whenAbsent(
-  link: WatchedLink,
-  state: WatchedLinkState,
-  heard: ChannelWindow,
-  changeDb: number | null,
-): LinkEvents {
+function whenAbsent({ link, state }: JudgedLink, heard: ChannelWindow, changeDb: number | null): LinkEvents {
   state.absentS += heard.seconds;
   state.returnedS = state.changedS = state.silentS = 0;
   if (state.absentS < CONFIRM_S || state.air === "off" || (state.air === "unknown" && !link.expected)) return [];
@@ -67,13 +61,7 @@ function whenAbsent(
   ];
 }
 
-function whenPresent(
-  link: WatchedLink,
-  settings: WatchSettings,
-  state: WatchedLinkState,
-  heard: ChannelWindow,
-  clipping: boolean,
-) {
+function whenPresent({ link, settings, state }: JudgedLink, heard: ChannelWindow, clipping: boolean): LinkEvents {
   const events: LinkEvents = [];
   // A packet in an empty channel is a carrier too, so a return is confirmed as an outage is.
   state.returnedS = state.air === "off" ? state.returnedS + heard.seconds : 0;

@@ -1,9 +1,8 @@
 import { fromDb } from "../../rf/decibels.js";
 import type { StreamInfo } from "../jobs.js";
-import type { Complex } from "../samples.js";
 import { ABOVE_KNOWN, allowance, learnSignal, learnSpectrum, type TuningBins, wholeSignal } from "./background.js";
 import { type Background, WINDOW_S, type Zone } from "./params.js";
-import { BINS, meanOf, quietSlices, type TimeSlice, TimeSlicer } from "./time-slices.js";
+import { BINS, meanOf, quietSlices, type TimeSlice } from "./time-slices.js";
 
 /** A signal must fill this many windows in a row, so that a burst of splatter or a spark is not news. */
 const CONFIRM_WINDOWS = 3;
@@ -37,7 +36,6 @@ export interface Newcomer {
 
 /** Finds signals that were not in the spectrum when it was learnt. Each is reported once. */
 export class Newcomers {
-  readonly #slicer: TimeSlicer;
   readonly #grid: TuningBins;
   /** The open bins that the receiver passes truly. Signals beyond them are learnt, since programme spills inwards. */
   readonly #searched: number[];
@@ -49,7 +47,6 @@ export class Newcomers {
     zones: Zone[],
     public background: Background | null,
   ) {
-    this.#slicer = new TimeSlicer(stream.rateHz);
     const binHz = stream.rateHz / BINS;
     const offsetsHz = Array.from({ length: BINS }, (_, bin) => (bin - BINS / 2) * binHz);
     const open = offsetsHz.map(
@@ -63,23 +60,13 @@ export class Newcomers {
     );
   }
 
-  push(x: Complex): void {
-    this.#slicer.push(x);
-  }
-
-  gap(): void {
-    this.#slicer.gap();
-  }
-
   /** Ends a window that cannot be trusted. Learning needs no unbroken run of windows, and carries on after it. */
   discard(): void {
-    this.#slicer.take();
     if (this.background) this.#recent = [];
   }
 
   /** Ends a window in which the links had these `levels`, and returns the new signals for which `matters` holds. */
-  take(levels: Record<string, number>, matters: (newcomer: Newcomer) => boolean): Newcomer[] {
-    const slices = this.#slicer.take();
+  take(slices: TimeSlice[], levels: Record<string, number>, matters: (newcomer: Newcomer) => boolean): Newcomer[] {
     if (slices.length === 0) return [];
     this.#recent = [...this.#recent, { slices, mean: meanOf(slices) }].slice(-PULSED.windows);
     if (this.#recent.length < CONFIRM_WINDOWS) return [];
@@ -119,10 +106,6 @@ export class Newcomers {
       .map((bins) => bins.filter((bin) => this.#pulses(background, bin)))
       .flatMap((bins) => report(bins, this.#recent.at(-1)!.mean, PULSED.windows));
     return [...staying, ...pulsed];
-  }
-
-  dispose(): void {
-    this.#slicer.dispose();
   }
 
   /** Runs of bins that stood clear of what is known, and of any image, in each of the last windows. */

@@ -15,16 +15,6 @@ const SAME_LEVEL = 1.6;
  */
 const SUSTAINED = { apartSlots: 2, withinS: 0.003 };
 
-/** The range of a carrier's frequency over one slot, and how steady its envelope was. */
-interface Slots {
-  lowHz: Float32Array;
-  highHz: Float32Array;
-  meanHz: Float32Array;
-  power: Float32Array;
-  /** (most - least) / (most + least) of the power: 0 for a clean carrier, and nearly 1 for noise. */
-  ripple: Float32Array;
-}
-
 /**
  * The power is sampled, so a beat near the sampling rate hides its ripple for a moment. A signal strong enough to take
  * over the phase still lifts the peaks nearby to 4 times the level, which a swing never does.
@@ -48,7 +38,11 @@ export interface Excursion {
  * as the phase, so the ripple bounds the error of each frequency reading.
  */
 export class Swing {
-  readonly #slots: Slots;
+  /**
+   * The range of the carrier's frequency over each slot, and how steady its envelope was. The ripple is
+   * (most - least) / (most + least) of the power: 0 for a clean carrier, and nearly 1 for noise.
+   */
+  readonly #slots: Record<"lowHz" | "highHz" | "meanHz" | "power" | "ripple", Float32Array>;
   #count = 0;
   readonly #open = { filled: 0, low: 0, high: 0, sum: 0, least: 0, most: 0 };
   readonly #hzPerRadian: number;

@@ -44,7 +44,7 @@ test.each(formats.filter((format) => format.startsWith("cf")))(
 
 test("a correction removes the offset, then the image", () => {
   const converter = new Converter("cf32_le");
-  converter.correct({ dcRe: 1, dcIm: 2, imageRe: 0.25, imageIm: 0.5 });
+  converter.balance = { dcRe: 1, dcIm: 2, imageRe: 0.25, imageIm: 0.5 };
   const x = converter.convert(encode("cf32_le", [3, 6]));
   // (2 + 4j) - (0.25 + 0.5j)(2 - 4j)
   expect([x.re[0], x.im[0]]).toEqual([-0.5, 4]);
