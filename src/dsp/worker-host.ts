@@ -46,12 +46,9 @@ export function createWorkerHost(options: WorkerHostOptions = {}): DspHost {
   }
 
   function openThread(): WorkerThread {
-    const opened: WorkerThread = new WorkerThread({
-      queueBytes,
-      registryUrl,
-      onMessage,
-      onExit: (reason) => abandon(opened, new DeviceError("dsp", "internal", `the DSP thread stopped: ${reason}`)),
-    });
+    const opened: WorkerThread = new WorkerThread(queueBytes, registryUrl, onMessage, (reason) =>
+      abandon(opened, new DeviceError("dsp", "internal", `the DSP thread stopped: ${reason}`)),
+    );
     return opened;
   }
 

@@ -26,13 +26,6 @@ export interface WorkerData {
 /** The queue is bounded in blocks as well as bytes, or tiny blocks could pile up without limit. */
 const MIN_BLOCK_BYTES = 1024;
 
-interface ThreadOptions {
-  queueBytes: number;
-  registryUrl: string;
-  onMessage(message: FromWorker): void;
-  onExit(reason: string): void;
-}
-
 /** One worker, and the ring of shared memory through which samples reach it without making garbage. */
 export class WorkerThread {
   readonly #worker: Worker;
@@ -40,7 +33,12 @@ export class WorkerThread {
   readonly #used = new Int32Array(new SharedArrayBuffer(4));
   #head = 0;
 
-  constructor({ queueBytes, registryUrl, onMessage, onExit }: ThreadOptions) {
+  constructor(
+    queueBytes: number,
+    registryUrl: string,
+    onMessage: (message: FromWorker) => void,
+    onExit: (reason: string) => void,
+  ) {
     const ring = new SharedArrayBuffer(queueBytes);
     this.#ring = new Uint8Array(ring);
     const workerData: WorkerData = { ring, used: this.#used.buffer, registryUrl };

@@ -23,17 +23,16 @@ const LOADING = 1e-6;
 
 /** The filter whose output is what each sample adds to those before it (the Yule-Walker equations). */
 function errorFilterOf({ re, im }: Complex): number[] {
-  const lags = Array.from({ length: ORDER + 1 }, () => ({ re: 0, im: 0 }));
   // Tapered, or the ends of the stretch would count as breaks themselves.
   const taper = (value: number, n: number) => (value * 4 * n * (re.length - n)) / re.length ** 2;
   const [a, b] = [re.map(taper), im.map(taper)];
-  lags.forEach((lag, k) => {
+  const lags = Array.from({ length: ORDER + 1 }, (_, k) => {
     let [real, imaginary] = [0, 0];
     for (let n = k; n < a.length; n++) {
       real += a[n]! * a[n - k]! + b[n]! * b[n - k]!;
       imaginary += b[n]! * a[n - k]! - a[n]! * b[n - k]!;
     }
-    Object.assign(lag, { re: real, im: imaginary });
+    return { re: real, im: imaginary };
   });
   const size = 2 * ORDER;
   const matrix = new Float64Array(size * size);

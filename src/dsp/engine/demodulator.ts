@@ -21,7 +21,7 @@ export interface Demodulated {
 export class Demodulator {
   /** Keeps q bounded while the carrier is absent. */
   floor = 1e-12;
-  /** slope[n] belongs to input `delaySamples + n`, counted from the start or the last gap. */
+  /** slope[n] belongs to input `delaySamples + n`, counted from the start or the last flush. */
   readonly delaySamples: number;
   readonly #arena = new Arena();
   readonly #filter: BandPass;
@@ -74,14 +74,8 @@ export class Demodulator {
     const count = Math.max(0, this.#framer.pending - 2 * this.#filter.reach - 1);
     this.#makeRoom(2);
     this.#framer.flush((re, im) => this.#demodulate(re, im, count));
-    this.gap();
-    return this.#output();
-  }
-
-  /** Samples are missing here: forgets what has not come out yet. */
-  gap(): void {
-    this.#framer.clear();
     this.#carried = 0;
+    return this.#output();
   }
 
   dispose(): void {

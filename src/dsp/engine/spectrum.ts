@@ -6,13 +6,6 @@ import { Framer } from "./framer.js";
 /** Single-precision sums move to double precision this often, before rounding can build up. */
 const FRAMES_PER_SUM = 256;
 
-interface SpectrumOptions {
-  /** Its length is the FFT's size: a power of two from 64 to 131072. */
-  window: Float32Array;
-  /** Samples from one frame's start to the next. It may exceed the size. */
-  hop: number;
-}
-
 /**
  * Peak-hold and mean power of windowed frames. Traces ascend in frequency, bin size / 2 is 0 Hz, and a unit tone on a
  * bin reads 1. Each trace returned is a new array.
@@ -33,7 +26,8 @@ export class Spectrum {
   readonly #block: Float64Array;
   #blockFrames = 0;
 
-  constructor({ window, hop }: SpectrumOptions) {
+  /** The window's length is the FFT's size. Frames start `hop` samples apart, which may be more than that. */
+  constructor({ window, hop }: { window: Float32Array; hop: number }) {
     if (!Number.isInteger(hop) || hop < 1) throw new RangeError(`hop must be a whole number of samples, not ${hop}`);
     const size = window.length;
     const sum = window.reduce((a, b) => a + b, 0);

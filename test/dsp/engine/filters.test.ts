@@ -98,10 +98,10 @@ test("large steps of level and phase are exact too", () => {
   expect(worstError(im!, (i) => referenceSlope(pair(i), pair(i))[1])).toBeLessThan(1e-6);
 });
 
-test("silence gives finite output, and nothing spans a gap", () => {
+test("silence gives finite output, and nothing spans a flush", () => {
   const demodulator = new Demodulator({ rateHz, lowHz: -1e5, highHz: 1e5, transitionHz: 2e4, decimation: 5 });
   demodulator.push(signal(3000, () => [1, 0]));
-  demodulator.gap();
+  demodulator.flush();
   const planes = collect(demodulator, [signal(9000, () => [0, 0])], (d) => [d.slope.re, d.power]);
   expect(planes[0]!.length).toBeGreaterThan(0);
   expect(worstError(planes.flat(), () => 0)).toBeLessThan(1e-20);

@@ -37,7 +37,7 @@ export interface Burst {
   unevenS: number;
 }
 
-export interface FineFrame {
+interface FineFrame {
   power: Float32Array;
   spectrum(): Complex;
   /** The same with the neighbours still in it. */

@@ -2,6 +2,7 @@ import { Fft } from "../../engine/fft.js";
 import { powerOfTwoBelow } from "../../engine/fft-plan.js";
 import { type Complex, complexOf } from "../../samples.js";
 import { type Band, middleOf, widthOf } from "../bins.js";
+import type { SpectrumSegment } from "../segments.js";
 import { type BlockEnvelope, Equaliser } from "./equaliser.js";
 
 /** A band's edge falls from 1 to 0 over this width, centred on it. */
@@ -42,6 +43,15 @@ function isPaused({ re, im }: Complex): boolean {
 /** As far as removal from a band is felt, with room for a signal that straddles its edge. */
 export const reachOf = ({ lowHz, highHz }: Band): Band => ({ lowHz: lowHz - TAPER_HZ, highHz: highHz + TAPER_HZ });
 
+/** An FM signal beside the link, and the band from which it is removed. */
+export interface Neighbour {
+  /** As the start of the capture showed it. */
+  segment: SpectrumSegment;
+  band: Band;
+  /** It is so weak that its band had to be narrower than it may swing. */
+  cramped: boolean;
+}
+
 export interface BlockShape {
   rateHz: number;
   size: number;
@@ -74,11 +84,10 @@ export class FmRemover {
   private usual = 1;
 
   constructor(
-    band: Band,
-    /** As the start of the capture showed it. */
-    private readonly power: number,
+    readonly neighbour: Neighbour,
     shape: BlockShape,
   ) {
+    const { band } = neighbour;
     const stepHz = shape.rateHz / shape.size;
     const decimation = Math.min(shape.size / 128, powerOfTwoBelow(shape.rateHz / (widthOf(band) + TAPER_HZ)));
     const size = shape.size / decimation;
@@ -112,7 +121,7 @@ export class FmRemover {
     fft.inverse(y, y);
     const { envelope, gain } = this.fitEnvelope();
     blocks.seen++;
-    if (envelope.mean ** 2 < GONE * this.power) return;
+    if (envelope.mean ** 2 < GONE * this.neighbour.segment.power) return;
     if (!(gain > 0 && envelope.unevenness < MOST_LEFT * gain * gain)) return;
 
     blocks.removed++;

@@ -3,8 +3,7 @@ import { around, contains, widthOf } from "../bins.js";
 import { isMirrored, type LinkCarrier } from "../carrier.js";
 import type { Geometry } from "../params.js";
 import type { Landscape, SpectrumSegment } from "../segments.js";
-import { TAPER_HZ } from "./fm-remover.js";
-import type { Neighbour } from "./see-through.js";
+import { type Neighbour, TAPER_HZ } from "./fm-remover.js";
 
 /** Spread over 60 kHz by matching, a signal at -48 dBc puts -75 dBc in each line's bin, and so hides nothing. */
 const WEAKEST_DBC = -48;

@@ -2,18 +2,8 @@ import { Fft } from "../../engine/fft.js";
 import { powerOfTwoBelow } from "../../engine/fft-plan.js";
 import { SampleQueue } from "../../engine/queue.js";
 import { type Complex, complexOf, partOf } from "../../samples.js";
-import { type Band, type Bins, contains } from "../bins.js";
-import type { SpectrumSegment } from "../segments.js";
-import { type BlockShape, FmRemover, reachOf } from "./fm-remover.js";
-
-/** An FM signal beside the link, and the band from which it is removed. */
-export interface Neighbour {
-  /** As the start of the capture showed it. */
-  segment: SpectrumSegment;
-  band: Band;
-  /** It is so weak that its band had to be narrower than it may swing. */
-  cramped: boolean;
-}
+import { type Bins, contains } from "../bins.js";
+import { type BlockShape, FmRemover, type Neighbour, reachOf } from "./fm-remover.js";
 
 /** Takes the same stretch twice: as it was heard, and with the neighbours removed. Both are valid only during the call. */
 type ClearedSink = (heard: Complex, cleared: Complex) => void;
@@ -36,7 +26,7 @@ export function floorBeneath(floor: Bins, neighbours: Neighbour[]): Bins {
 
 /** Removes every FM neighbour from a stream, by overlap-save. With no neighbours it passes the stream on as it is. */
 export class SeeThrough {
-  private removers: { neighbour: Neighbour; remover: FmRemover }[];
+  private removers: FmRemover[];
   private readonly shape: BlockShape;
   private readonly queue = new SampleQueue();
   private readonly spectrum: Complex;
@@ -45,10 +35,7 @@ export class SeeThrough {
   constructor(rateHz: number, neighbours: Neighbour[]) {
     const size = Math.min(131_072, Math.max(1024, powerOfTwoBelow(BLOCK_S * rateHz)));
     this.shape = { rateHz, size, guard: Math.ceil(GUARD_S * rateHz) };
-    this.removers = neighbours.map((neighbour) => ({
-      neighbour,
-      remover: new FmRemover(neighbour.band, neighbour.segment.power, this.shape),
-    }));
+    this.removers = neighbours.map((neighbour) => new FmRemover(neighbour, this.shape));
     this.spectrum = complexOf(size);
     this.cleared = complexOf(size);
   }
@@ -60,8 +47,8 @@ export class SeeThrough {
   /** What has been pushed so far was to train the equalisers. Signals that proved not to be FM are left in from now on. */
   endTraining(): void {
     this.gap();
-    this.removers = this.removers.filter(({ remover: { blocks } }) => blocks.removed > blocks.seen / 2);
-    for (const { remover } of this.removers) remover.training = false;
+    this.removers = this.removers.filter(({ blocks }) => blocks.removed > blocks.seen / 2);
+    for (const remover of this.removers) remover.training = false;
   }
 
   push(x: Complex, sink?: ClearedSink): void {
@@ -77,7 +64,7 @@ export class SeeThrough {
       fft.forward(block, spectrum);
       cleared.re.set(spectrum.re);
       cleared.im.set(spectrum.im);
-      for (const { remover } of this.removers) remover.remove(spectrum, cleared);
+      for (const remover of this.removers) remover.remove(spectrum, cleared);
       sink?.(partOf(block, guard, size - guard), partOf(fft.inverse(cleared, cleared), guard, size - guard));
     }
   }

@@ -1,5 +1,5 @@
 import { slidingExtreme, sum } from "../../engine/arrays.js";
-import { around, contains, overlaps, widthOf } from "../bins.js";
+import { around, type Band, contains, overlaps, widthOf } from "../bins.js";
 import type { Burst } from "../fine/burst-tracker.js";
 import { isModulated, likenessOf } from "../fine/character.js";
 import { piecesAbove, SMOOTHING_HZ } from "../segments.js";
@@ -34,9 +34,9 @@ export const BURST_MARGIN = 1.5;
 export const burstThreshold = ({ capture: { overview } }: View): number =>
   FLOOR_MARGIN * peakThreshold(overview.frames, overview.peak.power.length);
 
-const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
+const burstAt = (hz: number, band: Band, power: number): Candidate => ({
   hz,
-  band: around(hz, widthHz / 2),
+  band,
   power,
   scatter: 1,
   ...UNRULED,
@@ -46,7 +46,7 @@ const burstAt = (hz: number, widthHz: number, power: number): Candidate => ({
 
 function judged(burst: Burst, { reference }: View): BriefCandidate {
   const { character, unevenS, longestS, band } = burst;
-  const one = { ...burstAt(burst.hz, 0, burst.power / reference), band, frame: burst.frame, longestS };
+  const one = { ...burstAt(burst.hz, band, burst.power / reference), frame: burst.frame, longestS };
   const brief = longestS < LONGEST_PACKET_S;
   // Two packets at once are uneven too, so a third of the time is enough.
   if (!(character.seconds > unevenS / 2)) {
@@ -117,6 +117,6 @@ export function findFlashes(known: Candidate[], keyed: Candidate[], view: View):
       overlaps(one.band, piece) && Math.sqrt(top) < Math.sqrt(peakOf(one) * view.reference) + noise;
     if (known.some(explains)) return [];
     const widthHz = Math.max(3000, widthOf(piece) - SMOOTHING_HZ);
-    return [{ ...burstAt(hz, widthHz, (top - floor.at(hz)) / view.reference), unjudged: true }];
+    return [{ ...burstAt(hz, around(hz, widthHz / 2), (top - floor.at(hz)) / view.reference), unjudged: true }];
   });
 }

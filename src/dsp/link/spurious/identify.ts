@@ -40,7 +40,7 @@ export const asOthersFm = (one: Candidate, character: Character): Candidate =>
     ? ruled(one, { source: "other", identity: "keyed" }, "narrow FM with audio of its own")
     : ruled(one, FM_LINK, "FM with a programme of its own");
 
-export const carries = (order: number): string =>
+const carries = (order: number): string =>
   `carries the link's programme${Math.abs(order) === 1 ? "" : ` ${Math.abs(order)} times over`}${order < 0 ? ", inverted" : ""}`;
 
 /** Tries the link's phase, each neighbour's, and each mix that falls here. Null if none is the signal's. */

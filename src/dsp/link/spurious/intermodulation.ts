@@ -33,15 +33,7 @@ export function asMix(one: Candidate, recipe: Recipe, link: PhaseReference): Can
   );
   return ruled(
     one,
-    {
-      kind: "noise",
-      order: null,
-      source: ofLink ? "unknown" : "other",
-      identity: "intermodulation",
-      parentsHz,
-      coherence: undefined,
-      followsLink: false,
-    },
+    { kind: "noise", source: ofLink ? "unknown" : "other", identity: "intermodulation", parentsHz, followsLink: false },
     `has the phases of its parents, ${ofLink ? "of which the link is one" : "none of which is the link"}`,
   );
 }

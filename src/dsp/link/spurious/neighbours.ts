@@ -1,6 +1,6 @@
 import { contains } from "../bins.js";
+import type { Neighbour } from "../neighbours/fm-remover.js";
 import { emissionsIn } from "../neighbours/plan.js";
-import type { Neighbour } from "../neighbours/see-through.js";
 import { once } from "../once.js";
 import { type Candidate, doubted } from "./candidate.js";
 import { identify } from "./identify.js";
