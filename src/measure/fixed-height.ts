@@ -1,6 +1,6 @@
 import type { Conditions } from "../post/conditions.js";
 import { type TwoRayPath, underMaximumDb } from "../rf/two-ray.js";
-import type { Alignment } from "./align/align.js";
+import type { Alignment } from "./align/search.js";
 import type { MeasuredLink } from "./blank-result.js";
 
 /** The link's path with the post's antenna at `mastM`, or else at its stated height. Null without both heights. */

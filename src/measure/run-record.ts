@@ -5,7 +5,7 @@ import type { Route, RunContext } from "../post/post.js";
 import type { Evaluation } from "../spec/evaluate.js";
 import { inconclusive, type Missing, type Reading } from "../spec/readings.js";
 import { roundedOrNull } from "../spec/verdict.js";
-import type { Alignment } from "./align/align.js";
+import type { Alignment } from "./align/search.js";
 import { blankResult, type MeasuredLink, NO_TRACES } from "./blank-result.js";
 import { tracesOf } from "./frequency.js";
 import { withEvidence } from "./iq/evidence.js";

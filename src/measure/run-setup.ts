@@ -1,8 +1,8 @@
 import { DeviceError } from "../base/errors.js";
 import type { LinkConfig } from "../config/links.js";
 import type { Route, RunContext } from "../post/post.js";
-import type { Alignment } from "./align/align.js";
 import { requirePointed } from "./align/read-back.js";
+import type { Alignment } from "./align/search.js";
 
 /** One link, and the route by which it is heard. */
 export interface RoutedLink {

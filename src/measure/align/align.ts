@@ -7,8 +7,6 @@ import { openAimingMeter } from "./open-aiming-meter.js";
 import { Pointer } from "./pointer.js";
 import { type Alignment, search } from "./search.js";
 
-export type { Alignment };
-
 const REPORT_EVERY_MS = 500;
 
 /** Every wait of the search has its own deadline, so these reports cannot outlive its progress for long. */

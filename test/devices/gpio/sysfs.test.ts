@@ -6,9 +6,9 @@ import { silentLog as log } from "../../../src/base/log.js";
 import { gpioSchema } from "../../../src/config/gpio.js";
 import { positionerSchema } from "../../../src/config/positioner.js";
 import { createMechanics } from "../../../src/devices/motion/mechanics.js";
-import { SYSFS_BOARDS, standInSysfs } from "../../../src/sim/motion/sysfs-tree.js";
 import { FakeClock } from "../../support/fake-clock.js";
 import { failureOf, HEIGHT, never, WINCH } from "../../support/motion/mechanics.js";
+import { SYSFS_BOARDS, standInSysfs } from "../../support/motion/sysfs-tree.js";
 
 const PI_4 = SYSFS_BOARDS["Pi 4, kernel 6.6"];
 const ATTENUATOR = { attenuator: { pin: 17, active_low: true, loss: "10 dB" } };
