@@ -4,9 +4,13 @@ import { expect, test } from "vitest";
 
 test("each message in the troubleshooting tables is one that the program prints", () => {
   const files = readdirSync("src", { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".ts"));
-  const source = files.map((file) => readFileSync(`src/${file}`, "utf8")).join("\n");
+  // Less its comments, which print nothing.
+  const source = files
+    .map((file) => readFileSync(`src/${file}`, "utf8"))
+    .join("\n")
+    .replace(/^\s*(\/\/|\/?\*).*$/gm, "");
   const cells = readFileSync("docs/troubleshoot.md", "utf8").match(/(?<=^\| )`[^`]+`(, `[^`]+`)*(?=,? )/gm) ?? [];
-  const messages = cells.flatMap((cell) => cell.slice(1, -1).split("`, `"));
+  const messages = cells.flatMap((cell) => cell.slice(1, -1).split("`, `")).filter((quoted) => quoted !== "doctor");
   expect(messages.length).toBeGreaterThan(15);
   expect(messages.filter((message) => !source.includes(message))).toEqual([]);
 });

@@ -7,7 +7,6 @@ import { openRoute } from "../post/routes.js";
 import { evaluate } from "../spec/evaluate.js";
 import type { Readings } from "../spec/readings.js";
 import { alignAntenna } from "./align/align.js";
-import { bandwidthsOf } from "./bandwidth.js";
 import { type MeasuredLink, unreadReceiver } from "./blank-result.js";
 import { eirpNotes, eirpOf, unlessTooWeak, unlessUnaligned } from "./eirp.js";
 import { frequencyOf } from "./frequency.js";
@@ -55,8 +54,10 @@ export function readHold(link: MeasuredLink, { seen, conditions }: Hold, antenna
     multiplex: seen.multiplex,
     // Appendix A and clause 4.1: the 0 dB reference level, and from it the eirp.
     eirp: eirpOf(link, seen.level, conditions, antennaSizeM),
-    // Clause 4.4: occupied bandwidth.
-    ...bandwidthsOf(seen),
+    // Clause 4.4: occupied bandwidth, from dsp/link/bandwidth.ts or swept/bandwidth.ts. It needs no correction: a level
+    // error moves the trace and its reference alike, and a frequency error of 30 ppm moves a width by under 10 Hz.
+    bandwidth6db: seen.bandwidth6db,
+    bandwidth26db: seen.bandwidth26db,
     // Clause 4.3 and Appendix B: frequency accuracy.
     frequency: frequencyOf(link, seen.frequency, conditions),
     // Clause 4.2: spurious emissions.

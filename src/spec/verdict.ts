@@ -14,7 +14,7 @@ export const isMilder = (verdict: Verdict, than: Verdict): boolean =>
   WORST_FIRST.indexOf(verdict) > WORST_FIRST.indexOf(than);
 
 /** Against the closed range from `floor` to `limit`: a value on the limit does not exceed it. */
-export function judge({ value, low, high }: Estimate, limit: number, floor = Number.NEGATIVE_INFINITY): Verdict {
+export function verdictOf({ value, low, high }: Estimate, limit: number, floor = Number.NEGATIVE_INFINITY): Verdict {
   if (![value, low, high].every(Number.isFinite)) return "inconclusive";
   if (low >= floor && high <= limit) return "pass";
   if (low > limit || high < floor) return "fail";
@@ -72,7 +72,7 @@ export function quantityCheck(rule: Rule, reading: Reading<Quantity>): Check {
   }
 
   const barred = noLimit ?? reading.withheld;
-  const judged = limit === null ? "not_assessed" : judge(reading, limit, rule.symmetric ? -limit : undefined);
+  const judged = limit === null ? "not_assessed" : verdictOf(reading, limit, rule.symmetric ? -limit : undefined);
   const verdict = barred?.missing ?? judged;
   const size = rule.symmetric ? Math.abs(reading.value) : reading.value;
   return {

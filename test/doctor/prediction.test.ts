@@ -9,8 +9,9 @@ import { measureLink } from "../../src/measure/measure-link.js";
 import { pathLossDb } from "../../src/rf/propagation.js";
 import { CLEAN_DONGLE } from "../../src/sim/iq/receiver.js";
 import type { Arrival } from "../../src/sim/scene/scene.js";
+import { stoppedClock } from "../support/fake-clock.js";
 import { HEADER } from "../support/measure/level-site.js";
-import { stoppedClock, sweptAnalyser } from "../support/measure/swept-post.js";
+import { sweptAnalyser } from "../support/measure/swept-post.js";
 import { virtualPost } from "../support/measure/virtual-post.js";
 
 const DISTANCE_M = 300;

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { type Clock, systemClock } from "../../src/base/clock.js";
 import { DeviceError } from "../../src/base/errors.js";
 import { silentLog } from "../../src/base/log.js";
 import { referenceSchema } from "../../src/config/reference.js";
@@ -12,6 +11,7 @@ import { readReference, withReference } from "../../src/post/reference.js";
 import { combine } from "../../src/rf/uncertainty.js";
 import type { Arrival } from "../../src/sim/scene/scene.js";
 import { createGeneratorEmulator } from "../../src/sim/swept/generator.js";
+import { hastyClock } from "../support/fake-clock.js";
 import {
   arrival,
   CARRIER_HZ,
@@ -39,7 +39,6 @@ const GENERATOR = {
 const FIXED = { ...COMMON, driver: "fixed", frequency: "925 MHz", level: "-40 dBm", level_uncertainty: "0.5 dB" };
 const TUNING = { centreHz: CARRIER_HZ - 400_123, gainDb: 20 };
 const LO_STEP_HZ = 2000;
-const hasty: Clock = { ...systemClock, sleep: (ms, signal) => systemClock.sleep(ms / 10, signal) };
 const refused = (reason: RegExp) => ({ missing: "inconclusive", reason: expect.stringMatching(reason) });
 
 /** Each instrument reads 18 ppm and 2 dB high. */
@@ -68,7 +67,8 @@ function site(file: object, model: Model | "iq" = "iq") {
     model === "iq"
       ? iqSource(feed, { ppm: 18, fullScaleDbm: -12, loStepHz: LO_STEP_HZ })
       : sweptAnalyser(model, { feed, model: { ppm: 18, levelErrorDb: 2 } });
-  const generator = reference.driver === "scpi" ? new ScpiGenerator(direct(device.emulator), ":POW", hasty) : null;
+  const generator =
+    reference.driver === "scpi" ? new ScpiGenerator(direct(device.emulator), ":POW", hastyClock(10)) : null;
   const switchgear = generator ? guardAntenna(gear, generator, "ref", silentLog) : gear;
   const { context, route } = postOf([[instrument]], { reference, generator, switchgear, signal: stop.signal });
   const read = (tuning = TUNING) => readReference(context, route, linkOf(), model === "iq" ? tuning : null);

@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { resultSchema } from "../../src/contract/result.js";
 import { evaluate, noReadings } from "../../src/spec/evaluate.js";
 import { inconclusive, notAssessed } from "../../src/spec/readings.js";
-import { judge } from "../../src/spec/verdict.js";
+import { verdictOf } from "../../src/spec/verdict.js";
 import { about, cells, eirp, emission, licence, readings } from "../support/spec-readings.js";
 
 const checksOf = (changes, terms = licence()) => evaluate(terms, readings(changes)).checks;
@@ -42,7 +42,7 @@ describe("intervals", () => {
       fc.property(fc.array(number, { minLength: 4, maxLength: 4 }), number, ([a, b, c, truth], limit) => {
         const [low, value, high] = [a, b, c].sort((x, y) => x - y);
         const inside = Math.min(high, Math.max(low, truth));
-        expect(judge({ value, low, high }, limit)).not.toBe(inside > limit ? "pass" : "fail");
+        expect(verdictOf({ value, low, high }, limit)).not.toBe(inside > limit ? "pass" : "fail");
       }),
       { seed: 37, numRuns: 1000 },
     );

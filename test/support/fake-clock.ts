@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import type { Clock } from "../../src/base/clock.js";
+import { type Clock, systemClock } from "../../src/base/clock.js";
 
 /**
  * Time that moves only when a test moves it: from one timer to the next in `run` and `pass`, or in one step by `leap`.
@@ -82,3 +82,13 @@ export class FakeClock implements Clock {
     }
   }
 }
+
+/** The real clock, this many times as fast. */
+export const hastyClock = (times: number): Clock => ({
+  ...systemClock,
+  monotonicMs: () => times * performance.now(),
+  sleep: (ms, signal) => systemClock.sleep(ms / times, signal),
+});
+
+/** The real clock, but no time is seen to elapse, so that a busy processor changes nothing. */
+export const stoppedClock: Clock = { ...systemClock, monotonicMs: () => 0 };

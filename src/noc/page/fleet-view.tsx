@@ -6,7 +6,7 @@ import { BREACH_RANK } from "../condition.js";
 import type { Group } from "../page-api.js";
 import { compareEntries, type Entry, GROUPS, matching } from "./groups.js";
 import type { Live } from "./live.js";
-import { hrefOf, type Route } from "./route.js";
+import { hrefOf, type PageRoute } from "./route.js";
 import { Rows } from "./rows.js";
 
 /** Rows a group shows at first: few beside the others, so that one bad day cannot push the blind posts out of sight. */
@@ -71,8 +71,8 @@ function Section({ title, entries, first, live }: { title: string; entries: Entr
 interface FleetProps {
   live: Live;
   groups: Record<Group, Entry[]>;
-  route: Route;
-  replaceRoute(route: Route): void;
+  route: PageRoute;
+  replaceRoute(route: PageRoute): void;
 }
 
 export function FleetView({ live, groups, route, replaceRoute }: FleetProps) {

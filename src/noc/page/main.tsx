@@ -8,7 +8,7 @@ import { onKey } from "./keys.js";
 import { LinkView } from "./link-view.js";
 import { type Live, useLive } from "./live.js";
 import { PostView } from "./post-view.js";
-import { hrefOf, type Route, useRoute } from "./route.js";
+import { hrefOf, type PageRoute, useRoute } from "./route.js";
 
 function Missing({ text }: { text: string }) {
   return (
@@ -20,7 +20,7 @@ function Missing({ text }: { text: string }) {
 }
 
 /** One post's odd data may spoil its own view, but never the page. */
-function Inside({ live, route }: { live: Live; route: Route }) {
+function Inside({ live, route }: { live: Live; route: PageRoute }) {
   const [error] = useErrorBoundary();
   const post = live.posts.get(route.post ?? "");
   const link = post?.links.find(({ id }) => id === route.link);

@@ -1,7 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
 
 /** The page's whole state is in its address, so that a view can be bookmarked or sent to a colleague. */
-export interface Route {
+export interface PageRoute {
   post?: string;
   link?: string;
   /** A group of the fleet, or `posts`. */
@@ -9,14 +9,14 @@ export interface Route {
   find?: string;
 }
 
-export function hrefOf(route: Route): string {
+export function hrefOf(route: PageRoute): string {
   return `#${new URLSearchParams(Object.entries(route).filter(([, value]) => value))}`;
 }
 
-const current = (): Route => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+const current = (): PageRoute => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
 
 /** The route, and a way to change it that adds nothing to the browser's history. */
-export function useRoute(): [Route, (route: Route) => void] {
+export function useRoute(): [PageRoute, (route: PageRoute) => void] {
   const [route, setRoute] = useState(current);
   useEffect(() => {
     const follow = () => setRoute(current());
@@ -24,7 +24,7 @@ export function useRoute(): [Route, (route: Route) => void] {
     follow();
     return () => removeEventListener("hashchange", follow);
   }, []);
-  const replace = (next: Route) => {
+  const replace = (next: PageRoute) => {
     setRoute(next);
     history.replaceState(null, "", hrefOf(next));
   };

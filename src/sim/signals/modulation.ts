@@ -1,6 +1,13 @@
 import type { Modulation } from "../scene/scene.js";
 import { createCache } from "./cache.js";
-import { composePhrase, integratePhrases, KNOT_RATE_HZ, newPhrase, PHRASE_KNOTS, type Programme } from "./multiplex.js";
+import {
+  composePhrase,
+  integratePhrases,
+  KNOT_RATE_HZ,
+  newPhrase,
+  PHRASE_KNOTS,
+  type ProgrammeStyle,
+} from "./multiplex.js";
 import { addSine } from "./oscillator.js";
 import { chirpHz, fillChirpPhase, fillFskPhase, fskHz } from "./packets.js";
 import { sampleEndlessSpline, splineSlope } from "./spline.js";
@@ -13,7 +20,7 @@ const TOP_HZ = { mono: 12_500, composite: 12_500, am: 12_500, speech: 3000 };
 const phrases = createCache(24, newPhrase);
 const tables = createCache(24, () => new Float64Array(PHRASE_KNOTS + 4));
 /** A swept emulator asks for one moment at a time, too often to build a key each time. */
-let latest = new WeakMap<Audio, Programme & { index: number; knots: Float64Array }>();
+let latest = new WeakMap<Audio, ProgrammeStyle & { index: number; knots: Float64Array }>();
 
 function knotsOf(audio: Audio, index: number): Float64Array {
   const { seed } = audio;

@@ -23,7 +23,7 @@ const BREAK_FADE_S = 0.002;
 
 export const newPhrase = () => new Float32Array(LENGTH);
 
-export interface Programme {
+export interface ProgrammeStyle {
   stereo: boolean;
   /** Where the audio is cut off. */
   topHz: number;
@@ -44,7 +44,7 @@ const other = new Float64Array(LENGTH);
 const weights = new Float64Array(LENGTH);
 
 /** Bass-heavy noise, driven into a limiter and filtered, as a broadcast processor leaves it. */
-function composeAudio(seed: number, { stereo, topHz }: Programme): void {
+function composeAudio(seed: number, { stereo, topHz }: ProgrammeStyle): void {
   const random = seededRandom(seed);
   const pole = (hz: number) => (2 * Math.PI * hz) / AUDIO_RATE_HZ;
   const rumble = pole(60);
@@ -75,7 +75,7 @@ function composeAudio(seed: number, { stereo, topHz }: Programme): void {
 }
 
 /** Each break takes the end of its period. */
-function setWeights({ breaks }: Programme, index: number): void {
+function setWeights({ breaks }: ProgrammeStyle, index: number): void {
   weights.set(FADE);
   if (!breaks) return;
   const soundS = breaks.everyS - breaks.forS;
@@ -119,7 +119,7 @@ function weigh(phrase: Float32Array, mean: number, gain: number): void {
 }
 
 /** One phrase without the pilot. With the pilot added, its peak is at most 1, and every other phrase reaches 1. */
-export function composePhrase(programme: Programme, index: number, phrase: Float32Array): void {
+export function composePhrase(programme: ProgrammeStyle, index: number, phrase: Float32Array): void {
   const seed = hash(programme.seed, index);
   composeAudio(seed, programme);
   sampleSpline(left, WARM_UP, 1 / KNOTS_PER_AUDIO_SAMPLE, signal, 0, LENGTH);
@@ -143,7 +143,7 @@ function sumBeforeTail(phrase: Float32Array): number {
 
 /** Spline knots of the multiplex's running sum, over the time from the start of `phrase` to that of the next. */
 export function integratePhrases(
-  programme: Programme,
+  programme: ProgrammeStyle,
   before: Float32Array,
   phrase: Float32Array,
   knots: Float64Array,

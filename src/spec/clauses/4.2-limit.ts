@@ -3,7 +3,7 @@ import { isFailure } from "../../contract/verdicts.js";
 import type { Licence } from "../licence.js";
 import { isMissing, type Readings } from "../readings.js";
 import { limitsFor, SPURIOUS_RELIEF_DBM } from "../rfs37.js";
-import { judge } from "../verdict.js";
+import { verdictOf } from "../verdict.js";
 
 /** A limit that is itself uncertain: the -20 dBm relief moves with the eirp. */
 export interface MovingLimit {
@@ -37,7 +37,7 @@ export function againstLimit(level: number, halfWidth: number, limit: MovingLimi
 /** Only the transmitter's own signal can fail; one of unknown origin above the limit can never pass. */
 export function judgeSignal(source: Source, level: number, halfWidth: number, limit: MovingLimit): Verdict {
   if (source === "other" || source === "instrument") return "pass";
-  const verdict = judge(againstLimit(level, halfWidth, limit), limit.nominal);
+  const verdict = verdictOf(againstLimit(level, halfWidth, limit), limit.nominal);
   const provable = source === "transmitter" && limit.lenient !== null;
   return isFailure(verdict) && !provable ? "inconclusive" : verdict;
 }

@@ -8,7 +8,8 @@ import { createGeneratorEmulator } from "../../../src/sim/swept/generator.js";
 import { createScpiAnalyserEmulator } from "../../../src/sim/swept/scpi-analyser.js";
 import { createTinySaEmulator } from "../../../src/sim/swept/tinysa.js";
 import type { TinySaSettings } from "../../../src/sim/swept/tinysa-scan.js";
-import { arrival, CARRIER_HZ, direct, never, stoppedClock } from "../../support/measure/swept-post.js";
+import { stoppedClock } from "../../support/fake-clock.js";
+import { arrival, CARRIER_HZ, direct, never } from "../../support/measure/swept-post.js";
 
 const OPTIONS = { feed: () => [arrival(CARRIER_HZ, -40)], speedUp: Number.POSITIVE_INFINITY };
 const REQUEST = { startHz: CARRIER_HZ - 1e5, stopHz: CARRIER_HZ + 1e5, rbwHz: 10e3, points: 101, attenuationDb: 10 };

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { type Clock, systemClock } from "../../../src/base/clock.js";
+import { systemClock } from "../../../src/base/clock.js";
 import { ScpiAnalyser } from "../../../src/devices/swept/scpi-analyser.js";
 import { createScpiAnalyserEmulator } from "../../../src/sim/swept/scpi-analyser.js";
+import { hastyClock } from "../../support/fake-clock.js";
 import { arrival, CARRIER_HZ, direct, never } from "../../support/measure/swept-post.js";
 
 const REQUEST = { startHz: CARRIER_HZ - 50e3, stopHz: CARRIER_HZ + 50e3, rbwHz: 10e3, points: 101, attenuationDb: 20 };
-const hasty: Clock = { ...systemClock, sleep: (ms, signal) => systemClock.sleep(ms / 10, signal) };
 
 function start(make: "siglent" | "rigol", clock = systemClock) {
   const feed = () => [arrival(CARRIER_HZ + 1234, -40)];
@@ -43,7 +43,7 @@ test("a setting that the instrument clamps is a fault, not a wrong level", async
 });
 
 test("one that hangs is a time-out, and works when it is back", async () => {
-  const { device, analyser } = start("rigol", hasty);
+  const { device, analyser } = start("rigol", hastyClock(10));
   await analyser.open(never);
   device.hung = true;
   await expect(analyser.sweep(REQUEST, never)).rejects.toMatchObject({ code: "timeout" });

@@ -5,6 +5,7 @@ import { createSweptAnalyser } from "../../../src/devices/swept/create.js";
 import type { SweepRequest } from "../../../src/devices/swept-analyser.js";
 import { createTinySaEmulator } from "../../../src/sim/swept/tinysa.js";
 import { attachMock } from "../../support/devices/wire.js";
+import { hastyClock } from "../../support/fake-clock.js";
 import { arrival, CARRIER_HZ, never } from "../../support/measure/swept-post.js";
 
 const REQUEST: SweepRequest = {
@@ -14,11 +15,6 @@ const REQUEST: SweepRequest = {
   points: 41,
   attenuationDb: 10,
 };
-const hasty = (times: number): Clock => ({
-  ...systemClock,
-  monotonicMs: () => times * performance.now(),
-  sleep: (ms, signal) => systemClock.sleep(ms / times, signal),
-});
 
 let close = async () => {};
 afterEach(() => close());
@@ -51,7 +47,7 @@ test.each(["lost byte", "touch", "stall"] as const)(
 );
 
 test("one that goes mute after many scans is a fault that says what to do, and works when it is back", async () => {
-  const { device, highestDbm } = start({ clock: hasty(4) });
+  const { device, highestDbm } = start({ clock: hastyClock(4) });
   for (let scan = 0; scan < 30; scan++) await highestDbm();
   device.faults.push("mute");
   await expect(highestDbm()).rejects.toMatchObject({ code: "timeout", detail: expect.stringMatching(/power switch/) });

@@ -7,6 +7,7 @@ import { measureReceiverRadiation } from "../../../src/measure/receiver-radiatio
 import { createGeneratorEmulator } from "../../../src/sim/swept/generator.js";
 import { harmonicsCheck } from "../../../src/spec/clauses/4.2-harmonics.js";
 import { receiverCheck } from "../../../src/spec/clauses/5-receiver.js";
+import { stoppedClock } from "../../support/fake-clock.js";
 import { harmonicsOf, LICENSED_CARRIER } from "../../support/measure/probes.js";
 import {
   arrival,
@@ -17,7 +18,6 @@ import {
   linkOf,
   pathOf,
   postOf,
-  stoppedClock,
   sweptAnalyser,
 } from "../../support/measure/swept-post.js";
 

@@ -1,4 +1,3 @@
-import { type Clock, systemClock } from "../../../src/base/clock.js";
 import { silentLog } from "../../../src/base/log.js";
 import type { AnalyserConfig, PathConfig } from "../../../src/config/analysers.js";
 import type { LinkConfig } from "../../../src/config/links.js";
@@ -23,13 +22,11 @@ import { createTinySaEmulator } from "../../../src/sim/swept/tinysa.js";
 import type { Emulator } from "../../../src/sim/wire.js";
 import { parseDesignator } from "../../../src/spec/licence.js";
 import { isMissing, type Reading } from "../../../src/spec/readings.js";
+import { stoppedClock } from "../fake-clock.js";
 
 export const MODELS = ["tinysa", "siglent", "rigol"] as const;
 export type Model = (typeof MODELS)[number];
 export const never = new AbortController().signal;
-
-/** Durations read as zero, so a hold is the same count of sweeps however busy the machine is. */
-export const stoppedClock: Clock = { ...systemClock, monotonicMs: () => 0 };
 
 /** A connector straight to an emulator. */
 export function direct(emulator: Emulator): Connector {

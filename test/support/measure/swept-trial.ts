@@ -9,7 +9,7 @@ import type { Modulation } from "../../../src/sim/scene/scene.js";
 import { fillPhase } from "../../../src/sim/signals/modulation.js";
 import { isMissing, type Quantity, type Reading } from "../../../src/spec/readings.js";
 import { limitsFor } from "../../../src/spec/rfs37.js";
-import { judge } from "../../../src/spec/verdict.js";
+import { verdictOf } from "../../../src/spec/verdict.js";
 import { arrival, linkOf, type Model, postOf, sweptAnalyser } from "./swept-post.js";
 
 /** The -6 and -26 dB widths of a 3 kHz peak hold that sees every moment of a noiseless signal. */
@@ -81,7 +81,8 @@ export async function sweptTrial(model: Model, seed: number, holdTimeS: number) 
     truth,
     interval: isMissing(reading) ? null : reading,
     violates: limit === null ? null : Math.abs(truth) > limit,
-    verdict: isMissing(reading) || reading.withheld || limit === null ? "inconclusive" : judge(reading, limit, floor),
+    verdict:
+      isMissing(reading) || reading.withheld || limit === null ? "inconclusive" : verdictOf(reading, limit, floor),
   });
   const { level, frequency } = seen;
   const toleranceHz = limits.frequencyToleranceHz!;
